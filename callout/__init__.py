@@ -1,0 +1,1 @@
+"""What every Callout process shares. Internal: Callout offers no importable API."""
