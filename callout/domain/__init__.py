@@ -1,0 +1,1 @@
+"""The rules of a call-out, with no I/O and no clock."""

@@ -1,0 +1,56 @@
+"""Why a request was not carried out. Each message is fit to show to the person who asked."""
+
+from collections.abc import Mapping
+from typing import Any
+
+
+class CalloutError(Exception):
+    """`field` names the part of the request at fault, where there is one."""
+
+    def __init__(self, message: str, *, field: str | None = None) -> None:
+        super().__init__(f"{field}: {message}" if field else message)
+        self.message = message
+        self.field = field
+
+
+class Invalid(CalloutError):
+    """The input cannot be used as it stands."""
+
+
+class Unauthenticated(CalloutError):
+    """We do not know who is asking."""
+
+
+class Forbidden(CalloutError):
+    """We know who is asking, and they may not."""
+
+
+class NotFound(CalloutError):
+    """The thing named does not exist."""
+
+
+class Conflict(CalloutError):
+    """The request contradicts what is already on record."""
+
+
+class TooLarge(CalloutError):
+    """The input is past a stated size limit."""
+
+
+class TooFrequent(CalloutError):
+    """The request is past a stated rate limit."""
+
+
+class Unavailable(CalloutError):
+    """A part that Callout needs is away. The same request may work in a moment."""
+
+
+def explain(problem: Mapping[str, Any]) -> str:
+    """One of pydantic's validation errors as a plain sentence."""
+    known = {
+        "missing": "This is required",
+        "extra_forbidden": "There is no such field",
+        "model_attributes_type": "Send a JSON object, with Content-Type: application/json",
+    }
+    message: str = known.get(problem["type"]) or problem["msg"].removeprefix("Value error, ")
+    return f"{message[0].upper()}{message[1:]}."

@@ -1,0 +1,197 @@
+"""The ladder: what to try next for a person who has not answered."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+
+from callout.domain.attempts import PERMANENT, PLAIN_CAUSE, UNSENT, Cause, Channel, State, plain_outcome
+from callout.domain.people import Phone, PhoneKind, display_number
+
+
+@dataclass(frozen=True, slots=True)
+class Ladder:
+    """`inform_only` is for news that needs no answer: one text, or calls if no text gets through."""
+
+    channels: frozenset[Channel] = frozenset(Channel)
+    call_after: timedelta = timedelta(minutes=2)
+    rounds: int = 3
+    round_gap: timedelta = timedelta(minutes=10)
+    last_wait: timedelta = timedelta(minutes=2)
+    inform_only: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Phones:
+    """A person's numbers in the roster's order, and which of them are known not to take our texts."""
+
+    all: Sequence[Phone]
+    no_texts: Mapping[str, Cause] = field(default_factory=dict)
+
+    def to_text(self) -> list[Phone]:
+        return [phone for phone in self.to_call() if phone.takes_texts and phone.number not in self.no_texts]
+
+    def to_call(self) -> list[Phone]:
+        return sorted(self.all, key=lambda phone: phone.kind is not PhoneKind.MOBILE)
+
+    def usable(self, channels: frozenset[Channel]) -> bool:
+        return bool(self.all if Channel.VOICE in channels else self.to_text())
+
+
+@dataclass(frozen=True, slots=True)
+class Attempt:
+    channel: Channel
+    number: str
+    extension: str | None
+    round: int
+    state: State
+    cause: Cause | None = None
+    sent_at: datetime | None = None
+    finished_at: datetime | None = None
+
+    def is_to(self, phone: Phone) -> bool:
+        return (self.number, self.extension) == (phone.number, phone.extension)
+
+
+@dataclass(frozen=True, slots=True)
+class Step:
+    channel: Channel
+    phone: Phone
+    round: int
+
+
+@dataclass(frozen=True, slots=True)
+class Wait:
+    """Without `until`, for news of an attempt that is under way."""
+
+    until: datetime | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Unreached:
+    reason: str
+
+
+def next_steps(
+    history: Sequence[Attempt], phones: Phones, ladder: Ladder, now: datetime, down: frozenset[Channel] = frozenset()
+) -> list[Step] | Wait | Unreached:
+    """`down` holds the lanes that cannot send at present. The ladder climbs past them if it has another."""
+    climb = _Climb(history, phones, ladder, now, down)
+    if ladder.inform_only:
+        return climb.inform()
+    current = max((attempt.round for attempt in history), default=1)
+    if outcome := climb.within(current):
+        return outcome
+    if current < ladder.rounds and (following := climb.within(current + 1)):
+        began = [moment for a in history if a.round == current and (moment := a.sent_at or a.finished_at)]
+        due = min(began) + ladder.round_gap if began else now
+        return following if now >= due else Wait(due)
+    # Someone who has just missed a call or a text is given time to answer it.
+    noticed = [a.finished_at if a.channel is Channel.VOICE else a.sent_at for a in history if _got_through(a)]
+    due = max(filter(None, noticed), default=now - ladder.last_wait) + ladder.last_wait
+    return Wait(due) if now < due else Unreached(reason(history, phones, ladder.channels))
+
+
+def _got_through(attempt: Attempt) -> bool:
+    return attempt.state in (State.SENT, State.DONE)
+
+
+class _Climb:
+    def __init__(
+        self, history: Sequence[Attempt], phones: Phones, ladder: Ladder, now: datetime, down: frozenset[Channel]
+    ) -> None:
+        self.history, self.phones, self.ladder, self.now = history, phones, ladder, now
+        self.numbers = {
+            Channel.SMS: self._still_good(Channel.SMS, phones.to_text()),
+            Channel.VOICE: self._still_good(Channel.VOICE, phones.to_call()),
+        }
+        working = any(numbers and channel not in down for channel, numbers in self.numbers.items())
+        self.bypassed = down if working else frozenset()
+
+    def _still_good(self, channel: Channel, phones: list[Phone]) -> list[Phone]:
+        dead = [a for a in self.history if a.channel is channel and a.cause in PERMANENT]
+        return [phone for phone in phones if channel in self.ladder.channels and not any(a.is_to(phone) for a in dead)]
+
+    def within(self, round_: int) -> list[Step] | Wait | None:
+        """The next move in one round, or None when the round has nothing left."""
+        steps = self._text(round_)
+        call_due = self._call_due(round_, texting=bool(steps))
+        call = self._call(round_)
+        if call and call_due is not None and call_due <= self.now:
+            steps = [*steps, *call]
+        if steps:
+            return steps
+        if call:
+            return Wait(call_due)
+        return Wait() if self._under_way(Channel.SMS) or self._under_way(Channel.VOICE) else None
+
+    def inform(self) -> list[Step] | Wait | Unreached:
+        heard = (None, Cause.VOICEMAIL, Cause.NO_KEY)
+        if any(_got_through(a) and a.cause in heard for a in self.history):
+            return Wait()
+        if steps := self._text(1):
+            return steps
+        if self._under_way(Channel.SMS) or self._under_way(Channel.VOICE):
+            return Wait()
+        return self._call(1) or Unreached(reason(self.history, self.phones, self.ladder.channels))
+
+    def _of(self, channel: Channel, round_: int) -> list[Attempt]:
+        return [a for a in self.history if a.channel is channel and a.round == round_]
+
+    def _unsent(self, channel: Channel) -> bool:
+        return any(a.channel is channel and a.state in UNSENT for a in self.history)
+
+    def _ringing(self) -> bool:
+        return any(a.channel is Channel.VOICE and a.state is State.SENT for a in self.history)
+
+    def _under_way(self, channel: Channel) -> bool:
+        if channel is Channel.VOICE and self._ringing():
+            return True
+        return self._unsent(channel) and channel not in self.bypassed
+
+    def _text(self, round_: int) -> list[Step]:
+        """One text a round, and another to the next mobile if it fails. Later rounds start from the next mobile."""
+        texts, numbers = self._of(Channel.SMS, round_), self.numbers[Channel.SMS]
+        if not numbers or self._unsent(Channel.SMS) or any(map(_got_through, texts)):
+            return []
+        turn = (round_ - 1) % len(numbers)
+        untried = [phone for phone in numbers[turn:] + numbers[:turn] if not any(a.is_to(phone) for a in texts)]
+        return [Step(Channel.SMS, phone, round_) for phone in untried[:1]]
+
+    def _call(self, round_: int) -> list[Step]:
+        """Each number once a round, one at a time."""
+        if self._unsent(Channel.VOICE) or self._ringing():
+            return []
+        calls = self._of(Channel.VOICE, round_)
+        untried = [phone for phone in self.numbers[Channel.VOICE] if not any(a.is_to(phone) for a in calls)]
+        return [Step(Channel.VOICE, phone, round_) for phone in untried[:1]]
+
+    def _call_due(self, round_: int, *, texting: bool) -> datetime | None:
+        """When the phone may ring. None while the silence has not begun, because the text has not gone."""
+        texts = self._of(Channel.SMS, round_)
+        failed = any(a.state in (State.FAILED, State.CANCELED) or a.number in self.phones.no_texts for a in texts)
+        if failed or not self.ladder.call_after or Channel.SMS in self.bypassed or self._of(Channel.VOICE, round_):
+            return self.now
+        if texting or self._unsent(Channel.SMS):
+            return None
+        return min((a.sent_at + self.ladder.call_after for a in texts if a.sent_at), default=self.now)
+
+
+def reason(history: Sequence[Attempt], phones: Phones, channels: frozenset[Channel]) -> str:
+    """Why a person was not reached, number by number, in plain words."""
+    if not phones.all:
+        return "No usable phone number on the roster."
+    parts = []
+    for phone in phones.to_call():
+        found = []
+        for channel, noun in ((Channel.SMS, "text"), (Channel.VOICE, "call")):
+            tried = [a for a in history if a.channel is channel and a.is_to(phone)]
+            if tried:
+                outcome = plain_outcome(channel, tried[-1].state, tried[-1].cause)
+                outcome += ", no reply" if channel is Channel.SMS and _got_through(tried[-1]) else ""
+                found.append(f"{len(tried)} {noun}{'s' if len(tried) > 1 else ''} ({outcome})")
+            elif channel is Channel.SMS and channel in channels and phone.number in phones.no_texts:
+                found.append(PLAIN_CAUSE[phones.no_texts[phone.number]])
+        fallback = "not tried" if Channel.VOICE in channels or phone.takes_texts else "does not take texts"
+        label = f"{phone.kind.capitalize()} {display_number(phone.number, phone.extension)}"
+        parts.append(f"{label}: {', '.join(found) or fallback}.")
+    return " ".join(parts if Channel.VOICE in channels else [*parts, "The order allowed no calls."])

@@ -1,0 +1,83 @@
+"""The order in which work leaves a lane, its pace, and how long a call-out will take."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import IntEnum
+
+# Work is handed over this long before the carrier is ready for it, so that the carrier never idles.
+LEAD = timedelta(milliseconds=400)
+# How long one call is assumed to hold a line when concurrent calls are capped.
+TYPICAL_CALL = timedelta(seconds=45)
+_LONGEST_BACKLOG = timedelta(minutes=1)
+
+
+class Tier(IntEnum):
+    COMMAND = 0
+    PRIORITY_SQUAD = 1
+    EVERYONE = 2
+
+
+class Stage(IntEnum):
+    FIRST = 0
+    ALERT = 1
+    REPEAT = 2
+    CONFIRMATION = 3
+
+
+def priority(stage: Stage, tier: Tier = Tier.EVERYONE, *, drill: bool = False) -> int:
+    """Lower goes first. A drill gives way to anything real."""
+    return 100 * drill + 10 * stage + tier
+
+
+def call_position(place: int, *, texted_too: bool, at_once: bool) -> int:
+    """Texts go from the top of a tier. Calls that start with them go from the bottom, landlines first."""
+    if not at_once:
+        return place
+    return -place if texted_too else place - 2**31
+
+
+class Pacer:
+    """Models the carrier's queue, to keep it short but never empty. A rate of 0 is unpaced."""
+
+    def __init__(self, rate: float) -> None:
+        self.rate = rate
+        self._clear_at: datetime | None = None
+
+    def ready(self, now: datetime) -> bool:
+        if self._clear_at and self._clear_at - now > _LONGEST_BACKLOG + timedelta(seconds=20 / self.rate):
+            # No text is that long, so the machine's clock was set back.
+            self._clear_at = None
+        return self._clear_at is None or self._clear_at - now <= LEAD
+
+    def spend(self, units: int, now: datetime) -> None:
+        if self.rate:
+            self._clear_at = max(self._clear_at or now, now) + timedelta(seconds=units / self.rate)
+
+
+@dataclass(frozen=True)
+class Rates:
+    segments_per_second: float
+    calls_per_second: float
+    max_concurrent_calls: int = 0
+
+    def texting(self, segments: float) -> float:
+        return segments / self.segments_per_second if self.segments_per_second else 0.0
+
+    def calling(self, calls: float) -> float:
+        paced = calls / self.calls_per_second if self.calls_per_second else 0.0
+        if not self.max_concurrent_calls:
+            return paced
+        return max(paced, calls * TYPICAL_CALL.total_seconds() / self.max_concurrent_calls)
+
+
+def time_to_reach(rates: Rates, segments: int, call_only: int, either: int = 0) -> timedelta:
+    """Until every phone has had something.
+
+    `segments` is for all who can be texted. When both lanes start at once, `either` is the number of those
+    people, since a call may get to them first.
+    """
+    texts, calls, shared = rates.texting(segments), rates.calling(call_only), rates.calling(either)
+    if not either or texts <= calls:
+        return timedelta(seconds=max(texts, calls))
+    # The voice lane finishes its own people, then takes the share that lets both lanes end together.
+    return timedelta(seconds=texts * (calls + shared) / (texts + shared))

@@ -1,0 +1,64 @@
+"""Someone on the roster, and their phones."""
+
+from dataclasses import dataclass
+from datetime import date
+from enum import StrEnum
+
+
+class PhoneKind(StrEnum):
+    MOBILE = "mobile"
+    HOME = "home"
+    WORK = "work"
+    OTHER = "other"
+
+
+@dataclass(frozen=True, slots=True)
+class Phone:
+    number: str
+    kind: PhoneKind = PhoneKind.MOBILE
+    extension: str | None = None
+
+    @property
+    def takes_texts(self) -> bool:
+        # A number of unknown kind is worth a try: a landline fails within seconds, and is then rung.
+        return self.kind in (PhoneKind.MOBILE, PhoneKind.OTHER) and not self.extension
+
+
+@dataclass(frozen=True, slots=True)
+class Person:
+    employee_number: str
+    first_name: str = ""
+    last_name: str = ""
+    rank: str = ""
+    division: str = ""
+    shift: str = ""
+    teams: tuple[str, ...] = ()
+    squad: str | None = None
+    squad_override: str | None = None
+    radio_number: str = ""
+    supervisor: str = ""
+    take_home_car: bool = False
+    leave_from: date | None = None
+    leave_until: date | None = None
+    phones: tuple[Phone, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return full_name(self.first_name, self.last_name)
+
+    def on_leave(self, day: date) -> bool:
+        """Both dates are inclusive, and either may be open."""
+        if not (self.leave_from or self.leave_until):
+            return False
+        return (self.leave_from or date.min) <= day <= (self.leave_until or date.max)
+
+
+def full_name(first_name: str, last_name: str) -> str:
+    return f"{first_name} {last_name}".strip()
+
+
+def display_number(number: str, extension: str | None = None) -> str:
+    """A number as Americans write it: 870-555-0101."""
+    if number.startswith("+1") and len(number) == 12:
+        number = f"{number[2:5]}-{number[5:8]}-{number[8:]}"
+    return f"{number} x{extension}" if extension else number

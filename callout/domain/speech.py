@@ -1,0 +1,129 @@
+"""The words of every call, written so that a speech engine says them clearly, and the radio script."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, time
+from zoneinfo import ZoneInfo
+
+from callout.domain import gsm
+from callout.domain.orders import Footing, Form, Notice
+from callout.domain.times import moments_at
+from callout.domain.wording import heading, news, sentence
+
+_PHONETIC = {
+    word[0]: word
+    for word in re.split(
+        " ",
+        "Alpha Bravo Charlie Delta Echo Foxtrot Golf Hotel India Juliet Kilo Lima Mike November Oscar Papa Quebec "
+        "Romeo Sierra Tango Uniform Victor Whiskey X-ray Yankee Zulu",
+    )
+}
+# B, C, D and E sound alike on a phone, and an engine reads a lone A as the article.
+_LETTERED = re.compile(
+    r"\b((?i:area|bay|building|class|company|dock|door|entrance|gate|hall|hangar|level|lot|platoon|room|sector|shift|"
+    r"squad|station|suite|team|terminal|wing|zone)) ([A-Z])\b(?![-'.]\w)"
+)
+# An engine would try to say these as words. Those without a vowel, such as PD, it spells by itself.
+_INITIALISMS = re.compile(r"\b(BDU|CID|EMS|EMT|EOC|EOD|ETA|ICP|ICS|ID|PPE|SCBA|SO|UTV)\b")
+_CLOCK = re.compile(r"\b(?:([01]\d|2[0-3]):([0-5]\d)|(0\d)([0-5]\d))\b(?: ?(?:hours|hrs)\b)?(?! ?[AaPp]\.?[Mm]\b)")
+
+
+def spoken_time(wall: time) -> str:
+    if wall.minute == 0 and wall.hour in (0, 12):
+        return "12 noon" if wall.hour else "12 midnight"
+    minutes = "" if wall.minute == 0 else f" oh {wall.minute}" if wall.minute < 10 else f" {wall.minute}"
+    return f"{wall.hour % 12 or 12}{minutes} {'A' if wall.hour < 12 else 'P'} M"
+
+
+def spoken_number(number: str) -> str:
+    digits = re.sub(r"\D", "", number.removeprefix("+1"))
+    return ", ".join(" ".join(group) for group in (digits[:3], digits[3:6], digits[6:]) if group)
+
+
+def speakable(text: str) -> str:
+    """Someone's own words, with letters, initials and times spelled out."""
+    text = _LETTERED.sub(lambda found: f"{found[1]} {found[2]}, as in {_PHONETIC[found[2]]},", gsm.normalize(text))
+    if not text.isupper() or " " not in text:
+        text = _INITIALISMS.sub(lambda found: " ".join(found[1]), text)
+    return re.sub(r",([,.;:!?])", r"\1", _CLOCK.sub(_spoken_clock, text))
+
+
+def _spoken_clock(found: re.Match[str]) -> str:
+    hour, minute = (int(part) for part in found.groups() if part)
+    # "10:30" may be meant as evening, so it is not given an A M that the chief did not write.
+    return found[0] if 10 <= hour <= 12 else spoken_time(time(hour, minute))
+
+
+@dataclass(frozen=True)
+class Speech:
+    """What one agency says at one moment."""
+
+    agency: str
+    zone: ZoneInfo
+    now: datetime
+    drill: bool = False
+
+    def opening(self) -> str:
+        return f"{'Drill. This is a drill. ' if self.drill else ''}{sentence(self.agency)}"
+
+    def notice(self, notice: Notice, addressee: str = "") -> str:
+        title = heading(notice).capitalize() + (f" for {addressee}" if addressee else "")
+        return f"{self.opening()} {sentence(title)} {self._body(notice)}"
+
+    def keys(self, notice: Notice) -> str:
+        again = "Press 9 to hear this again."
+        if notice.footing is Footing.STOOD_DOWN:
+            return f"Press 1 to confirm. {again}"
+        if notice.form is Form.ON_DUTY:
+            return f"Press 1 to confirm that you heard this. {again}"
+        agree = "can stand by" if notice.footing is Footing.STANDBY else "are coming"
+        return f"Press 1 if you {agree}. Press 2 if you are unable. {again}"
+
+    def call_back(self, notice: Notice, number: str) -> str:
+        if notice.footing is Footing.STOOD_DOWN:
+            return "You do not need to call back."
+        said = spoken_number(number)
+        return f"To answer, call {said}, or text yes or no to that number. Again, {said}."
+
+    def moment(self, moment: datetime) -> str:
+        local = moment.astimezone(self.zone)
+        said = spoken_time(local.time())
+        if len(moments_at(local.date(), local.time(), self.zone)) > 1:
+            said += " daylight time" if local.dst() else " standard time"
+        today = local.date() == self.now.astimezone(self.zone).date()
+        return f"{said} today, {local:%A}" if today else f"{said} on {local:%A}, {local:%B} {local.day}"
+
+    def radio(self, notices: Sequence[tuple[str, Notice]], number: str) -> str:
+        """For a dispatcher to read out when phones fail. Each notice comes with whom it is for."""
+        lines = ["[Alert tone, all channels]", f"{self.opening()} Attention all personnel."]
+        for audience, notice in notices:
+            lines.append(f"{sentence(speakable(audience))} {heading(notice).capitalize()}. {self._body(notice)}")
+        lines.append(f"Acknowledge to your supervisor, or call {spoken_number(number)}.")
+        lines.append("Do not call the communications center for information.")
+        return "\n".join([*lines, *(["This is a drill."] if self.drill else []), "[Repeat once]"])
+
+    def _body(self, notice: Notice) -> str:
+        parts = [*map(speakable, news(notice)), *self._orders(notice)]
+        return " ".join(filter(None, map(sentence, parts)))
+
+    def _orders(self, notice: Notice) -> list[str]:
+        if notice.footing is Footing.STOOD_DOWN:
+            if notice.form is Form.ON_DUTY:
+                return ["Go to staging to debrief and return equipment, then check out"]
+            return ["Do not report"]
+        if notice.footing is Footing.STANDBY:
+            return [
+                "Watch your phone or radio",
+                "Do not drink alcohol, or do anything else that would slow your response",
+                "Gather your equipment",
+                "Do not report yet",
+            ]
+        given = notice.instructions
+        place, alternate = speakable(given.assembly_point), speakable(given.alternate_assembly_point)
+        when = f"at {self.moment(given.report_at)}," if given.report_at else "now"
+        return [
+            f"The assembly point is {place}" if notice.form is Form.ON_DUTY else f"Report {when} to {place}",
+            alternate and f"The alternate assembly point is {alternate}",
+            given.equipment and f"Equipment: {speakable(given.equipment)}",
+        ]

@@ -1,0 +1,68 @@
+"""Agency time: reading it from people, and writing it for them."""
+
+import re
+from datetime import UTC, date, datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from callout.domain.errors import Invalid
+
+_ISO_DATE_AND_TIME = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d")
+
+
+def parse_time(text: str, zone: ZoneInfo, field: str) -> datetime:
+    """An ISO 8601 date and time as UTC. Without an offset it is agency time."""
+    try:
+        moment = datetime.fromisoformat(text.strip())
+    except ValueError:
+        moment = None
+    if moment is None or not _ISO_DATE_AND_TIME.match(text.strip()) or not 2000 <= moment.year <= 2200:
+        raise Invalid(f'"{text}" is not a date and time. Write it like 2026-03-04T07:00.', field=field)
+    if moment.tzinfo:
+        return moment.astimezone(UTC)
+    readings = moments_at(moment.date(), moment.time(), zone)
+    if not readings:
+        raise Invalid(f"{text} does not exist in {zone.key}: the clocks go forward over it.", field=field)
+    if len(readings) > 1:
+        first, second = (iso(reading, zone) for reading in readings)
+        raise Invalid(f"{text} happens twice, as the clocks go back. Write {first} or {second}.", field=field)
+    return readings[0]
+
+
+def moments_at(day: date, wall: time, zone: ZoneInfo) -> list[datetime]:
+    """Every instant at which the agency's clocks show this: none or two on the nights that they change."""
+    shown = datetime.combine(day, wall)
+    guesses = {shown.replace(tzinfo=zone, fold=fold).astimezone(UTC) for fold in (0, 1)}
+    return sorted(guess for guess in guesses if guess.astimezone(zone).replace(tzinfo=None) == shown)
+
+
+def next_occurrence(wall: time, after: datetime, zone: ZoneInfo) -> datetime:
+    today = after.astimezone(zone).date()
+    days = (datetime.combine(today + timedelta(days=ahead), wall, zone).astimezone(UTC) for ahead in range(3))
+    return next(moment for moment in days if moment >= after)
+
+
+def within_hours(wall: time, start: time, end: time) -> bool:
+    return start <= wall < end if start <= end else wall >= start or wall < end
+
+
+def iso(moment: datetime, zone: ZoneInfo) -> str:
+    return moment.astimezone(zone).isoformat(timespec="seconds")
+
+
+def clock_face(moment: datetime, now: datetime, zone: ZoneInfo) -> str:
+    """24-hour agency time, with the day unless it is today: "07:00", "07:00 Mon 12/21"."""
+    local = moment.astimezone(zone)
+    face = f"{local:%H:%M}"
+    if len(moments_at(local.date(), local.time(), zone)) > 1:
+        face += f" {local:%Z}"
+    if local.date() != now.astimezone(zone).date():
+        face += f" {local:%a} {local.month}/{local.day}"
+    return face
+
+
+def plain_duration(span: timedelta) -> str:
+    seconds = round(span.total_seconds())
+    if seconds < 120:
+        return f"{seconds} s"
+    hours, minutes = divmod(round(seconds / 60), 60)
+    return f"{hours} h {minutes} min" if hours else f"{minutes} min"

@@ -1,0 +1,126 @@
+"""The words of every text that Callout sends."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from string import ascii_uppercase
+from zoneinfo import ZoneInfo
+
+from callout.domain import gsm
+from callout.domain.orders import Footing, Form, Instructions, Notice
+from callout.domain.times import clock_face
+
+_ALERT_NAMES = 6
+
+
+def sentence(text: str) -> str:
+    text = text.strip().rstrip(",;:")
+    return text if not text or text.endswith((".", "!", "?")) else f"{text}."
+
+
+def heading(notice: Notice) -> str:
+    if notice.footing is Footing.STOOD_DOWN:
+        return "STAND DOWN"
+    word = "RECALL" if notice.footing is Footing.RECALL else "STANDBY"
+    return {Form.ORDER: word, Form.ORDER_UPDATED: f"{word} UPDATE"}.get(notice.form, "UPDATE")
+
+
+def news(notice: Notice) -> list[str]:
+    """What happened. Someone who has answered already knows, and is told only what changed."""
+    if notice.form in (Form.UPDATE, Form.ON_DUTY) and notice.change:
+        return [notice.change]
+    return [part for part in (notice.description, notice.change) if part]
+
+
+@dataclass(frozen=True)
+class Texts:
+    """Texts from one agency at one moment. `questions_to` is whom officers may ask.
+
+    `about` names the person or the incident, for a phone that has several.
+    """
+
+    agency: str
+    zone: ZoneInfo
+    now: datetime
+    questions_to: str = "your supervisor"
+    drill: bool = False
+    about: str = ""
+
+    def notice(self, notice: Notice) -> str:
+        label = heading(notice) + (f" for {notice.addressee}" if notice.addressee else "")
+        return self._text(*news(notice), *self._orders(notice), label=label)
+
+    def _orders(self, notice: Notice) -> list[str]:
+        if notice.footing is Footing.STOOD_DOWN:
+            if notice.form is Form.ON_DUTY:
+                return ["Go to staging to debrief and return equipment, then text OUT"]
+            return ["Do not report", "No reply needed"]
+        if notice.footing is Footing.STANDBY:
+            return ["Watch your phone/radio, no alcohol, gather gear", "Do not report yet", "Reply YES or NO"]
+        given = notice.instructions
+        alternate = f"Alternate: {given.alternate_assembly_point}" if given.alternate_assembly_point else ""
+        if notice.form is Form.ON_DUTY:
+            return [f"Assembly point: {given.assembly_point}", self._equipment(given), "Reply YES to confirm"]
+        return [self._report(given), alternate, self._equipment(given), "Reply YES or NO"]
+
+    def coming(self, notice: Notice, eta: datetime | None, needs_ride: bool, *, in_full: bool) -> str:
+        """`in_full` is for someone who answered before the order reached them in writing."""
+        state = "Marked COMING" + (f", ETA {self._face(eta)}" if eta else "") + (", needs a ride" if needs_ride else "")
+        given = notice.instructions
+        details = [notice.description, self._report(given), self._equipment(given)]
+        return self._text(state, *(details if in_full else [self._report(given)]), "Text HERE when you arrive")
+
+    def standing_by(self) -> str:
+        return self._text("Marked STANDING BY", "Do not report until recalled")
+
+    def unable(self) -> str:
+        return self._text("Marked UNABLE", "Reply YES if that changes")
+
+    def not_needed(self) -> str:
+        return self._text("The call-out is filled and you are not needed", "Do not report", "Thank you")
+
+    def stood_down(self) -> str:
+        return self._text("You have been stood down", "Do not report")
+
+    def checked_in(self, at: datetime, *, stood_down: bool = False) -> str:
+        warning = "You have been stood down, so see a supervisor" if stood_down else ""
+        return self._text(f"Checked in at {self._face(at)}", warning, "Text OUT when your tour ends")
+
+    def checked_out(self, at: datetime) -> str:
+        return self._text(f"Checked out at {self._face(at)}", "Thank you")
+
+    def still_on_duty(self) -> str:
+        return self._text("You are ON DUTY", "Text OUT when your tour ends")
+
+    def clarify(self, state: str, choices: str) -> str:
+        return self._text("Reply not understood", state, choices, f"Questions: {self.questions_to}")
+
+    def which(self, options: Sequence[str]) -> str:
+        listed = ", ".join(f"{letter} for {option}" for letter, option in zip(ascii_uppercase, options, strict=False))
+        everything = "BOTH" if len(options) == 2 else "ALL"
+        return self._text("Not recorded yet", "Which is that for?", f"Reply {listed}, or {everything}")
+
+    def nothing_open(self) -> str:
+        return self._text("There is no call-out for you right now", f"Questions: {self.questions_to}")
+
+    def unreached(self, people: Sequence[str]) -> str:
+        """To a supervisor. Each of `people` is a name with a number to try."""
+        more = len(people) - _ALERT_NAMES
+        listed = "; ".join(people[:_ALERT_NAMES]) + (f"; and {more} more" if more > 0 else "")
+        return self._text(listed, "Keep trying them and report to command", "Do not reply", label="NOT REACHED")
+
+    def _report(self, given: Instructions) -> str:
+        when = f"at {self._face(given.report_at)}" if given.report_at else "now"
+        return f"Report {when} to {given.assembly_point}"
+
+    def _equipment(self, given: Instructions) -> str:
+        return f"Equipment: {given.equipment}" if given.equipment else ""
+
+    def _face(self, moment: datetime) -> str:
+        return clock_face(moment, self.now, self.zone)
+
+    def _text(self, *parts: str, label: str = "") -> str:
+        label = label or (f"({self.about})" if self.about else "")
+        opening = " ".join(word for word in ("DRILL" if self.drill else "", self.agency, label) if word)
+        sentences = (sentence(gsm.normalize(part)) for part in parts)
+        return " ".join([f"{gsm.normalize(opening)}:", *filter(None, sentences)])
