@@ -1,0 +1,156 @@
+"""Connections and transactions, the same on SQLite and PostgreSQL.
+
+Writers take turns: `BEGIN IMMEDIATE` on SQLite, one advisory lock on PostgreSQL. Inside `write()`, what was read
+stays true until the commit, so no rule needs row locks, and events commit in the order of their ids.
+"""
+
+import os
+import re
+import threading
+from collections import deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import exc
+
+from callout.domain.errors import Invalid, Unavailable
+
+LOCK_WAIT_SECONDS = 5
+# A process that freezes while it holds the lock is cut off, so that it cannot stop a call-out.
+_TAKE_LOCK = "SELECT set_config('idle_in_transaction_session_timeout', '10s', true), pg_advisory_xact_lock(1102031)"
+
+
+class _Turns:
+    """A first-come, first-served lock. SQLite's own waiting is by sleeping, which starves the unlucky."""
+
+    def __init__(self) -> None:
+        self._guard = threading.Lock()
+        self._line: deque[threading.Event] = deque()
+
+    @contextmanager
+    def take(self) -> Iterator[None]:
+        mine = threading.Event()
+        with self._guard:
+            self._line.append(mine)
+            self._line[0].set()
+        try:
+            if not mine.wait(LOCK_WAIT_SECONDS):
+                raise _unavailable("is busy")
+            yield
+        finally:
+            with self._guard:
+                self._line.remove(mine)
+                if self._line:
+                    self._line[0].set()
+
+
+class Database:
+    def __init__(self, url: str) -> None:
+        self.is_sqlite = url.startswith("sqlite")
+        self.engine = _sqlite_engine(url) if self.is_sqlite else _postgresql_engine(url)
+        self._turns = _Turns()
+
+    @contextmanager
+    def read(self) -> Iterator[sa.Connection]:
+        with self._connection() as connection:
+            if self.is_sqlite:
+                connection.exec_driver_sql("BEGIN")
+            yield connection
+
+    @contextmanager
+    def write(self) -> Iterator[sa.Connection]:
+        with self._turns.take(), self._connection() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _TAKE_LOCK)
+            yield connection
+            connection.commit()
+
+    @contextmanager
+    def _connection(self) -> Iterator[sa.Connection]:
+        try:
+            with self.engine.connect() as connection:
+                yield connection
+        except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as error:
+            raise _unavailable(_trouble(str(getattr(error, "orig", error)))) from error
+
+    def migrate(self) -> None:
+        # Alembic is slow to import, and is needed only here.
+        from alembic import command, config, script
+        from alembic.runtime.migration import MigrationContext
+
+        alembic = config.Config()
+        alembic.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
+        scripts = script.ScriptDirectory.from_config(alembic)
+        with self.read() as connection:
+            current = MigrationContext.configure(connection).get_current_revision()
+        if current == scripts.get_current_head():
+            return
+        if current and current not in {revision.revision for revision in scripts.walk_revisions()}:
+            raise Invalid(f"The database (format {current}) was written by a newer Callout. Upgrade this program.")
+        with self.write() as connection:
+            alembic.attributes["connection"] = connection
+            command.upgrade(alembic, "head")
+
+    def close(self) -> None:
+        self.engine.dispose()
+
+
+def _unavailable(trouble: str) -> Unavailable:
+    return Unavailable(f"The database {trouble}. Try again in a moment: repeating a request sends nothing twice.")
+
+
+def _trouble(message: str) -> str:
+    if re.search(r"disk is full|no space|disk i/o|could not extend", message, re.IGNORECASE):
+        return "cannot be written: its disk is full or failing"
+    if re.search(r"locked|lock timeout|QueuePool", message):
+        return "is locked by another program"
+    if re.search(r"read-?only", message):
+        return "is read-only"
+    return f"cannot be reached ({message.splitlines()[0].rpartition('failed:')[2].strip()})"
+
+
+def _sqlite_engine(url: str) -> sa.Engine:
+    path = Path(url.removeprefix("sqlite:///"))
+    try:
+        path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+        if not path.exists():
+            os.close(os.open(path, os.O_CREAT, 0o600))
+    except OSError as error:
+        raise Invalid(f"Cannot keep data in {path.parent}: {error.strerror}. Check CALLOUT_DATA_DIR.") from None
+    engine = sa.create_engine(
+        sa.URL.create("sqlite", database=str(path)),
+        connect_args={"isolation_level": None, "timeout": LOCK_WAIT_SECONDS},
+        pool_size=16,
+        max_overflow=-1,
+        pool_use_lifo=True,
+        hide_parameters=True,
+    )
+
+    @sa.event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        for pragma in ("journal_mode=WAL", "synchronous=FULL", "foreign_keys=ON"):
+            connection.execute(f"PRAGMA {pragma}")
+
+    return engine
+
+
+def _postgresql_engine(url: str) -> sa.Engine:
+    engine = sa.create_engine(
+        re.sub(r"^[\w+]+", "postgresql+psycopg", url),
+        connect_args={"connect_timeout": 3, "tcp_user_timeout": 10_000, "keepalives_idle": 10},
+        pool_size=8,
+        max_overflow=8,
+        pool_timeout=LOCK_WAIT_SECONDS,
+        pool_pre_ping=True,
+        pool_use_lifo=True,
+        hide_parameters=True,
+    )
+
+    @sa.event.listens_for(engine, "connect")
+    def configure(connection: Any, _: object) -> None:
+        connection.execute(f"SET lock_timeout = '{LOCK_WAIT_SECONDS}s'")
+        connection.commit()
+
+    return engine

@@ -1,0 +1,35 @@
+"""The append-only history. An event is written in the transaction of the change that it records."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
+
+import sqlalchemy as sa
+
+from callout.store.tables import events
+
+
+@dataclass(frozen=True, slots=True)
+class Act:
+    """Who did something, when, and through what."""
+
+    at: datetime
+    actor: str = "Callout"
+    via: str = "system"
+
+    def event(
+        self, kind: str, incident_id: int | None = None, response_id: int | None = None, /, **detail: object
+    ) -> dict[str, Any]:
+        plain = {name: value.isoformat() if isinstance(value, datetime) else value for name, value in detail.items()}
+        where = {"incident_id": incident_id, "response_id": response_id}
+        return {"at": self.at, "actor": self.actor, "via": self.via, "kind": kind, **where, "detail": plain}
+
+
+def record(tx: sa.Connection, *written: dict[str, Any]) -> None:
+    record_all(tx, written)
+
+
+def record_all(tx: sa.Connection, written: Iterable[dict[str, Any]]) -> None:
+    if rows := list(written):
+        tx.execute(events.insert(), rows)

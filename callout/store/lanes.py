@@ -1,0 +1,130 @@
+"""The health of each lane: holding it while it fails, testing it, and the alarm that tells people so."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+import structlog
+
+from callout.domain.alarms import ACCOUNT_WIDE, PARTIAL, alarm_words
+from callout.domain.attempts import NEEDS_FIXING, PASSING, Cause, Channel
+from callout.domain.orders import Progress
+from callout.store.bulk import put
+from callout.store.columns import Row
+from callout.store.events import Act, record
+from callout.store.tables import alarms, lanes, recipients
+
+log = structlog.get_logger()
+
+_STRIKES_TO_HOLD = 5
+_ALARM_AFTER = timedelta(seconds=15)
+_PARTIAL_ALARM_LINGERS = timedelta(minutes=1)
+_LONGEST_PROBE_GAP = timedelta(seconds=10)
+
+_is_open = alarms.c.cleared_at.is_(None)
+
+
+@dataclass(frozen=True, slots=True)
+class Signal:
+    """What one attempt shows of its lane. `late` means after Twilio accepted it: a delivery, or a failure to."""
+
+    channel: Channel
+    cause: Cause | None
+    code: int | None
+    started_at: datetime
+    late: bool
+
+
+def troubled(tx: sa.Connection) -> dict[Channel, Row]:
+    """A healthy lane has no row."""
+    return {row.channel: row for row in tx.execute(sa.select(lanes))}
+
+
+def down(tx: sa.Connection) -> frozenset[Channel]:
+    return frozenset(channel for channel, lane in troubled(tx).items() if lane.down)
+
+
+def open_alarms(tx: sa.Connection) -> list[Row]:
+    return list(tx.execute(sa.select(alarms).where(_is_open).order_by(alarms.c.id)))
+
+
+def probed(tx: sa.Connection, lane: Row, now: datetime) -> None:
+    """Each test waits about as long as the lane has been failing, so the gaps double."""
+    gap = min(max(now - lane.failing_since, timedelta(seconds=1)), _LONGEST_PROBE_GAP)
+    tx.execute(lanes.update().where(lanes.c.channel == lane.channel).values(probe_at=now + gap))
+
+
+def observe(tx: sa.Connection, signals: Sequence[Signal], known: dict[Channel, Row], now: datetime) -> None:
+    """`known` is what `troubled` gave earlier in this transaction."""
+    for signal in signals:
+        lane = known.get(signal.channel)
+        if signal.cause in NEEDS_FIXING or signal.cause in PASSING:
+            _strike(tx, signal, lane, now)
+        elif lane and _proves_recovery(signal, lane):
+            _recover(tx, lane, now)
+        else:
+            continue
+        known = troubled(tx)
+    for signal in signals:
+        if signal.cause in PARTIAL:
+            _raise(tx, signal.cause, signal, now)
+    for channel in {signal.channel for signal in signals if signal.late and signal.cause is None}:
+        quiet = alarms.c.last_seen_at < now - _PARTIAL_ALARM_LINGERS
+        _clear(tx, sa.and_(alarms.c.cause.in_(PARTIAL), alarms.c.channel == channel, quiet), now)
+
+
+def _proves_recovery(signal: Signal, lane: Row) -> bool:
+    if lane.cause in PASSING:
+        return not signal.late
+    # Something sent before the fault began says nothing about whether it is fixed.
+    return signal.cause is None and signal.started_at >= lane.failing_since and (signal.late or not lane.seen_late)
+
+
+def _strike(tx: sa.Connection, signal: Signal, lane: Row | None, now: datetime) -> None:
+    assert signal.cause
+    serious = signal.cause in NEEDS_FIXING
+    if lane and lane.cause in NEEDS_FIXING and not serious:
+        return
+    strikes, since = (lane.strikes + 1, lane.failing_since) if lane else (1, now)
+    held = serious or strikes >= _STRIKES_TO_HOLD
+    is_down = serious or (held and now - since >= _ALARM_AFTER)
+    probe_at = (lane.probe_at if lane else None) or now + timedelta(seconds=2 if serious else 1)
+    state = {"strikes": strikes, "failing_since": since, "probe_at": probe_at if held else None, "down": is_down}
+    put(tx, lanes, channel=signal.channel, cause=signal.cause, seen_late=signal.late, **state)
+    if is_down:
+        _raise(tx, signal.cause if serious else Cause.UNREACHABLE, signal, now)
+        if not (lane and lane.down):
+            _wake_ladders(tx, now)
+
+
+def _recover(tx: sa.Connection, lane: Row, now: datetime) -> None:
+    tx.execute(lanes.delete().where(lanes.c.channel == lane.channel))
+    if not lane.down:
+        return
+    # The account works, so the other lane is not held for the account's sake either.
+    tx.execute(lanes.delete().where(lanes.c.cause.in_(ACCOUNT_WIDE)))
+    still = {Cause.UNREACHABLE if row.cause in PASSING else row.cause for row in troubled(tx).values() if row.down}
+    _clear(tx, alarms.c.cause.not_in(PARTIAL | still), now)
+    _wake_ladders(tx, now)
+
+
+def _wake_ladders(tx: sa.Connection, now: datetime) -> None:
+    waiting = sa.and_(recipients.c.progress == Progress.CALLING, ~recipients.c.inform_only)
+    tx.execute(recipients.update().where(waiting).values(due_at=now))
+
+
+def _raise(tx: sa.Connection, cause: Cause, signal: Signal, now: datetime) -> None:
+    if tx.execute(alarms.update().where(_is_open, alarms.c.cause == cause).values(last_seen_at=now)).rowcount:
+        return
+    raised = {"cause": cause, "channel": signal.channel, "error_code": signal.code}
+    tx.execute(alarms.insert(), {**raised, "raised_at": now, "last_seen_at": now})
+    record(tx, Act(now).event("alarm.raised", None, None, message=alarm_words(cause, signal.channel), **raised))
+    log.critical(f"ALARM: {alarm_words(cause, signal.channel)}", twilio_code=signal.code)
+
+
+def _clear(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
+    cleared = alarms.update().where(_is_open, which).values(cleared_at=now).returning(alarms.c.cause)
+    for cause in tx.scalars(cleared).all():
+        record(tx, Act(now).event("alarm.cleared", cause=cause))
+        log.info("alarm cleared", cause=str(cause))

@@ -1,0 +1,393 @@
+"""The first tables."""
+
+import sqlalchemy as sa
+from alembic import op
+
+revision = "0001"
+down_revision = None
+
+
+def upgrade() -> None:
+    op.create_table(
+        "alarms",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("cause", sa.String(32), nullable=False),
+        sa.Column("channel", sa.String(32), nullable=False),
+        sa.Column("error_code", sa.Integer(), nullable=True),
+        sa.Column("raised_at", sa.DateTime(), nullable=False),
+        sa.Column("last_seen_at", sa.DateTime(), nullable=False),
+        sa.Column("cleared_at", sa.DateTime(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_alarms")),
+    )
+    op.create_index(
+        "ix_alarms_open",
+        "alarms",
+        ["cause"],
+        unique=True,
+        sqlite_where=sa.text("cleared_at IS NULL"),
+        postgresql_where=sa.text("cleared_at IS NULL"),
+    )
+    op.create_table(
+        "documents",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_documents")),
+    )
+    op.create_table(
+        "guesses",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("subject", sa.Text(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_guesses")),
+    )
+    op.create_index(op.f("ix_guesses_subject"), "guesses", ["subject"], unique=False)
+    op.create_table(
+        "incidents",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("name_key", sa.Text(), nullable=False),
+        sa.Column("drill", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("opened_at", sa.DateTime(), nullable=False),
+        sa.Column("closed_at", sa.DateTime(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_incidents")),
+    )
+    op.create_index(
+        "ix_incidents_open",
+        "incidents",
+        ["name_key"],
+        unique=True,
+        sqlite_where=sa.text("closed_at IS NULL"),
+        postgresql_where=sa.text("closed_at IS NULL"),
+    )
+    op.create_table(
+        "lanes",
+        sa.Column("channel", sa.String(32), nullable=False),
+        sa.Column("strikes", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("cause", sa.String(32), nullable=False),
+        sa.Column("failing_since", sa.DateTime(), nullable=False),
+        sa.Column("probe_at", sa.DateTime(), nullable=True),
+        sa.Column("seen_late", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("down", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.PrimaryKeyConstraint("channel", name=op.f("pk_lanes")),
+    )
+    op.create_table(
+        "leases",
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("holder", sa.Text(), server_default="", nullable=False),
+        sa.Column("until", sa.DateTime(), nullable=False),
+        sa.Column("broker_down", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.PrimaryKeyConstraint("name", name=op.f("pk_leases")),
+    )
+    op.create_table(
+        "numbers",
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("no_texts", sa.String(32), nullable=True),
+        sa.Column("changed_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_numbers")),
+    )
+    op.create_table(
+        "people",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("employee_number", sa.Text(), nullable=False),
+        sa.Column("first_name", sa.Text(), server_default="", nullable=False),
+        sa.Column("last_name", sa.Text(), server_default="", nullable=False),
+        sa.Column("rank", sa.Text(), server_default="", nullable=False),
+        sa.Column("division", sa.Text(), server_default="", nullable=False),
+        sa.Column("shift", sa.Text(), server_default="", nullable=False),
+        sa.Column("radio_number", sa.Text(), server_default="", nullable=False),
+        sa.Column("teams", sa.JSON(), nullable=False),
+        sa.Column("squad", sa.Text(), nullable=True),
+        sa.Column("squad_override", sa.Text(), nullable=True),
+        sa.Column("supervisor", sa.Text(), server_default="", nullable=False),
+        sa.Column("take_home_car", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("leave_from", sa.Date(), nullable=True),
+        sa.Column("leave_until", sa.Date(), nullable=True),
+        sa.Column("pin_hash", sa.Text(), nullable=True),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_people")),
+        sa.UniqueConstraint("employee_number", name=op.f("uq_people_employee_number")),
+    )
+    op.create_table(
+        "replies",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("sid", sa.Text(), nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("body", sa.Text(), server_default="", nullable=False),
+        sa.Column("sent_at", sa.DateTime(), nullable=False),
+        sa.Column("recorded_at", sa.DateTime(), nullable=False),
+        sa.Column("meaning", sa.String(32), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_replies")),
+        sa.UniqueConstraint("sid", name=op.f("uq_replies_sid")),
+    )
+    op.create_index("ix_replies_number", "replies", ["number", "sent_at"], unique=False)
+    op.create_table(
+        "users",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("name_key", sa.Text(), nullable=False),
+        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("division", sa.Text(), server_default="", nullable=False),
+        sa.Column("password_hash", sa.Text(), nullable=True),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_users")),
+        sa.UniqueConstraint("name_key", name=op.f("uq_users_name_key")),
+    )
+    op.create_table(
+        "orders",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("description", sa.Text(), server_default="", nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("authorized_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("idempotency_key", sa.Text(), nullable=True),
+        sa.Column("fingerprint", sa.Text(), server_default="", nullable=False),
+        sa.Column("request", sa.JSON(), nullable=False),
+        sa.Column("covered", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("by_text", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("by_voice", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("call_after_seconds", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("needed", sa.Integer(), nullable=True),
+        sa.Column("wave_due_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_orders_incident_id")),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_orders_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_orders")),
+        sa.UniqueConstraint("idempotency_key", name=op.f("uq_orders_idempotency_key")),
+    )
+    op.create_index(op.f("ix_orders_incident_id"), "orders", ["incident_id"], unique=False)
+    op.create_index(
+        "ix_orders_wave_due",
+        "orders",
+        ["wave_due_at"],
+        unique=False,
+        sqlite_where=sa.text("wave_due_at IS NOT NULL"),
+        postgresql_where=sa.text("wave_due_at IS NOT NULL"),
+    )
+    op.create_table(
+        "phones",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("extension", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_phones_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_phones")),
+    )
+    op.create_index(op.f("ix_phones_number"), "phones", ["number"], unique=False)
+    op.create_index(op.f("ix_phones_person_id"), "phones", ["person_id"], unique=False)
+    op.create_table(
+        "questions",
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("reply_id", sa.Integer(), nullable=False),
+        sa.Column("options", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["reply_id"], ["replies.id"], name=op.f("fk_questions_reply_id")),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_questions")),
+    )
+    op.create_table(
+        "tokens",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("revoked_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_tokens_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_tokens")),
+        sa.UniqueConstraint("digest", name=op.f("uq_tokens_digest")),
+    )
+    op.create_table(
+        "notices",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("order_id", sa.Integer(), nullable=False),
+        sa.Column("footing", sa.String(32), nullable=False),
+        sa.Column("form", sa.String(32), nullable=False),
+        sa.Column("description", sa.Text(), server_default="", nullable=False),
+        sa.Column("change", sa.Text(), server_default="", nullable=False),
+        sa.Column("addressee", sa.Text(), server_default="", nullable=False),
+        sa.Column("assembly_point", sa.Text(), server_default="", nullable=False),
+        sa.Column("alternate_assembly_point", sa.Text(), server_default="", nullable=False),
+        sa.Column("equipment", sa.Text(), server_default="", nullable=False),
+        sa.Column("report_at", sa.DateTime(), nullable=True),
+        sa.Column("drill", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("text", sa.Text(), server_default="", nullable=False),
+        sa.Column("segments", sa.Integer(), server_default="0", nullable=False),
+        sa.ForeignKeyConstraint(["order_id"], ["orders.id"], name=op.f("fk_notices_order_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_notices")),
+    )
+    op.create_index(op.f("ix_notices_order_id"), "notices", ["order_id"], unique=False)
+    op.create_table(
+        "responses",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("employee_number", sa.Text(), server_default="", nullable=False),
+        sa.Column("first_name", sa.Text(), server_default="", nullable=False),
+        sa.Column("last_name", sa.Text(), server_default="", nullable=False),
+        sa.Column("rank", sa.Text(), server_default="", nullable=False),
+        sa.Column("division", sa.Text(), server_default="", nullable=False),
+        sa.Column("shift", sa.Text(), server_default="", nullable=False),
+        sa.Column("radio_number", sa.Text(), server_default="", nullable=False),
+        sa.Column("squad", sa.Text(), nullable=True),
+        sa.Column("status", sa.String(32), nullable=True),
+        sa.Column("reason", sa.Text(), server_default="", nullable=False),
+        sa.Column("eta", sa.DateTime(), nullable=True),
+        sa.Column("needs_ride", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("answered_at", sa.DateTime(), nullable=True),
+        sa.Column("answered_via", sa.Text(), server_default="", nullable=False),
+        sa.Column("quota_order_id", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_responses_incident_id")),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_responses_person_id")),
+        sa.ForeignKeyConstraint(["quota_order_id"], ["orders.id"], name=op.f("fk_responses_quota_order_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_responses")),
+        sa.UniqueConstraint("incident_id", "person_id", name=op.f("uq_responses_incident_id_person_id")),
+    )
+    op.create_index(
+        "ix_responses_quota",
+        "responses",
+        ["quota_order_id"],
+        unique=False,
+        sqlite_where=sa.text("quota_order_id IS NOT NULL"),
+        postgresql_where=sa.text("quota_order_id IS NOT NULL"),
+    )
+    op.create_table(
+        "events",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("actor", sa.Text(), server_default="", nullable=False),
+        sa.Column("via", sa.Text(), server_default="", nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=True),
+        sa.Column("response_id", sa.Integer(), nullable=True),
+        sa.Column("detail", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_events_incident_id")),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_events_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_events")),
+    )
+    op.create_index(op.f("ix_events_incident_id"), "events", ["incident_id"], unique=False)
+    op.create_index(op.f("ix_events_response_id"), "events", ["response_id"], unique=False)
+    op.create_table(
+        "recipients",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("order_id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("notice_id", sa.Integer(), nullable=False),
+        sa.Column("progress", sa.String(32), nullable=False),
+        sa.Column("tier", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("supervises", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("during_tour", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("inform_only", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("run", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("called_at", sa.DateTime(), nullable=True),
+        sa.Column("due_at", sa.DateTime(), nullable=True),
+        sa.Column("alert_due_at", sa.DateTime(), nullable=True),
+        sa.Column("supervisor_told", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["notice_id"], ["notices.id"], name=op.f("fk_recipients_notice_id")),
+        sa.ForeignKeyConstraint(["order_id"], ["orders.id"], name=op.f("fk_recipients_order_id")),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_recipients_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_recipients")),
+    )
+    op.create_index(
+        "ix_recipients_alert_due",
+        "recipients",
+        ["alert_due_at"],
+        unique=False,
+        sqlite_where=sa.text("alert_due_at IS NOT NULL"),
+        postgresql_where=sa.text("alert_due_at IS NOT NULL"),
+    )
+    op.create_index(
+        "ix_recipients_due",
+        "recipients",
+        ["due_at", "id"],
+        unique=False,
+        sqlite_where=sa.text("due_at IS NOT NULL"),
+        postgresql_where=sa.text("due_at IS NOT NULL"),
+    )
+    op.create_index(op.f("ix_recipients_order_id"), "recipients", ["order_id"], unique=False)
+    op.create_index(op.f("ix_recipients_response_id"), "recipients", ["response_id"], unique=False)
+    op.create_table(
+        "reviews",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("reply_id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=True),
+        sa.Column("why", sa.Text(), server_default="", nullable=False),
+        sa.Column("cleared_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["reply_id"], ["replies.id"], name=op.f("fk_reviews_reply_id")),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_reviews_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_reviews")),
+    )
+    op.create_index(
+        "ix_reviews_open",
+        "reviews",
+        ["response_id"],
+        unique=False,
+        sqlite_where=sa.text("cleared_at IS NULL"),
+        postgresql_where=sa.text("cleared_at IS NULL"),
+    )
+    op.create_index(op.f("ix_reviews_reply_id"), "reviews", ["reply_id"], unique=False)
+    op.create_table(
+        "tours",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("started_at", sa.DateTime(), nullable=False),
+        sa.Column("ended_at", sa.DateTime(), nullable=True),
+        sa.Column("assignment", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_tours_person_id")),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_tours_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_tours")),
+    )
+    op.create_index("ix_tours_person", "tours", ["person_id", "started_at"], unique=False)
+    op.create_index(op.f("ix_tours_response_id"), "tours", ["response_id"], unique=False)
+    op.create_table(
+        "attempts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=True),
+        sa.Column("response_id", sa.Integer(), nullable=True),
+        sa.Column("recipient_id", sa.Integer(), nullable=True),
+        sa.Column("purpose", sa.String(32), nullable=False),
+        sa.Column("channel", sa.String(32), nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("extension", sa.Text(), nullable=True),
+        sa.Column("body", sa.Text(), server_default="", nullable=False),
+        sa.Column("units", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("priority", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("position", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("run", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("round", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("withdrawn", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("tries", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=True),
+        sa.Column("started_at", sa.DateTime(), nullable=True),
+        sa.Column("sent_at", sa.DateTime(), nullable=True),
+        sa.Column("picked_up_at", sa.DateTime(), nullable=True),
+        sa.Column("keyed", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("finished_at", sa.DateTime(), nullable=True),
+        sa.Column("sid", sa.Text(), nullable=True),
+        sa.Column("status", sa.Text(), server_default="", nullable=False),
+        sa.Column("cause", sa.String(32), nullable=True),
+        sa.Column("error_code", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_attempts_incident_id")),
+        sa.ForeignKeyConstraint(["recipient_id"], ["recipients.id"], name=op.f("fk_attempts_recipient_id")),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_attempts_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_attempts")),
+    )
+    op.create_index(
+        "ix_attempts_due",
+        "attempts",
+        ["state", "due_at"],
+        unique=False,
+        sqlite_where=sa.text("due_at IS NOT NULL"),
+        postgresql_where=sa.text("due_at IS NOT NULL"),
+    )
+    op.create_index("ix_attempts_number", "attempts", ["number", "created_at"], unique=False)
+    op.create_index(
+        "ix_attempts_queue",
+        "attempts",
+        ["channel", "priority", "position", "id"],
+        unique=False,
+        sqlite_where=sa.text("state = 'waiting'"),
+        postgresql_where=sa.text("state = 'waiting'"),
+    )
+    op.create_index(op.f("ix_attempts_recipient_id"), "attempts", ["recipient_id"], unique=False)
+    op.create_index(op.f("ix_attempts_response_id"), "attempts", ["response_id"], unique=False)

@@ -1,0 +1,95 @@
+"""People, their phones, and what is known of each number."""
+
+from collections import defaultdict
+from collections.abc import Collection, Mapping
+from dataclasses import fields
+from datetime import timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Cause
+from callout.domain.errors import NotFound
+from callout.domain.ladder import Phones
+from callout.domain.people import Person, Phone
+from callout.store.bulk import chunks, insert_all, put, update_each
+from callout.store.events import Act, record
+from callout.store.tables import numbers, people, phones
+
+_FIELDS = [field.name for field in fields(Person) if field.name not in ("teams", "phones")]
+# Numbers move between landlines and mobiles, so one failed text does not mark a number for good.
+_LANDLINE_MEMORY = timedelta(days=30)
+
+
+def load_people(tx: sa.Connection, ids: Collection[int] | None = None) -> dict[int, Person]:
+    """Everyone, or those given, by id."""
+    phone_query = sa.select(phones).order_by(phones.c.id)
+    query = sa.select(people.c.id, people.c.teams, *(people.c[name] for name in _FIELDS)).order_by(people.c.id)
+    if ids is not None:
+        phone_query, query = phone_query.where(phones.c.person_id.in_(ids)), query.where(people.c.id.in_(ids))
+    held = defaultdict(list)
+    for phone in tx.execute(phone_query):
+        held[phone.person_id].append(Phone(phone.number, phone.kind, phone.extension))
+    return {
+        person_id: Person(**dict(zip(_FIELDS, values, strict=True)), teams=tuple(teams), phones=tuple(held[person_id]))
+        for person_id, teams, *values in tx.execute(query)
+    }
+
+
+def find_person(tx: sa.Connection, employee_number: str) -> tuple[int, Person]:
+    person_id = tx.scalar(sa.select(people.c.id).where(people.c.employee_number == employee_number.strip()))
+    if person_id is None:
+        raise NotFound(f'Nobody on the roster has the number "{employee_number}".', field="employee_number")
+    return person_id, load_people(tx, [person_id])[person_id]
+
+
+def save_people(tx: sa.Connection, added: Collection[Person], changed: Mapping[int, Person]) -> None:
+    insert_all(tx, people, map(_values, added))
+    update_each(tx, people, {person_id: _values(person) for person_id, person in changed.items()})
+    for chunk in chunks(changed):
+        tx.execute(phones.delete().where(phones.c.person_id.in_(chunk)))
+    ids = {row.employee_number: row.id for row in tx.execute(sa.select(people.c.employee_number, people.c.id))}
+    rows = (
+        {"person_id": ids[person.employee_number], "number": p.number, "kind": p.kind, "extension": p.extension}
+        for person in (*added, *changed.values())
+        for p in person.phones
+    )
+    insert_all(tx, phones, rows)
+
+
+def _values(person: Person) -> dict[str, Any]:
+    return {"teams": list(person.teams), **{name: getattr(person, name) for name in _FIELDS}}
+
+
+def holders_of(tx: sa.Connection, number: str) -> list[int]:
+    """Whose number this is. A switchboard that someone has an extension on is nobody's."""
+    query = sa.select(phones.c.person_id).where(phones.c.number == number, phones.c.extension.is_(None))
+    return sorted(set(tx.scalars(query)))
+
+
+def untextable(tx: sa.Connection, act: Act) -> dict[str, Cause]:
+    still_so = sa.or_(
+        numbers.c.no_texts == Cause.OPTED_OUT,
+        sa.and_(numbers.c.no_texts == Cause.LANDLINE, numbers.c.changed_at > act.at - _LANDLINE_MEMORY),
+    )
+    return {row.number: row.no_texts for row in tx.execute(sa.select(numbers).where(still_so))}
+
+
+def phones_of(tx: sa.Connection, person_ids: Collection[int], act: Act) -> dict[int, Phones]:
+    """Read afresh for every rung, so that a number corrected during an incident is the one tried."""
+    held: dict[int, list[Phone]] = {person_id: [] for person_id in person_ids}
+    for chunk in chunks(held):
+        for row in tx.execute(sa.select(phones).where(phones.c.person_id.in_(chunk)).order_by(phones.c.id)):
+            held[row.person_id].append(Phone(row.number, row.kind, row.extension))
+    no_texts = untextable(tx, act)
+    return {person_id: Phones(theirs, no_texts) for person_id, theirs in held.items()}
+
+
+def mark_number(tx: sa.Connection, number: str, no_texts: Cause | None, act: Act) -> None:
+    """Records an opt-out, a landline or (with None) that texts are welcome, unless we know something newer."""
+    known = tx.execute(sa.select(numbers).where(numbers.c.number == number)).first()
+    if known and known.changed_at > act.at:
+        return
+    put(tx, numbers, number=number, no_texts=no_texts, changed_at=act.at)
+    if no_texts != (known.no_texts if known else None):
+        record(tx, act.event("number.changed", number=number, no_texts=no_texts))

@@ -1,0 +1,313 @@
+"""Every table. A change here needs a new migration."""
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Cause, Channel, Purpose, State
+from callout.domain.orders import Footing, Form, OrderKind, Progress
+from callout.domain.people import PhoneKind
+from callout.domain.replies.meaning import Meaning
+from callout.domain.responses import Status
+from callout.store.columns import count, flag, key, metadata, moment, one_of, partial_index, ref, text
+
+_DETAILS = ("first_name", "last_name", "rank", "division", "shift", "radio_number")
+
+people = sa.Table(
+    "people",
+    metadata,
+    key(),
+    sa.Column("employee_number", sa.Text, nullable=False, unique=True),
+    *map(text, _DETAILS),
+    sa.Column("teams", sa.JSON, nullable=False),
+    sa.Column("squad", sa.Text),
+    sa.Column("squad_override", sa.Text),
+    text("supervisor"),
+    flag("take_home_car"),
+    sa.Column("leave_from", sa.Date),
+    sa.Column("leave_until", sa.Date),
+    sa.Column("pin_hash", sa.Text),
+)
+
+phones = sa.Table(
+    "phones",
+    metadata,
+    key(),
+    ref("person_id", "people", index=True),
+    sa.Column("number", sa.Text, nullable=False, index=True),
+    sa.Column("kind", one_of(PhoneKind), nullable=False),
+    sa.Column("extension", sa.Text),
+)
+
+# What we have learned of a number, whoever holds it. `no_texts` says why it cannot be texted.
+numbers = sa.Table(
+    "numbers",
+    metadata,
+    sa.Column("number", sa.Text, primary_key=True),
+    sa.Column("no_texts", one_of(Cause)),
+    moment("changed_at", nullable=False),
+)
+
+users = sa.Table(
+    "users",
+    metadata,
+    key(),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("name_key", sa.Text, nullable=False, unique=True),
+    sa.Column("role", sa.Text, nullable=False),
+    text("division"),
+    sa.Column("password_hash", sa.Text),
+    moment("created_at", nullable=False),
+)
+
+tokens = sa.Table(
+    "tokens",
+    metadata,
+    key(),
+    ref("user_id", "users"),
+    sa.Column("digest", sa.Text, nullable=False, unique=True),
+    moment("created_at", nullable=False),
+    moment("revoked_at"),
+)
+
+# Recent wrong guesses at a secret, by what was guessed at or by who guessed.
+guesses = sa.Table(
+    "guesses",
+    metadata,
+    key(),
+    sa.Column("subject", sa.Text, nullable=False, index=True),
+    moment("at", nullable=False),
+)
+
+# Small named values: the squad plan, how far replies have been polled.
+documents = sa.Table(
+    "documents",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("body", sa.Text, nullable=False),
+)
+
+incidents = sa.Table(
+    "incidents",
+    metadata,
+    key(),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("name_key", sa.Text, nullable=False),
+    flag("drill"),
+    moment("opened_at", nullable=False),
+    moment("closed_at"),
+    partial_index("ix_incidents_open", "name_key", where="closed_at IS NULL", unique=True),
+)
+
+orders = sa.Table(
+    "orders",
+    metadata,
+    key(),
+    ref("incident_id", "incidents", index=True),
+    sa.Column("kind", one_of(OrderKind), nullable=False),
+    text("description"),
+    ref("user_id", "users"),
+    text("authorized_by"),
+    moment("created_at", nullable=False),
+    sa.Column("idempotency_key", sa.Text, unique=True),
+    text("fingerprint"),
+    sa.Column("request", sa.JSON, nullable=False),
+    count("covered"),
+    flag("by_text"),
+    flag("by_voice"),
+    count("call_after_seconds"),
+    sa.Column("needed", sa.Integer),
+    moment("wave_due_at"),
+    partial_index("ix_orders_wave_due", "wave_due_at", where="wave_due_at IS NOT NULL"),
+)
+
+# The words of an order for everyone who has the same instructions.
+notices = sa.Table(
+    "notices",
+    metadata,
+    key(),
+    ref("order_id", "orders", index=True),
+    sa.Column("footing", one_of(Footing), nullable=False),
+    sa.Column("form", one_of(Form), nullable=False),
+    *map(text, ("description", "change", "addressee", "assembly_point", "alternate_assembly_point", "equipment")),
+    moment("report_at"),
+    flag("drill"),
+    text("text"),
+    count("segments"),
+)
+
+# One person on one incident, with a copy of their details. No status means covered, but not called: see `reason`.
+responses = sa.Table(
+    "responses",
+    metadata,
+    key(),
+    ref("incident_id", "incidents"),
+    ref("person_id", "people"),
+    text("employee_number"),
+    *map(text, _DETAILS),
+    sa.Column("squad", sa.Text),
+    sa.Column("status", one_of(Status)),
+    text("reason"),
+    moment("eta"),
+    flag("needs_ride"),
+    moment("answered_at"),
+    text("answered_via"),
+    # The order with a `needed` that this person counts toward.
+    ref("quota_order_id", "orders", nullable=True),
+    sa.UniqueConstraint("incident_id", "person_id"),
+    partial_index("ix_responses_quota", "quota_order_id", where="quota_order_id IS NOT NULL"),
+)
+
+# One person under one order. `due_at` is when their ladder is next looked at; `run` counts its restarts.
+recipients = sa.Table(
+    "recipients",
+    metadata,
+    key(),
+    ref("order_id", "orders", index=True),
+    ref("response_id", "responses", index=True),
+    ref("notice_id", "notices"),
+    sa.Column("progress", one_of(Progress), nullable=False),
+    count("tier"),
+    flag("supervises"),
+    flag("during_tour"),
+    flag("inform_only"),
+    count("run"),
+    moment("called_at"),
+    moment("due_at"),
+    moment("alert_due_at"),
+    text("supervisor_told"),
+    partial_index("ix_recipients_due", "due_at", "id", where="due_at IS NOT NULL"),
+    partial_index("ix_recipients_alert_due", "alert_due_at", where="alert_due_at IS NOT NULL"),
+)
+
+# The outbox. `due_at` is the next thing to happen in each state: release, end of lease, search, or status check.
+attempts = sa.Table(
+    "attempts",
+    metadata,
+    key(),
+    ref("incident_id", "incidents", nullable=True),
+    ref("response_id", "responses", nullable=True, index=True),
+    ref("recipient_id", "recipients", nullable=True, index=True),
+    sa.Column("purpose", one_of(Purpose), nullable=False),
+    sa.Column("channel", one_of(Channel), nullable=False),
+    sa.Column("number", sa.Text, nullable=False),
+    sa.Column("extension", sa.Text),
+    text("body"),
+    # What it costs the lane: segments for a text, 1 for a call.
+    count("units"),
+    count("priority"),
+    count("position"),
+    count("run"),
+    count("round"),
+    sa.Column("state", one_of(State), nullable=False),
+    flag("withdrawn"),
+    count("tries"),
+    moment("created_at", nullable=False),
+    moment("due_at"),
+    moment("started_at"),
+    moment("sent_at"),
+    moment("picked_up_at"),
+    flag("keyed"),
+    moment("finished_at"),
+    sa.Column("sid", sa.Text),
+    text("status"),
+    sa.Column("cause", one_of(Cause)),
+    sa.Column("error_code", sa.Integer),
+    sa.Index("ix_attempts_number", "number", "created_at"),
+    partial_index("ix_attempts_queue", "channel", "priority", "position", "id", where="state = 'waiting'"),
+    partial_index("ix_attempts_due", "state", "due_at", where="due_at IS NOT NULL"),
+)
+
+# Every text received, word for word.
+replies = sa.Table(
+    "replies",
+    metadata,
+    key(),
+    sa.Column("sid", sa.Text, nullable=False, unique=True),
+    sa.Column("number", sa.Text, nullable=False),
+    text("body"),
+    moment("sent_at", nullable=False),
+    moment("recorded_at", nullable=False),
+    sa.Column("meaning", one_of(Meaning), nullable=False),
+    sa.Index("ix_replies_number", "number", "sent_at"),
+)
+
+# A reply that needs a human, once for each person it may be from, or once with no response if there is nobody.
+reviews = sa.Table(
+    "reviews",
+    metadata,
+    key(),
+    ref("reply_id", "replies", index=True),
+    ref("response_id", "responses", nullable=True),
+    text("why"),
+    moment("cleared_at"),
+    partial_index("ix_reviews_open", "response_id", where="cleared_at IS NULL"),
+)
+
+# The last "which is that for?" put to a number: the responses offered, in letter order, and the reply it was about.
+questions = sa.Table(
+    "questions",
+    metadata,
+    sa.Column("number", sa.Text, primary_key=True),
+    ref("reply_id", "replies"),
+    sa.Column("options", sa.JSON, nullable=False),
+)
+
+tours = sa.Table(
+    "tours",
+    metadata,
+    key(),
+    ref("response_id", "responses", index=True),
+    ref("person_id", "people"),
+    moment("started_at", nullable=False),
+    moment("ended_at"),
+    text("assignment"),
+    sa.Index("ix_tours_person", "person_id", "started_at"),
+)
+
+events = sa.Table(
+    "events",
+    metadata,
+    key(),
+    moment("at", nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    text("actor"),
+    text("via"),
+    ref("incident_id", "incidents", nullable=True, index=True),
+    ref("response_id", "responses", nullable=True, index=True),
+    sa.Column("detail", sa.JSON, nullable=False),
+)
+
+leases = sa.Table(
+    "leases",
+    metadata,
+    sa.Column("name", sa.Text, primary_key=True),
+    text("holder"),
+    moment("until", nullable=False),
+    flag("broker_down"),
+)
+
+# A lane's recent failures. While `probe_at` is set the lane is held, and sends one attempt at a time as a test.
+lanes = sa.Table(
+    "lanes",
+    metadata,
+    sa.Column("channel", one_of(Channel), primary_key=True),
+    count("strikes"),
+    sa.Column("cause", one_of(Cause), nullable=False),
+    moment("failing_since", nullable=False),
+    moment("probe_at"),
+    # The fault shows only in a later callback, so Twilio accepting a text does not prove it fixed.
+    flag("seen_late"),
+    flag("down"),
+)
+
+alarms = sa.Table(
+    "alarms",
+    metadata,
+    key(),
+    sa.Column("cause", one_of(Cause), nullable=False),
+    sa.Column("channel", one_of(Channel), nullable=False),
+    sa.Column("error_code", sa.Integer),
+    moment("raised_at", nullable=False),
+    moment("last_seen_at", nullable=False),
+    moment("cleared_at"),
+    partial_index("ix_alarms_open", "cause", where="cleared_at IS NULL", unique=True),
+)
