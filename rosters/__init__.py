@@ -1,0 +1,1 @@
+"""Reading agencies' roster files, squad plans and the sample agency."""

@@ -1,0 +1,71 @@
+"""The squad plan as a TOML document: the default, and an agency's own."""
+
+import tomllib
+from dataclasses import replace
+from functools import lru_cache
+from importlib.resources import files
+
+import sqlalchemy as sa
+from pydantic import ConfigDict, RootModel, ValidationError
+
+from callout.domain.errors import Invalid
+from callout.domain.squads import SquadPlan, label_key
+from callout.installation import Installation
+from callout.store.documents import read_document, write_document
+from callout.store.events import Act, record
+from callout.store.roster import load_people, save_people
+
+_DOCUMENT = "squad_plan"
+
+
+class _Document(RootModel[SquadPlan]):
+    model_config = ConfigDict(str_strip_whitespace=True, str_min_length=1)
+
+
+def default_plan_text() -> str:
+    return files("rosters").joinpath("plans/police.toml").read_text(encoding="utf-8")
+
+
+def plan_text(tx: sa.Connection) -> str:
+    return read_document(tx, _DOCUMENT) or default_plan_text()
+
+
+def current_plan(tx: sa.Connection) -> SquadPlan:
+    return parse_plan(plan_text(tx))
+
+
+@lru_cache(maxsize=8)
+def parse_plan(text: str) -> SquadPlan:
+    try:
+        document = tomllib.loads(text)
+        plan = _Document.model_validate(document).root
+    except tomllib.TOMLDecodeError as error:
+        raise Invalid(f"The squad plan is not valid TOML: {error}.") from None
+    except ValidationError as error:
+        problem = error.errors()[0]
+        where = " ".join(str(part + 1 if isinstance(part, int) else part) for part in problem["loc"])
+        raise Invalid(f"The squad plan, {where}: {problem['msg']}.") from None
+    # A misspelled key in a rule would make it fit everyone.
+    tables = [(document, plan), *zip(document["squads"], plan.squads, strict=True)]
+    for table, parsed in [*tables, *zip(document.get("rules", []), plan.rules, strict=True)]:
+        if strays := table.keys() - vars(parsed).keys():
+            raise Invalid(f'The squad plan has the unknown key "{strays.pop()}". Use {", ".join(vars(parsed))}.')
+    ids = [label_key(squad.id) for squad in plan.squads]
+    if not ids or len(set(ids)) < len(ids) or {"all", ""} & set(ids):
+        raise Invalid('The squad plan needs at least one squad, each with its own id, and none called "all".')
+    for number, rule in enumerate(plan.rules, start=1):
+        if rule.squad not in {squad.id for squad in plan.squads}:
+            raise Invalid(f'The squad plan, rule {number}: there is no squad "{rule.squad}".')
+    return plan
+
+
+def replace_plan(installation: Installation, act: Act, text: str) -> int:
+    """Returns how many people changed squad."""
+    plan = parse_plan(text)
+    with installation.db.write() as tx:
+        placed = {key: (person, plan.squad_of(person)) for key, person in load_people(tx).items()}
+        moved = {key: replace(person, squad=squad) for key, (person, squad) in placed.items() if squad != person.squad}
+        save_people(tx, [], moved)
+        write_document(tx, _DOCUMENT, text)
+        record(tx, act.event("plan.replaced", name=plan.name, moved=len(moved)))
+    return len(moved)
