@@ -1,0 +1,1 @@
+"""The dispatcher, the send actor and the reconciler."""

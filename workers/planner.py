@@ -1,0 +1,123 @@
+"""Climbs the ladder for each person who is due, and puts the next attempts in the outbox."""
+
+from collections import defaultdict
+from datetime import datetime, timedelta
+from typing import Any
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Channel, Purpose, State
+from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
+from callout.domain.lanes import Stage, Tier, call_position, priority
+from callout.domain.orders import Footing, Progress
+from callout.domain.responses import Status
+from callout.settings import Settings
+from callout.store import lanes
+from callout.store.bulk import insert_all, update_each
+from callout.store.columns import Row
+from callout.store.events import Act, record_all
+from callout.store.incidents import recount
+from callout.store.roster import phones_of
+from callout.store.tables import attempts, notices, orders, recipients, responses
+
+# Small enough that a reply never waits long for the database behind one pass.
+_PASS = 250
+
+_DUE = (
+    sa.select(recipients, responses.c.incident_id, responses.c.person_id, responses.c.status)
+    .add_columns(responses.c.quota_order_id, orders.c.by_text, orders.c.by_voice, orders.c.call_after_seconds)
+    .add_columns(notices.c.text, notices.c.segments, notices.c.drill, notices.c.footing)
+    .join(responses, recipients.c.response_id == responses.c.id)
+    .join(orders, recipients.c.order_id == orders.c.id)
+    .join(notices, recipients.c.notice_id == notices.c.id)
+    .where(recipients.c.due_at <= sa.bindparam("now"))
+    .order_by(recipients.c.due_at, recipients.c.id)
+    .limit(_PASS)
+)
+_HISTORY = (
+    sa.select(attempts.c.recipient_id, attempts.c.run)
+    .add_columns(*(attempts.c[name] for name in Attempt.__dataclass_fields__))
+    .where(attempts.c.recipient_id.in_(sa.bindparam("ids", expanding=True)))
+    .order_by(attempts.c.id)
+)
+
+
+def climb_ladders(tx: sa.Connection, settings: Settings, now: datetime) -> None:
+    due = tx.execute(_DUE, {"now": now}).all()
+    act, down = Act(now), lanes.down(tx)
+    phones = phones_of(tx, {row.person_id for row in due}, act)
+    history = defaultdict(list)
+    for recipient_id, run, *columns in tx.execute(_HISTORY, {"ids": [row.id for row in due]}):
+        history[recipient_id, run].append(Attempt(*columns))
+
+    planned: list[dict[str, Any]] = []
+    changes: dict[int, dict[str, Any]] = {}
+    unreached: list[tuple[Row, str]] = []
+    for row in due:
+        made, theirs = history[row.id, row.run], phones[row.person_id]
+        outcome = next_steps(made, theirs, _ladder(row, settings), now, down)
+        changes[row.id] = {"due_at": outcome.until if isinstance(outcome, Wait) else None}
+        if isinstance(outcome, Unreached):
+            unreached.append((row, outcome.reason))
+            # Time for others to run out too, so that a supervisor gets one text and not one for each.
+            alert = now + timedelta(seconds=settings.call_after_seconds / 2) if _matters(row) else None
+            changes[row.id] |= {"progress": Progress.UNREACHED, "alert_due_at": alert}
+        elif not isinstance(outcome, Wait):
+            planned += [_attempt(row, step, made, outcome, now) for step in outcome]
+    insert_all(tx, attempts, planned)
+    update_each(tx, recipients, changes)
+    _give_up(tx, [(row, reason) for row, reason in unreached if _matters(row)], act)
+
+
+def _matters(row: Row) -> bool:
+    """Missing someone matters unless the news was only a courtesy: they had said no, or were never reached."""
+    return not row.inform_only or (
+        row.footing is Footing.STOOD_DOWN and row.status in (Status.RELEASED, Status.ON_DUTY)
+    )
+
+
+def _ladder(row: Row, settings: Settings) -> Ladder:
+    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice}
+    return Ladder(
+        channels=frozenset(channel for channel, wanted in allowed.items() if wanted),
+        call_after=timedelta(seconds=row.call_after_seconds),
+        rounds=settings.ladder_rounds,
+        round_gap=timedelta(seconds=settings.round_gap_seconds),
+        last_wait=timedelta(seconds=settings.call_after_seconds),
+        inform_only=row.inform_only,
+    )
+
+
+def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], now: datetime) -> dict[str, Any]:
+    is_text = step.channel is Channel.SMS
+    first = step.round == 1 and all(earlier.channel is not step.channel for earlier in made)
+    at_once = first and row.by_text and not row.call_after_seconds
+    return {
+        "incident_id": row.incident_id,
+        "response_id": row.response_id,
+        "recipient_id": row.id,
+        "purpose": Purpose.NOTICE,
+        "channel": step.channel,
+        "number": step.phone.number,
+        "extension": step.phone.extension,
+        "body": row.text if is_text else "",
+        "units": row.segments if is_text else 1,
+        "priority": priority(Stage.FIRST if first else Stage.REPEAT, Tier(row.tier), drill=row.drill),
+        "position": row.id if is_text else call_position(row.id, texted_too=len(together) > 1, at_once=at_once),
+        "run": row.run,
+        "round": step.round,
+        "state": State.WAITING,
+        "created_at": now,
+        "due_at": now,
+    }
+
+
+def _give_up(tx: sa.Connection, unreached: list[tuple[Row, str]], act: Act) -> None:
+    """Someone who answered the recall but not its update keeps their answer, with the reason beside it."""
+    marks = {
+        row.response_id: {"reason": reason, "status": Status.UNREACHED if row.status is Status.PENDING else row.status}
+        for row, reason in unreached
+    }
+    update_each(tx, responses, marks)
+    record_all(tx, (act.event("unreached", r.incident_id, r.response_id, reason=reason) for r, reason in unreached))
+    recount(tx, (row.quota_order_id for row, _ in unreached), act.at)

@@ -1,0 +1,116 @@
+"""One worker process. Every worker sends; the one that holds the lease also dispatches, reconciles and polls."""
+
+import asyncio
+import secrets
+import threading
+from collections.abc import Callable, Coroutine
+from contextlib import suppress
+from functools import partial
+from typing import Any, TypeVar
+
+import structlog
+
+from callout.domain.errors import Unavailable
+from callout.installation import Installation
+from callout.store import leases
+from callout.telephony.carrier import REQUEST_SECONDS, Carrier
+from workers.broker import Broker
+from workers.dispatcher import Dispatcher
+from workers.poller import Poller, Receive
+from workers.reconciler import Reconciler
+from workers.sender import Sender, Slots
+
+log = structlog.get_logger()
+
+Result = TypeVar("Result")
+
+
+class Worker:
+    """Takes batches from the broker as soon as it is made. `start` sets its own loops going."""
+
+    def __init__(self, installation: Installation, redis_url: str, receive: Receive) -> None:
+        self._installation = installation
+        self._name = f"worker-{secrets.token_hex(6)}"
+        self._stopping = threading.Event()
+        self._threads: list[threading.Thread] = []
+        self.dispatching = False
+
+        self.broker = Broker(redis_url, installation.clock)
+        self.slots = Slots(installation.settings.max_requests_in_flight)
+        self._carrier = self._on_loop(self._open_carrier())
+        self.broker.consume(Sender(installation, self._carrier, self.slots).send)
+        dispatcher = Dispatcher(installation, self.broker.hand_out, self._batches_unclaimed)
+        reconciler = Reconciler(installation, self._carrier, self.slots)
+        poller = Poller(installation, self._carrier, self.slots, receive)
+        # Each duty says whether it found work, and has its pauses in seconds after finding some and none.
+        self.duties: dict[str, tuple[Callable[[], bool], float, float]] = {
+            "dispatch": (dispatcher.run_once, 0.005, 0.03),
+            "search": (lambda: self._on_loop(reconciler.search_once()), 0.05, 0.5),
+            "check": (lambda: self._on_loop(reconciler.check_once()), 0.25, 0.5),
+            "poll": (lambda: self._on_loop(poller.run_once()), 1, 1),
+        }
+
+    async def _open_carrier(self) -> Carrier:
+        return Carrier(self._installation.settings)
+
+    def _on_loop(self, work: Coroutine[Any, Any, Result]) -> Result:
+        return asyncio.run_coroutine_threadsafe(work, self.broker.loop).result()
+
+    def _batches_unclaimed(self) -> None:
+        # With every slot in use, batches wait because Twilio is slow, and going around Redis would not help.
+        if self.slots.used < self.slots.limit / 2:
+            self.broker.bypass()
+
+    def renew(self) -> None:
+        self.broker.check()
+        with self._installation.db.write() as tx:
+            dispatching, workers = leases.renew(
+                tx, self._name, self._installation.clock(), broker_down=self.broker.down
+            )
+        self.slots.limit = max(1, self._installation.settings.max_requests_in_flight // workers)
+        if dispatching != self.dispatching:
+            log.info("dispatching" if dispatching else "another worker is dispatching", worker=self._name)
+        self.dispatching = dispatching
+
+    def start(self) -> None:
+        self.renew()
+        self._repeat("lease", self._renew_and_rest)
+        for name, duty in self.duties.items():
+            self._repeat(name, partial(self._do, *duty))
+
+    def _renew_and_rest(self) -> float:
+        self.renew()
+        return 1
+
+    def _do(self, duty: Callable[[], bool], after_work: float, after_none: float) -> float:
+        if not self.dispatching:
+            return 0.1
+        return after_work if duty() else after_none
+
+    def _repeat(self, name: str, step: Callable[[], float]) -> None:
+        def run() -> None:
+            pause, failing = 0.0, False
+            while not self._stopping.wait(pause):
+                try:
+                    pause, failing = step(), False
+                except Unavailable as error:
+                    if not failing:
+                        log.warning("waiting for the database", duty=name, why=error.message)
+                    pause, failing = 0.5, True
+                except Exception:
+                    log.exception("duty failed, and will be tried again", duty=name)
+                    pause = 1
+
+        self._threads.append(threading.Thread(target=run, name=name, daemon=True))
+        self._threads[-1].start()
+
+    def stop(self) -> None:
+        """Finishes the sends in hand, and gives up the lease so that another worker takes over at once."""
+        self._stopping.set()
+        for thread in self._threads:
+            thread.join(REQUEST_SECONDS + 1)
+        with suppress(Unavailable), self._installation.db.write() as tx:
+            leases.resign(tx, self._name)
+        self.broker.drain(REQUEST_SECONDS + 1)
+        self._on_loop(self._carrier.close())
+        self.broker.close()
