@@ -1,0 +1,71 @@
+"""Who may do what. Services check this themselves, so a page, a route and a command cannot differ."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from enum import Enum, StrEnum
+
+from callout.domain.errors import Forbidden
+from callout.domain.squads import label_key
+from callout.store.events import Act
+
+
+class Role(StrEnum):
+    CHIEF = "chief"
+    DESIGNEE = "designee"
+    DISPATCHER = "dispatcher"
+    COMMANDER = "commander"
+    SUPERVISOR = "supervisor"
+    ADMIN = "admin"
+
+
+_AUTHORITY = frozenset({Role.CHIEF, Role.DESIGNEE})
+_OPERATIONS = frozenset(Role) - {Role.ADMIN}
+
+
+class Right(Enum):
+    ORDER = ("give an order", _AUTHORITY)
+    PREVIEW = ("preview an order", _AUTHORITY | {Role.DISPATCHER})
+    WATCH = ("see a call-out", _OPERATIONS)
+    RECORD = ("record answers and tours", _OPERATIONS)
+    CLOSE = ("close an incident", _AUTHORITY | {Role.COMMANDER})
+
+    def __init__(self, action: str, roles: frozenset[Role]) -> None:
+        self.action, self.roles = action, roles
+
+
+@dataclass(frozen=True)
+class Actor:
+    """A user, and what they are acting through. With no role, whoever has a shell on the server."""
+
+    name: str
+    via: str
+    role: Role | None = None
+    user_id: int | None = None
+    division: str = ""
+
+    def may(self, right: Right) -> bool:
+        # An order must name the chief or designee behind it, even from the server's own shell.
+        return self.role in right.roles if self.role else right is not Right.ORDER
+
+    def require(self, right: Right) -> None:
+        if not self.may(right):
+            *others, last = [role for role in Role if role in right.roles]
+            allowed = f"{', '.join(others)} or {last}" if others else last
+            raise Forbidden(f"{self.name} may not {right.action}. That takes the role {allowed}.")
+
+    @property
+    def sees_everyone(self) -> bool:
+        return not self.division or self.role not in (Role.COMMANDER, Role.SUPERVISOR)
+
+    def sees(self, division: str) -> bool:
+        return self.sees_everyone or label_key(division) == label_key(self.division)
+
+    def require_sight(self, division: str) -> None:
+        if not self.sees(division):
+            raise Forbidden(f"{self.name} may act only on people in {self.division}.")
+
+    def act(self, at: datetime) -> Act:
+        return Act(at, self.name, self.via)
+
+
+CONSOLE = Actor("console", "command line")

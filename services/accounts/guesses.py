@@ -1,0 +1,37 @@
+"""Limits on guessing a secret. A guess is counted before it is checked, so parallel guesses gain nothing."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from callout.store.tables import guesses
+
+_KEPT = timedelta(days=1)
+
+
+@dataclass(frozen=True)
+class Limit:
+    subject: str
+    most: int
+    within: timedelta
+
+
+def may_guess(tx: sa.Connection, limits: list[Limit], now: datetime) -> bool:
+    tx.execute(guesses.delete().where(guesses.c.at < now - _KEPT))
+    for limit in limits:
+        recent = (guesses.c.subject == limit.subject, guesses.c.at > now - limit.within)
+        if tx.execute(sa.select(sa.func.count()).where(*recent)).scalar_one() >= limit.most:
+            return False
+    tx.execute(guesses.insert(), [{"subject": subject, "at": now} for subject in {limit.subject for limit in limits}])
+    return True
+
+
+def forget_guesses(tx: sa.Connection, subject: str) -> None:
+    tx.execute(guesses.delete().where(guesses.c.subject == subject))
+
+
+def take_back_guess(tx: sa.Connection, subject: str) -> None:
+    """A right guess does not count against whoever made it, nor does it excuse their wrong ones."""
+    newest = sa.select(sa.func.max(guesses.c.id)).where(guesses.c.subject == subject).scalar_subquery()
+    tx.execute(guesses.delete().where(guesses.c.id == newest))

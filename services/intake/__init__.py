@@ -1,0 +1,1 @@
+"""Authorizing an order and choosing its people."""

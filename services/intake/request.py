@@ -1,0 +1,67 @@
+"""An order as it is asked for."""
+
+import hashlib
+import unicodedata
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+
+from callout.domain.attempts import Channel
+from callout.domain.orders import OrderKind
+
+
+def _one_line(text: str) -> str:
+    text = " ".join(text.split())
+    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
+        raise ValueError("must not contain control characters")
+    return text
+
+
+def _all_or_list(value: object) -> object:
+    if isinstance(value, str):
+        if value.strip().casefold() != "all":
+            raise ValueError('must be a list such as ["A", "D"], or "all"')
+        return ["all"]
+    return value
+
+
+Line = Annotated[str, AfterValidator(_one_line)]
+Label = Annotated[Line, Field(max_length=100)]
+Place = Annotated[Line, Field(max_length=200)]
+Equipment = Annotated[Line, Field(max_length=300)]
+Labels = Annotated[list[Label], Field(max_length=200)]
+
+
+class SquadInstructions(BaseModel):
+    # A misspelled field, such as "dril", must not be dropped in silence.
+    model_config = ConfigDict(extra="forbid")
+
+    report_at: Label | None = Field(None, description='"now", "next_shift", or an ISO 8601 time.')
+    assembly_point: Place | None = None
+    alternate_assembly_point: Place | None = None
+    equipment: Equipment | None = None
+
+
+class OrderRequest(SquadInstructions):
+    incident: Label = Field(description="Joins the open incident of this name, or opens one.")
+    kind: OrderKind = OrderKind.RECALL
+    description: Annotated[Line, Field(max_length=600, description="What happened.")]
+    squads: Annotated[Labels, BeforeValidator(_all_or_list, json_schema_input_type=Labels | Literal["all"])] = []
+    divisions: Labels = []
+    teams: Labels = []
+    people: list[Label] = Field([], max_length=20_000, description="Employee numbers.")
+    squad_instructions: dict[Label, SquadInstructions] = Field({}, max_length=200)
+    use_alternate: StrictBool = Field(False, description="In an update: switch to the alternate assembly point.")
+    priority_squads: Labels = Field([], description="Contacted right after the command staff.")
+    include_on_leave: StrictBool = False
+    channels: list[Channel] = Field([Channel.SMS, Channel.VOICE], min_length=1, max_length=2)
+    call_after_seconds: StrictInt | None = Field(None, ge=0, le=86_400)
+    needed: StrictInt | None = Field(None, ge=1, le=50_000, description="A head count to fill, in waves.")
+    drill: StrictBool | None = None
+
+    @property
+    def names_anyone(self) -> bool:
+        return bool(self.squads or self.divisions or self.teams or self.people)
+
+    def fingerprint(self) -> str:
+        return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()

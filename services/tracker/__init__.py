@@ -1,0 +1,1 @@
+"""Replies, delivery statuses, check-in and check-out."""

@@ -1,0 +1,147 @@
+"""What a supervisor enters for someone else: an answer got by radio or at the door, or a tour."""
+
+from datetime import datetime, timedelta
+from typing import Annotated, Literal
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt
+
+from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.hours import hours_between
+from callout.domain.replies.estimates import LONGEST_MINUTES
+from callout.domain.replies.meaning import Estimate, Meaning, Reading
+from callout.domain.responses import PLAIN_STATUS, Status, Verdict
+from callout.domain.times import parse_time
+from callout.installation import Installation
+from callout.store.bulk import insert_one
+from callout.store.events import record
+from callout.store.incidents import get_incident, new_response, require_open
+from callout.store.roster import find_person
+from callout.store.tables import responses, tours
+from services.accounts.access import Actor, Right
+from services.intake.request import Label, Line
+from services.tracker.answers import apply_answer, settle
+from services.tracker.duty import end_tour, open_tour, set_status, start_tour
+from services.tracker.standing import Case, case_of
+
+# A phone's clock may run a little ahead of ours.
+_AHEAD = timedelta(minutes=5)
+
+
+class _ForPerson(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    employee_number: Label
+
+
+class AnswerEntry(_ForPerson):
+    status: Literal["coming", "unable", "standing_by"]
+    eta_minutes: StrictInt | None = Field(None, ge=0, le=LONGEST_MINUTES)
+    needs_ride: StrictBool | None = None
+    note: Annotated[Line, Field(max_length=300, description="How the answer was got, such as by radio.")] = ""
+
+
+class CheckIn(_ForPerson):
+    started_at: Label = "now"
+    ended_at: Label | None = None
+    assignment: Label | None = None
+
+
+class CheckOut(_ForPerson):
+    ended_at: Label = "now"
+
+
+class Tour(BaseModel):
+    id: int
+    employee_number: str
+    started_at: datetime
+    ended_at: datetime | None
+    assignment: str
+    hours: float | None
+
+
+def record_answer(installation: Installation, actor: Actor, incident_id: int, entry: AnswerEntry) -> Status:
+    """Returns the status that the person now has."""
+    with installation.db.write() as tx:
+        act = actor.act(installation.clock())
+        case = find_case(tx, actor, incident_id, entry.employee_number, act.at)
+        require_open(get_incident(tx, incident_id))
+        if case.recipient is None:
+            raise Conflict(f"{case.name} has not been called on this incident.", field="employee_number")
+        estimate = None if entry.eta_minutes is None else Estimate(minutes=entry.eta_minutes)
+        meaning = Meaning.UNABLE if entry.status == "unable" else Meaning.COMING
+        verdict = apply_answer(tx, installation, case, Reading(meaning, estimate, entry.needs_ride), act).verdict
+        if verdict.name.lower() != entry.status and verdict is not Verdict.NOT_NEEDED:
+            state = f"{PLAIN_STATUS[case.standing.status].lower()}, with orders: {case.standing.footing}".replace(
+                "_", " "
+            )
+            raise Conflict(f"That does not fit: {case.name} is {state}.", field="status")
+        if entry.note:
+            record(tx, act.event("note", incident_id, case.response.id, note=entry.note))
+    return Status.RELEASED if verdict is Verdict.NOT_NEEDED else Status(entry.status)
+
+
+def check_in(installation: Installation, actor: Actor, incident_id: int, entry: CheckIn) -> Tour:
+    """Starts a tour, or enters a whole one after the fact. Someone who came uncalled is added to the incident."""
+    with installation.db.write() as tx:
+        act = actor.act(installation.clock())
+        started_at = past_time(installation, entry.started_at, "started_at")
+        ended_at = past_time(installation, entry.ended_at, "ended_at") if entry.ended_at else None
+        case = find_case(tx, actor, incident_id, entry.employee_number, act.at, add=True)
+        if ended_at is None:
+            require_open(get_incident(tx, incident_id))
+        tour_id = start_tour(tx, case.response, started_at, ended_at, entry.assignment or "", act)
+        called_at = case.recipient.called_at if case.recipient else None
+        # A tour that was over before the order was given does not answer it.
+        if ended_at is None or not (open_tour(tx, case.response.id) or (called_at and ended_at < called_at)):
+            if ended_at:
+                set_status(tx, case.response.id, Status.RELEASED)
+            settle(tx, case, Verdict.CHECK_IN, {}, act, act.at)
+        return _tour(tx, installation, tour_id, case)
+
+
+def check_out(installation: Installation, actor: Actor, incident_id: int, entry: CheckOut) -> Tour:
+    with installation.db.write() as tx:
+        act = actor.act(installation.clock())
+        case = find_case(tx, actor, incident_id, entry.employee_number, act.at)
+        tour_id = end_tour(tx, case, past_time(installation, entry.ended_at, "ended_at"), act)
+        settle(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
+        return _tour(tx, installation, tour_id, case)
+
+
+def past_time(installation: Installation, text: str, field: str) -> datetime:
+    now = installation.clock()
+    moment = now if text.casefold() == "now" else parse_time(text, installation.settings.zone, field)
+    if moment > now + _AHEAD:
+        raise Invalid(f"{text} is in the future. A tour records what has happened.", field=field)
+    return moment
+
+
+def find_case(
+    tx: sa.Connection, actor: Actor, incident_id: int, employee_number: str, now: datetime, *, add: bool = False
+) -> Case:
+    actor.require(Right.RECORD)
+    get_incident(tx, incident_id)
+    try:
+        person_id, person = find_person(tx, employee_number)
+    except NotFound as error:
+        raise Invalid(error.message, field=error.field) from None
+    theirs = sa.select(responses.c.id).where(responses.c.incident_id == incident_id, responses.c.person_id == person_id)
+    response_id = tx.scalar(theirs)
+    if response_id is None and not add:
+        raise Conflict(f"{person.name} is not on this incident.", field="employee_number")
+    case = case_of(tx, response_id or insert_one(tx, responses, **new_response(incident_id, person_id, person)), now)
+    actor.require_sight(case.response.division)
+    return case
+
+
+def _tour(tx: sa.Connection, installation: Installation, tour_id: int, case: Case) -> Tour:
+    tour = tx.execute(sa.select(tours).where(tours.c.id == tour_id)).one()
+    return Tour(
+        id=tour.id,
+        employee_number=case.response.employee_number,
+        started_at=installation.local(tour.started_at),
+        ended_at=installation.local_or_none(tour.ended_at),
+        assignment=tour.assignment,
+        hours=float(hours_between(tour.started_at, tour.ended_at)) if tour.ended_at else None,
+    )

@@ -1,0 +1,60 @@
+"""Everything that passed between Callout and one person on one incident."""
+
+from datetime import datetime
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from callout.domain.attempts import Channel, Purpose, plain_outcome
+from callout.domain.people import display_number
+from callout.domain.responses import PLAIN_STATUS
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.tables import attempts, events, replies
+from services.accounts.access import Actor
+from services.tracker.entries import find_case
+
+_PLAIN = {
+    "acknowledged": "Acknowledged",
+    "checked_in": "Checked in",
+    "checked_out": "Checked out",
+    "key": "Pressed {key}",
+    "not_needed": "Not needed: the order was filled",
+    "note": "Note: {note}",
+    "review.dismissed": "Reply marked as dealt with",
+    "tried_again": "Tried again",
+    "unreached": "Unreached. {reason}",
+}
+
+
+class Contact(BaseModel):
+    at: datetime
+    what: str
+    words: str = ""
+    by: str = ""
+
+
+def contact_history(installation: Installation, actor: Actor, incident_id: int, employee_number: str) -> list[Contact]:
+    with installation.db.read() as tx:
+        response = find_case(tx, actor, incident_id, employee_number, installation.clock()).response
+        made = tx.execute(sa.select(attempts).where(attempts.c.response_id == response.id)).all()
+        happened = tx.execute(sa.select(events).where(events.c.response_id == response.id).order_by(events.c.id)).all()
+        reply_ids = [event.detail["reply"] for event in happened if event.kind == "reply"]
+        bodies = dict(tx.execute(sa.select(replies.c.id, replies.c.body).where(replies.c.id.in_(reply_ids))).all())
+    found = [(attempt.started_at or attempt.created_at, _of_attempt(attempt), attempt.body, "") for attempt in made]
+    for event in happened:
+        by = "" if event.via in ("text", "call", "system") else event.actor
+        if event.kind == "reply":
+            found.append((event.at, "Texted us", bodies[event.detail["reply"]], ""))
+        elif event.kind == "answered":
+            found.append((event.at, f"Marked {PLAIN_STATUS[event.detail['status']].lower()}", "", by))
+        elif event.kind in _PLAIN:
+            found.append((event.at, _PLAIN[event.kind].format_map(event.detail), "", by))
+    found.sort(key=lambda item: item[0])
+    return [Contact(at=installation.local(at), what=what, words=words, by=by) for at, what, words, by in found]
+
+
+def _of_attempt(attempt: Row) -> str:
+    kind = "Call" if attempt.channel is Channel.VOICE else "Text" if attempt.purpose is Purpose.NOTICE else "Text back"
+    outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)
+    return f"{kind} to {display_number(attempt.number, attempt.extension)}: {outcome}"

@@ -1,0 +1,111 @@
+"""An incident as a whole: its orders, and closing it."""
+
+from datetime import datetime
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from callout.domain.errors import Conflict, NotFound
+from callout.domain.orders import OrderKind, Progress
+from callout.domain.people import full_name
+from callout.domain.responses import Status
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.events import record
+from callout.store.incidents import get_incident, is_open, name_key, require_open
+from callout.store.outbox import withdraw
+from callout.store.tables import attempts, incidents, orders, recipients, responses
+from services.accounts.access import Actor, Right
+
+
+class Order(BaseModel):
+    id: int
+    kind: OrderKind
+    description: str
+    authorized_by: str
+    created_at: datetime
+    recipients: int
+    needed: int | None
+
+
+class IncidentSummary(BaseModel):
+    id: int
+    name: str
+    drill: bool
+    opened_at: datetime
+    closed_at: datetime | None
+
+
+class Incident(IncidentSummary):
+    commander: str | None = None
+    orders: list[Order]
+
+
+class Closed(BaseModel):
+    """Tours still open stay open: Callout never invents an end."""
+
+    open_tours: list[str]
+
+
+def _summary(installation: Installation, row: Row) -> IncidentSummary:
+    times = {"opened_at": installation.local(row.opened_at), "closed_at": installation.local_or_none(row.closed_at)}
+    return IncidentSummary(id=row.id, name=row.name, drill=row.drill, **times)
+
+
+def list_incidents(installation: Installation, actor: Actor) -> list[IncidentSummary]:
+    """Open ones first, then the newest."""
+    actor.require(Right.WATCH)
+    with installation.db.read() as tx:
+        rows = tx.execute(sa.select(incidents).order_by(is_open.desc(), incidents.c.id.desc()))
+        return [_summary(installation, row) for row in rows]
+
+
+def pick_incident(installation: Installation, actor: Actor, wanted: str | None) -> int:
+    """By name or id; with neither, the newest open incident, or failing that the newest."""
+    known = list_incidents(installation, actor)
+    named = [each for each in known if wanted is None or name_key(each.name) == name_key(wanted)]
+    if found := named or [each for each in known if str(each.id) == wanted]:
+        return found[0].id
+    raise NotFound(f'There is no incident "{wanted}".' if wanted else "There has been no call-out yet.")
+
+
+def describe_incident(installation: Installation, actor: Actor, incident_id: int) -> Incident:
+    actor.require(Right.WATCH)
+    with installation.db.read() as tx:
+        summary = _summary(installation, get_incident(tx, incident_id))
+        rows = tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id).order_by(orders.c.id))
+        given = [
+            Order(
+                **{name: getattr(row, name) for name in ("id", "kind", "description", "authorized_by", "needed")},
+                created_at=installation.local(row.created_at),
+                recipients=row.covered,
+            )
+            for row in rows
+        ]
+    return Incident(**summary.model_dump(), orders=given)
+
+
+def close_incident(installation: Installation, actor: Actor, incident_id: int) -> Closed:
+    """Replies no longer count toward it, and its name is free again."""
+    actor.require(Right.CLOSE)
+    with installation.db.write() as tx:
+        require_open(get_incident(tx, incident_id))
+        rows = tx.execute(sa.select(responses).where(responses.c.incident_id == incident_id)).all()
+        if expected := sum(row.status in (Status.PENDING, Status.COMING, Status.STANDING_BY) for row in rows):
+            raise Conflict(f"{expected} people are still coming, standing by or being called. Stand them down first.")
+        act = actor.act(installation.clock())
+        tx.execute(incidents.update().where(incidents.c.id == incident_id).values(closed_at=act.at))
+        tx.execute(orders.update().where(orders.c.incident_id == incident_id).values(wave_due_at=None))
+        # A stand-down still finds its way to those who have not had it. No other order does.
+        others = sa.select(orders.c.id).where(
+            orders.c.incident_id == incident_id, orders.c.kind != OrderKind.STAND_DOWN
+        )
+        ended = recipients.c.order_id.in_(others)
+        tx.execute(recipients.update().where(ended).values(due_at=None, alert_due_at=None))
+        unsent = attempts.c.recipient_id.in_(sa.select(recipients.c.id).where(ended))
+        withdraw(tx, unsent, act.at)
+        calling = recipients.update().where(ended, recipients.c.progress == Progress.CALLING)
+        tx.execute(calling.values(progress=Progress.SUPERSEDED))
+        record(tx, act.event("incident.closed", incident_id))
+    on_duty = (row for row in rows if row.status is Status.ON_DUTY)
+    return Closed(open_tours=[f"{full_name(row.first_name, row.last_name)} ({row.employee_number})" for row in on_duty])

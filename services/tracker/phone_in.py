@@ -1,0 +1,71 @@
+"""An officer calls the agency's number: finds out who they are, then gives them their order."""
+
+from dataclasses import replace
+
+from callout.domain.errors import TooFrequent
+from callout.domain.replies.meaning import Meaning
+from callout.installation import Installation
+from callout.store.roster import holders_of
+from callout.telephony.hooks import Hooks
+from callout.telephony.twiml import Script
+from services.accounts.pins import identify
+from services.tracker.calls import read_order
+from services.tracker.routing import labels, narrow
+from services.tracker.standing import case_of, open_cases
+
+_MOST_OPTIONS = 9
+
+
+def call_received(installation: Installation, caller: str, *, forged: bool) -> Script:
+    """`forged` is the carrier's word that the caller ID failed its check."""
+    with installation.db.read() as tx:
+        holders = [] if forged else holders_of(tx, caller)
+    return _offer(installation, holders) if holders else ask_who(installation)
+
+
+def ask_who(installation: Installation, preface: str = "") -> Script:
+    """Says nothing of any incident: the caller could be anyone."""
+    ask = f"{preface or installation.speech().opening()} Enter the digits of your employee number, then pound."
+    return Script(ask, Hooks(installation.settings).url("employee"), digits=None, times=2, then="Goodbye.")
+
+
+def employee_number_keyed(installation: Installation, digits: str) -> Script:
+    action = Hooks(installation.settings).url("pin", employee=digits[:20].replace("*", ""))
+    return Script("Enter your PIN, then pound.", action, digits=None, times=2, then="Goodbye.")
+
+
+def pin_keyed(installation: Installation, caller: str, employee: str, pin: str) -> Script:
+    try:
+        person_id = identify(installation, caller, employee, pin)
+    except TooFrequent:
+        return Script(then="Too many wrong tries. Speak to your supervisor. Goodbye.")
+    return _offer(installation, [person_id]) if person_id else ask_who(installation, "That does not match.")
+
+
+def _offer(installation: Installation, person_ids: list[int]) -> Script:
+    now, hooks = installation.clock(), Hooks(installation.settings)
+    with installation.db.read() as tx:
+        cases = open_cases(tx, person_ids, now)
+        # A caller is about to be told every order, so one whose text is still queued is offered too.
+        cases = narrow([replace(case, told=True) for case in cases], Meaning.UNCLEAR, now)[:_MOST_OPTIONS]
+        if len(cases) == 1:
+            return read_order(installation, case_of(tx, cases[0].response.id, now), None)
+    opening = installation.speech().opening()
+    if not cases:
+        ask = f"{opening} There is no call-out for you right now. To answer as someone else, press 0."
+        return Script(ask, hooks.url("choice", options=""), then="Goodbye.")
+    named = labels(cases)
+    menu = " ".join(f"For {label}, press {key}." for key, label in enumerate(named.values(), start=1))
+    return Script(f"{opening} {menu}", hooks.url("choice", options="-".join(map(str, named))), times=2, then="Goodbye.")
+
+
+def choice_keyed(installation: Installation, options: list[int], key: str) -> Script:
+    """`options` come from the address that we gave Twilio, which its signature covers."""
+    if key == "0":
+        return ask_who(installation)
+    offered = {str(number): option for number, option in enumerate(options, start=1)}
+    with installation.db.read() as tx:
+        cases = {number: case_of(tx, option, installation.clock()) for number, option in offered.items()}
+    if key in cases:
+        return read_order(installation, cases[key], None)
+    return _offer(installation, [case.response.person_id for case in cases.values()])

@@ -1,0 +1,187 @@
+"""Takes in a text, from the webhook or from polling: stores it word for word, then acts on it."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Cause, Channel, Purpose, State
+from callout.domain.replies.meaning import Estimate, Meaning, Reading
+from callout.domain.replies.reader import Vocabulary, read_reply
+from callout.domain.responses import Verdict
+from callout.installation import Installation
+from callout.store.bulk import chunks
+from callout.store.columns import Row
+from callout.store.deliveries import refuse_texts_to
+from callout.store.events import Act, record
+from callout.store.roster import holders_of, mark_number
+from callout.store.tables import attempts, replies, reviews
+from callout.telephony.carrier import InboundText
+from services.tracker.answers import apply_answer
+from services.tracker.confirmations import ask_to_clarify, confirm, send_back
+from services.tracker.routing import Choice, chosen, labels, narrow, remember_question
+from services.tracker.standing import Case, open_cases
+
+# Twilio's list gives whole seconds, so a polled text may be up to this much later than it says.
+_ROUNDING = timedelta(seconds=1, microseconds=-1)
+_ASKS_NOTHING = (Meaning.AUTOMATIC, Meaning.OPT_IN)
+_NODS = (Meaning.AGREED, Meaning.NOTED)
+
+
+def receive_text(installation: Installation, sid: str, number: str, body: str, *, opted_out: bool = False) -> None:
+    """Safe to repeat. `opted_out` is Twilio's word that the text was one of the account's stop words."""
+    arrived = installation.clock()
+    with installation.db.write() as tx:
+        if not tx.scalar(sa.select(replies.c.id).where(replies.c.sid == sid)):
+            _take_in(tx, installation, InboundText(sid, number, body, arrived), arrived, opted_out=opted_out)
+
+
+def recover_texts(installation: Installation, listed: Sequence[InboundText]) -> None:
+    """`listed` is Twilio's own record, oldest first. Those that the webhook missed are taken in at their own time."""
+    known: dict[str, datetime] = {}
+    with installation.db.read() as tx:
+        for chunk in chunks(text.sid for text in listed):
+            known.update(tx.execute(sa.select(replies.c.sid, replies.c.sent_at).where(replies.c.sid.in_(chunk))).all())
+    previous: dict[str, datetime] = {}
+    for text in listed:
+        latest = text.sent_at + _ROUNDING
+        # Within one second, only its place in the list shows that a text came after another.
+        at = known.get(text.sid) or min(max(text.sent_at, previous.get(text.number, text.sent_at)), latest)
+        previous[text.number] = at
+        if text.sid not in known:
+            with installation.db.write() as tx:
+                if not tx.scalar(sa.select(replies.c.id).where(replies.c.sid == text.sid)):
+                    _take_in(tx, installation, replace(text, sent_at=at), latest)
+                    _reconsider(tx, installation, text.number, at)
+
+
+def _take_in(
+    tx: sa.Connection, installation: Installation, text: InboundText, latest: datetime, *, opted_out: bool = False
+) -> None:
+    # PostgreSQL cannot store a NUL.
+    body = text.body.replace("\0", "\ufffd")
+    holders = holders_of(tx, text.number)
+    cases = open_cases(tx, holders, latest)
+    reading = Reading(Meaning.OPT_OUT) if opted_out else _read(installation, body, cases)
+    values = {"sid": text.sid, "number": text.number, "body": body, "sent_at": text.sent_at, "meaning": reading.meaning}
+    reply = tx.execute(replies.insert().returning(replies), {**values, "recorded_at": installation.clock()}).one()
+    act = Act(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
+    about = [(case.response.incident_id, case.response.id) for case in cases] or [(None, None)]
+    record(tx, *(act.event("reply", incident_id, response_id, reply=reply.id) for incident_id, response_id in about))
+
+    if reading.meaning is Meaning.OPT_OUT:
+        mark_number(tx, text.number, Cause.OPTED_OUT, act)
+        refuse_texts_to(tx, text.number, installation.clock())
+    elif reading.meaning is Meaning.OPT_IN or body.strip().casefold() == "yes":
+        # Twilio lifts its block on YES too. Where it does not, the next text fails and marks the number again.
+        mark_number(tx, text.number, None, act)
+    if cases:
+        _act_on(tx, installation, reply, reading, cases)
+    elif reading.meaning not in _ASKS_NOTHING:
+        # A stranger is told nothing, not even that there is a call-out.
+        _flag(tx, reply, [], "No call-out was open for this person." if holders else "The number is not on the roster.")
+        if holders and reading.meaning not in (*_NODS, Meaning.OPT_OUT):
+            send_back(tx, installation, reply.number, installation.texts().nothing_open())
+
+
+def _read(installation: Installation, body: str, cases: list[Case]) -> Reading:
+    settings = installation.settings
+    meanings = (Meaning.COMING, Meaning.UNABLE, Meaning.HERE, Meaning.OUT)
+    words = Vocabulary({meaning: getattr(settings, f"words_{meaning}").split(",") for meaning in meanings})
+    signed = ("first_name", "last_name", "employee_number", "radio_number")
+    one_person = len({case.response.person_id for case in cases}) == 1
+    return read_reply(body, words, [getattr(cases[0].response, name) for name in signed] if one_person else ())
+
+
+def _act_on(tx: sa.Connection, installation: Installation, reply: Row, reading: Reading, cases: list[Case]) -> None:
+    if reading.meaning in _ASKS_NOTHING:
+        return
+    if reading.meaning is not Meaning.OPT_OUT and (choice := chosen(tx, reply, cases)):
+        picked = _read_choice(installation, choice, reply)
+        if picked.meaning not in (Meaning.UNCLEAR, Meaning.OPT_OUT, *_ASKS_NOTHING):
+            tx.execute(replies.update().where(replies.c.id == reply.id).values(meaning=picked.meaning))
+            _apply(tx, installation, reply, picked, choice.cases, labels(cases))
+            _clear_question(tx, reply.number, choice.said_at, installation.clock())
+            return
+    possible = narrow(cases, reading.meaning, reply.sent_at)
+    if reading.meaning is Meaning.AGREED and _about_something_else(tx, reply, possible):
+        reading = Reading(Meaning.NOTED)
+    if len(possible) == 1 or reading.meaning in (Meaning.UNCLEAR, Meaning.OPT_OUT):
+        _apply(tx, installation, reply, reading, possible, labels(cases))
+    elif reading.meaning not in _NODS or any(case.standing.awaiting for case in possible):
+        _flag(tx, reply, possible, _WHICH)
+        remember_question(tx, reply, possible)
+        drill = all(case.response.drill for case in possible)
+        question = installation.texts(drill=drill).which(list(labels(possible).values()))
+        send_back(tx, installation, reply.number, question, drill=drill)
+
+
+_WHICH = "Could be for more than one person or incident. Asked which."
+
+
+def _read_choice(installation: Installation, choice: Choice, reply: Row) -> Reading:
+    """Minutes count from when they were given, not from when the writer said whom they were for."""
+    reading = _read(installation, choice.words, choice.cases)
+    if reading.estimate and reading.estimate.minutes is not None:
+        waited = math.floor((reply.sent_at - choice.said_at).total_seconds() / 60)
+        return replace(reading, estimate=Estimate(minutes=max(reading.estimate.minutes - waited, 0)))
+    return reading
+
+
+def _clear_question(tx: sa.Connection, number: str, said_at: datetime, now: datetime) -> None:
+    asked = sa.select(replies.c.id).where(replies.c.number == number, replies.c.sent_at <= said_at)
+    settled = reviews.update().where(
+        reviews.c.reply_id.in_(asked), reviews.c.why == _WHICH, reviews.c.cleared_at.is_(None)
+    )
+    tx.execute(settled.values(cleared_at=now))
+
+
+def _about_something_else(tx: sa.Connection, reply: Row, cases: list[Case]) -> bool:
+    """A supervisor's "ok" to a list of unreached people, or an "ok" to another incident's stand-down, is no yes."""
+    last = tx.execute(
+        sa.select(attempts.c.response_id)
+        .where(attempts.c.number == reply.number, attempts.c.started_at <= reply.sent_at + _ROUNDING)
+        .where(attempts.c.channel == Channel.SMS, attempts.c.purpose.in_([Purpose.NOTICE, Purpose.ALERT]))
+        .where(attempts.c.state != State.FAILED)
+        .order_by(attempts.c.started_at.desc(), attempts.c.id.desc())
+        .limit(1)
+    ).first()
+    return last is not None and last.response_id not in {case.response.id for case in cases}
+
+
+def _apply(
+    tx: sa.Connection,
+    installation: Installation,
+    reply: Row,
+    reading: Reading,
+    cases: list[Case],
+    named: dict[int, str],
+) -> None:
+    doubtful = []
+    for case in cases:
+        outcome = apply_answer(tx, installation, case, reading, Act(reply.sent_at, case.name, "text"))
+        if outcome.verdict is Verdict.REVIEW:
+            _flag(tx, reply, [case], outcome.why)
+            doubtful.append(case)
+        else:
+            confirm(tx, installation, reply.number, case, outcome, reply.sent_at, named[case.response.id])
+    if doubtful and reading.meaning is not Meaning.OPT_OUT:
+        ask_to_clarify(tx, installation, reply.number, doubtful)
+
+
+def _flag(tx: sa.Connection, reply: Row, cases: list[Case], why: str) -> None:
+    ids = [case.response.id for case in cases] or [None]
+    tx.execute(reviews.insert(), [{"reply_id": reply.id, "response_id": each, "why": why} for each in ids])
+
+
+def _reconsider(tx: sa.Connection, installation: Installation, number: str, after: datetime) -> None:
+    """A "20" or an OUT made no sense while the YES or the HERE before it was missing."""
+    doubted = sa.select(reviews.c.reply_id).where(reviews.c.cleared_at.is_(None))
+    later = sa.select(replies).where(replies.c.number == number, replies.c.sent_at > after, replies.c.id.in_(doubted))
+    later = later.where(replies.c.meaning.in_([Meaning.ESTIMATE, Meaning.OUT])).order_by(replies.c.sent_at)
+    for reply in tx.execute(later).all():
+        if cases := open_cases(tx, holders_of(tx, number), reply.sent_at):
+            tx.execute(reviews.update().where(reviews.c.reply_id == reply.id).values(cleared_at=installation.clock()))
+            _act_on(tx, installation, reply, _read(installation, reply.body, cases), cases)

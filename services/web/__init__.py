@@ -1,0 +1,1 @@
+"""The JSON API and Twilio's webhooks: parse, call a service, render."""

@@ -1,0 +1,39 @@
+"""The web application."""
+
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from importlib.metadata import version
+
+from fastapi import FastAPI, Response
+
+from callout.installation import Installation
+from callout.telephony.carrier import Carrier
+from services.tracker.health import Health, health
+from services.web import api, webhooks
+from services.web.limits import SizeLimit
+from services.web.problems import handle_errors
+
+
+def create_app(installation: Installation) -> FastAPI:
+    @asynccontextmanager
+    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
+        app.state.carrier = Carrier(installation.settings)
+        yield
+        await app.state.carrier.close()
+
+    # FastAPI's own documentation pages load scripts from outside, so only /openapi.json is served.
+    app = FastAPI(title="Callout", version=version("callout"), lifespan=lifespan, docs_url=None, redoc_url=None)
+    app.state.installation = installation
+    app.add_middleware(SizeLimit)
+    handle_errors(app)
+    app.include_router(webhooks.router)
+    app.include_router(api.router)
+
+    @app.get("/healthz")
+    def healthz(response: Response) -> Health:
+        """200 once orders can be taken and sent, even if degraded. Otherwise 503."""
+        found = health(installation)
+        response.status_code = 503 if found.status == "down" else 200
+        return found
+
+    return app

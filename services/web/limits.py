@@ -1,0 +1,32 @@
+"""Refuses a request that is too large before reading it."""
+
+from starlette.exceptions import HTTPException
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from services.web.problems import problem
+
+_WEBHOOK_BYTES, _OTHER_BYTES = 64 * 1024, 1024 * 1024
+
+
+class SizeLimit:
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = app
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            return await self._app(scope, receive, send)
+        most = _WEBHOOK_BYTES if scope["path"].startswith("/twilio/") else _OTHER_BYTES
+        detail = f"The request is larger than {most // 1024:,} KB."
+        if int(dict(scope["headers"]).get(b"content-length", 0)) > most:
+            return await problem(413, detail)(scope, receive, send)
+        seen = 0
+
+        async def counted() -> Message:
+            nonlocal seen
+            message = await receive()
+            seen += len(message.get("body", b""))
+            if seen > most:
+                raise HTTPException(413, detail)
+            return message
+
+        return await self._app(scope, counted, send)
