@@ -1,0 +1,1 @@
+"""The `callout` command and the wiring of processes."""

@@ -1,0 +1,46 @@
+"""The `callout` command. Exit 0 means done, 1 problems found, and 2 unusable input."""
+
+import sys
+from typing import Annotated
+
+import typer
+from pydantic import ValidationError
+
+from callout.domain.errors import CalloutError, Unavailable, explain
+from services.cli import accounts, incident, ordering, people, servers
+from services.cli.terminal import note
+
+app = typer.Typer(
+    help="Staff recall for police and fire agencies.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+)
+
+
+@app.command()
+def demo(auto: Annotated[bool, typer.Option("--auto", help="Play a whole recall, and exit.")] = False) -> None:
+    """Try Callout on a sample agency with simulated phones. Needs no settings."""
+    from services.cli.demo import play
+
+    play(auto=auto)
+
+
+for commands in (servers.app, ordering.app, incident.app):
+    app.add_typer(commands)
+app.add_typer(incident.acts, name="incident")
+app.add_typer(people.roster, name="roster")
+app.add_typer(people.plan, name="plan")
+app.add_typer(accounts.user, name="user")
+app.add_typer(accounts.token, name="token")
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="callout")
+    except ValidationError as error:
+        note("\n".join(f"{'.'.join(map(str, found['loc']))}: {explain(found)}" for found in error.errors()))
+        sys.exit(2)
+    except CalloutError as error:
+        note(str(error))
+        sys.exit(1 if isinstance(error, Unavailable) else 2)

@@ -1,0 +1,112 @@
+"""`callout serve`, `web`, `worker` and `simulator`."""
+
+from contextlib import ExitStack, suppress
+from typing import Annotated
+
+import structlog
+import typer
+
+from callout.domain.errors import Unavailable
+from callout.installation import Installation
+from callout.logs import configure_logging
+from callout.settings import TO_SEND
+from services.cli.terminal import note, open_installation
+
+log = structlog.get_logger()
+app = typer.Typer()
+
+Host = Annotated[str, typer.Option(help="The address to listen on.")]
+Port = Annotated[int, typer.Option(min=0, max=65535)]
+
+# The web and telephony libraries take a second to import, so each command imports its own and the rest start fast.
+
+
+def _open(*required: str) -> Installation:
+    installation = open_installation(*TO_SEND, *required)
+    configure_logging([installation.settings.twilio_auth_token.get_secret_value()])
+    return installation
+
+
+@app.command()
+def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Run everything on this machine."""
+    installation = _open()
+    from services.cli.processes import listen, only_server, running_worker, until_stopped, web_server
+    from services.cli.valkey import EmbeddedValkey
+
+    settings, valkey = installation.settings, None
+    with ExitStack() as stack:
+        if settings.redis_url:
+            redis_url = settings.redis_url.get_secret_value()
+        else:
+            stack.enter_context(only_server(settings.data_dir))
+            valkey = stack.enter_context(EmbeddedValkey(settings.data_dir))
+            redis_url = valkey.url
+        listener = stack.enter_context(listen(host, port))
+        stack.enter_context(running_worker(installation, redis_url))
+        stack.enter_context(web_server(installation, listener))
+        log.info("Callout is ready", listening=f"{host}:{listener.getsockname()[1]}", public_url=settings.public_url)
+
+        def watch_valkey() -> None:
+            # Without it the dispatcher sends by itself, and health says so.
+            with suppress(Unavailable):
+                if valkey:
+                    valkey.keep_running()
+
+        until_stopped(watch_valkey)
+
+
+@app.command()
+def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
+    """Run the API and webhooks only. Something must also run `callout worker`."""
+    installation = _open()
+    from services.cli.processes import listen, until_stopped, web_server
+
+    with listen(host, port) as listener, web_server(installation, listener):
+        log.info("web is ready", listening=f"{host}:{listener.getsockname()[1]}")
+        until_stopped()
+
+
+@app.command()
+def worker() -> None:
+    """Run one send worker. One of the workers also dispatches."""
+    installation = _open("redis_url")
+    from services.cli.processes import running_worker, until_stopped
+
+    assert installation.settings.redis_url
+    with running_worker(installation, installation.settings.redis_url.get_secret_value()):
+        log.info("worker is ready")
+        until_stopped()
+
+
+@app.command()
+def simulator(
+    port: Port = 8001,
+    callout_port: Annotated[int, typer.Option(min=1, max=65535, help="Where `callout serve` will listen.")] = 8000,
+    seed: int = 0,
+    speed: Annotated[float, typer.Option(min=0.1, max=1000, help="How much faster than life officers act.")] = 10,
+) -> None:
+    """Stand in for Twilio and the officers' phones, and print the settings that point Callout at it."""
+    from services.cli.processes import until_stopped
+    from services.simulator.account import Account
+    from services.simulator.officers import Habits, Officers
+    from services.simulator.server import Simulator
+
+    account, public_url = Account(segments_per_second=3, calls_per_second=1), f"http://127.0.0.1:{callout_port}"
+    try:
+        server = Simulator(account, port=port)
+    except OSError as error:
+        raise typer.BadParameter(f"{error.strerror}.", param_hint="--port") from None
+    with server:
+        server.point_at(public_url)
+        Officers(server, habits=Habits(speed=speed), seed=seed)
+        settings = {
+            "BASE_URL": server.url,
+            "ACCOUNT_SID": account.sid,
+            "AUTH_TOKEN": account.token,
+            "FROM": account.number,
+        }
+        lines = [f"CALLOUT_TWILIO_{name}={value}" for name, value in settings.items()]
+        print(f"CALLOUT_PUBLIC_URL={public_url}", *lines, sep="\n", flush=True)
+        note("The simulator is running. No real phone will ring. Ctrl+C stops it.")
+        until_stopped()

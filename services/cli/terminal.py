@@ -1,0 +1,77 @@
+"""What every command shares: results to standard output, all else to standard error."""
+
+import sys
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+from callout.domain.errors import Invalid, TooLarge
+from callout.installation import Installation
+from callout.settings import load_settings
+from services.accounts.access import CONSOLE, Actor
+from services.accounts.users import actor_named
+
+By = Annotated[str | None, typer.Option("--by", metavar="USER", help="The user to record as having done this.")]
+WhichIncident = Annotated[
+    str | None, typer.Option("--incident", "-i", help="A name or id. The newest open incident by default.")
+]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def console(*, stderr: bool = False) -> Console:
+    """People's words are never read as markup, and a pipe gets whole lines."""
+    stream = sys.stderr if stderr else sys.stdout
+    return Console(file=stream, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 160)
+
+
+def note(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+def plain(text: str) -> str:
+    """An officer's text must not be able to drive the terminal."""
+    return "".join(character if character.isprintable() else " " for character in text)
+
+
+def table(titles: Sequence[str], rows: Iterable[Sequence[object]], *, numbers_from: int | None = None) -> Table:
+    made = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for index, title in enumerate(titles):
+        made.add_column(title, justify="right" if numbers_from and index >= numbers_from else "left", overflow="fold")
+    for row in rows:
+        made.add_row(*("" if cell is None else plain(str(cell)) for cell in row))
+    return made
+
+
+def open_installation(*required: str) -> Installation:
+    settings = load_settings()
+    settings.require(*required)
+    return Installation.open(settings)
+
+
+def acting(installation: Installation, name: str | None) -> Actor:
+    return actor_named(installation, name, CONSOLE.via) if name else CONSOLE
+
+
+def read_file(path: Path, most: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            data = file.read(most + 1)
+    except OSError as error:
+        raise Invalid(f"Cannot read {path}: {error.strerror}.") from None
+    if len(data) > most:
+        raise TooLarge(f"{path} is larger than {most // 2**20} MB.")
+    return data
+
+
+def read_secret(prompt: str, from_stdin: bool) -> str | None:
+    if from_stdin:
+        return sys.stdin.readline().rstrip("\r\n")
+    if not sys.stdin.isatty():
+        return None
+    secret: str = typer.prompt(prompt, hide_input=True, confirmation_prompt=True, err=True)
+    return secret

@@ -1,0 +1,78 @@
+"""The board and the call-out list, drawn for a terminal."""
+
+from datetime import datetime
+
+from rich.console import Group, RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from callout.domain.people import display_number
+from callout.domain.responses import PLAIN_STATUS, SILENT, Status
+from services.cli.terminal import plain, table
+from services.reports.call_out_list import Line
+from services.tracker.board import Board, PersonResponse
+
+
+def counts(board: Board) -> Table:
+    rows = [*board.squads.items(), ("All", board.totals)]
+    titles = ("Squad", "Called", *PLAIN_STATUS.values())
+    return table(titles, ((name, sum(n.values()), *map(n.get, PLAIN_STATUS)) for name, n in rows), numbers_from=1)
+
+
+def loose_ends(board: Board, most: int | None = None) -> Group:
+    """What needs a human, the most urgent first. Each list is cut at `most`."""
+
+    def who(person: PersonResponse) -> str:
+        return f"{person.employee_number} {person.name} ({person.squad or 'no squad'})"
+
+    def missed(person: PersonResponse) -> str:
+        told = f"{person.supervisor_told} was told." if person.supervisor_told else "No supervisor has been told yet."
+        return f"{who(person)}: {person.reason} {told}"
+
+    people = board.people
+    lists = {
+        "ALARM": board.alarms,
+        "Replies that need a human": [
+            f'#{r.id} {r.sent_at:%H:%M} {r.name or display_number(r.number)}: "{r.text}" {r.why}' for r in board.reviews
+        ],
+        "Unreached": [missed(p) for p in people if p.status is Status.UNREACHED],
+        "Did not get the latest order": [missed(p) for p in people if p.out_of_touch and p.status not in SILENT],
+        "Need a ride": [who(p) for p in people if p.needs_ride],
+        "Opted out of texts": [who(p) for p in people if p.opted_out],
+        "Have not acknowledged the update": [who(p) for p in people if p.update_pending and p.status not in SILENT],
+        "No answer yet": [who(p) for p in people if p.status is Status.PENDING],
+        "Not called": [f"{p.employee_number} {p.name}: {p.reason}" for p in board.not_called],
+    }
+    parts: list[RenderableType] = []
+    for title, lines in lists.items():
+        if lines:
+            more = [f"and {len(lines) - most} more"] if most and len(lines) > most else []
+            parts.append(Text(f"\n{title} ({len(lines)})", style="bold"))
+            parts += [Text(f"  {plain(line)}") for line in [*lines[:most], *more]]
+    return Group(*parts)
+
+
+def call_out_table(lines: list[Line]) -> Group:
+    def when(moment: datetime | None) -> str:
+        return f"{moment:%m/%d %H:%M}" if moment else "open"
+
+    rows = (
+        (
+            x.name,
+            x.shift,
+            x.employee_number,
+            x.radio_number,
+            x.squad,
+            x.assignment,
+            when(x.reported_at),
+            when(x.ended_at),
+            x.hours,
+        )
+        for x in lines
+    )
+    titles = ("Name", "Shift", "Number", "Radio", "Squad", "Assignment", "Reported", "Ended", "Hours")
+    still_open = sum(line.ended_at is None for line in lines)
+    total = f"{len(lines)} tours, {sum(line.hours or 0 for line in lines):.2f} hours"
+    return Group(
+        table(titles, rows, numbers_from=8), Text(f"\n{total}" + (f", {still_open} open." if still_open else "."))
+    )

@@ -1,0 +1,77 @@
+"""What texts and calls have in common: the phones, the carrier's queues, and status callbacks."""
+
+import secrets
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from email.utils import formatdate
+from typing import TYPE_CHECKING
+
+from services.simulator.account import Account, Callbacks, Faults
+from services.simulator.timeline import Timeline
+from services.simulator.webhooks import Webhooks
+
+if TYPE_CHECKING:
+    from services.simulator.calls import Call
+    from services.simulator.messages import Message
+
+
+@dataclass
+class Handset:
+    """One number: what has reached it, and how it behaves. `text_error` is what a text to it fails with."""
+
+    number: str
+    invalid: bool = False
+    text_error: int | None = None
+    opted_out: bool = False
+    texts: list["Message"] = field(default_factory=list)
+    calls: list["Call"] = field(default_factory=list)
+
+
+class CarrierQueue:
+    """First in, first out, at a fixed rate. `longest_wait` is the most work, in seconds, that it ever held."""
+
+    def __init__(self) -> None:
+        self.clear_at = 0.0
+        self.longest_wait = 0.0
+
+    def join(self, units: int, rate: float, now: float) -> float:
+        """Seconds until these units have left."""
+        self.clear_at = max(self.clear_at, now) + (units / rate if rate else 0)
+        self.longest_wait = max(self.longest_wait, self.clear_at - now)
+        return self.clear_at - now
+
+
+class Network:
+    def __init__(self, account: Account, faults: Faults, timeline: Timeline) -> None:
+        self.account, self.faults, self.timeline = account, faults, timeline
+        self.webhooks = Webhooks(account)
+        self.handsets: dict[str, Handset] = {}
+        self.on_text: Callable[[Message], None] = lambda _: None
+        self.on_ring: Callable[[Call], None] = lambda _: None
+
+    def handset(self, number: str) -> Handset:
+        return self.handsets.get(number) or self.handsets.setdefault(number, Handset(number))
+
+
+class StatusCallbacks:
+    """The callbacks of one message or call, sent in whichever way the faults chose for it."""
+
+    def __init__(self, network: Network, url: str) -> None:
+        self._network, self._url = network, url
+        self.way = network.faults.for_callbacks()
+        self._held: list[dict[str, str]] = []
+
+    async def send(self, fields: dict[str, str], *, last: bool) -> None:
+        if not self._url or self.way is Callbacks.NEVER:
+            return
+        self._held += [fields] * (2 if self.way is Callbacks.TWICE else 1)
+        while self._held and (last or self.way is not Callbacks.REVERSED):
+            await self._network.webhooks.post(self._url, self._held.pop())
+
+
+def new_sid(prefix: str) -> str:
+    return prefix + secrets.token_hex(16)
+
+
+def rfc2822(moment: float | None) -> str | None:
+    return None if moment is None else formatdate(moment).replace("-0000", "+0000")

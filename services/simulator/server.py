@@ -1,0 +1,66 @@
+"""The simulator as a server on loopback, in a thread of its own."""
+
+import asyncio
+import socket
+import threading
+import time
+from collections.abc import Callable, Coroutine
+from typing import Any, Self, TypeVar
+
+from aiohttp import web
+
+from services.simulator.account import Account, Faults
+from services.simulator.api import Api
+from services.simulator.calls import Calls
+from services.simulator.messages import Messages
+from services.simulator.network import Network
+from services.simulator.timeline import Timeline
+
+Result = TypeVar("Result")
+
+
+class Simulator:
+    """`now` gives seconds since the epoch. From another thread, act on it through `run`."""
+
+    def __init__(self, account: Account | None = None, now: Callable[[], float] = time.time, port: int = 0) -> None:
+        self.account, self.faults = account or Account(), Faults()
+        self._socket = socket.create_server(("127.0.0.1", port), backlog=1024)
+        self.url = f"http://127.0.0.1:{self._socket.getsockname()[1]}"
+        self._loop = asyncio.new_event_loop()
+        self._thread = threading.Thread(target=self._loop.run_forever, name="simulator", daemon=True)
+        self._thread.start()
+        self.run(self._start(now))
+
+    def point_at(self, public_url: str) -> None:
+        """Sets the number's webhooks."""
+        self.account.sms_url, self.account.voice_url = f"{public_url}/twilio/sms", f"{public_url}/twilio/voice"
+
+    def run(self, work: Coroutine[Any, Any, Result]) -> Result:
+        return asyncio.run_coroutine_threadsafe(work, self._loop).result()
+
+    async def _start(self, now: Callable[[], float]) -> None:
+        self.network = Network(self.account, self.faults, Timeline(now))
+        self.messages, self.calls = Messages(self.network), Calls(self.network)
+        self.api = Api(self.network, self.messages, self.calls)
+        self._runner = web.AppRunner(self.api.app, access_log=None, shutdown_timeout=0.01)
+        await self._runner.setup()
+        await web.SockSite(self._runner, self._socket, backlog=1024).start()
+        self._driver = asyncio.create_task(self.network.timeline.run())
+
+    async def _stop(self) -> None:
+        self._driver.cancel()
+        await self._runner.cleanup()
+        others = asyncio.all_tasks() - {asyncio.current_task()}
+        for task in others:
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
+        await self.network.webhooks.session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.run(self._stop())
+        self._loop.call_soon_threadsafe(self._loop.stop)
+        self._thread.join()
+        self._loop.close()
