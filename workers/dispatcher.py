@@ -71,7 +71,7 @@ class Dispatcher:
                 if outlook.waves:
                     run_waves(tx, installation, now)
                 if outlook.ladders:
-                    climb_ladders(tx, installation.settings, now)
+                    climb_ladders(tx, installation, now)
                 if outlook.alerts:
                     alert_supervisors(tx, installation, now)
         released = [

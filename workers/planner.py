@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -9,14 +10,16 @@ import sqlalchemy as sa
 from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
 from callout.domain.lanes import Stage, Tier, call_position, priority
-from callout.domain.orders import Footing, Progress
+from callout.domain.orders import Footing, Notice, Progress
+from callout.domain.people import full_name
 from callout.domain.responses import Status
+from callout.installation import Installation
 from callout.settings import Settings
 from callout.store import lanes
 from callout.store.bulk import insert_all, update_each
 from callout.store.columns import Row
 from callout.store.events import Act, record_all
-from callout.store.incidents import recount
+from callout.store.incidents import notice_of, recount
 from callout.store.roster import phones_of
 from callout.store.tables import attempts, notices, orders, recipients, responses
 
@@ -26,6 +29,7 @@ _PASS = 250
 _DUE = (
     sa.select(recipients, responses.c.incident_id, responses.c.person_id, responses.c.status)
     .add_columns(responses.c.quota_order_id, orders.c.by_text, orders.c.by_voice, orders.c.call_after_seconds)
+    .add_columns(responses.c.first_name, responses.c.last_name)
     .add_columns(notices.c.text, notices.c.segments, notices.c.drill, notices.c.footing)
     .join(responses, recipients.c.response_id == responses.c.id)
     .join(orders, recipients.c.order_id == orders.c.id)
@@ -42,13 +46,18 @@ _HISTORY = (
 )
 
 
-def climb_ladders(tx: sa.Connection, settings: Settings, now: datetime) -> None:
+def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) -> None:
+    settings = installation.settings
     due = tx.execute(_DUE, {"now": now}).all()
     act, down = Act(now), lanes.down(tx)
     phones = phones_of(tx, {row.person_id for row in due}, act)
     history = defaultdict(list)
     for recipient_id, run, *columns in tx.execute(_HISTORY, {"ids": [row.id for row in due]}):
         history[recipient_id, run].append(Attempt(*columns))
+
+    @cache
+    def notice(notice_id: int) -> Notice:
+        return notice_of(tx.execute(sa.select(notices).where(notices.c.id == notice_id)).one())
 
     planned: list[dict[str, Any]] = []
     changes: dict[int, dict[str, Any]] = {}
@@ -63,10 +72,18 @@ def climb_ladders(tx: sa.Connection, settings: Settings, now: datetime) -> None:
             alert = now + timedelta(seconds=settings.call_after_seconds / 2) if _matters(row) else None
             changes[row.id] |= {"progress": Progress.UNREACHED, "alert_due_at": alert}
         elif not isinstance(outcome, Wait):
-            planned += [_attempt(row, step, made, outcome, now) for step in outcome]
+            for step in outcome:
+                words = row.text if step.channel is Channel.SMS else _spoken(installation, notice(row.notice_id), row)
+                planned.append(_attempt(row, step, made, outcome, now) | {"body": words})
     insert_all(tx, attempts, planned)
     update_each(tx, recipients, changes)
     _give_up(tx, [(row, reason) for row, reason in unreached if _matters(row)], act)
+
+
+def _spoken(installation: Installation, notice: Notice, row: Row) -> str:
+    speech = installation.speech(drill=notice.drill)
+    order = f"{speech.notice(notice, full_name(row.first_name, row.last_name))} {speech.keys(notice)}"
+    return f"{order}\n{speech.call_back(notice, installation.settings.twilio_from)}"
 
 
 def _matters(row: Row) -> bool:
@@ -100,7 +117,6 @@ def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], no
         "channel": step.channel,
         "number": step.phone.number,
         "extension": step.phone.extension,
-        "body": row.text if is_text else "",
         "units": row.segments if is_text else 1,
         "priority": priority(Stage.FIRST if first else Stage.REPEAT, Tier(row.tier), drill=row.drill),
         "position": row.id if is_text else call_position(row.id, texted_too=len(together) > 1, at_once=at_once),

@@ -13,6 +13,8 @@ from callout.store import outbox
 from callout.store.columns import Row
 from callout.store.deliveries import record_reports
 from callout.telephony.carrier import Carrier
+from callout.telephony.hooks import Hooks
+from callout.telephony.twiml import REPEATS, Script
 
 log = structlog.get_logger()
 
@@ -85,7 +87,10 @@ class Sender:
         try:
             if attempt.channel is Channel.SMS:
                 return await self._carrier.text(attempt.id, attempt.number, attempt.body)
-            return await self._carrier.call(attempt.id, attempt.number, attempt.extension)
+            about = {"response": attempt.response_id, "heard": attempt.recipient_id, "attempt": attempt.id}
+            ask, _, then = attempt.body.partition("\n")
+            script = Script(ask, Hooks(self._installation.settings).url("key", **about), times=REPEATS, then=then)
+            return await self._carrier.call(attempt.id, attempt.number, attempt.extension, script)
         finally:
             self._slots.give()
 

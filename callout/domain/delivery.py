@@ -32,6 +32,7 @@ class Stored(NamedTuple):
     tries: int
     withdrawn: bool
     keyed: bool
+    picked_up_at: datetime | None
 
 
 def backoff(tries: int) -> timedelta:
@@ -50,6 +51,8 @@ def advance(attempt: Stored, report: Report, now: datetime, *, lane_held: bool) 
         change = {"state": State.SENT, "sid": report.sid, "sent_at": now, "cause": None, "error_code": None}
         ringing_unwanted = attempt.withdrawn and attempt.channel is Channel.VOICE
         change |= {"finished_at": None, "due_at": now if ringing_unwanted else now + FIRST_STATUS_CHECK}
+    if report.status in ("in-progress", "completed") and attempt.picked_up_at is None:
+        change["picked_up_at"] = now
     if report.final:
         return change | _ended(attempt, report, now)
     return change | ({"status": report.status} if is_later(report.status, attempt.status) else {})

@@ -29,7 +29,7 @@ _RESENT = (
 
 
 def _stored(row: Row) -> Stored:
-    return Stored(row.channel, row.state, row.status, row.sid, row.cause, row.tries, row.withdrawn, row.keyed)
+    return Stored._make(getattr(row, name) for name in Stored._fields)
 
 
 def record_reports(

@@ -68,6 +68,7 @@ _CLAIM = (
     .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=sa.bindparam("now"))
     .values(due_at=sa.bindparam("until"))
     .returning(*(attempts.c[name] for name in ("id", "channel", "number", "extension", "body", "tries")))
+    .returning(attempts.c.response_id, attempts.c.recipient_id)
 )
 
 

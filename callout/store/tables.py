@@ -190,6 +190,7 @@ attempts = sa.Table(
     sa.Column("channel", one_of(Channel), nullable=False),
     sa.Column("number", sa.Text, nullable=False),
     sa.Column("extension", sa.Text),
+    # For a call: what it asks, a line break, and what it says if no key is pressed.
     text("body"),
     # What it costs the lane: segments for a text, 1 for a call.
     count("units"),

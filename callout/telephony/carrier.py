@@ -3,7 +3,7 @@
 import asyncio
 import os
 from collections.abc import Awaitable, Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 from typing import Any
 
@@ -17,6 +17,7 @@ from callout.domain.attempts import Cause, Channel, Report
 from callout.settings import Settings, is_loopback
 from callout.telephony.codes import refusal, status_report
 from callout.telephony.hooks import Hooks
+from callout.telephony.twiml import Script, render
 
 log = structlog.get_logger()
 
@@ -25,6 +26,7 @@ LONGEST_CALL = timedelta(minutes=5)
 # How far Twilio's clock may be behind ours when we match a send by its time.
 _SKEW = timedelta(seconds=60)
 _PAGE = 200
+_LONGEST_TWIML = 4000
 
 
 class CarrierError(Exception):
@@ -77,7 +79,11 @@ class Carrier:
         )
         return await self._create(request, attempt_id)
 
-    async def call(self, attempt_id: int, number: str, extension: str | None) -> Report:
+    async def call(self, attempt_id: int, number: str, extension: str | None, script: Script) -> Report:
+        # The words travel with the request, so the order is heard even if Twilio cannot reach us.
+        versions = (render(replace(script, times=times)) for times in range(script.times, 0, -1))
+        inline = next((twiml for twiml in versions if len(twiml) <= _LONGEST_TWIML), None)
+        words = {"twiml": inline} if inline else {"url": self._hooks.url("call", attempt=attempt_id)}
         if extension:
             # Dialing digits turns Twilio's machine detection off.
             extra = {"send_digits": f"wwww{extension}"}
@@ -88,11 +94,11 @@ class Carrier:
         request = self._calls.create_async(
             to=number,
             from_=self._settings.twilio_from,
-            url=self._hooks.url("call", attempt=attempt_id),
             status_callback=self._hooks.status(attempt_id),
             status_callback_event=["initiated", "answered", "completed"],
             timeout=self._settings.ring_seconds,
             time_limit=int(LONGEST_CALL.total_seconds()),
+            **words,
             **extra,
         )
         return await self._create(request, attempt_id)
@@ -156,7 +162,8 @@ class Carrier:
                 break
             page = await _ask(page.next_page_async())
         # Reversed first, because within one second only the list's order tells which came first.
-        return sorted(found[::-1], key=lambda text: text.sent_at)
+        found.reverse()
+        return sorted(found, key=lambda text: text.sent_at)
 
 
 def _report(record: Any) -> Report:

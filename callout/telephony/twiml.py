@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from twilio.twiml.voice_response import VoiceResponse
 
 NO_REPLY = '<?xml version="1.0" encoding="UTF-8"?><Response />'
+# How many times an order is said to someone who presses nothing.
+REPEATS = 3
 _VOICE = {"voice": "Polly.Matthew", "language": "en-US"}
 
 

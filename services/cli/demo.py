@@ -185,5 +185,5 @@ def _show_examples(demo: Demo, incident: int) -> None:
         person = next(p for p in people if demo.officers.by_number[p.phones[0].number].nature is nature)
         note(f"\n{title}: {person.name}")
         for contact in demo.api.get(f"/incidents/{incident}/responses/{person.employee_number}/history").json()[:6]:
-            words = "" if contact["what"].startswith("Text to") or not contact["words"] else f' "{contact["words"]}"'
+            words = f' "{contact["words"]}"' if contact["what"].startswith(("Texted", "Text back")) else ""
             note(f"  {contact['what']}{words}")

@@ -17,7 +17,7 @@ from callout.store.roster import phones_of
 from callout.store.tables import attempts
 from callout.telephony.codes import is_machine
 from callout.telephony.hooks import Hooks
-from callout.telephony.twiml import Script
+from callout.telephony.twiml import REPEATS, Script
 from services.tracker.answers import Outcome, apply_answer
 from services.tracker.confirmations import confirm
 from services.tracker.standing import Case, case_of
@@ -50,7 +50,7 @@ def _our_call(tx: sa.Connection, installation: Installation, attempt_id: int, si
 
 
 def picked_up(installation: Installation, attempt_id: int, sid: str, answered_by: str, *, voicemail: bool) -> Script:
-    """Says the order in force now, which may be newer than the one that the call was placed for."""
+    """For voicemail, or an order too long to send with the call. Says the order in force now."""
     voicemail = voicemail or is_machine(answered_by)
     with installation.db.write() as tx:
         attempt = _our_call(tx, installation, attempt_id, sid, **({"cause": Cause.VOICEMAIL} if voicemail else {}))
@@ -87,7 +87,7 @@ def read_order(
     if voicemail:
         # The keys are still offered, in case the machine is a person or a call screener.
         return Script(f"{order} {call_back} {speech.keys(case.notice)}", action, then="Goodbye.")
-    return Script(f"{preface} {order} {speech.keys(case.notice)}".strip(), action, times=3, then=call_back)
+    return Script(f"{preface} {order} {speech.keys(case.notice)}".strip(), action, times=REPEATS, then=call_back)
 
 
 def _caller_keys(speech: Speech, case: Case) -> str:

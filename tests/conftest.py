@@ -1,0 +1,74 @@
+import os
+from contextlib import ExitStack
+from datetime import timedelta
+
+import pytest
+import redis
+from hypothesis import settings
+
+from callout.clock import system_clock
+from services.cli.valkey import EmbeddedValkey
+from tests.support.agency import Agency, settings_for
+from tests.support.command import runner
+from tests.support.postgresql import PostgreSQL
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
+settings.load_profile("seeded")
+
+ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
+
+
+@pytest.fixture(autouse=True)
+def no_real_settings(monkeypatch, tmp_path):
+    """A developer's own credentials, data and .env stay out of every test."""
+    for name in list(os.environ):
+        if name.upper().startswith(("CALLOUT_", "TWILIO_")) or name.upper().endswith("_PROXY"):
+            monkeypatch.delenv(name)
+    monkeypatch.setenv("CALLOUT_DATA_DIR", str(tmp_path / "data"))
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def postgresql():
+    with PostgreSQL() as server:
+        yield server
+
+
+@pytest.fixture
+def storage(request, tmp_path):
+    """The settings that give this test an empty database of the kind under test."""
+    database = {"database_url": request.getfixturevalue("postgresql").new_database()} if ON_POSTGRESQL else {}
+    return {"data_dir": tmp_path / "data", **database}
+
+
+@pytest.fixture(scope="session")
+def valkey(tmp_path_factory):
+    with EmbeddedValkey(tmp_path_factory.mktemp("valkey")) as server:
+        yield server
+
+
+@pytest.fixture
+def make_agency(storage, valkey):
+    with redis.Redis.from_url(valkey.url) as broker:
+        broker.flushall()
+    with ExitStack() as stack:
+        yield lambda **settings: Agency(stack, **{"redis_url": valkey.url} | storage | settings)
+
+
+@pytest.fixture
+def agency(make_agency):
+    return make_agency()
+
+
+@pytest.fixture
+def callout(capsys, monkeypatch):
+    return runner(capsys, monkeypatch)
+
+
+@pytest.fixture
+def shell(make_agency, callout, storage, monkeypatch):
+    """An agency whose clock is near the real one, with the settings that point the command at it."""
+    agency = make_agency(start=system_clock() + timedelta(minutes=1), night_hours="off")
+    for name, value in settings_for(agency.twilio, agency.url, night_hours="off", **storage).items():
+        monkeypatch.setenv(f"CALLOUT_{name.upper()}", str(value))
+    return agency

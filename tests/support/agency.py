@@ -1,0 +1,229 @@
+"""An agency on the real stack: HTTP, database, broker, workers, the Twilio SDK and the simulator.
+
+The clock moves only when a test moves it, and the worker's duties run only inside `settle`.
+"""
+
+import csv
+import io
+import itertools
+import time
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+
+import httpx
+import sqlalchemy as sa
+
+from callout.domain import people
+from callout.domain.attempts import State
+from callout.installation import Installation
+from callout.settings import Settings
+from callout.store.roster import save_people
+from callout.store.tables import attempts
+from rosters.importer import import_roster
+from services.accounts.access import CONSOLE, Role
+from services.accounts.tokens import create_token
+from services.accounts.users import add_user
+from services.cli.processes import listen, web_server
+from services.simulator.account import Account
+from services.simulator.server import Simulator
+from services.tracker.texts import recover_texts
+from tests.support.phones import Phone
+from workers.worker import Worker
+
+# 14:00 on a Wednesday in Chicago.
+AFTERNOON = datetime(2026, 3, 4, 20, tzinfo=UTC)
+NIGHT = datetime(2026, 3, 4, 9, tzinfo=UTC)
+RECALL = {"incident": "Flood", "description": "Flooding", "report_at": "now", "assembly_point": "Training Room"}
+
+
+class Clock:
+    """Each reading is a microsecond later than the last, as a real clock's would be."""
+
+    def __init__(self, start=AFTERNOON):
+        self.base, self._ticks = start, itertools.count()
+
+    def __call__(self):
+        return self.base + timedelta(microseconds=next(self._ticks))
+
+
+def settings_for(twilio, public_url, **more):
+    account = twilio.account
+    base = {"agency_name": "Example PD", "timezone": "America/Chicago", "public_url": public_url}
+    base |= {"twilio_account_sid": account.sid, "twilio_auth_token": account.token, "twilio_from": account.number}
+    return base | {"twilio_base_url": twilio.url, "sms_segments_per_second": 0, "calls_per_second": 0} | more
+
+
+@dataclass
+class Officer:
+    number: str
+    name: str
+    mobile: Phone | None
+    home: Phone | None
+    work: Phone | None
+
+
+class Agency:
+    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, **settings):
+        self.clock, self._stack = Clock(start), stack
+        listener = stack.enter_context(listen("127.0.0.1", 0))
+        self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        self.twilio = stack.enter_context(Simulator(Account(**carrier or {}), lambda: self.clock().timestamp()))
+        self.twilio.point_at(self.url)
+        self.faults = self.twilio.faults
+        self.installation = Installation.open(Settings(**settings_for(self.twilio, self.url) | settings), self.clock)
+        stack.callback(self.installation.db.close)
+        self.worker = Worker(self.installation, redis_url, recover_texts)
+        stack.callback(self.worker.stop)
+        stack.enter_context(web_server(self.installation, listener))
+        self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
+        self._users = itertools.count(1)
+        self._serial, self._phones, self._paused = itertools.count(1), {}, False
+        self.chief = self.user("chief", name="Chief Vale")
+        self.settle()
+
+    def user(self, role, division="", name=None):
+        name = name or f"{role} {next(self._users)}"
+        add_user(self.installation, CONSOLE, name, Role(role), division)
+        return User(self, name, create_token(self.installation, CONSOLE, name))
+
+    def phone(self, number):
+        return self._phones.setdefault(number, Phone(self, number))
+
+    def person(self, squad="A", mobile=True, home=False, work=None, **details):
+        """`mobile` and `home` may be True for a new number, or a `Phone` to share. `work` is an extension."""
+        serial = next(self._serial)
+        held, phones = {}, []
+        for kind, wanted, area in (("mobile", mobile, 870), ("home", home, 903), ("work", work, 430)):
+            number = wanted.number if isinstance(wanted, Phone) else f"+1{area + serial // 100}55501{serial % 100:02}"
+            held[kind] = self.phone(number) if wanted else None
+            if wanted:
+                phones.append(people.Phone(number, people.PhoneKind(kind), work if kind == "work" else None))
+        plain = people.Person(f"{700 + serial:04}", "Pat", f"Ames{chr(96 + serial % 26 or 122)}", "Officer", "Patrol")
+        person = replace(plain, squad=squad, squad_override=squad, phones=tuple(phones), **details)
+        with self.installation.db.write() as tx:
+            save_people(tx, [person], {})
+        return Officer(person.employee_number, person.name, **held)
+
+    def people(self, count, **details):
+        return [self.person(**details) for _ in range(count)]
+
+    def imports(self, data):
+        return import_roster(
+            self.installation, CONSOLE.act(self.clock()), data.encode() if isinstance(data, str) else data
+        )
+
+    def rows(self, query):
+        with self.installation.db.read() as tx:
+            return tx.execute(query).all()
+
+    def does(self, action):
+        result = self.twilio.run(action)
+        self.settle()
+        return result
+
+    @contextmanager
+    def paused(self):
+        """Nothing is dispatched inside, as when the lanes are backed up."""
+        self._paused = True
+        yield
+        self._paused = False
+        self.settle()
+
+    def settle(self):
+        """Runs until nothing more can happen without the clock moving or a person acting."""
+        deadline, timeline = time.monotonic() + 60, self.twilio.network.timeline
+        self.worker.renew()
+        busy = True
+        while busy:
+            busy = self.twilio.run(timeline.settle())
+            for duty, *_ in () if self._paused else self.worker.duties.values():
+                busy |= duty()
+                while self._sending():
+                    busy = True
+                    assert time.monotonic() < deadline, "a send never finished"
+                    time.sleep(0.002)
+            assert time.monotonic() < deadline, "the call-out never came to rest"
+        assert not timeline.failures
+
+    def _sending(self):
+        under_way = sa.select(attempts.c.id).where(attempts.c.state.in_([State.RELEASED, State.SENDING]))
+        return self.worker.slots.used or self.rows(under_way.limit(1))
+
+    def wait(self, seconds=0, *, minutes=0, hours=0, step=None):
+        """Moves the clock on, in one jump or by `step` seconds."""
+        left = seconds + 60 * minutes + 3600 * hours
+        while left > 1e-6:
+            self.clock.base += timedelta(seconds=min(step or left, left))
+            left -= step or left
+            self.settle()
+
+    def sent(self, lane):
+        """The numbers that Twilio was asked to text or call, in order."""
+        return [number for _, kind, number in self.twilio.api.creates if kind == lane]
+
+
+class User:
+    def __init__(self, agency, name, token):
+        self.agency, self.name, self.token = agency, name, token
+
+    def get(self, path):
+        return self.agency.http.get(f"/api/v1{path}", headers={"Authorization": f"Bearer {self.token}"})
+
+    def post(self, path, body=None, headers=None):
+        headers = {"Authorization": f"Bearer {self.token}", **(headers or {})}
+        answer = self.agency.http.post(f"/api/v1{path}", json=body, headers=headers)
+        self.agency.settle()
+        return answer
+
+    def orders(self, **body):
+        answer = self.post("/orders", body)
+        assert answer.status_code == 201, answer.text
+        return Callout(self, body["incident"], answer.json())
+
+    def recalls(self, *squads, **fields):
+        named = squads or any(key in fields for key in ("people", "teams", "divisions"))
+        return self.orders(**RECALL | {"squads": list(squads) if named else "all"} | fields)
+
+    def puts_on_standby(self, *squads, **fields):
+        standby = {"incident": "Flood", "kind": "standby", "description": "River rising"}
+        return self.orders(**standby | {"squads": list(squads) or "all"} | fields)
+
+    def previews(self, **fields):
+        answer = self.post("/orders/preview", RECALL | {"squads": "all"} | fields)
+        assert answer.status_code == 200, answer.text
+        return answer.json()
+
+
+class Callout:
+    """An order, and the incident that it is on."""
+
+    def __init__(self, user, name, placed):
+        self.user, self.name, self.placed = user, name, placed
+        self.id = placed["incident_id"]
+        self.path = f"/incidents/{self.id}"
+
+    def board(self, user=None):
+        return (user or self.user).get(f"{self.path}/responses").raise_for_status().json()
+
+    def response_of(self, officer):
+        return next(each for each in self.board()["people"] if each["employee_number"] == officer.number)
+
+    def status_of(self, officer):
+        return self.response_of(officer)["status"]
+
+    def post(self, path, officer=None, user=None, **body):
+        return (user or self.user).post(
+            f"{self.path}/{path}", body | ({"employee_number": officer.number} if officer else {})
+        )
+
+    def update(self, description="Road closed", **fields):
+        return self.user.orders(incident=self.name, kind="update", description=description, **fields)
+
+    def stand_down(self, **fields):
+        return self.user.orders(incident=self.name, kind="stand_down", description="Water receding", **fields)
+
+    def call_out_list(self):
+        return list(
+            csv.DictReader(io.StringIO(self.user.get(f"{self.path}/call-out-list.csv").raise_for_status().text))
+        )

@@ -1,0 +1,83 @@
+"""A simulated phone in a test's hand. Every action returns once all that follows from it has happened."""
+
+
+class Phone:
+    def __init__(self, agency, number):
+        self._agency, self.number = agency, number
+        self.handset = agency.twilio.network.handset(number)
+        self._texts_read = self._calls_taken = 0
+
+    @property
+    def texts(self):
+        return [message.body for message in self.handset.texts]
+
+    def new_texts(self):
+        new, self._texts_read = self.texts[self._texts_read :], len(self.texts)
+        return new
+
+    def expect_text(self, *phrases):
+        unread = self.texts[self._texts_read :]
+        assert unread, f"{self.number} has no new text"
+        self._texts_read += 1
+        for phrase in phrases:
+            assert phrase in unread[0]
+        return unread[0]
+
+    def expect_call(self):
+        assert len(self.handset.calls) > self._calls_taken, f"{self.number} has not rung"
+        self._calls_taken += 1
+        return Call(self._agency, self.handset.calls[self._calls_taken - 1])
+
+    @property
+    def rang(self):
+        return len(self.handset.calls)
+
+    def sends(self, body):
+        """Returns the texts that came back."""
+        self.new_texts()
+        self._agency.does(self._agency.twilio.messages.send_from(self.number, body))
+        return self.new_texts()
+
+    def calls_in(self, **fields):
+        return Call(self._agency, self._agency.does(self._agency.twilio.calls.dial_from(self.number, fields)))
+
+
+class Call:
+    def __init__(self, agency, line):
+        self._agency, self.line = agency, line
+
+    @property
+    def heard(self):
+        return " ".join(self.line.heard)
+
+    @property
+    def last_heard(self):
+        return self.line.heard[-1]
+
+    @property
+    def recorded(self):
+        return " ".join(self.line.recorded)
+
+    def answers(self, verdict="human"):
+        self._agency.does(self.line.answer(verdict))
+        return self
+
+    def presses(self, digits):
+        self.answers()
+        self._agency.does(self.line.press(digits))
+        return self
+
+    def stays_silent(self):
+        self.answers()
+        self._agency.does(self.line.stay_silent())
+        return self
+
+    def goes_to_voicemail(self):
+        self._agency.does(self.line.go_to_voicemail())
+        return self
+
+    def rings_out(self, status="no-answer"):
+        self._agency.does(self.line.ring_out(status))
+
+    def hangs_up(self):
+        self._agency.does(self.line.hang_up())

@@ -1,0 +1,69 @@
+"""A PostgreSQL server that belongs to the test run."""
+
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+import time
+import uuid
+from pathlib import Path
+
+import psycopg
+
+
+def _program(name):
+    installed = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
+    found = shutil.which(name) or (installed and str(installed[-1]))
+    assert found, "PostgreSQL's server programs are needed: apt-get install postgresql"
+    return found
+
+
+class PostgreSQL:
+    """On a private socket. `durable` keeps fsync on, for measuring."""
+
+    def __init__(self, durable=False):
+        self.folder = Path(tempfile.mkdtemp(prefix="callout-pg-"))
+        self._durable = durable
+        # PostgreSQL refuses to run as root.
+        self._as = {"user": "nobody", "cwd": self.folder} if os.geteuid() == 0 else {}
+        if self._as:
+            shutil.chown(self.folder, "nobody")
+        init = [_program("initdb"), "-D", self.folder / "data", "-U", "callout", "-A", "trust", "-E", "UTF8", "-N"]
+        subprocess.run([*init, "--no-locale"], check=True, capture_output=True, **self._as)
+        self.start()
+
+    def url(self, name):
+        return f"postgresql://callout@/{name}?host={self.folder}"
+
+    def start(self):
+        options = ["-k", self.folder, "-c", "listen_addresses=", *([] if self._durable else ["-F"])]
+        command = [_program("postgres"), "-D", self.folder / "data", *options]
+        self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
+        deadline = time.monotonic() + 30
+        while True:
+            try:
+                return self.execute("SELECT 1")
+            except psycopg.OperationalError:
+                assert time.monotonic() < deadline, "PostgreSQL did not start"
+                time.sleep(0.05)
+
+    def stop(self):
+        self._process.send_signal(signal.SIGINT)
+        self._process.wait()
+
+    def execute(self, statement, database="postgres"):
+        with psycopg.connect(self.url(database), autocommit=True) as connection:
+            connection.execute(statement)
+
+    def new_database(self):
+        name = f"callout_{uuid.uuid4().hex}"
+        self.execute(f"CREATE DATABASE {name}")
+        return self.url(name)
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.stop()
+        shutil.rmtree(self.folder)
