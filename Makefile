@@ -22,3 +22,11 @@ $(READY): pyproject.toml constraints.txt
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable '.[dev]'
 	@touch $@
+
+# ARGS can name benchmarks to run, such as ARGS=throughput.
+bench: $(READY)
+	$(BIN)/python -m benchmarks $(ARGS)
+
+soak: $(READY)
+	SOAK_PEOPLE=10000 $(BIN)/pytest -s tests/faults/test_soak.py
+	SOAK_PEOPLE=10000 TEST_DATABASE=postgresql $(BIN)/pytest -s tests/faults/test_soak.py

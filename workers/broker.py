@@ -52,6 +52,8 @@ class Broker:
         self._send = send
         self._worker.worker_timeout = _CONSUMER_TIMEOUT_MS
         self._actor = dramatiq.actor(actor_name="send", queue_name="send", broker=self._broker)(send)
+        # Nothing is ever delayed, so that queue need not be polled.
+        self._worker.consumers["send.DQ"].stop()
 
     def hand_out(self, ids: list[int]) -> None:
         if not self.down and not (self._bypass_until and self._clock() < self._bypass_until):

@@ -86,14 +86,15 @@ class Dispatcher:
         # If senders stall, little enough is out that it does not flood the carrier when they resume.
         window = 2 * installation.settings.max_requests_in_flight
         room = (min(window, max(1, round(pacer.rate / 2))) if pacer.rate else window) - unclaimed
-        if room < (1 if pacer.rate else min(BATCH, window)) or not pacer.ready(installation.clock()):
+        # Unpaced, refilling half the window at a time makes for few commits and whole batches.
+        if room < (1 if pacer.rate else window // 2) or not pacer.ready(installation.clock()):
             return False
         with installation.db.read() as tx:
             if not self._choose(tx, channel, 1, installation.clock())[0]:
                 return False
         with installation.db.write() as tx:
             now = installation.clock()
-            candidates, held = self._choose(tx, channel, room if pacer.rate else room - room % min(BATCH, window), now)
+            candidates, held = self._choose(tx, channel, room if pacer.rate else room - room % min(BATCH, room), now)
             ids = []
             for attempt in candidates:
                 if pacer.ready(now):

@@ -24,7 +24,7 @@ from callout.store.roster import phones_of
 from callout.store.tables import attempts, notices, orders, recipients, responses
 
 # Small enough that a reply never waits long for the database behind one pass.
-_PASS = 250
+_PASS = 128
 
 _DUE = (
     sa.select(recipients, responses.c.incident_id, responses.c.person_id, responses.c.status)

@@ -18,11 +18,13 @@ from callout.telephony.twiml import REPEATS, Script
 
 log = structlog.get_logger()
 
-BATCH = 8
+BATCH = 16
+# A claim older than this is given back, so that its lease holds and a stand-down is not overtaken.
+_FRESH_SECONDS = 1
 
 
 class Slots:
-    """Caps requests in flight to Twilio, first come first served. `limit` is this worker's share."""
+    """A first-come, first-served cap on how many things are under way. `limit` may change."""
 
     def __init__(self, limit: int) -> None:
         self.limit = limit
@@ -56,13 +58,16 @@ class Slots:
 class Sender:
     def __init__(self, installation: Installation, carrier: Carrier, slots: Slots) -> None:
         self._installation, self._carrier, self._slots = installation, carrier, slots
+        self._hooks = Hooks(installation.settings)
+        # Claiming a little ahead of the free slots keeps them full while a claim is being committed.
+        self._claimed = Slots(slots.limit)
 
     async def send(self, ids: list[int]) -> None:
         """Safe to repeat with the same ids, from anywhere."""
         try:
             while ids:
-                # Slots come before the claim, so that nothing claimed waits, and a stand-down stops all but these.
-                taken = await self._slots.take(len(ids))
+                self._claimed.limit = self._slots.limit + self._slots.limit // 2
+                taken = await self._claimed.take(len(ids))
                 await self._send_now(ids[:taken])
                 ids = ids[taken:]
         except Unavailable as error:
@@ -74,7 +79,7 @@ class Sender:
         try:
             claimed = await asyncio.to_thread(self._claim, ids)
         finally:
-            self._slots.give(len(ids) - len(claimed))
+            self._claimed.give(len(ids) - len(claimed))
         if claimed:
             reports = await asyncio.gather(*map(self._request, claimed))
             await asyncio.to_thread(self._record, claimed, reports)
@@ -83,18 +88,27 @@ class Sender:
         with self._installation.db.write() as tx:
             return outbox.claim(tx, ids, self._installation.clock())
 
-    async def _request(self, attempt: Row) -> Report:
+    async def _request(self, attempt: Row) -> Report | None:
+        """None if no slot came free while the claim was fresh."""
         try:
-            if attempt.channel is Channel.SMS:
-                return await self._carrier.text(attempt.id, attempt.number, attempt.body)
-            about = {"response": attempt.response_id, "heard": attempt.recipient_id, "attempt": attempt.id}
-            ask, _, then = attempt.body.partition("\n")
-            script = Script(ask, Hooks(self._installation.settings).url("key", **about), times=REPEATS, then=then)
-            return await self._carrier.call(attempt.id, attempt.number, attempt.extension, script)
+            async with asyncio.timeout(_FRESH_SECONDS) as waiting, self._slots.one():
+                waiting.reschedule(None)
+                if attempt.channel is Channel.SMS:
+                    return await self._carrier.text(attempt.id, attempt.number, attempt.body)
+                about = {"response": attempt.response_id, "heard": attempt.recipient_id, "attempt": attempt.id}
+                ask, _, then = attempt.body.partition("\n")
+                script = Script(ask, self._hooks.url("key", **about), times=REPEATS, then=then)
+                return await self._carrier.call(attempt.id, attempt.number, attempt.extension, script)
+        except TimeoutError:
+            return None
         finally:
-            self._slots.give()
+            self._claimed.give()
 
-    def _record(self, claimed: list[Row], reports: list[Report]) -> None:
-        by_id = {attempt.id: report for attempt, report in zip(claimed, reports, strict=True)}
+    def _record(self, claimed: list[Row], reports: list[Report | None]) -> None:
+        made = {attempt.id: report for attempt, report in zip(claimed, reports, strict=True) if report}
         with self._installation.db.write() as tx:
-            record_reports(tx, by_id, self._installation.clock(), {attempt.id: attempt.tries for attempt in claimed})
+            now = self._installation.clock()
+            record_reports(tx, made, now, {attempt.id: attempt.tries for attempt in claimed})
+            for attempt in claimed:
+                if attempt.id not in made:
+                    outbox.unclaim(tx, attempt, now)

@@ -27,7 +27,7 @@ def alert_supervisors(tx: sa.Connection, installation: Installation, now: dateti
         sa.select(recipients.c.id, responses.c.incident_id, responses.c.person_id)
         .join(responses)
         .where(recipients.c.alert_due_at.is_not(None))
-        .order_by(recipients.c.id)
+        .order_by(recipients.c.alert_due_at, recipients.c.id)
     ).all()
     by_incident = defaultdict(list)
     for row in missed:

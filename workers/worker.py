@@ -44,7 +44,7 @@ class Worker:
         poller = Poller(installation, self._carrier, self.slots, receive)
         # Each duty says whether it found work, and has its pauses in seconds after finding some and none.
         self.duties: dict[str, tuple[Callable[[], bool], float, float]] = {
-            "dispatch": (dispatcher.run_once, 0.005, 0.03),
+            "dispatch": (dispatcher.run_once, 0.015, 0.03),
             "search": (lambda: self._on_loop(reconciler.search_once()), 0.05, 0.5),
             "check": (lambda: self._on_loop(reconciler.check_once()), 0.25, 0.5),
             "poll": (lambda: self._on_loop(poller.run_once()), 1, 1),

@@ -32,7 +32,6 @@ class Person:
     rank: str = ""
     division: str = ""
     shift: str = ""
-    teams: tuple[str, ...] = ()
     squad: str | None = None
     squad_override: str | None = None
     radio_number: str = ""
@@ -40,6 +39,7 @@ class Person:
     take_home_car: bool = False
     leave_from: date | None = None
     leave_until: date | None = None
+    teams: tuple[str, ...] = ()
     phones: tuple[Phone, ...] = ()
 
     @property

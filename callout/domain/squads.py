@@ -19,7 +19,12 @@ def label_key(label: str) -> str:
 
 
 def _any_in(labels: Iterable[str], wanted: tuple[str, ...]) -> bool:
-    return not {label_key(label) for label in labels}.isdisjoint(map(label_key, wanted))
+    return not _keys(wanted).isdisjoint(map(label_key, labels))
+
+
+@lru_cache(maxsize=256)
+def _keys(labels: tuple[str, ...]) -> frozenset[str]:
+    return frozenset(map(label_key, labels))
 
 
 @dataclass(frozen=True)

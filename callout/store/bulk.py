@@ -1,6 +1,7 @@
 """Statements over many rows, within both databases' limits on parameters."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import Any, TypeVar
 
@@ -17,8 +18,11 @@ def chunks(items: Iterable[Item]) -> Iterator[list[Item]]:
 
 
 def insert_all(tx: sa.Connection, table: sa.Table, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Every row must have the same columns."""
     for chunk in chunks(rows):
-        tx.execute(table.insert(), chunk)
+        names = list(chunk[0])
+        columns, marks = ", ".join(f'"{name}"' for name in names), ", ".join([_placeholder(tx)] * len(names))
+        _execute_many(tx, f"INSERT INTO {table.name} ({columns}) VALUES ({marks})", table, names, chunk)
 
 
 def update_each(tx: sa.Connection, table: sa.Table, changes: Mapping[int, Mapping[str, Any]]) -> None:
@@ -26,9 +30,34 @@ def update_each(tx: sa.Connection, table: sa.Table, changes: Mapping[int, Mappin
     by_columns: dict[tuple[str, ...], list[dict[str, Any]]] = {}
     for row_id, values in changes.items():
         if values:
-            by_columns.setdefault(tuple(values), []).append({"row_id": row_id, **values})
-    for rows in by_columns.values():
-        tx.execute(table.update().where(table.c.id == sa.bindparam("row_id")), rows)
+            by_columns.setdefault(tuple(values), []).append({"id": row_id, **values})
+    for names, rows in by_columns.items():
+        mark = _placeholder(tx)
+        assignments = ", ".join(f'"{name}" = {mark}' for name in names)
+        _execute_many(tx, f"UPDATE {table.name} SET {assignments} WHERE id = {mark}", table, [*names, "id"], rows)
+
+
+def _placeholder(tx: sa.Connection) -> str:
+    return "?" if tx.dialect.name == "sqlite" else "%s"
+
+
+def _execute_many(
+    tx: sa.Connection, statement: str, table: sa.Table, names: Sequence[str], rows: Sequence[Mapping[str, Any]]
+) -> None:
+    """Converts a column at a time, and a repeated value once. Row by row, converting costs three times the write."""
+    columns = []
+    for name in names:
+        values = [row[name] for row in rows]
+        if convert := _converter(table.c[name].type, tx.dialect):
+            converted = {key: convert(value) for key, value in {id(value): value for value in values}.items()}
+            values = [converted[id(value)] for value in values]
+        columns.append(values)
+    tx.exec_driver_sql(statement, list(zip(*columns, strict=True)))
+
+
+@lru_cache(maxsize=512)
+def _converter(kind: sa.types.TypeEngine[Any], dialect: sa.Dialect) -> Callable[[Any], Any] | None:
+    return kind.dialect_impl(dialect).bind_processor(dialect)
 
 
 def insert_one(tx: sa.Connection, table: sa.Table, **values: Any) -> int:

@@ -22,6 +22,12 @@ _WITH_LADDER = (
     .select_from(attempts.outerjoin(recipients).outerjoin(orders, recipients.c.order_id == orders.c.id))
     .where(attempts.c.id.in_(sa.bindparam("ids", expanding=True)))
 )
+_WAKE = (
+    recipients.update()
+    .where(recipients.c.id == sa.bindparam("who"))
+    .where(sa.or_(recipients.c.due_at.is_(None), recipients.c.due_at > sa.bindparam("due")))
+    .values(due_at=sa.bindparam("due"))
+)
 _RESENT = (
     *("incident_id", "response_id", "recipient_id", "purpose", "channel", "number", "extension", "body", "units"),
     *("priority", "position", "run", "round", "tries", "created_at"),
@@ -93,6 +99,4 @@ def _apply(tx: sa.Connection, changes: list[tuple[Row, dict[str, Any]]], now: da
     record_all(tx, written)
     insert_all(tx, attempts, resent)
     if woken:
-        sooner = sa.or_(recipients.c.due_at.is_(None), recipients.c.due_at > sa.bindparam("due"))
-        wake = recipients.update().where(recipients.c.id == sa.bindparam("who"), sooner)
-        tx.execute(wake.values(due_at=sa.bindparam("due")), [{"who": who, "due": due} for who, due in woken.items()])
+        tx.execute(_WAKE, [{"who": who, "due": due} for who, due in woken.items()])

@@ -7,6 +7,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from callout.store.bulk import insert_all
 from callout.store.tables import events
 
 
@@ -31,5 +32,4 @@ def record(tx: sa.Connection, *written: dict[str, Any]) -> None:
 
 
 def record_all(tx: sa.Connection, written: Iterable[dict[str, Any]]) -> None:
-    if rows := list(written):
-        tx.execute(events.insert(), rows)
+    insert_all(tx, events, written)

@@ -22,6 +22,7 @@ _ALARM_AFTER = timedelta(seconds=15)
 _PARTIAL_ALARM_LINGERS = timedelta(minutes=1)
 _LONGEST_PROBE_GAP = timedelta(seconds=10)
 
+_LANES = sa.select(lanes)
 _is_open = alarms.c.cleared_at.is_(None)
 
 
@@ -38,7 +39,7 @@ class Signal:
 
 def troubled(tx: sa.Connection) -> dict[Channel, Row]:
     """A healthy lane has no row."""
-    return {row.channel: row for row in tx.execute(sa.select(lanes))}
+    return {row.channel: row for row in tx.execute(_LANES)}
 
 
 def down(tx: sa.Connection) -> frozenset[Channel]:

@@ -1,6 +1,5 @@
 """The outbox: putting attempts in, handing them out, and taking them back."""
 
-from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -9,7 +8,7 @@ import sqlalchemy as sa
 from callout.domain import gsm
 from callout.domain.attempts import OPEN, QUEUED, Channel, Purpose, State
 from callout.domain.lanes import Stage, priority
-from callout.store.columns import Row
+from callout.store.columns import Moment, Row
 from callout.store.events import Act, record_all
 from callout.store.tables import attempts
 
@@ -42,27 +41,35 @@ def new_text(
     }
 
 
+_IDS: sa.BindParameter[list[int]] = sa.bindparam("ids", expanding=True)
+_NOW = sa.bindparam("now", type_=Moment)
+_IN_LANE = (
+    sa.select(attempts.c.id, attempts.c.units)
+    # Wrapping the column keeps SQLite from choosing the due-time index and then sorting the lane.
+    .where(is_waiting, attempts.c.channel == sa.bindparam("lane"), sa.func.coalesce(attempts.c.due_at, _NOW) <= _NOW)
+    .limit(sa.bindparam("most"))
+)
+_URGENCY = (attempts.c.priority, attempts.c.position, attempts.c.id)
+_NEXT, _NEXT_PROBE = _IN_LANE.order_by(*_URGENCY), _IN_LANE.order_by(attempts.c.tries, *_URGENCY)
+_RELEASE = (
+    attempts.update()
+    .where(attempts.c.id.in_(_IDS), attempts.c.state == State.WAITING)
+    .values(state=State.RELEASED, due_at=sa.bindparam("until"))
+)
+
+
 def next_in_lane(tx: sa.Connection, channel: Channel, now: datetime, limit: int, *, probe: bool = False) -> list[Row]:
     """Most urgent first. A probe takes the least tried, so that one bad number cannot keep a lane held."""
-    order = (attempts.c.priority, attempts.c.position, attempts.c.id)
-    query = (
-        sa.select(attempts.c.id, attempts.c.units)
-        # Wrapping the column keeps SQLite from choosing the due-time index and then sorting the lane.
-        .where(is_waiting, attempts.c.channel == channel, sa.func.coalesce(attempts.c.due_at, now) <= now)
-        .order_by(*([attempts.c.tries] if probe else []), *order)
-        .limit(limit)
-    )
-    return list(tx.execute(query))
+    return list(tx.execute(_NEXT_PROBE if probe else _NEXT, {"lane": channel, "now": now, "most": limit}))
 
 
-def release(tx: sa.Connection, ids: Collection[int], now: datetime) -> None:
-    chosen = attempts.update().where(attempts.c.id.in_(ids), attempts.c.state == State.WAITING)
-    tx.execute(chosen.values(state=State.RELEASED, due_at=now + RELEASE_LEASE))
+def release(tx: sa.Connection, ids: list[int], now: datetime) -> None:
+    tx.execute(_RELEASE, {"ids": ids, "until": now + RELEASE_LEASE})
 
 
 _CLAIM = (
     attempts.update()
-    .where(attempts.c.id.in_(sa.bindparam("ids", expanding=True)), attempts.c.state == State.RELEASED)
+    .where(attempts.c.id.in_(_IDS), attempts.c.state == State.RELEASED)
     .where(~attempts.c.withdrawn)
     .where(sa.or_(attempts.c.purpose == Purpose.NOTICE, attempts.c.created_at > sa.bindparam("fresh")))
     .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=sa.bindparam("now"))
@@ -79,6 +86,12 @@ def claim(tx: sa.Connection, ids: list[int], now: datetime) -> list[Row]:
     if len(claimed) < len(ids):
         _cancel(tx, sa.and_(attempts.c.id.in_(ids), attempts.c.state == State.RELEASED), now)
     return claimed
+
+
+def unclaim(tx: sa.Connection, attempt: Row, now: datetime) -> None:
+    """Puts back, untried, an attempt that was claimed but never sent."""
+    ours = (attempts.c.id == attempt.id, attempts.c.state == State.SENDING, attempts.c.tries == attempt.tries)
+    tx.execute(attempts.update().where(*ours).values(state=State.WAITING, tries=attempt.tries - 1, due_at=now))
 
 
 def withdraw(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:

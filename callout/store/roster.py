@@ -16,6 +16,7 @@ from callout.store.bulk import chunks, insert_all, put, update_each
 from callout.store.events import Act, record
 from callout.store.tables import numbers, people, phones
 
+# In the order of `Person`, whose last two fields are stored otherwise.
 _FIELDS = [field.name for field in fields(Person) if field.name not in ("teams", "phones")]
 # Numbers move between landlines and mobiles, so one failed text does not mark a number for good.
 _LANDLINE_MEMORY = timedelta(days=30)
@@ -23,16 +24,18 @@ _LANDLINE_MEMORY = timedelta(days=30)
 
 def load_people(tx: sa.Connection, ids: Collection[int] | None = None) -> dict[int, Person]:
     """Everyone, or those given, by id."""
-    phone_query = sa.select(phones).order_by(phones.c.id)
+    phone_query = sa.select(phones.c.person_id, phones.c.number, phones.c.kind, phones.c.extension).order_by(
+        phones.c.id
+    )
     query = sa.select(people.c.id, people.c.teams, *(people.c[name] for name in _FIELDS)).order_by(people.c.id)
     if ids is not None:
         phone_query, query = phone_query.where(phones.c.person_id.in_(ids)), query.where(people.c.id.in_(ids))
     held = defaultdict(list)
-    for phone in tx.execute(phone_query):
-        held[phone.person_id].append(Phone(phone.number, phone.kind, phone.extension))
+    for person_id, number, kind, extension in tx.execute(phone_query).all():
+        held[person_id].append(Phone(number, kind, extension))
     return {
-        person_id: Person(**dict(zip(_FIELDS, values, strict=True)), teams=tuple(teams), phones=tuple(held[person_id]))
-        for person_id, teams, *values in tx.execute(query)
+        person_id: Person(*values, *list[Any]([tuple(teams), tuple(held[person_id])]))
+        for person_id, teams, *values in tx.execute(query).all()
     }
 
 

@@ -1,6 +1,8 @@
 """The parts of a running Callout, each as something to start and stop."""
 
+import asyncio
 import fcntl
+import gc
 import signal
 import socket
 import threading
@@ -10,6 +12,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import uvicorn
+import uvloop
 
 from callout.domain.errors import Invalid, Unavailable
 from callout.installation import Installation
@@ -33,7 +36,6 @@ def listen(host: str, port: int) -> socket.socket:
 def web_server(installation: Installation, listener: socket.socket) -> Iterator[None]:
     config = uvicorn.Config(
         create_app(installation),
-        loop="asyncio",
         log_config=None,
         access_log=False,
         proxy_headers=False,
@@ -57,6 +59,8 @@ def web_server(installation: Installation, listener: socket.socket) -> Iterator[
 
 @contextmanager
 def running_worker(installation: Installation, redis_url: str) -> Iterator[None]:
+    # dramatiq makes the senders' event loop itself, so a faster kind can only be chosen through the policy.
+    asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
     worker = Worker(installation, redis_url, recover_texts)
     try:
         worker.start()
@@ -79,6 +83,8 @@ def only_server(data_dir: Path) -> Iterator[None]:
 
 def until_stopped(each_second: Callable[[], None] = lambda: None) -> None:
     """Returns on SIGTERM or Ctrl+C. A second one ends the process at once."""
+    # All that start-up made lives for good. Left in view, it makes each full collection a long pause.
+    gc.freeze()
     stop = threading.Event()
 
     def stopping(number: int, _: object) -> None:

@@ -9,7 +9,6 @@ import sqlalchemy as sa
 from callout.domain import gsm
 from callout.domain.attempts import Channel
 from callout.domain.errors import Invalid
-from callout.domain.ladder import Phones
 from callout.domain.lanes import Tier
 from callout.domain.orders import Footing, Notice, OrderKind
 from callout.domain.people import Person
@@ -123,9 +122,10 @@ def _audience_field(request: OrderRequest) -> str:
 
 def _address_shared_phones(entries: list[Entry], roster: dict[int, Person]) -> None:
     """A text to a phone that two people use says whom it is for."""
-    users = Counter(phone.number for person in roster.values() for phone in Phones(person.phones).to_text())
-    for entry in entries:
-        if any(users[phone.number] > 1 for phone in entry.person.phones):
+    users = Counter(phone.number for person in roster.values() for phone in person.phones if phone.takes_texts)
+    shared = {number for number, count in users.items() if count > 1}
+    for entry in entries if shared else ():
+        if any(phone.number in shared for phone in entry.person.phones):
             entry.notice = entry.notice and replace(entry.notice, addressee=entry.person.name)
             entry.reserve = entry.reserve and replace(entry.reserve, addressee=entry.person.name)
 

@@ -1,7 +1,9 @@
 """Accepts an order. It is accepted when it and its recipients are committed; the dispatcher does the rest."""
 
+from collections.abc import Iterator
 from dataclasses import asdict
 from datetime import datetime, timedelta
+from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -115,8 +117,7 @@ def _store(tx: sa.Connection, installation: Installation, draft: Draft, actor: A
     notice_ids = {notice: _store_notice(tx, order.id, notice, text, sender) for notice, text in draft.texts.items()}
     _move_those_called_before(tx, draft, order, notice_ids, act.at)
     response_ids = _add_responses(tx, draft, order)
-    new = (entry for entry in draft.entries if entry.notice or request.kind not in FOLLOW_UPS)
-    insert_all(tx, recipients, (_recipient(e, draft, order, response_ids[e.person_id], notice_ids) for e in new))
+    insert_all(tx, recipients, _recipients(draft, order, response_ids, notice_ids))
     about = {"order": order.id, "order_kind": request.kind, "description": request.description, "people": order.covered}
     record(tx, act.event("order.placed", incident_id, None, **about))
     return order
@@ -179,32 +180,37 @@ def _change(entry: Entry, order: Row) -> dict[str, Any]:
 def _add_responses(tx: sa.Connection, draft: Draft, order: Row) -> dict[int, int]:
     """Returns the incident's response ids by person id. Those on leave are listed too, with no status."""
     listed = draft.entries if order.kind in FOLLOW_UPS else [*draft.entries, *draft.skipped]
+    incident_id, quota = order.incident_id, order.id if order.needed else None
     rows = (
-        new_response(order.incident_id, entry.person_id, entry.person)
+        new_response(incident_id, entry.person_id, entry.person)
         | {"status": Status.PENDING if entry.notice else None, "reason": _IN_RESERVE if entry.reserve else entry.why}
-        | {"quota_order_id": order.id if order.needed and not entry.why else None}
+        | {"quota_order_id": None if entry.why else quota}
         for entry in listed
         if entry.place is None
     )
     insert_all(tx, responses, rows)
-    query = sa.select(responses.c.person_id, responses.c.id).where(responses.c.incident_id == order.incident_id)
-    return {row.person_id: row.id for row in tx.execute(query)}
+    query = sa.select(responses.c.person_id, responses.c.id).where(responses.c.incident_id == incident_id)
+    return dict(tx.execute(query).all())
 
 
-def _recipient(
-    entry: Entry, draft: Draft, order: Row, response_id: int, notice_ids: dict[Notice, int]
-) -> dict[str, Any]:
-    notice = entry.notice or entry.reserve
-    assert notice
-    return {
-        "order_id": order.id,
-        "response_id": response_id,
-        "notice_id": notice_ids[notice],
-        "progress": Progress.CALLING if entry.notice else Progress.RESERVE,
-        "tier": int(entry.tier),
-        "supervises": entry.tier is Tier.COMMAND or draft.plan.is_supervisor(entry.person.rank),
-        "during_tour": order.kind is OrderKind.RECALL and bool(entry.place and entry.place.status is Status.ON_DUTY),
-        "inform_only": entry.inform_only,
-        "called_at": order.created_at if entry.contacted_now else None,
-        "due_at": order.created_at if entry.contacted_now else None,
-    }
+def _recipients(
+    draft: Draft, order: Row, response_ids: dict[int, int], notice_ids: dict[Notice, int]
+) -> Iterator[dict[str, Any]]:
+    order_id, kind, now = order.id, order.kind, order.created_at
+    supervises = cache(draft.plan.is_supervisor)
+    for entry in draft.entries:
+        # An update rewords a reserve's existing row.
+        if notice := entry.notice or (None if kind in FOLLOW_UPS else entry.reserve):
+            called_at = now if entry.contacted_now else None
+            yield {
+                "order_id": order_id,
+                "response_id": response_ids[entry.person_id],
+                "notice_id": notice_ids[notice],
+                "progress": Progress.CALLING if entry.notice else Progress.RESERVE,
+                "tier": int(entry.tier),
+                "supervises": entry.tier is Tier.COMMAND or supervises(entry.person.rank),
+                "during_tour": bool(entry.place and entry.place.status is Status.ON_DUTY and kind is OrderKind.RECALL),
+                "inform_only": entry.inform_only,
+                "called_at": called_at,
+                "due_at": called_at,
+            }

@@ -65,7 +65,6 @@ _REVIEWS = (
     .add_columns(*(responses.c[n] for n in ("incident_id", "employee_number", "first_name", "last_name", "division")))
     .select_from(reviews.join(replies).outerjoin(responses))
     .where(reviews.c.cleared_at.is_(None))
-    .order_by(reviews.c.id)
 )
 
 
@@ -86,7 +85,7 @@ def open_reviews(tx: sa.Connection, installation: Installation, actor: Actor, in
             employee_number=row.employee_number,
             name=full_name(row.first_name, row.last_name) if row.response_id else None,
         )
-        for row in tx.execute(query)
+        for row in sorted(tx.execute(query), key=lambda row: row.id)
         if row.response_id is None or actor.sees(row.division)
     ]
 

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
+import structlog
 
 from callout.domain.attempts import Cause, Channel, Purpose, State
+from callout.domain.errors import Unavailable
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.reader import Vocabulary, read_reply
 from callout.domain.responses import Verdict
@@ -24,6 +26,8 @@ from services.tracker.confirmations import ask_to_clarify, confirm, send_back
 from services.tracker.routing import Choice, chosen, labels, narrow, remember_question
 from services.tracker.standing import Case, open_cases
 
+log = structlog.get_logger()
+
 # Twilio's list gives whole seconds, so a polled text may be up to this much later than it says.
 _ROUNDING = timedelta(seconds=1, microseconds=-1)
 _ASKS_NOTHING = (Meaning.AUTOMATIC, Meaning.OPT_IN)
@@ -33,9 +37,7 @@ _NODS = (Meaning.AGREED, Meaning.NOTED)
 def receive_text(installation: Installation, sid: str, number: str, body: str, *, opted_out: bool = False) -> None:
     """Safe to repeat. `opted_out` is Twilio's word that the text was one of the account's stop words."""
     arrived = installation.clock()
-    with installation.db.write() as tx:
-        if not tx.scalar(sa.select(replies.c.id).where(replies.c.sid == sid)):
-            _take_in(tx, installation, InboundText(sid, number, body, arrived), arrived, opted_out=opted_out)
+    _take_in_once(installation, InboundText(sid, number, body, arrived), arrived, opted_out=opted_out)
 
 
 def recover_texts(installation: Installation, listed: Sequence[InboundText]) -> None:
@@ -51,22 +53,42 @@ def recover_texts(installation: Installation, listed: Sequence[InboundText]) -> 
         at = known.get(text.sid) or min(max(text.sent_at, previous.get(text.number, text.sent_at)), latest)
         previous[text.number] = at
         if text.sid not in known:
-            with installation.db.write() as tx:
-                if not tx.scalar(sa.select(replies.c.id).where(replies.c.sid == text.sid)):
-                    _take_in(tx, installation, replace(text, sent_at=at), latest)
-                    _reconsider(tx, installation, text.number, at)
+            _take_in_once(installation, replace(text, sent_at=at), latest)
+
+
+def _take_in_once(installation: Installation, text: InboundText, latest: datetime, *, opted_out: bool = False) -> None:
+    # PostgreSQL cannot store a NUL.
+    text = replace(text, body=text.body.replace("\0", "\ufffd"))
+    seen = sa.select(replies.c.id).where(replies.c.sid == text.sid)
+    try:
+        with installation.db.write() as tx:
+            if not tx.scalar(seen):
+                _take_in(tx, installation, text, latest, opted_out=opted_out)
+                if latest > text.sent_at:
+                    _reconsider(tx, installation, text.number, text.sent_at)
+    except Unavailable:
+        raise
+    except Exception:
+        # A mistake of ours must cost neither this reply nor, by stopping the polling, those after it.
+        log.exception("could not act on a reply, so it goes to a human", sid=text.sid)
+        with installation.db.write() as tx:
+            if not tx.scalar(seen):
+                reply = _keep(tx, installation, text, Meaning.UNCLEAR)
+                _flag(tx, reply, [], "Callout failed to read this reply.")
+
+
+def _keep(tx: sa.Connection, installation: Installation, text: InboundText, meaning: Meaning) -> Row:
+    values = {**asdict(text), "meaning": meaning, "recorded_at": installation.clock()}
+    return tx.execute(replies.insert().returning(replies), values).one()
 
 
 def _take_in(
-    tx: sa.Connection, installation: Installation, text: InboundText, latest: datetime, *, opted_out: bool = False
+    tx: sa.Connection, installation: Installation, text: InboundText, latest: datetime, *, opted_out: bool
 ) -> None:
-    # PostgreSQL cannot store a NUL.
-    body = text.body.replace("\0", "\ufffd")
     holders = holders_of(tx, text.number)
     cases = open_cases(tx, holders, latest)
-    reading = Reading(Meaning.OPT_OUT) if opted_out else _read(installation, body, cases)
-    values = {"sid": text.sid, "number": text.number, "body": body, "sent_at": text.sent_at, "meaning": reading.meaning}
-    reply = tx.execute(replies.insert().returning(replies), {**values, "recorded_at": installation.clock()}).one()
+    reading = Reading(Meaning.OPT_OUT) if opted_out else _read(installation, text.body, cases)
+    reply = _keep(tx, installation, text, reading.meaning)
     act = Act(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
     about = [(case.response.incident_id, case.response.id) for case in cases] or [(None, None)]
     record(tx, *(act.event("reply", incident_id, response_id, reply=reply.id) for incident_id, response_id in about))
@@ -74,7 +96,7 @@ def _take_in(
     if reading.meaning is Meaning.OPT_OUT:
         mark_number(tx, text.number, Cause.OPTED_OUT, act)
         refuse_texts_to(tx, text.number, installation.clock())
-    elif reading.meaning is Meaning.OPT_IN or body.strip().casefold() == "yes":
+    elif reading.meaning is Meaning.OPT_IN or text.body.strip().casefold() == "yes":
         # Twilio lifts its block on YES too. Where it does not, the next text fails and marks the number again.
         mark_number(tx, text.number, None, act)
     if cases:

@@ -1,14 +1,16 @@
 import csv
 import json
+import re
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from callout.domain.replies.meaning import Meaning
+from callout.domain.replies.phrases import PHRASES
 from callout.domain.replies.reader import read_reply
 
 ZONE = ZoneInfo("America/Chicago")
@@ -36,6 +38,14 @@ def grade(case):
 
 def test_every_kind_of_reply_is_read_as_labelled():
     assert [case["text_as_json"] for case in load("replies.tsv") if grade(case) != "right"] == []
+
+
+def test_of_a_wider_and_wordier_set_none_is_misread_and_most_are_understood():
+    cases = load("more-replies.tsv")
+    grades = [grade(case) for case in cases]
+
+    assert [case["text_as_json"] for case, got in zip(cases, grades, strict=True) if got == "misread"] == []
+    assert grades.count("right") / len(grades) >= 0.85
 
 
 @pytest.mark.parametrize(
@@ -85,10 +95,36 @@ def test_the_time_of_leaving_is_not_the_time_of_arriving():
 yeses = st.sampled_from(["yes", "omw", "on my way", "10-4", "will be there", "coming", "en route", "👍", "eta 20"])
 noes = st.sampled_from(["no", "negative", "can't make it", "not coming", "out of town", "won't be there", "👎"])
 doubts = st.sampled_from(["maybe", "if I can", "?", "not sure", "probably", "unless it floods", "I think"])
+unknown_words = st.from_regex(r"zq[a-z]{2,8}", fullmatch=True)
 joints = st.sampled_from([" ", ", ", ". ", " but ", "\n", " - "])
 
 
-@given(st.text())
+# The grammar's own words reach far more of it than random characters do.
+OWN_WORDS = sorted({word for _, pattern in PHRASES for word in re.findall(r"[a-z]{2,}", pattern.pattern)})
+NUMBERS = [
+    "0",
+    "1",
+    "2",
+    "20",
+    "1.5",
+    "999",
+    "0430",
+    "24:00",
+    "4:75",
+    "10-15",
+    "1/2",
+    "٣",
+    "²",
+    "twenty",
+    "five",
+    ",",
+    "-",
+]
+word_salad = st.lists(st.sampled_from(OWN_WORDS) | st.sampled_from([*NUMBERS, "hour", "min", "pm", "eta"]), max_size=6)
+
+
+@settings(max_examples=2000)
+@given(st.text() | word_salad.map(" ".join))
 def test_any_text_can_be_read(text):
     assert read_reply(text).meaning in Meaning
 
@@ -105,9 +141,18 @@ def test_a_hedged_reply_is_never_an_answer(answer, joint, doubt, answer_first):
     )
 
 
-@given(yeses, joints, st.from_regex(r"zq[a-z]{2,8}", fullmatch=True))
-def test_a_yes_with_a_word_that_we_do_not_know_goes_to_a_human(yes, joint, word):
+@given(st.sampled_from(["yes", "ok", "10-4", "1", "👍"]), joints, unknown_words)
+def test_a_bare_yes_with_a_word_that_we_do_not_know_goes_to_a_human(yes, joint, word):
     assert read_reply(f"{yes}{joint}{word}").meaning is Meaning.UNCLEAR
+
+
+@given(
+    yeses,
+    st.sampled_from(["{word} is {yes}", "{yes} to {word}", "{yes}, in {word}", "{yes} but {word}"]),
+    unknown_words,
+)
+def test_a_yes_about_someone_or_somewhere_else_goes_to_a_human(yes, shape, word):
+    assert read_reply(shape.format(yes=yes, word=word)).meaning is Meaning.UNCLEAR
 
 
 @given(

@@ -14,22 +14,23 @@ _WORDS = {**_UNITS, **_TENS, "ten": 10, "eleven": 11, "twelve": 12, "fifteen": 1
 _NUMBER = rf"(?:\d{{1,3}}(?:\.\d\d?)?|(?:{'|'.join(_TENS)}) (?:{'|'.join(_UNITS)})|{'|'.join(_WORDS)})"
 # Of a range only the upper end is captured.
 _LOWER = rf"(?:{_NUMBER}(?:(?: min)? (?:to|or) |-))?"
-_ROUGHLY = r"(?:(?:about|like|under|less than|within|at least) )?"
-_LEAD = r"(?P<lead>(?:my )?eta(?: is| of| now| in| ,)?|in|within|give me|make (?:it|that)|need)"
-_TAIL = r"(?: (?:ish|or so|or less|tops|max))?(?P<tail> (?:out|away|eta|from now))?"
+_ROUGHLY = r"(?:(?:about|like|under|less than|no more than|within|at least|maybe|probably) )?"
+_LEAD = r"(?P<lead>(?:my )?eta(?: is| of| now| in| ,)?|in|within|give me|make (?:it|that)|(?:i )?need)"
+_TAIL = r"(?: (?:ish|or so|or less|tops|max|at (?:the )?most|give or take))?(?P<tail> (?:out|away|eta|from now))?"
 
 _HOURS = (
-    rf"(?:(?:{_LOWER}(?P<hours>{_NUMBER}) |an? |(?P<couple>(?:a )?couple (?:of )?))?"
+    rf"(?:(?:{_LOWER}(?P<hours>{_NUMBER}) |(?:{_NUMBER}(?: min)? (?:to|or) )?(?:an?|the) "
+    rf"|(?P<couple>(?:a )?couple (?:of )?))?"
     r"(?P<half_first>(?:and a half|1/2) )?hour"
     rf"(?:(?P<half> and (?:a )?half)| (?:and )?(?P<extra>{_NUMBER})(?: min)?)?)"
 )
-_HALF_HOUR = r"(?P<half_hour>(?:a )?(?:half|1/2) (?:an? |of an )?hour)"
+_PART_HOUR = r"(?:a )?(?P<part>half|1/2|quarter) (?:an? |of an )?hour"
 _MINUTES = rf"(?:{_LOWER}(?P<minutes>{_NUMBER})(?P<unit> min)?)"
-_SPANS = tuple(re.compile(rf"(?:{_LEAD} )?{_ROUGHLY}{span}{_TAIL}(?= |$)") for span in (_HALF_HOUR, _HOURS, _MINUTES))
+_SPANS = tuple(re.compile(rf"(?:{_LEAD} )?{_ROUGHLY}{span}{_TAIL}(?= |$)") for span in (_PART_HOUR, _HOURS, _MINUTES))
 _CLOCK = re.compile(
     r"(?:(?P<lead>(?:my )?eta(?: is| of| ,)?|make (?:it|that)) )?(?:(?P<by>by|at|before) )?(?:about )?"
     r"(?:(?P<noon>noon|midnight)|(?P<hour>\d\d?)(?::?(?P<minute>[0-5]\d))?)"
-    r"(?: (?P<suffix>am|pm|hour|oclock))?(?: ish)?(?= |$)"
+    r"(?: (?P<suffix>am|pm|hour|oclock))?(?: (?:ish|or so|at the latest))?(?= |$)"
 )
 
 
@@ -42,7 +43,7 @@ def match_estimate(text: str, start: int) -> tuple[int, Estimate, bool] | None:
 
 
 def _value(number: str) -> float:
-    return float(number) if number[0].isdigit() else sum(_WORDS[word] for word in number.split())
+    return float(number if number[0].isdigit() else sum(_WORDS[word] for word in number.split()))
 
 
 def _span(match: re.Match[str]) -> tuple[int, Estimate, bool] | None:
@@ -50,8 +51,8 @@ def _span(match: re.Match[str]) -> tuple[int, Estimate, bool] | None:
     if re.search(r"\b0\d", match[0]):
         return None
     bare = False
-    if "half_hour" in parts:
-        minutes = 30.0
+    if "part" in parts:
+        minutes = 15.0 if parts["part"] == "quarter" else 30.0
     elif "hours" in parts:
         hours = _value(parts["hours"]) if parts["hours"] else 2 if parts["couple"] else 0 if parts["half_first"] else 1
         minutes = 60 * hours + (30 if parts["half"] or parts["half_first"] else _value(parts["extra"] or "0"))

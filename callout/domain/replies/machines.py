@@ -27,12 +27,20 @@ _AUTOMATIC = re.compile(
             r"\bout of (?:the )?office\b.{0,80}\b(?:respond|reply|access|return)",
             r"\b(?:number|line|inbox|mailbox) (?:is not monitored|(?:does not|cannot|can't) (?:accept|receive))",
             r"\b(?:message blocking is active|unable to (?:send|deliver) message|free msg:)",
+            r"\bthanks? (?:you )?for (?:texting|contacting|reaching out)\b"
+            r"|\b(?:during|regular|normal) business hours\b",
+            r"\b(?:number|subscriber|customer|person) you (?:are trying|have (?:dialed|reached|texted))"
+            r"|^error\b.{0,9}:",
+            r"\bestoy (?:conduciendo|manejando) con\b",
             r"\byou have (?:successfully )?been (?:re-?|un)subscribed\b",
         )
     ),
     re.S,
 )
-_DRIVING = re.compile(r"\W*(?:sorry\W+)?(?:i'?m |i am )?(?:currently )?(?:driving|behind the wheel)\b")
+_DRIVING = re.compile(
+    r"\W*(?:(?:sorry|can't (?:talk|text)(?: right)?(?: now)?)\W+)*(?:i'?m |i am )?(?:currently )?(?:driving"
+    r"|behind the wheel)\b"
+)
 _CANNED = re.compile(
     r"\b(?:can'?t|cannot|unable to) (?:text|talk|respond|reply|answer)|\bsent from\b|\bget back to you\b"
     r"|\b(?:will|'ll) (?:respond|reply|text|call|read)\b"

@@ -1,24 +1,35 @@
 """Reads a reply by its signs.
 
-Showing someone as coming who is not is the worst mistake, so a yes needs every word to be understood. A refusal
-may carry an explanation in words that we do not know. Everything else goes to a human.
+Showing someone as coming who is not is the worst mistake. So beside a bare yes every word must be known to be
+harmless, and beside "on my way" none may be suspect. A refusal may carry an explanation in words that we do not
+know. Everything else goes to a human.
 """
 
 import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise, takewhile
 
 from callout.domain.replies.estimates import match_estimate
 from callout.domain.replies.machines import read_machine
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
-from callout.domain.replies.phrases import PHRASES, UNSAFE_BESIDE_NO, Sign
+from callout.domain.replies.phrases import PHRASES, Sign
+from callout.domain.replies.signature import signed_with
+from callout.domain.replies.strays import HARMLESS, UNSAFE_BESIDE_NO, UNSAFE_BESIDE_YES
 from callout.domain.replies.tokens import fold, tokenize
 
 _UNCLEAR = Reading(Meaning.UNCLEAR)
 _MOST_WORDS = 60
-_AGENCY_SIGNS = {Meaning.COMING: Sign.YES, Meaning.UNABLE: Sign.UNABLE, Meaning.HERE: Sign.HERE, Meaning.OUT: Sign.OUT}
+_TOO_FAR = 180
+_AGENCY_SIGNS = {
+    Meaning.COMING: Sign.COMING,
+    Meaning.UNABLE: Sign.UNABLE,
+    Meaning.HERE: Sign.HERE,
+    Meaning.OUT: Sign.OUT,
+}
 _REFUSING = frozenset({Sign.NO, Sign.UNABLE, Sign.EXCUSE})
-_ARRIVING = frozenset({Sign.YES, Sign.WHEN, Sign.NUMBER, Sign.RIDE, Sign.OWN_RIDE})
+_ARRIVING = frozenset({Sign.YES, Sign.COMING, Sign.WHEN, Sign.RIDE, Sign.OWN_RIDE})
+_SETTING_OFF = re.compile(r"(?:leaving|(?:heading|pulling|rolling) out|be on my way|be en route|rolling|out the door)$")
 _QUIET = frozenset({Sign.COMMA, Sign.FILLER})
 
 
@@ -53,6 +64,12 @@ def read_reply(text: str, vocabulary: Vocabulary | None = None, signature: Colle
     if len(tokens) > _MOST_WORDS:
         return _UNCLEAR
     own = {word for name in signature for word in tokenize(fold(name)) if len(word) >= 3 or word.isalpha()}
+    own |= {
+        word
+        for name in signed_with(text)
+        for word in tokenize(fold(name))
+        if word.isdigit() or not UNSAFE_BESIDE_YES.search(word)
+    }
     phrases = [*(vocabulary.phrases() if vocabulary else ()), *PHRASES]
     return _combine(list(_scan(" ".join(tokens), phrases, own)))
 
@@ -81,34 +98,73 @@ def _combine(parts: list[_Part]) -> Reading:
         return _UNCLEAR
     if signs & _REFUSING:
         return Reading(Meaning.UNABLE) if _is_refusal(parts, signs) else _UNCLEAR
-    if Sign.UNKNOWN in signs or _trails_off(parts):
-        return _UNCLEAR
-    if signs & {Sign.HERE, Sign.OUT}:
-        tour = signs - {Sign.NOTED}
-        return (
-            Reading(Meaning.HERE) if tour == {Sign.HERE} else Reading(Meaning.OUT) if tour == {Sign.OUT} else _UNCLEAR
-        )
-    return _arrival(parts, signs)
+    if signs & {Sign.HERE, Sign.OUT, Sign.GOING_HOME}:
+        return _tour(parts, signs)
+    return _arrival(parts, signs) if _holds_up(parts, signs) else _UNCLEAR
 
 
-def _trails_off(parts: list[_Part]) -> bool:
-    """A "but" is harmless only before a ride, an estimate or an errand."""
-    signs = [part.sign for part in parts if part.sign not in _QUIET]
-    return signs[-1] is Sign.BUT
+def _strays(parts: list[_Part]) -> list[str]:
+    return [part.words for part in parts if part.sign is Sign.UNKNOWN]
+
+
+def _tour(parts: list[_Part], signs: set[Sign]) -> Reading:
+    said = " ".join(part.words for part in parts)
+    # "Yes, here" may mean only "I am listening". With a place, it does not.
+    placed = {Sign.YES} if re.search(r"\b(?:at|in|on) ", said) else set()
+    if Sign.HERE in signs and signs <= {Sign.HERE, Sign.NOTED, Sign.AGREED, Sign.ERRAND, *placed}:
+        soon = any(part.sign is Sign.ERRAND and re.search("in a|shortly|soon|asap|min", part.words) for part in parts)
+        return _UNCLEAR if soon else Reading(Meaning.HERE)
+    leaving = all(part.words == "leaving now" for part in parts if part.sign is Sign.COMING)
+    if Sign.OUT in signs and leaving and signs <= {Sign.OUT, Sign.GOING_HOME, Sign.NOTED, Sign.COMING}:
+        return Reading(Meaning.OUT)
+    return _UNCLEAR
+
+
+def _holds_up(parts: list[_Part], signs: set[Sign]) -> bool:
+    """Whether what we did not understand leaves a yes standing."""
+    said = [part for part in parts if part.sign not in _QUIET]
+    last_yes = max((index for index, part in enumerate(said) if part.sign in _ARRIVING), default=0)
+    rest = said[last_yes:]
+    if said[-1].sign is Sign.BUT or (any(part.sign is Sign.BUT for part in rest) and _strays(rest)):
+        return False
+    if not (strays := _strays(parts)):
+        return True
+    if UNSAFE_BESIDE_YES.search(" ".join(strays)):
+        return False
+    spoken = [part for part in parts if part.sign is not Sign.FILLER]
+    firm = [index for index, part in enumerate(spoken) if part.sign in (Sign.COMING, Sign.WHEN, Sign.NUMBER)]
+    if not all(_stands_alone(spoken, index) for index in firm):
+        return False
+    if Sign.COMING in signs or {Sign.YES, Sign.WHEN} <= signs:
+        # "In Tulsa" may be anywhere.
+        return all(place in HARMLESS for place in re.findall(r"\b(?:in|to) (?:the |a |my )?(\w+)", " ".join(strays)))
+    return bool(signs & {Sign.YES, Sign.RIDE}) and HARMLESS.issuperset(strays)
+
+
+def _stands_alone(parts: list[_Part], index: int) -> bool:
+    """Neither "water is coming in" nor "on my way to Dallas" says that the writer is coming."""
+    part = parts[index]
+    subject = index > 0 and parts[index - 1].sign is Sign.UNKNOWN and not part.words.startswith("i ")
+    after = parts[index + 1] if index + 1 < len(parts) else None
+    return not subject and not (after and after.sign is Sign.UNKNOWN and after.words not in ("with", "i", "bringing"))
 
 
 def _arrival(parts: list[_Part], signs: set[Sign]) -> Reading:
-    estimates = {part.estimate for part in parts if part.estimate}
     ride = True if Sign.RIDE in signs else False if Sign.OWN_RIDE in signs else None
-    words = " ".join(part.words for part in parts)
-    stranded = re.search(r"\b(?:no (?:car|vehicle)|shop|flooded|dead|not start|down)\b", words)
-    if len(estimates) > 1 or {Sign.RIDE, Sign.OWN_RIDE} <= signs or (stranded and ride is None):
+    if {Sign.RIDE, Sign.OWN_RIDE} <= signs or (Sign.STRANDED in signs and ride is None):
+        return _UNCLEAR
+    # When they set off says nothing of when they arrive.
+    estimates = {
+        part.estimate
+        for before, part in pairwise([parts[0], *parts])
+        if part.estimate and not _SETTING_OFF.search(before.words)
+    }
+    if len(estimates) > 1:
         return _UNCLEAR
     estimate = estimates.pop() if estimates else None
-    if re.search(r"\b(?:leaving|heading out|be on my way|be en route|rolling) (?:in|at|by)\b", words):
-        # That is when they set off, which says nothing of when they arrive.
-        estimate = None
-    if signs & {Sign.YES, Sign.WHEN, Sign.RIDE} or (Sign.AGREED in signs and signs & {Sign.NUMBER, Sign.ERRAND}):
+    if signs & {Sign.YES, Sign.COMING, Sign.WHEN, Sign.RIDE} or (
+        Sign.AGREED in signs and signs & {Sign.NUMBER, Sign.ERRAND}
+    ):
         return Reading(Meaning.COMING, estimate, ride)
     if signs & {Sign.NUMBER, Sign.OWN_RIDE}:
         return Reading(Meaning.ESTIMATE, estimate, ride)
@@ -118,34 +174,46 @@ def _arrival(parts: list[_Part], signs: set[Sign]) -> Reading:
 
 
 def _is_refusal(parts: list[_Part], signs: set[Sign]) -> bool:
-    if signs & (_ARRIVING | {Sign.HERE, Sign.OUT, Sign.ERRAND}):
+    if any(
+        part.estimate and (part.estimate.minutes or 0) >= _TOO_FAR and part.words.endswith(("out", "away"))
+        for part in parts
+    ):
+        # "No, I'm six hours away" gives a reason, not an arrival time.
+        signs = signs - {Sign.WHEN, Sign.ERRAND}
+    plain = Sign.UNABLE in signs
+    # "Can't, I'm here at the hospital" is a refusal. "No, I'm here" is not.
+    against = _ARRIVING | {Sign.ERRAND} | (set() if plain and _strays(parts) else {Sign.HERE, Sign.OUT, Sign.NUMBER})
+    if signs & against or (Sign.AGREED in signs and signs.isdisjoint({Sign.UNABLE, Sign.EXCUSE})):
         return False
-    first = next(index for index, part in enumerate(parts) if part.sign in _REFUSING)
-    before, after = parts[:first], parts[first + 1 :]
-    if any(part.sign is Sign.BUT for part in after):
+    if UNSAFE_BESIDE_NO.search(" ".join(_strays(parts))):
         return False
-    unknown = " ".join(part.words for part in parts if part.sign is Sign.UNKNOWN)
-    if UNSAFE_BESIDE_NO.search(unknown) or any(character.isdigit() for character in unknown):
+    refusals = [index for index, part in enumerate(parts) if part.sign in _REFUSING]
+    if any(part.sign is Sign.BUT for part in parts[refusals[-1] :]):
         return False
-    if signs.isdisjoint({Sign.UNABLE, Sign.EXCUSE}) and Sign.AGREED in signs:
+    # "Can't make it in 20" refuses only the 20.
+    if any(part.sign is Sign.NUMBER for index in refusals for part in parts[index + 1 : index + 2]):
         return False
-    return _opens_clause(parts[first], before, signs) and _closes_clause(parts[first], after)
+    return any(
+        _opens_clause(parts[index], parts[:index]) and _closes_clause(parts[index], parts[index + 1 :])
+        for index in refusals
+    )
 
 
-def _opens_clause(refusal: _Part, before: list[_Part], signs: set[Sign]) -> bool:
-    """ "My partner can't make it" and "wife is out of town" are not the writer's refusal."""
-    if all(part.sign is not Sign.UNKNOWN for part in before):
+def _opens_clause(refusal: _Part, before: list[_Part]) -> bool:
+    """Neither "my partner can't make it" nor "wife is out of town" is the writer's refusal."""
+    clause = list(takewhile(lambda part: part.sign not in (Sign.COMMA, Sign.BUT), reversed(before)))[::-1]
+    if not _strays(clause) or refusal.words.startswith("i "):
         return True
-    if refusal.sign is Sign.EXCUSE and Sign.UNABLE not in signs:
-        return bool(re.fullmatch(r"(?:i am )?in \w+(?: \w+)?(?: ,)?", " ".join(part.words for part in before)))
-    if refusal.sign is Sign.EXCUSE:
-        return True
-    return refusal.sign is Sign.UNABLE and (before[-1].sign in _QUIET or refusal.words.startswith("i "))
+    return refusal.sign is Sign.EXCUSE and bool(
+        re.fullmatch(r"(?:i am )?(?:in|at) \w+(?: \w+)?", " ".join(_strays(clause)))
+    )
 
 
 def _closes_clause(refusal: _Part, after: list[_Part]) -> bool:
-    """ "No signal", "sick of this" and "can't get in the gate" are not refusals either."""
-    if not after or after[0].sign is not Sign.UNKNOWN:
+    """Nor are "no signal", "sick of this" and "can't get in the gate"."""
+    if not after or after[0].sign is not Sign.UNKNOWN or not after[0].words.isalnum():
         return True
-    reasons = {"i", "my", "because", "due", "since", "in", "at"}
-    return after[0].words in (reasons | {"with", "on", "for", "visiting"} if refusal.sign is Sign.EXCUSE else reasons)
+    reasons = {"i", "my", "because", "due", "since", "in", "at", "got", "have", "still"}
+    return after[0].words in (
+        reasons | {"with", "on", "for", "visiting", "per"} if refusal.sign is Sign.EXCUSE else reasons
+    )
