@@ -1,6 +1,5 @@
 """Plain ways of sending the same texts, which store nothing. Each runs in a process of its own."""
 
-import logging
 import threading
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -43,13 +42,13 @@ def bare_sdk(url: str, count: int) -> float:
 
 def with_apprise(url: str, count: int, token: str) -> float:
     """Seconds taken, with one Apprise URL for each recipient and its default threads."""
-    account, notifier = Account(), apprise.Apprise()
+    # By default Apprise gives up on whatever has not gone within a minute.
+    account, notifier = Account(), apprise.Apprise(asset=apprise.AppriseAsset(service_timeout=0))
     # Apprise has no setting for the address, so its own is replaced before anything is made.
     assert "/Messages.json" in NotifyTwilio.notify_sms_url
     NotifyTwilio.notify_sms_url = url + "/2010-04-01/Accounts/{sid}/Messages.json"
     for index in range(count):
         notifier.add(f"twilio://{account.sid}:{token}@{account.number[1:]}/{mobile(index)[1:]}")
-    logging.basicConfig()
     began = time.monotonic()
     if not notifier.notify(body=_BODY):
         raise RuntimeError("Apprise could not send.")

@@ -11,7 +11,6 @@ from callout.installation import Installation
 from callout.store.documents import read_document, write_document
 from callout.store.incidents import is_open
 from callout.telephony.carrier import Carrier, CarrierError, InboundText
-from workers.sender import Slots
 
 log = structlog.get_logger()
 
@@ -24,8 +23,8 @@ _OVERLAP = timedelta(minutes=2)
 
 
 class Poller:
-    def __init__(self, installation: Installation, carrier: Carrier, slots: Slots, receive: Receive) -> None:
-        self._installation, self._carrier, self._slots, self._receive = installation, carrier, slots, receive
+    def __init__(self, installation: Installation, carrier: Carrier, receive: Receive) -> None:
+        self._installation, self._carrier, self._receive = installation, carrier, receive
         self._last: datetime | None = None
 
     async def run_once(self) -> bool:
@@ -41,8 +40,7 @@ class Poller:
         # A new installation starts from now, and does not take in the number's past.
         if polled_to:
             try:
-                async with self._slots.one():
-                    texts = await self._carrier.inbound_since(min(polled_to, now) - _OVERLAP)
+                texts = await self._carrier.inbound_since(min(polled_to, now) - _OVERLAP)
             except CarrierError as error:
                 log.warning("could not poll for replies", why=str(error))
                 return True

@@ -14,7 +14,6 @@ from callout.store.deliveries import not_found, record_reports
 from callout.store.outbox import due_in
 from callout.store.tables import attempts
 from callout.telephony.carrier import LONGEST_CALL, Carrier, CarrierError
-from workers.sender import Slots
 
 log = structlog.get_logger()
 
@@ -28,8 +27,8 @@ _CHECK_TEXTS_FOR = timedelta(hours=1)
 
 
 class Reconciler:
-    def __init__(self, installation: Installation, carrier: Carrier, slots: Slots) -> None:
-        self._installation, self._carrier, self._slots = installation, carrier, slots
+    def __init__(self, installation: Installation, carrier: Carrier) -> None:
+        self._installation, self._carrier = installation, carrier
 
     async def search_once(self) -> bool:
         """Whether there was anything to do."""
@@ -58,10 +57,7 @@ class Reconciler:
 
     async def _search(self, attempt: Row, known: set[str]) -> Report | CarrierError | None:
         try:
-            async with self._slots.one():
-                found = await self._carrier.search(
-                    attempt.channel, attempt.number, attempt.body, attempt.started_at, known
-                )
+            found = await self._carrier.search(attempt.channel, attempt.number, attempt.body, attempt.started_at, known)
         except CarrierError as error:
             log.warning("could not search for a send", attempt=attempt.id, why=str(error))
             return error
@@ -89,11 +85,10 @@ class Reconciler:
 
     async def _check(self, attempt: Row) -> Report | None:
         try:
-            async with self._slots.one():
-                report = await self._carrier.status(attempt.channel, attempt.sid)
-                if attempt.channel is Channel.VOICE and attempt.withdrawn and report.status in ("queued", "ringing"):
-                    await self._carrier.hang_up_if_ringing(attempt.sid)
-                return report
+            report = await self._carrier.status(attempt.channel, attempt.sid)
+            if attempt.channel is Channel.VOICE and attempt.withdrawn and report.status in ("queued", "ringing"):
+                await self._carrier.hang_up_if_ringing(attempt.sid)
+            return report
         except CarrierError as error:
             log.warning("could not check a send", attempt=attempt.id, why=str(error))
             return None

@@ -1,8 +1,6 @@
 """Claims a small batch of attempts, sends them together, and records what came of each."""
 
 import asyncio
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 
 import structlog
 
@@ -12,61 +10,28 @@ from callout.installation import Installation
 from callout.store import outbox
 from callout.store.columns import Row
 from callout.store.deliveries import record_reports
-from callout.telephony.carrier import Carrier
+from callout.telephony.carrier import Carrier, NoSlot
 from callout.telephony.hooks import Hooks
+from callout.telephony.slots import Slots
 from callout.telephony.twiml import REPEATS, Script
 
 log = structlog.get_logger()
 
 BATCH = 16
-# A claim older than this is given back, so that its lease holds and a stand-down is not overtaken.
-_FRESH_SECONDS = 1
-
-
-class Slots:
-    """A first-come, first-served cap on how many things are under way. `limit` may change."""
-
-    def __init__(self, limit: int) -> None:
-        self.limit = limit
-        self.used = 0
-        self._turn = asyncio.Lock()
-        self._freed = asyncio.Event()
-
-    async def take(self, wanted: int) -> int:
-        """Waits for as many as are wanted or as the limit allows, and says how many that is."""
-        async with self._turn:
-            while self.used + min(wanted, self.limit) > self.limit:
-                self._freed.clear()
-                await self._freed.wait()
-            taken = min(wanted, self.limit)
-            self.used += taken
-            return taken
-
-    def give(self, count: int = 1) -> None:
-        self.used -= count
-        self._freed.set()
-
-    @asynccontextmanager
-    async def one(self) -> AsyncIterator[None]:
-        await self.take(1)
-        try:
-            yield
-        finally:
-            self.give()
 
 
 class Sender:
-    def __init__(self, installation: Installation, carrier: Carrier, slots: Slots) -> None:
-        self._installation, self._carrier, self._slots = installation, carrier, slots
+    def __init__(self, installation: Installation, carrier: Carrier) -> None:
+        self._installation, self._carrier = installation, carrier
         self._hooks = Hooks(installation.settings)
         # Claiming a little ahead of the free slots keeps them full while a claim is being committed.
-        self._claimed = Slots(slots.limit)
+        self._claimed = Slots(carrier.slots.limit)
 
     async def send(self, ids: list[int]) -> None:
         """Safe to repeat with the same ids, from anywhere."""
         try:
             while ids:
-                self._claimed.limit = self._slots.limit + self._slots.limit // 2
+                self._claimed.limit = self._carrier.slots.limit * 3 // 2
                 taken = await self._claimed.take(len(ids))
                 await self._send_now(ids[:taken])
                 ids = ids[taken:]
@@ -91,15 +56,13 @@ class Sender:
     async def _request(self, attempt: Row) -> Report | None:
         """None if no slot came free while the claim was fresh."""
         try:
-            async with asyncio.timeout(_FRESH_SECONDS) as waiting, self._slots.one():
-                waiting.reschedule(None)
-                if attempt.channel is Channel.SMS:
-                    return await self._carrier.text(attempt.id, attempt.number, attempt.body)
-                about = {"response": attempt.response_id, "heard": attempt.recipient_id, "attempt": attempt.id}
-                ask, _, then = attempt.body.partition("\n")
-                script = Script(ask, self._hooks.url("key", **about), times=REPEATS, then=then)
-                return await self._carrier.call(attempt.id, attempt.number, attempt.extension, script)
-        except TimeoutError:
+            if attempt.channel is Channel.SMS:
+                return await self._carrier.text(attempt.id, attempt.number, attempt.body)
+            about = {"response": attempt.response_id, "heard": attempt.recipient_id, "attempt": attempt.id}
+            ask, _, then = attempt.body.partition("\n")
+            script = Script(ask, self._hooks.url("key", **about), times=REPEATS, then=then)
+            return await self._carrier.call(attempt.id, attempt.number, attempt.extension, script)
+        except NoSlot:
             return None
         finally:
             self._claimed.give()

@@ -18,7 +18,7 @@ from workers.broker import Broker
 from workers.dispatcher import Dispatcher
 from workers.poller import Poller, Receive
 from workers.reconciler import Reconciler
-from workers.sender import Sender, Slots
+from workers.sender import Sender
 
 log = structlog.get_logger()
 
@@ -36,12 +36,12 @@ class Worker:
         self.dispatching = False
 
         self.broker = Broker(redis_url, installation.clock)
-        self.slots = Slots(installation.settings.max_requests_in_flight)
         self._carrier = self._on_loop(self._open_carrier())
-        self.broker.consume(Sender(installation, self._carrier, self.slots).send)
+        self.slots = self._carrier.slots
+        self.broker.consume(Sender(installation, self._carrier).send)
         dispatcher = Dispatcher(installation, self.broker.hand_out, self._batches_unclaimed)
-        reconciler = Reconciler(installation, self._carrier, self.slots)
-        poller = Poller(installation, self._carrier, self.slots, receive)
+        reconciler = Reconciler(installation, self._carrier)
+        poller = Poller(installation, self._carrier, receive)
         # Each duty says whether it found work, and has its pauses in seconds after finding some and none.
         self.duties: dict[str, tuple[Callable[[], bool], float, float]] = {
             "dispatch": (dispatcher.run_once, 0.015, 0.03),
@@ -108,9 +108,9 @@ class Worker:
         """Finishes the sends in hand, and gives up the lease so that another worker takes over at once."""
         self._stopping.set()
         for thread in self._threads:
-            thread.join(REQUEST_SECONDS + 1)
+            thread.join(REQUEST_SECONDS + 2)
         with suppress(Unavailable), self._installation.db.write() as tx:
             leases.resign(tx, self._name)
-        self.broker.drain(REQUEST_SECONDS + 1)
+        self.broker.drain(REQUEST_SECONDS + 2)
         self._on_loop(self._carrier.close())
         self.broker.close()

@@ -1,4 +1,4 @@
-"""Requests to Twilio. Sending never raises: every way that it can end is a `Report`."""
+"""Requests to Twilio. Every way that a send can end is a `Report`."""
 
 import asyncio
 import os
@@ -17,6 +17,7 @@ from callout.domain.attempts import Cause, Channel, Report
 from callout.settings import Settings, is_loopback
 from callout.telephony.codes import refusal, status_report
 from callout.telephony.hooks import Hooks
+from callout.telephony.slots import Slots
 from callout.telephony.twiml import Script, render
 
 log = structlog.get_logger()
@@ -25,12 +26,18 @@ REQUEST_SECONDS = 8.0
 LONGEST_CALL = timedelta(minutes=5)
 # How far Twilio's clock may be behind ours when we match a send by its time.
 _SKEW = timedelta(seconds=60)
+# A send that waits longer is given back, so that its lease holds and a stand-down is not overtaken.
+_SLOT_SECONDS = 1
 _PAGE = 200
 _LONGEST_TWIML = 4000
 
 
 class CarrierError(Exception):
     """A look-up got no usable answer."""
+
+
+class NoSlot(Exception):
+    """Every request in flight stayed so for too long, and this one was never sent."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,11 +53,14 @@ class Carrier:
 
     def __init__(self, settings: Settings) -> None:
         self._settings, self._hooks = settings, Hooks(settings)
+        self.slots = Slots(settings.max_requests_in_flight)
         # The SDK's retries would repeat a POST that may have worked, so they stay off.
         self._http = AsyncTwilioHttpClient(pool_connections=False)
         proxied = bool(os.environ.get("HTTPS_PROXY") or os.environ.get("https_proxy"))
         self._http.session = aiohttp.ClientSession(
-            connector=aiohttp.TCPConnector(limit=0), trust_env=proxied and not is_loopback(settings.twilio_base_url)
+            middlewares=[self._in_turn],
+            connector=aiohttp.TCPConnector(limit=0),
+            trust_env=proxied and not is_loopback(settings.twilio_base_url),
         )
         token = settings.twilio_auth_token.get_secret_value()
         client = Client(settings.twilio_account_sid, token, http_client=self._http)
@@ -59,6 +69,18 @@ class Carrier:
             client.edge = client.region = None
             client.api.base_url = settings.twilio_base_url
         self._messages, self._calls = client.messages, client.calls
+
+    async def _in_turn(self, request: aiohttp.ClientRequest, send: aiohttp.ClientHandlerType) -> aiohttp.ClientResponse:
+        """Holds a slot only while the request is on the wire, so that the next one is built and ready for it."""
+        try:
+            async with asyncio.timeout(_SLOT_SECONDS if request.method == "POST" else None):
+                await self.slots.take()
+        except TimeoutError:
+            raise NoSlot from None
+        try:
+            return await send(request)
+        finally:
+            self.slots.give()
 
     async def close(self) -> None:
         await self._http.close()
@@ -108,6 +130,8 @@ class Carrier:
             # The async client ignores its own time-out.
             async with asyncio.timeout(REQUEST_SECONDS):
                 created = await request
+        except NoSlot:
+            raise
         except (TwilioRestException, TwilioServiceException) as error:
             report = refusal(error.status, error.code)
         except aiohttp.ClientConnectorError:

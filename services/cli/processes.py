@@ -5,6 +5,7 @@ import fcntl
 import gc
 import signal
 import socket
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -85,6 +86,8 @@ def until_stopped(each_second: Callable[[], None] = lambda: None) -> None:
     """Returns on SIGTERM or Ctrl+C. A second one ends the process at once."""
     # All that start-up made lives for good. Left in view, it makes each full collection a long pause.
     gc.freeze()
+    # Otherwise a thread woken by the network waits 5 ms behind one that is planning, at every read and write.
+    sys.setswitchinterval(0.0005)
     stop = threading.Event()
 
     def stopping(number: int, _: object) -> None:

@@ -1,3 +1,8 @@
+import sqlalchemy as sa
+
+from callout.store.tables import attempts
+
+
 def numbers(officers):
     return [officer.mobile.number for officer in officers]
 
@@ -83,3 +88,14 @@ def test_requests_in_flight_stay_within_the_limit(make_agency):
 
     assert sorted(agency.sent("sms")) == numbers(officers)
     assert agency.twilio.api.most_in_flight <= 3
+
+
+def test_when_twilio_is_slow_a_send_waiting_for_a_slot_goes_back_untried(make_agency, monkeypatch):
+    monkeypatch.setattr("callout.telephony.carrier._SLOT_SECONDS", 0.01)
+    agency = make_agency(max_requests_in_flight=2, carrier={"latency": 0.1})
+    officers = agency.people(6)
+
+    agency.chief.recalls()
+
+    assert sorted(agency.sent("sms")) == numbers(officers)
+    assert set(agency.rows(sa.select(attempts.c.state, attempts.c.tries))) == {("done", 1)}
