@@ -4,8 +4,9 @@ READY := .venv/.ready
 
 .PHONY: demo test lint bench soak
 
+# ARGS=--auto plays a whole recall in the terminal instead.
 demo: $(READY)
-	$(BIN)/callout demo --auto
+	$(BIN)/callout demo $(ARGS)
 
 # TEST_DATABASE=postgresql runs the same tests on a PostgreSQL that they start themselves.
 test: $(READY)

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from datetime import timedelta
 
 import sqlalchemy as sa
 
@@ -107,6 +108,7 @@ def _age(agency: Site, people: int) -> None:
     copied.append(tables.events)
     with agency.installation.db.write() as tx:
         tx.execute(tables.attempts.update().values(state="done", due_at=None))
+        tx.execute(tables.orders.update().values(created_at=agency.installation.clock() - timedelta(days=30)))
         tx.execute(tables.recipients.update().values(due_at=None))
         last = {table: tx.scalar(sa.select(sa.func.max(table.c.id))) for table in copied}
         for copy in range(1, 200):

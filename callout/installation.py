@@ -1,7 +1,10 @@
 """One agency's Callout: its settings, its database and the time. Every service function takes one."""
 
-from dataclasses import dataclass
+import json
+from collections.abc import Mapping
 from datetime import datetime
+
+import sqlalchemy as sa
 
 from callout.clock import Clock, system_clock
 from callout.domain.lanes import Rates
@@ -10,20 +13,44 @@ from callout.domain.times import iso
 from callout.domain.wording import Texts
 from callout.settings import Settings
 from callout.store.database import Database
+from callout.store.documents import read_document, write_document
+
+# The settings that an admin can also keep in the database. The environment wins over them.
+STORED = (
+    *("agency_name", "timezone", "default_equipment", "assembly_points", "questions_to", "reminder"),
+    *("allow_spoken_authority", "require_two_step", "sign_in_notice"),
+)
+_DOCUMENT = "settings"
 
 
-@dataclass(frozen=True)
 class Installation:
-    settings: Settings
-    db: Database
-    clock: Clock
+    def __init__(self, given: Settings, db: Database, clock: Clock) -> None:
+        self.given, self.settings, self.db, self.clock = given, given, db, clock
+        self._stored: str | None = None
 
     @classmethod
     def open(cls, settings: Settings, clock: Clock = system_clock) -> "Installation":
         """Creates the database, or brings it up to date."""
-        db = Database(database_url(settings))
-        db.migrate()
-        return cls(settings, db, clock)
+        installation = cls(settings, Database(database_url(settings)), clock)
+        installation.db.migrate()
+        with installation.db.read() as tx:
+            installation.refresh(tx)
+        return installation
+
+    def refresh(self, tx: sa.Connection) -> None:
+        """Takes up settings that another process has stored."""
+        if (stored := read_document(tx, _DOCUMENT)) != self._stored:
+            values = {name: value for name, value in json.loads(stored or "{}").items() if not self.is_fixed(name)}
+            self.settings, self._stored = self.given.model_copy(update=values), stored
+
+    def is_fixed(self, name: str) -> bool:
+        return name in self.given.model_fields_set
+
+    def store_settings(self, tx: sa.Connection, values: Mapping[str, object]) -> None:
+        checked = Settings.model_validate({name: values[name] for name in STORED if name in values})
+        stored = json.loads(read_document(tx, _DOCUMENT) or "{}") | checked.model_dump(exclude_unset=True)
+        write_document(tx, _DOCUMENT, json.dumps(stored))
+        self.refresh(tx)
 
     @property
     def rates(self) -> Rates:

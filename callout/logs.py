@@ -11,7 +11,9 @@ import structlog
 _PHONE = re.compile(
     r"(?:\+|%2B)\d{4,11}(\d{4})(?!\d)|(?<![\w.:])1?\(?\d{3}\)?[-. ]?\d{3}[-. ]?(\d{4})(?!\w)", re.IGNORECASE
 )
-_SECRET = re.compile(r"\bcallout_[\w-]{20,}|(?<=Bearer )\S+|(?<=Basic )[\w+/=]{16,}|(?<=:)[^\s:/@]+(?=@)")
+_SECRET = re.compile(
+    r"\bcallout_[\w-]{20,}|(?<=/o/)[\w-]{16,}|(?<=Bearer )\S+|(?<=Basic )[\w+/=]{16,}|(?<=:)[^\s:/@]+(?=@)"
+)
 
 
 def redact(line: str, secrets: Iterable[str] = ()) -> str:

@@ -16,7 +16,7 @@ from callout.domain.errors import Invalid, explain
 
 PREFIX = "CALLOUT_"
 TO_ORDER = ("agency_name", "timezone")
-TO_SEND = (*TO_ORDER, "public_url", "twilio_account_sid", "twilio_auth_token", "twilio_from")
+TO_SEND = ("public_url", "twilio_account_sid", "twilio_auth_token", "twilio_from")
 
 Rate = Annotated[float, Field(ge=0, le=10_000, allow_inf_nan=False)]
 Seconds = Annotated[int, Field(ge=0, le=86_400)]
@@ -62,6 +62,20 @@ class Settings(BaseModel):
 
     default_equipment: str = Field("Class D uniform, gear bag", max_length=300)
     questions_to: str = Field("your supervisor", min_length=1, max_length=60)
+    assembly_points: str = Field("", max_length=4000)
+    reminder: str = Field(
+        "Keep one supervisor and at least four patrol units on ordinary calls in the unaffected area.", max_length=300
+    )
+    allow_spoken_authority: bool = False
+
+    require_two_step: bool = False
+    sign_in_notice: str = Field("For authorized staff only. Use of this system is recorded.", max_length=2000)
+    idle_minutes: int = Field(30, ge=1, le=1440)
+    session_hours: int = Field(12, ge=1, le=720)
+    lockout_minutes: int = Field(15, ge=0, le=1440)
+    password_days: int = Field(0, ge=0, le=3650)
+    link_hours: int = Field(24, ge=1, le=168)
+
     words_coming: str = ""
     words_unable: str = ""
     words_here: str = ""
@@ -71,6 +85,10 @@ class Settings(BaseModel):
     def zone(self) -> ZoneInfo:
         self.require("timezone")
         return ZoneInfo(self.timezone)
+
+    @property
+    def saved_places(self) -> list[str]:
+        return [place for part in re.split(r"[;\n]", self.assembly_points) if (place := part.strip())]
 
     @property
     def night(self) -> tuple[time, time] | None:

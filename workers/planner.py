@@ -117,6 +117,7 @@ def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], no
         "channel": step.channel,
         "number": step.phone.number,
         "extension": step.phone.extension,
+        "keys_to": "" if is_text else f"key?response={row.response_id}&heard={row.id}",
         "units": row.segments if is_text else 1,
         "priority": priority(Stage.FIRST if first else Stage.REPEAT, Tier(row.tier), drill=row.drill),
         "position": row.id if is_text else call_position(row.id, texted_too=len(together) > 1, at_once=at_once),

@@ -58,9 +58,8 @@ class Sender:
         try:
             if attempt.channel is Channel.SMS:
                 return await self._carrier.text(attempt.id, attempt.number, attempt.body)
-            about = {"response": attempt.response_id, "heard": attempt.recipient_id, "attempt": attempt.id}
             ask, _, then = attempt.body.partition("\n")
-            script = Script(ask, self._hooks.url("key", **about), times=REPEATS, then=then)
+            script = Script(ask, self._hooks.url(attempt.keys_to, attempt=attempt.id), times=REPEATS, then=then)
             return await self._carrier.call(attempt.id, attempt.number, attempt.extension, script)
         except NoSlot:
             return None

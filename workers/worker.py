@@ -64,6 +64,7 @@ class Worker:
     def renew(self) -> None:
         self.broker.check()
         with self._installation.db.write() as tx:
+            self._installation.refresh(tx)
             dispatching, workers = leases.renew(
                 tx, self._name, self._installation.clock(), broker_down=self.broker.down
             )

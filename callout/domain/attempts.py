@@ -14,6 +14,8 @@ class Purpose(StrEnum):
     CONFIRMATION = "confirmation"
     CLARIFICATION = "clarification"
     ALERT = "alert"
+    APPROVAL = "approval"
+    LINK = "link"
 
 
 class State(StrEnum):

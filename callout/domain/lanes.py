@@ -18,6 +18,7 @@ class Tier(IntEnum):
 
 
 class Stage(IntEnum):
+    APPROVAL = -1
     FIRST = 0
     ALERT = 1
     REPEAT = 2

@@ -30,6 +30,21 @@ class Form(StrEnum):
     ON_DUTY = "on_duty"
 
 
+class DraftState(StrEnum):
+    WAITING = "waiting"
+    APPROVED = "approved"
+    REJECTED = "rejected"
+    WITHDRAWN = "withdrawn"
+    SPOKEN = "spoken"
+    CONFIRMED = "confirmed"
+    DISOWNED = "disowned"
+
+
+class Post(StrEnum):
+    COMMANDER = "commander"
+    CHECK_IN = "check_in"
+
+
 class Progress(StrEnum):
     """How far one order has come with one person."""
 

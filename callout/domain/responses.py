@@ -62,7 +62,7 @@ class Standing:
 
 
 def judge(standing: Standing, meaning: Meaning) -> Verdict:
-    if meaning in (Meaning.AUTOMATIC, Meaning.OPT_IN):
+    if meaning in (Meaning.AUTOMATIC, Meaning.OPT_IN, Meaning.LINK):
         return Verdict.IGNORE
     if meaning in (Meaning.UNCLEAR, Meaning.OPT_OUT):
         return Verdict.REVIEW

@@ -69,7 +69,7 @@ class Speech:
 
     def notice(self, notice: Notice, addressee: str = "") -> str:
         title = heading(notice).capitalize() + (f" for {addressee}" if addressee else "")
-        return f"{self.opening()} {sentence(title)} {self._body(notice)}"
+        return f"{self.opening()} {sentence(title)} {self.gist(notice)}"
 
     def keys(self, notice: Notice) -> str:
         again = "Press 9 to hear this again."
@@ -86,6 +86,11 @@ class Speech:
         said = spoken_number(number)
         return f"To answer, call {said}, or text yes or no to that number. Again, {said}."
 
+    def approval(self, number: str, *, sent: bool) -> str:
+        """What a call to a chief asks, a line break, and how it ends. The order itself is said only after the PIN."""
+        waiting = "An order sent on your spoken authority needs confirming" if sent else "An order needs your approval"
+        return f"{self.opening()} {waiting}. Press 1 to hear it.\nCall {spoken_number(number)}, or sign in to Callout."
+
     def moment(self, moment: datetime) -> str:
         local = moment.astimezone(self.zone)
         said = spoken_time(local.time())
@@ -98,12 +103,12 @@ class Speech:
         """For a dispatcher to read out when phones fail. Each notice comes with whom it is for."""
         lines = ["[Alert tone, all channels]", f"{self.opening()} Attention all personnel."]
         for audience, notice in notices:
-            lines.append(f"{sentence(speakable(audience))} {heading(notice).capitalize()}. {self._body(notice)}")
+            lines.append(f"{sentence(speakable(audience))} {heading(notice).capitalize()}. {self.gist(notice)}")
         lines.append(f"Acknowledge to your supervisor, or call {spoken_number(number)}.")
         lines.append("Do not call the communications center for information.")
         return "\n".join([*lines, *(["This is a drill."] if self.drill else []), "[Repeat once]"])
 
-    def _body(self, notice: Notice) -> str:
+    def gist(self, notice: Notice) -> str:
         parts = [*map(speakable, news(notice)), *self._orders(notice)]
         return " ".join(filter(None, map(sentence, parts)))
 

@@ -109,6 +109,18 @@ class Texts:
         listed = "; ".join(people[:_ALERT_NAMES]) + (f"; and {more} more" if more > 0 else "")
         return self._text(listed, "Keep trying them and report to command", "Do not reply", label="NOT REACHED")
 
+    def approval(self, drafted_by: str, description: str, link: str, *, sent: bool) -> str:
+        """To a chief or designee. The link ends the text, so that no period is taken for part of it."""
+        what = "sent an order on your spoken authority" if sent else "has drafted an order"
+        how = f"A reply does not count. To {'confirm' if sent else 'approve'}, call this number or open"
+        text = self._text(
+            f"{drafted_by} {what}: {description}", how, label="CONFIRM ORDER" if sent else "APPROVAL NEEDED"
+        )
+        return f"{text.removesuffix('.')} {link}"
+
+    def link(self, address: str) -> str:
+        return f"{self._text('Your private link, not to be shared').removesuffix('.')}: {address}"
+
     def _report(self, given: Instructions) -> str:
         when = f"at {self._face(given.report_at)}" if given.report_at else "now"
         return f"Report {when} to {given.assembly_point}"

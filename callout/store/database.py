@@ -4,6 +4,7 @@ Writers take turns: `BEGIN IMMEDIATE` on SQLite, one advisory lock on PostgreSQL
 stays true until the commit, so no rule needs row locks, and events commit in the order of their ids.
 """
 
+import json
 import os
 import re
 import threading
@@ -19,6 +20,8 @@ from sqlalchemy import exc
 from callout.domain.errors import Invalid, Unavailable
 
 LOCK_WAIT_SECONDS = 5
+# Accents are stored as they are, so that a search of the history finds them.
+_JSON = json.JSONEncoder(ensure_ascii=False).encode
 # A process that freezes while it holds the lock is cut off, so that it cannot stop a call-out.
 _TAKE_LOCK = "SELECT set_config('idle_in_transaction_session_timeout', '10s', true), pg_advisory_xact_lock(1102031)"
 
@@ -122,6 +125,7 @@ def _sqlite_engine(url: str) -> sa.Engine:
     engine = sa.create_engine(
         sa.URL.create("sqlite", database=str(path)),
         connect_args={"isolation_level": None, "timeout": LOCK_WAIT_SECONDS},
+        json_serializer=_JSON,
         pool_size=16,
         max_overflow=-1,
         pool_use_lifo=True,
@@ -140,6 +144,7 @@ def _postgresql_engine(url: str) -> sa.Engine:
     engine = sa.create_engine(
         re.sub(r"^[\w+]+", "postgresql+psycopg", url),
         connect_args={"connect_timeout": 3, "tcp_user_timeout": 10_000, "keepalives_idle": 10},
+        json_serializer=_JSON,
         pool_size=8,
         max_overflow=8,
         pool_timeout=LOCK_WAIT_SECONDS,

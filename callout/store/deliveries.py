@@ -30,7 +30,7 @@ _WAKE = (
 )
 _RESENT = (
     *("incident_id", "response_id", "recipient_id", "purpose", "channel", "number", "extension", "body", "units"),
-    *("priority", "position", "run", "round", "tries", "created_at"),
+    *("priority", "position", "run", "round", "tries", "created_at", "draft_id", "keys_to"),
 )
 
 

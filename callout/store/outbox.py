@@ -18,6 +18,8 @@ SEND_LEASE = timedelta(seconds=12)
 # After an outage, an old "checked in" would only confuse.
 _COURTESY_LIFE = timedelta(hours=1)
 
+_STAGES = {Purpose.APPROVAL: Stage.APPROVAL, Purpose.ALERT: Stage.ALERT, Purpose.LINK: Stage.ALERT}
+
 # Written out, because neither database uses a partial index for a bound parameter.
 is_waiting = attempts.c.state == sa.literal_column(f"'{State.WAITING}'")
 
@@ -34,7 +36,7 @@ def new_text(
         "number": number,
         "body": body,
         "units": gsm.segments(body, sender),
-        "priority": priority(Stage.ALERT if purpose is Purpose.ALERT else Stage.CONFIRMATION, drill=drill),
+        "priority": priority(_STAGES.get(purpose, Stage.CONFIRMATION), drill=drill),
         "state": State.WAITING,
         "created_at": now,
         "due_at": now,
@@ -75,7 +77,7 @@ _CLAIM = (
     .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=sa.bindparam("now"))
     .values(due_at=sa.bindparam("until"))
     .returning(*(attempts.c[name] for name in ("id", "channel", "number", "extension", "body", "tries")))
-    .returning(attempts.c.response_id, attempts.c.recipient_id)
+    .returning(attempts.c.keys_to)
 )
 
 
@@ -96,7 +98,7 @@ def unclaim(tx: sa.Connection, attempt: Row, now: datetime) -> None:
 
 def withdraw(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
     """Cancels what is queued, and marks what is under way so that it is not repeated."""
-    live = sa.and_(which, attempts.c.state.in_(OPEN), attempts.c.purpose != Purpose.ALERT)
+    live = sa.and_(which, attempts.c.state.in_(OPEN), attempts.c.purpose.not_in([Purpose.ALERT, Purpose.LINK]))
     ringing = sa.and_(attempts.c.channel == Channel.VOICE, attempts.c.state == State.SENT)
     # A phone that is ringing is looked at now, and the reconciler hangs up.
     check_at = sa.case((ringing, sa.literal(now, attempts.c.due_at.type)), else_=attempts.c.due_at)

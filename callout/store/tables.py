@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from callout.domain.attempts import Cause, Channel, Purpose, State
-from callout.domain.orders import Footing, Form, OrderKind, Progress
+from callout.domain.orders import DraftState, Footing, Form, OrderKind, Post, Progress
 from callout.domain.people import PhoneKind
 from callout.domain.replies.meaning import Meaning
 from callout.domain.responses import Status
@@ -25,6 +25,9 @@ people = sa.Table(
     sa.Column("leave_from", sa.Date),
     sa.Column("leave_until", sa.Date),
     sa.Column("pin_hash", sa.Text),
+    flag("inactive"),
+    # Set for someone from another agency, or a walk-in who is not on the roster.
+    text("guest_from"),
 )
 
 phones = sa.Table(
@@ -55,7 +58,39 @@ users = sa.Table(
     sa.Column("role", sa.Text, nullable=False),
     text("division"),
     sa.Column("password_hash", sa.Text),
+    moment("password_set_at"),
     moment("created_at", nullable=False),
+    flag("disabled"),
+    # Their entry on the roster, whose phones ring when an order needs approving.
+    ref("person_id", "people", nullable=True),
+    sa.Column("order_pin_hash", sa.Text),
+    moment("designee_until"),
+    text("role_before"),
+    count("failures"),
+    moment("locked_at"),
+    sa.Column("totp_secret", sa.Text),
+    count("totp_last_step"),
+)
+
+recovery_codes = sa.Table(
+    "recovery_codes",
+    metadata,
+    key(),
+    ref("user_id", "users", index=True),
+    sa.Column("digest", sa.Text, nullable=False),
+)
+
+# `watched_at` is when the session last had a board open.
+sessions = sa.Table(
+    "sessions",
+    metadata,
+    key(),
+    sa.Column("digest", sa.Text, nullable=False, unique=True),
+    ref("user_id", "users", index=True),
+    flag("awaits_code"),
+    moment("created_at", nullable=False),
+    moment("active_at", nullable=False),
+    moment("watched_at"),
 )
 
 tokens = sa.Table(
@@ -106,6 +141,9 @@ orders = sa.Table(
     text("description"),
     ref("user_id", "users"),
     text("authorized_by"),
+    # Who entered it, when that was a dispatcher. `spoken` means on authority not yet confirmed in Callout.
+    text("entered_by"),
+    flag("spoken"),
     moment("created_at", nullable=False),
     sa.Column("idempotency_key", sa.Text, unique=True),
     text("fingerprint"),
@@ -117,6 +155,50 @@ orders = sa.Table(
     sa.Column("needed", sa.Integer),
     moment("wave_due_at"),
     partial_index("ix_orders_wave_due", "wave_due_at", where="wave_due_at IS NOT NULL"),
+)
+
+templates = sa.Table(
+    "templates",
+    metadata,
+    key(),
+    sa.Column("name", sa.Text, nullable=False),
+    sa.Column("request", sa.JSON, nullable=False),
+)
+
+# An order that a dispatcher has put to the chief. With an `authority_id`, it went out on that user's spoken word.
+drafts = sa.Table(
+    "drafts",
+    metadata,
+    key(),
+    sa.Column("request", sa.JSON, nullable=False),
+    sa.Column("idempotency_key", sa.Text, unique=True),
+    text("drafted_by"),
+    moment("created_at", nullable=False),
+    sa.Column("state", one_of(DraftState), nullable=False),
+    ref("authority_id", "users", nullable=True),
+    ref("order_id", "orders", nullable=True),
+    text("decided_by"),
+    sa.Column("asked", sa.JSON),
+)
+
+# Users who see everyone on one incident, because they command it or run its check-in.
+posts = sa.Table(
+    "posts",
+    metadata,
+    key(),
+    ref("incident_id", "incidents", index=True),
+    ref("user_id", "users"),
+    sa.Column("post", one_of(Post), nullable=False),
+)
+
+# An officer's private page.
+links = sa.Table(
+    "links",
+    metadata,
+    key(),
+    sa.Column("digest", sa.Text, nullable=False, unique=True),
+    ref("response_id", "responses"),
+    moment("expires_at", nullable=False),
 )
 
 # The words of an order for everyone who has the same instructions.
@@ -186,12 +268,15 @@ attempts = sa.Table(
     ref("incident_id", "incidents", nullable=True),
     ref("response_id", "responses", nullable=True, index=True),
     ref("recipient_id", "recipients", nullable=True, index=True),
+    ref("draft_id", "drafts", nullable=True),
     sa.Column("purpose", one_of(Purpose), nullable=False),
     sa.Column("channel", one_of(Channel), nullable=False),
     sa.Column("number", sa.Text, nullable=False),
     sa.Column("extension", sa.Text),
     # For a call: what it asks, a line break, and what it says if no key is pressed.
     text("body"),
+    # For a call: the webhook that its keys go to.
+    text("keys_to"),
     # What it costs the lane: segments for a text, 1 for a call.
     count("units"),
     count("priority"),
@@ -212,6 +297,7 @@ attempts = sa.Table(
     text("status"),
     sa.Column("cause", one_of(Cause)),
     sa.Column("error_code", sa.Integer),
+    partial_index("ix_attempts_draft", "draft_id", where="draft_id IS NOT NULL"),
     sa.Index("ix_attempts_number", "number", "created_at"),
     partial_index("ix_attempts_queue", "channel", "priority", "position", "id", where="state = 'waiting'"),
     partial_index("ix_attempts_due", "state", "due_at", where="due_at IS NOT NULL"),
@@ -272,9 +358,10 @@ events = sa.Table(
     sa.Column("kind", sa.Text, nullable=False),
     text("actor"),
     text("via"),
-    ref("incident_id", "incidents", nullable=True, index=True),
+    ref("incident_id", "incidents", nullable=True),
     ref("response_id", "responses", nullable=True, index=True),
     sa.Column("detail", sa.JSON, nullable=False),
+    sa.Index("ix_events_incident", "incident_id", "id"),
 )
 
 leases = sa.Table(

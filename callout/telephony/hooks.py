@@ -18,7 +18,8 @@ class Hooks:
 
     def url(self, path: str, **query: object) -> str:
         given = urlencode({name: value for name, value in query.items() if value is not None})
-        return f"{self.settings.public_url}/twilio/{path}{'?' if given else ''}{given}"
+        joint = "" if not given else "&" if "?" in path else "?"
+        return f"{self.settings.public_url}/twilio/{path}{joint}{given}"
 
     def status(self, attempt_id: int) -> str:
         """Carries our id, because a callback can arrive before Twilio has told us its own."""

@@ -1,12 +1,15 @@
 """Who may do what. Services check this themselves, so a page, a route and a command cannot differ."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import Enum, StrEnum
+
+import sqlalchemy as sa
 
 from callout.domain.errors import Forbidden
 from callout.domain.squads import label_key
 from callout.store.events import Act
+from callout.store.tables import posts
 
 
 class Role(StrEnum):
@@ -18,16 +21,22 @@ class Role(StrEnum):
     ADMIN = "admin"
 
 
-_AUTHORITY = frozenset({Role.CHIEF, Role.DESIGNEE})
+AUTHORITY = frozenset({Role.CHIEF, Role.DESIGNEE})
 _OPERATIONS = frozenset(Role) - {Role.ADMIN}
 
 
 class Right(Enum):
-    ORDER = ("give an order", _AUTHORITY)
-    PREVIEW = ("preview an order", _AUTHORITY | {Role.DISPATCHER})
+    ORDER = ("give an order", AUTHORITY)
+    PREVIEW = ("preview an order", AUTHORITY | {Role.DISPATCHER})
     WATCH = ("see a call-out", _OPERATIONS)
     RECORD = ("record answers and tours", _OPERATIONS)
-    CLOSE = ("close an incident", _AUTHORITY | {Role.COMMANDER})
+    CLOSE = ("close an incident", AUTHORITY | {Role.COMMANDER})
+    DRAFT = ("put an order to the chief", frozenset({Role.DISPATCHER}))
+    APPOINT = ("say who is in charge of an incident", AUTHORITY | {Role.DISPATCHER})
+    DESIGNATE = ("name designees", frozenset({Role.CHIEF}))
+    ADMINISTER = ("manage users and settings", frozenset({Role.ADMIN}))
+    IMPORT = ("import a roster", frozenset({Role.CHIEF, Role.ADMIN}))
+    AUDIT = ("read the audit trail", frozenset({Role.CHIEF, Role.ADMIN}))
 
     def __init__(self, action: str, roles: frozenset[Role]) -> None:
         self.action, self.roles = action, roles
@@ -56,6 +65,13 @@ class Actor:
     @property
     def sees_everyone(self) -> bool:
         return not self.division or self.role not in (Role.COMMANDER, Role.SUPERVISOR)
+
+    def on(self, tx: sa.Connection, incident_id: int) -> "Actor":
+        """This actor on one incident. Commanding it, or running its check-in, lifts the limit to a division."""
+        theirs = (posts.c.incident_id == incident_id, posts.c.user_id == self.user_id)
+        if self.sees_everyone or not tx.scalar(sa.exists().where(*theirs).select()):
+            return self
+        return replace(self, division="")
 
     def sees(self, division: str) -> bool:
         return self.sees_everyone or label_key(division) == label_key(self.division)

@@ -17,12 +17,15 @@ class Limit:
     within: timedelta
 
 
+def is_spent(tx: sa.Connection, limit: Limit, now: datetime) -> bool:
+    recent = (guesses.c.subject == limit.subject, guesses.c.at > now - limit.within)
+    return tx.execute(sa.select(sa.func.count()).where(*recent)).scalar_one() >= limit.most
+
+
 def may_guess(tx: sa.Connection, limits: list[Limit], now: datetime) -> bool:
     tx.execute(guesses.delete().where(guesses.c.at < now - _KEPT))
-    for limit in limits:
-        recent = (guesses.c.subject == limit.subject, guesses.c.at > now - limit.within)
-        if tx.execute(sa.select(sa.func.count()).where(*recent)).scalar_one() >= limit.most:
-            return False
+    if any(is_spent(tx, limit, now) for limit in limits):
+        return False
     tx.execute(guesses.insert(), [{"subject": subject, "at": now} for subject in {limit.subject for limit in limits}])
     return True
 

@@ -1,44 +1,61 @@
 """API tokens. Only a digest is stored, so a copy of the database gives none away."""
 
-import hashlib
 import secrets
 
 import sqlalchemy as sa
 
-from callout.domain.errors import Unauthenticated
+from callout.domain.errors import Forbidden, Unauthenticated
 from callout.installation import Installation
+from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.tables import tokens, users
-from services.accounts.access import Actor
+from services.accounts.access import Actor, Right
+from services.accounts.passwords import digest
 from services.accounts.users import as_actor, find_user
 
+_LIVE = tokens.c.revoked_at.is_(None)
 
-def digest(token: str) -> str:
-    return hashlib.sha256(token.encode()).hexdigest()
+
+def _owner(tx: sa.Connection, by: Actor, user_name: str, *, admin_may: bool) -> Row:
+    """An admin can revoke anyone's tokens but make only their own, since a chief's token gives orders."""
+    user = find_user(tx, user_name)
+    if user.id != by.user_id:
+        by.require(Right.ADMINISTER)
+        if by.role and not admin_may:
+            raise Forbidden("Only its owner, or the server's console, can make a token.")
+    return user
 
 
 def create_token(installation: Installation, by: Actor, user_name: str) -> str:
     token = f"callout_{secrets.token_urlsafe(32)}"
     with installation.db.write() as tx:
-        user, now = find_user(tx, user_name), installation.clock()
+        user, now = _owner(tx, by, user_name, admin_may=False), installation.clock()
         tx.execute(tokens.insert(), {"user_id": user.id, "digest": digest(token), "created_at": now})
         record(tx, by.act(now).event("token.created", user=user.name))
     return token
 
 
-def revoke_tokens(installation: Installation, by: Actor, user_name: str) -> int:
+def list_tokens(installation: Installation, by: Actor, user_name: str) -> list[Row]:
+    with installation.db.read() as tx:
+        theirs = tokens.c.user_id == _owner(tx, by, user_name, admin_may=True).id
+        return list(tx.execute(sa.select(tokens.c.id, tokens.c.created_at).where(theirs, _LIVE).order_by(tokens.c.id)))
+
+
+def revoke_tokens(installation: Installation, by: Actor, user_name: str, only: int | None = None) -> int:
     with installation.db.write() as tx:
-        user, now = find_user(tx, user_name), installation.clock()
-        live = tokens.update().where(tokens.c.user_id == user.id, tokens.c.revoked_at.is_(None))
+        user, now = _owner(tx, by, user_name, admin_may=True), installation.clock()
+        live = tokens.update().where(
+            tokens.c.user_id == user.id, _LIVE, sa.true() if only is None else tokens.c.id == only
+        )
         count = tx.execute(live.values(revoked_at=now)).rowcount
         record(tx, by.act(now).event("token.revoked", user=user.name, count=count))
     return count
 
 
 def bearer(installation: Installation, token: str) -> Actor:
-    query = sa.select(users).join(tokens).where(tokens.c.digest == digest(token), tokens.c.revoked_at.is_(None))
+    query = sa.select(users).join(tokens).where(tokens.c.digest == digest(token), _LIVE, ~users.c.disabled)
     with installation.db.read() as tx:
         user = tx.execute(query).first()
     if user is None:
         raise Unauthenticated("The token is unknown or revoked. Make one with `callout token create`.")
-    return as_actor(user, "api")
+    return as_actor(user, "api", installation.clock())

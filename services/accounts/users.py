@@ -1,47 +1,186 @@
 """Users: the people and programs that sign in. Officers need none."""
 
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.installation import Installation
 from callout.store.columns import Row
-from callout.store.events import record
+from callout.store.events import Act, record
 from callout.store.incidents import name_key
-from callout.store.tables import users
-from services.accounts.access import Actor, Role
+from callout.store.roster import find_person
+from callout.store.tables import people, sessions, users
+from services.accounts.access import Actor, Right, Role
+from services.accounts.guesses import forget_guesses
 from services.accounts.passwords import hash_password
 
+# NIST's ceiling. Past it a lock-out does not lift by itself.
+MOST_FAILURES = 100
 
-def add_user(
-    installation: Installation, by: Actor, name: str, role: Role, division: str = "", password: str | None = None
-) -> None:
-    """Without a password, the user is for tokens only."""
-    name = " ".join(name.split())
-    if not name or len(name) > 80 or not name.isprintable():
-        raise Invalid("Give 1 to 80 printable characters.", field="name")
-    password_hash = None if password is None else hash_password(password)
-    with installation.db.write() as tx:
-        now = installation.clock()
-        if tx.scalar(sa.select(users.c.id).where(users.c.name_key == name_key(name))):
-            raise Conflict(f'There is already a user called "{name}".', field="name")
-        details = {"name": name, "role": role, "division": division.strip()}
-        tx.execute(
-            users.insert(), {**details, "name_key": name_key(name), "password_hash": password_hash, "created_at": now}
-        )
-        record(tx, by.act(now).event("user.added", None, None, **details))
+
+@dataclass(frozen=True)
+class User:
+    id: int
+    name: str
+    role: Role
+    division: str
+    employee_number: str
+    designee_until: datetime | None
+    disabled: bool
+    locked: bool
+    has_password: bool
+    has_two_step: bool
+    has_order_pin: bool
+
+
+def role_of(user: Row, now: datetime) -> Role:
+    """A designee whose time is up is again what they were before."""
+    lapsed = user.role == Role.DESIGNEE and user.designee_until and user.designee_until <= now
+    return Role((user.role_before or Role.COMMANDER) if lapsed else user.role)
+
+
+def as_actor(user: Row, via: str, now: datetime) -> Actor:
+    return Actor(user.name, via, role_of(user, now), user.id, user.division)
+
+
+def is_locked(user: Row, installation: Installation) -> bool:
+    minutes = installation.settings.lockout_minutes
+    if not user.locked_at or not minutes or user.failures >= MOST_FAILURES:
+        return user.locked_at is not None
+    return bool(installation.clock() < user.locked_at + timedelta(minutes=minutes))
+
+
+def user_named(tx: sa.Connection, name: str) -> Row | None:
+    return (
+        tx.execute(sa.select(users).where(users.c.name_key == name_key(name))).first() if name.isprintable() else None
+    )
 
 
 def find_user(tx: sa.Connection, name: str) -> Row:
-    user = tx.execute(sa.select(users).where(users.c.name_key == name_key(name))).first()
-    if user is None:
-        raise NotFound(f'There is no user called "{name}". Add one with `callout user add`.')
+    if (user := user_named(tx, name)) is None:
+        raise NotFound(f'There is no user called "{name}".')
     return user
 
 
-def as_actor(user: Row, via: str) -> Actor:
-    return Actor(user.name, via, Role(user.role), user.id, user.division)
+def get_user(tx: sa.Connection, user_id: int | None) -> Row:
+    if (user := tx.execute(sa.select(users).where(users.c.id == user_id)).first()) is None:
+        raise NotFound("There is no such user.")
+    return user
 
 
 def actor_named(installation: Installation, name: str, via: str) -> Actor:
     with installation.db.read() as tx:
-        return as_actor(find_user(tx, name), via)
+        user = find_user(tx, name)
+    if user.disabled:
+        raise Conflict(f"The user {user.name} is disabled.")
+    return as_actor(user, via, installation.clock())
+
+
+def list_users(installation: Installation) -> list[User]:
+    query = sa.select(users, people.c.employee_number).outerjoin(people).order_by(users.c.name_key)
+    with installation.db.read() as tx:
+        rows, now = tx.execute(query).all(), installation.clock()
+    return [
+        User(
+            *(row.id, row.name, role_of(row, now), row.division, row.employee_number or ""),
+            designee_until=row.designee_until if role_of(row, now) is Role.DESIGNEE else None,
+            disabled=row.disabled,
+            locked=is_locked(row, installation),
+            has_password=bool(row.password_hash),
+            has_two_step=bool(row.totp_secret),
+            has_order_pin=bool(row.order_pin_hash),
+        )
+        for row in rows
+    ]
+
+
+def new_user(
+    installation: Installation, name: str, role: Role, division: str, password: str | None
+) -> dict[str, object]:
+    """Checks and hashes, which is slow, before any transaction begins."""
+    name = " ".join(name.split())
+    if not name or len(name) > 80 or not name.isprintable():
+        raise Invalid("Give 1 to 80 printable characters.", field="name")
+    now = installation.clock()
+    hashed = None if password is None else hash_password(password, name, installation.settings.agency_name)
+    names = {"name": name, "name_key": name_key(name), "role": role, "division": division.strip()}
+    return {**names, "password_hash": hashed, "password_set_at": now, "created_at": now}
+
+
+def insert_user(tx: sa.Connection, values: dict[str, object], employee_number: str, act: Act) -> Row:
+    if user_named(tx, str(values["name"])):
+        raise Conflict(f'There is already a user called "{values["name"]}".', field="name")
+    user = tx.execute(users.insert().returning(users), values | {"person_id": _person_id(tx, employee_number)}).one()
+    record(tx, act.event("user.added", user=user.name, role=user.role, division=user.division))
+    return user
+
+
+def add_user(
+    installation: Installation,
+    by: Actor,
+    name: str,
+    role: Role,
+    division: str = "",
+    password: str | None = None,
+    employee_number: str = "",
+) -> None:
+    """Without a password, the user is for tokens only."""
+    by.require(Right.ADMINISTER)
+    values = new_user(installation, name, role, division, password)
+    with installation.db.write() as tx:
+        insert_user(tx, values, employee_number, by.act(installation.clock()))
+
+
+def _person_id(tx: sa.Connection, employee_number: str) -> int | None:
+    try:
+        return find_person(tx, employee_number)[0] if employee_number.strip() else None
+    except NotFound as error:
+        raise Invalid(error.message, field=error.field) from None
+
+
+def change_user(
+    installation: Installation, by: Actor, user_id: int, role: Role, division: str, employee_number: str, disabled: bool
+) -> None:
+    by.require(Right.ADMINISTER)
+    with installation.db.write() as tx:
+        user, act = get_user(tx, user_id), by.act(installation.clock())
+        same_role = role is role_of(user, act.at)
+        if user.id == by.user_id and (disabled or not same_role):
+            raise Conflict("You cannot change your own role or disable yourself. Ask another admin.", field="role")
+        values = {"division": division.strip(), "person_id": _person_id(tx, employee_number), "disabled": disabled}
+        new_role = {} if same_role else {"role": role, "designee_until": None, "role_before": ""}
+        tx.execute(users.update().where(users.c.id == user_id).values(values | new_role))
+        if disabled or not same_role:
+            end_sessions(tx, user_id)
+        changed = {"role": role, "division": division, "employee_number": employee_number, "disabled": disabled}
+        record(tx, act.event("user.changed", user=user.name, **changed))
+
+
+def end_sessions(tx: sa.Connection, user_id: int, keep: int | None = None) -> None:
+    tx.execute(sessions.delete().where(sessions.c.user_id == user_id, sessions.c.id.is_distinct_from(keep)))
+
+
+def unlock(installation: Installation, by: Actor, name: str) -> None:
+    """Lifts a lock-out from signing in, and from giving orders by phone."""
+    by.require(Right.ADMINISTER)
+    with installation.db.write() as tx:
+        user = find_user(tx, name)
+        tx.execute(users.update().where(users.c.id == user.id).values(locked_at=None, failures=0))
+        for subject in (f"user:{user.name_key}", f"order-pin:{user.id}"):
+            forget_guesses(tx, subject)
+        record(tx, by.act(installation.clock()).event("user.unlocked", user=user.name))
+
+
+def reset_password(installation: Installation, by: Actor, name: str, password: str) -> None:
+    by.require(Right.ADMINISTER)
+    hashed = hash_password(password, name, installation.settings.agency_name)
+    with installation.db.write() as tx:
+        set_password(tx, find_user(tx, name), hashed, by.act(installation.clock()))
+
+
+def set_password(tx: sa.Connection, user: Row, hashed: str, act: Act, keep_session: int | None = None) -> None:
+    tx.execute(users.update().where(users.c.id == user.id).values(password_hash=hashed, password_set_at=act.at))
+    end_sessions(tx, user.id, keep_session)
+    record(tx, act.event("password.changed", user=user.name))

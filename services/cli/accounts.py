@@ -4,13 +4,18 @@ from typing import Annotated
 
 import typer
 
+from callout.domain.errors import Invalid
 from services.accounts.access import CONSOLE, Role
 from services.accounts.tokens import create_token, revoke_tokens
-from services.accounts.users import add_user
-from services.cli.terminal import open_installation, read_secret
+from services.accounts.two_step import turn_off
+from services.accounts.users import add_user, list_users, reset_password, unlock
+from services.cli.terminal import console, open_installation, read_secret, table
 
 user = typer.Typer(help="Who can sign in or use the API.", no_args_is_help=True)
 token = typer.Typer(help="API tokens.", no_args_is_help=True)
+
+
+PasswordStdin = Annotated[bool, typer.Option("--password-stdin", help="Read the password from a pipe.")]
 
 
 @user.command()
@@ -18,11 +23,48 @@ def add(
     name: str,
     role: Annotated[Role, typer.Option(case_sensitive=False)],
     division: Annotated[str, typer.Option(help="Limits a commander or supervisor to these people.")] = "",
-    password_stdin: Annotated[bool, typer.Option("--password-stdin", help="Read the password from a pipe.")] = False,
+    employee_number: Annotated[str, typer.Option(help="Their entry on the roster, for approving by phone.")] = "",
+    password_stdin: PasswordStdin = False,
 ) -> None:
     """Add a user. Off a terminal and without a password, the user is for tokens only."""
-    add_user(open_installation(), CONSOLE, name, role, division, read_secret("Password", password_stdin))
+    add_user(
+        open_installation(), CONSOLE, name, role, division, read_secret("Password", password_stdin), employee_number
+    )
     print(f"Added {name} as {role}.")
+
+
+@user.command("list")
+def list_() -> None:
+    """List the users."""
+    rows = (
+        (each.name, each.role, each.division, "disabled" if each.disabled else "locked" if each.locked else "")
+        for each in list_users(open_installation())
+    )
+    console().print(table(("Name", "Role", "Division", "State"), rows))
+
+
+@user.command("unlock")
+def unlock_(name: str) -> None:
+    """Lift a lock-out after wrong passwords, codes or order PINs."""
+    unlock(open_installation(), CONSOLE, name)
+    print(f"Unlocked {name}.")
+
+
+@user.command()
+def password(name: str, password_stdin: PasswordStdin = False) -> None:
+    """Set a user's password, and sign them out everywhere."""
+    installation = open_installation()
+    if (secret := read_secret("New password", password_stdin)) is None:
+        raise Invalid("Off a terminal, give the password on standard input with --password-stdin.")
+    reset_password(installation, CONSOLE, name, secret)
+    print("Password set.")
+
+
+@user.command()
+def reset_two_step(name: str) -> None:
+    """Turn off two-step sign-in for someone who has lost their phone and their recovery codes."""
+    turn_off(open_installation(), CONSOLE, name)
+    print(f"Two-step sign-in is off for {name}.")
 
 
 @token.command()

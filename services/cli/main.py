@@ -21,9 +21,9 @@ app = typer.Typer(
 @app.command()
 def demo(auto: Annotated[bool, typer.Option("--auto", help="Play a whole recall, and exit.")] = False) -> None:
     """Try Callout on a sample agency with simulated phones. Needs no settings."""
-    from services.cli.demo import play
+    from services.cli.demo import story, visit
 
-    play(auto=auto)
+    (story.play if auto else visit.host)()
 
 
 for commands in (servers.app, ordering.app, incident.app):

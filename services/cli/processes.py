@@ -14,6 +14,7 @@ from pathlib import Path
 
 import uvicorn
 import uvloop
+from fastapi import FastAPI
 
 from callout.domain.errors import Invalid, Unavailable
 from callout.installation import Installation
@@ -34,9 +35,10 @@ def listen(host: str, port: int) -> socket.socket:
 
 
 @contextmanager
-def web_server(installation: Installation, listener: socket.socket) -> Iterator[None]:
+def web_server(installation: Installation, listener: socket.socket, app: FastAPI | None = None) -> Iterator[None]:
+    app = app or create_app(installation)
     config = uvicorn.Config(
-        create_app(installation),
+        app,
         log_config=None,
         access_log=False,
         proxy_headers=False,
@@ -54,7 +56,7 @@ def web_server(installation: Installation, listener: socket.socket) -> Iterator[
     try:
         yield
     finally:
-        server.should_exit = True
+        app.state.feed.closing = server.should_exit = True
         thread.join()
 
 

@@ -10,6 +10,7 @@ from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.settings import TO_SEND
+from services.accounts.agency import first_run_link
 from services.cli.terminal import note, open_installation
 
 log = structlog.get_logger()
@@ -25,6 +26,11 @@ def _open(*required: str) -> Installation:
     installation = open_installation(*TO_SEND, *required)
     configure_logging([installation.settings.twilio_auth_token.get_secret_value()])
     return installation
+
+
+def _offer_setup(installation: Installation) -> None:
+    if link := first_run_link(installation):
+        note(f"\nThere are no users yet. To set Callout up, open this link. It works once, within a day:\n{link}\n")
 
 
 @app.command()
@@ -47,6 +53,8 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
         stack.enter_context(web_server(installation, listener))
         log.info("Callout is ready", listening=f"{host}:{listener.getsockname()[1]}", public_url=settings.public_url)
 
+        _offer_setup(installation)
+
         def watch_valkey() -> None:
             # Without it the dispatcher sends by itself, and health says so.
             with suppress(Unavailable):
@@ -64,6 +72,7 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 
     with listen(host, port) as listener, web_server(installation, listener):
         log.info("web is ready", listening=f"{host}:{listener.getsockname()[1]}")
+        _offer_setup(installation)
         until_stopped()
 
 

@@ -11,7 +11,7 @@ from rich.console import Console
 from rich.table import Table
 
 from callout.domain.errors import Invalid, TooLarge
-from callout.installation import Installation
+from callout.installation import STORED, Installation
 from callout.settings import load_settings
 from services.accounts.access import CONSOLE, Actor
 from services.accounts.users import actor_named
@@ -49,8 +49,10 @@ def table(titles: Sequence[str], rows: Iterable[Sequence[object]], *, numbers_fr
 
 def open_installation(*required: str) -> Installation:
     settings = load_settings()
-    settings.require(*required)
-    return Installation.open(settings)
+    settings.require(*(name for name in required if name not in STORED))
+    installation = Installation.open(settings)
+    installation.settings.require(*required)
+    return installation
 
 
 def acting(installation: Installation, name: str | None) -> Actor:

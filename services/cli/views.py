@@ -7,9 +7,10 @@ from rich.table import Table
 from rich.text import Text
 
 from callout.domain.people import display_number
-from callout.domain.responses import PLAIN_STATUS, SILENT, Status
+from callout.domain.responses import PLAIN_STATUS, Status
 from services.cli.terminal import plain, table
 from services.reports.call_out_list import Line
+from services.tracker.attention import attention
 from services.tracker.board import Board, PersonResponse
 
 
@@ -29,17 +30,18 @@ def loose_ends(board: Board, most: int | None = None) -> Group:
         told = f"{person.supervisor_told} was told." if person.supervisor_told else "No supervisor has been told yet."
         return f"{who(person)}: {person.reason} {told}"
 
-    people = board.people
+    people, needs = board.people, attention(board)
     lists = {
         "ALARM": board.alarms,
         "Replies that need a human": [
             f'#{r.id} {r.sent_at:%H:%M} {r.name or display_number(r.number)}: "{r.text}" {r.why}' for r in board.reviews
         ],
-        "Unreached": [missed(p) for p in people if p.status is Status.UNREACHED],
-        "Did not get the latest order": [missed(p) for p in people if p.out_of_touch and p.status not in SILENT],
-        "Need a ride": [who(p) for p in people if p.needs_ride],
-        "Opted out of texts": [who(p) for p in people if p.opted_out],
-        "Have not acknowledged the update": [who(p) for p in people if p.update_pending and p.status not in SILENT],
+        "Unreached": list(map(missed, needs.unreached)),
+        "Did not get the latest order": list(map(missed, needs.missed_latest)),
+        "Need a ride": [who(rider) for rider, _ in needs.rides],
+        "Overdue": list(map(who, needs.overdue)),
+        "Opted out of texts": list(map(who, needs.opted_out)),
+        "Have not acknowledged the update": list(map(who, needs.unacknowledged)),
         "No answer yet": [who(p) for p in people if p.status is Status.PENDING],
         "Not called": [f"{p.employee_number} {p.name}: {p.reason}" for p in board.not_called],
     }

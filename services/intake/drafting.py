@@ -16,7 +16,7 @@ from callout.domain.responses import Status
 from callout.domain.squads import SquadPlan
 from callout.domain.times import within_hours
 from callout.installation import Installation
-from callout.settings import Settings
+from callout.settings import TO_ORDER, Settings
 from callout.store.columns import Row
 from callout.store.incidents import find_open
 from callout.store.roster import load_people
@@ -50,13 +50,16 @@ class Draft:
 
 def draft_order(tx: sa.Connection, installation: Installation, request: OrderRequest) -> Draft:
     settings, now = installation.settings, installation.clock()
+    settings.require(*TO_ORDER)
     _check_parts(request)
     incident = find_open(tx, request.incident)
     if incident is None and request.kind in FOLLOW_UPS:
         raise Invalid(f'No open incident is called "{request.incident}".', field="incident")
     drill = _is_drill(request, incident)
-    plan, roster = current_plan(tx), load_people(tx)
-    places = places_on(tx, incident.id) if incident else {}
+    plan, places = current_plan(tx), places_on(tx, incident.id) if incident else {}
+    # Guests and former staff are in no new call-out, but one who is already on this incident hears its end.
+    follows = request.kind in FOLLOW_UPS
+    roster = {key: each for key, each in load_people(tx).items() if not each.inactive or (follows and key in places)}
     maker = Entries(installation, request, Instructor(request, plan, settings.zone, now), drill)
     made = [maker.make(key, roster[key], places.get(key)) for key in _audience(request, roster, plan, places)]
     entries, skipped = [entry for entry in made if not entry.why], [entry for entry in made if entry.why]
@@ -110,7 +113,7 @@ def _audience(request: OrderRequest, roster: dict[int, Person], plan: SquadPlan,
         return [key for key in chosen if key in places or roster[key].employee_number in named]
     if request.names_anyone:
         return covered(request, roster, plan)
-    on_standby = sorted(key for key, place in places.items() if place.footing is Footing.STANDBY)
+    on_standby = sorted(key for key, place in places.items() if place.footing is Footing.STANDBY and key in roster)
     if request.kind is OrderKind.RECALL and on_standby:
         return on_standby
     raise Invalid('There is nobody to call. Name squads (or "all"), divisions, teams or people.', field="squads")

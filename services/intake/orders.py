@@ -43,17 +43,30 @@ class Placed(BaseModel):
 
 
 def place_order(installation: Installation, actor: Actor, request: OrderRequest, key: str | None = None) -> Placed:
-    actor.require(Right.ORDER)
-    if key is not None and not (0 < len(key) <= 255 and key.isprintable()):
-        raise Invalid("Use 1 to 255 printable characters.", field="Idempotency-Key")
     with installation.db.write() as tx:
-        act = actor.act(installation.clock())
-        if first := _first_of(tx, request, key, act.at):
-            return _placed(first, repeated=True)
-        _limit_rate(tx, installation, request, act.at)
-        order = _store(tx, installation, draft_order(tx, installation, request), actor, key, act)
+        return place_within(tx, installation, actor, request, key)
+
+
+def place_within(
+    tx: sa.Connection, installation: Installation, actor: Actor, request: OrderRequest, key: str | None, **entry: object
+) -> Placed:
+    """`entry` records that a dispatcher entered it: `entered_by` and `spoken`."""
+    actor.require(Right.ORDER)
+    check_key(key)
+    act = actor.act(installation.clock())
+    if first := _first_of(tx, request, key, act.at):
+        return _placed(first, repeated=True)
+    _limit_rate(tx, installation, request, act.at)
+    order = _store(
+        tx, installation, draft_order(tx, installation, request), actor, act, {"idempotency_key": key, **entry}
+    )
     log.info("order accepted", order=order.id, incident=order.incident_id, kind=str(order.kind), people=order.covered)
     return _placed(order)
+
+
+def check_key(key: str | None) -> None:
+    if key is not None and not (0 < len(key) <= 255 and key.isprintable()):
+        raise Invalid("Use 1 to 255 printable characters.", field="Idempotency-Key")
 
 
 def already_placed(installation: Installation, request: OrderRequest, key: str | None) -> Placed | None:
@@ -92,7 +105,9 @@ def _limit_rate(tx: sa.Connection, installation: Installation, request: OrderReq
         raise TooFrequent(f"More than {most} orders in a minute. Nothing was sent: wait, then try again.")
 
 
-def _store(tx: sa.Connection, installation: Installation, draft: Draft, actor: Actor, key: str | None, act: Act) -> Row:
+def _store(
+    tx: sa.Connection, installation: Installation, draft: Draft, actor: Actor, act: Act, entry: dict[str, object]
+) -> Row:
     request = draft.request
     incident_id = draft.incident.id if draft.incident else _open_incident(tx, request.incident, draft.drill, act)
     values = {
@@ -102,7 +117,7 @@ def _store(tx: sa.Connection, installation: Installation, draft: Draft, actor: A
         "user_id": actor.user_id,
         "authorized_by": actor.name,
         "created_at": act.at,
-        "idempotency_key": key,
+        **entry,
         "fingerprint": request.fingerprint(),
         "request": request.model_dump(mode="json", exclude_defaults=True),
         "covered": len(draft.entries),
@@ -119,7 +134,7 @@ def _store(tx: sa.Connection, installation: Installation, draft: Draft, actor: A
     response_ids = _add_responses(tx, draft, order)
     insert_all(tx, recipients, _recipients(draft, order, response_ids, notice_ids))
     about = {"order": order.id, "order_kind": request.kind, "description": request.description, "people": order.covered}
-    record(tx, act.event("order.placed", incident_id, None, **about))
+    record(tx, act.event("order.placed", incident_id, entered_by=order.entered_by, spoken=order.spoken, **about))
     return order
 
 

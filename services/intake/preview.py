@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from datetime import datetime
 
 import sqlalchemy as sa
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from callout.domain import gsm
 from callout.domain.alarms import alarm_words
@@ -41,6 +41,7 @@ class Wording(BaseModel):
     text: str
     segments: int
     speech: str
+    gist: str = Field("", exclude=True)
 
 
 class Preview(BaseModel):
@@ -118,6 +119,7 @@ def _wordings(installation: Installation, draft: Draft) -> dict[Notice, Wording]
             report_at=installation.local_or_none(notice.instructions.report_at),
             text=draft.texts[notice],
             segments=gsm.segments(draft.texts[notice], installation.settings.twilio_from),
+            gist=speech.gist(notice),
             speech=f"{speech.notice(notice, group[0].person.name)} {speech.keys(notice)}",
         )
         for notice, group in groups.items()

@@ -22,7 +22,11 @@ def radio_script(installation: Installation, actor: Actor, incident_id: int) -> 
         incident, notices = get_incident(tx, incident_id), notices_on(tx, incident_id)
         here = responses.c.incident_id == incident_id
         rows = tx.execute(sa.select(responses, recipients.c.notice_id).join(recipients, in_force).where(here)).all()
-        sizes = dict(tx.execute(sa.select(people.c.squad, sa.func.count()).group_by(people.c.squad)).all())
+        sizes = dict(
+            tx.execute(
+                sa.select(people.c.squad, sa.func.count()).where(~people.c.inactive).group_by(people.c.squad)
+            ).all()
+        )
         on_leave = tx.scalars(sa.select(responses.c.squad).where(here, responses.c.reason.startswith("On leave")))
         for squad in on_leave:
             sizes[squad] = sizes.get(squad, 0) - 1

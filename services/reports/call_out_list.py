@@ -41,7 +41,7 @@ def call_out_list(installation: Installation, actor: Actor, incident_id: int) ->
     )
     with installation.db.read() as tx:
         get_incident(tx, incident_id)
-        rows = tx.execute(query).all()
+        actor, rows = actor.on(tx, incident_id), tx.execute(query).all()
     return [
         Line(
             full_name(row.first_name, row.last_name),

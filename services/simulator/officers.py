@@ -76,6 +76,8 @@ class Officers:
     ) -> None:
         self._simulator, self._habits, self._seed = simulator, habits or Habits(), seed
         self._timeline = simulator.network.timeline
+        # Numbers whose phone someone else is holding.
+        self.left_alone: set[str] = set()
         self.by_number: dict[str, Officer] = {}
         for numbers in people:
             self._add(numbers)
@@ -91,13 +93,19 @@ class Officers:
         return officer.dice.uniform(*span) / self._habits.speed
 
     def _text_arrives(self, message: Message) -> None:
+        if message.to in self.left_alone:
+            return
         officer = self.by_number.get(message.to) or self._add([message.to])
         if "STAND DOWN" in message.body:
             self._stand_down(officer)
+        elif "UPDATE:" in message.body and officer.answer == "coming":
+            nod = partial(self._simulator.messages.send_from, officer.numbers[0], "YES")
+            self._timeline.after(self._delay(officer, self._habits.reads_text), nod)
         elif "Reply YES" in message.body and not officer.read and officer.nature in _WORDS:
-            officer.read = True
-            delay = self._delay(officer, self._habits.reads_text)
-            self._timeline.after(delay, partial(self._reply, officer, "RECALL" in message.body))
+            # After a standby there is still a recall to read.
+            recalled = "RECALL" in message.body
+            officer.read, officer.stood_down = recalled, False
+            self._timeline.after(self._delay(officer, self._habits.reads_text), partial(self._reply, officer, recalled))
 
     async def _reply(self, officer: Officer, recalled: bool) -> None:
         if officer.answer is None or officer.nature is Nature.OPTS_OUT:
@@ -106,7 +114,8 @@ class Officers:
             await self._simulator.messages.send_from(officer.numbers[0], officer.dice.choice(_WORDS[officer.nature]))
 
     def _decide(self, officer: Officer, coming: bool, recalled: bool) -> None:
-        officer.answer = "coming" if coming else "unable"
+        officer.answer = ("coming" if coming else "unable") if recalled else None
+        officer.stood_down = False
         officer.answered_at = officer.answered_at or self._timeline.now()
         if coming and recalled and self._habits.drives_in:
             self._timeline.after(self._delay(officer, self._habits.drives_in), partial(self._arrive, officer))
@@ -117,13 +126,16 @@ class Officers:
             await self._simulator.messages.send_from(officer.numbers[0], "HERE")
 
     def _stand_down(self, officer: Officer) -> None:
-        officer.stood_down = True
+        # They are ready to be called out afresh.
+        officer.stood_down, officer.read, officer.answer = True, False, None
         if officer.on_duty:
             officer.on_duty = False
             leave = partial(self._simulator.messages.send_from, officer.numbers[0], "OUT")
             self._timeline.after(self._delay(officer, self._habits.debriefs), leave)
 
     def _phone_rings(self, call: Call) -> None:
+        if call.to in self.left_alone:
+            return
         officer = self.by_number.get(call.to) or self._add([call.to])
         habits = self._habits
         wait = self._delay(officer, habits.picks_up)
@@ -155,5 +167,5 @@ class Officers:
                 declines = officer.nature is Nature.TEXTS_NO
                 declines |= officer.nature is Nature.SLEEPS and officer.dice.random() < self._habits.unable_by_phone
                 self._decide(officer, not declines, "Recall" in said)
-            await call.press("1" if officer.answer == "coming" else "2")
+            await call.press("2" if officer.answer == "unable" or officer.nature is Nature.TEXTS_NO else "1")
         await call.hang_up()

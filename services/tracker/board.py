@@ -1,26 +1,30 @@
 """Where everyone stands on an incident."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime
+from functools import cache
+from typing import Any
 
 import sqlalchemy as sa
 from pydantic import BaseModel
 
+from callout.domain import strength
 from callout.domain.alarms import alarm_words
 from callout.domain.attempts import Cause
-from callout.domain.orders import Form, Progress
-from callout.domain.people import full_name
+from callout.domain.orders import Footing, Form, Progress
+from callout.domain.people import Phone, full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.incidents import get_incident, in_force
 from callout.store.lanes import open_alarms
-from callout.store.tables import notices, numbers, phones, recipients, responses, reviews
+from callout.store.tables import events, notices, numbers, people, phones, recipients, responses, reviews, tours
 from services.accounts.access import Actor, Right
 from services.tracker.follow_up import Review, open_reviews
 
-NO_SQUAD = "none"
+NONE = "none"
+Counts = dict[Status, int]
 
 
 class Covered(BaseModel):
@@ -39,86 +43,180 @@ class PersonResponse(Covered):
     """
 
     status: Status
+    footing: Footing | None
     eta: datetime | None
     needs_ride: bool
     needs_review: bool
     acknowledged: bool
     update_pending: bool
     out_of_touch: bool
+    overdue: bool
     opted_out: bool
     answered_at: datetime | None
     answered_via: str
     supervisor_told: str
+    take_home_car: bool
+    assignment: str
+    phones: list[Phone]
+
+
+class Strength(BaseModel):
+    """People on duty after each change so far, and as projected from arrival estimates and reporting times."""
+
+    actual: list[tuple[datetime, int]]
+    projected: list[tuple[datetime, int]]
+    without_estimate: int
 
 
 class Board(BaseModel):
     """The counts cover the agency. The lists hold only those whom the viewer may see."""
 
-    totals: dict[Status, int]
-    squads: dict[str, dict[Status, int]]
+    as_of: datetime
+    totals: Counts
+    squads: dict[str, Counts]
+    divisions: dict[str, Counts]
+    strength: Strength
     people: list[PersonResponse]
     not_called: list[Covered]
     reviews: list[Review]
     alarms: list[str]
 
+    def as_seen_by(self, actor: Actor) -> "Board":
+        if actor.sees_everyone:
+            return self
+        seen = {
+            "people": [person for person in self.people if actor.sees(person.division)],
+            "not_called": [person for person in self.not_called if actor.sees(person.division)],
+            "reviews": [review for review in self.reviews if review.division is None or actor.sees(review.division)],
+        }
+        return self.model_copy(update=seen)
+
+
+def viewer(installation: Installation, actor: Actor, incident_id: int) -> Actor:
+    """Checks that the actor may watch this incident, and gives their reach on it."""
+    actor.require(Right.WATCH)
+    with installation.db.read() as tx:
+        return actor.on(tx, get_incident(tx, incident_id).id)
+
 
 def board(installation: Installation, actor: Actor, incident_id: int) -> Board:
-    actor.require(Right.WATCH)
+    actor = viewer(installation, actor, incident_id)
+    return whole_board(installation, incident_id).as_seen_by(actor)
+
+
+def whole_board(installation: Installation, incident_id: int) -> Board:
+    """A fixed number of queries, however many people. Narrow it with `as_seen_by` before anyone sees it."""
+    here, now = responses.c.incident_id == incident_id, installation.clock()
     query = (
-        sa.select(responses, recipients.c.progress, recipients.c.supervisor_told, notices.c.form, notices.c.change)
-        .select_from(responses.outerjoin(recipients, in_force).outerjoin(notices))
-        .where(responses.c.incident_id == incident_id)
+        sa.select(responses, recipients.c.progress, recipients.c.supervisor_told, people.c.take_home_car)
+        .add_columns(notices.c.footing, notices.c.form, notices.c.change, notices.c.report_at)
+        .select_from(responses.join(people).outerjoin(recipients, in_force).outerjoin(notices))
+        .where(here)
         .order_by(responses.c.last_name, responses.c.first_name, responses.c.id)
     )
-    blocked = sa.select(phones.c.person_id).join(numbers, numbers.c.number == phones.c.number)
+    held = sa.select(phones.c.person_id, phones.c.number, phones.c.kind, phones.c.extension, numbers.c.no_texts)
+    held = held.outerjoin(numbers, numbers.c.number == phones.c.number).order_by(phones.c.id)
+    held = held.where(phones.c.person_id.in_(sa.select(responses.c.person_id).where(here)))
     with installation.db.read() as tx:
         incident = get_incident(tx, incident_id)
         rows = tx.execute(query).all()
-        opted_out = set(tx.scalars(blocked.where(numbers.c.no_texts == Cause.OPTED_OUT)))
-        doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
-        to_review = open_reviews(tx, installation, actor, incident)
+        facts = _Facts(cache(installation.local_or_none), now)
+        for person_id, *phone, no_texts in tx.execute(held).all():
+            facts.phones[person_id].append(Phone(*phone))
+            facts.opted_out |= {person_id} if no_texts is Cause.OPTED_OUT else set()
+        facts.doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
+        worked = tx.execute(sa.select(tours).join(responses).where(here)).all()
+        facts.assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
+        to_review = open_reviews(tx, installation, incident)
         alarms = [alarm_words(alarm.cause, alarm.channel) for alarm in open_alarms(tx)]
-    called, by_squad = [row for row in rows if row.status], defaultdict(list)
-    for row in called:
-        by_squad[row.squad or NO_SQUAD].append(row.status)
+    called = [row for row in rows if row.status]
     return Board(
-        totals=tally(row.status for row in called),
-        squads={squad: tally(statuses) for squad, statuses in sorted(by_squad.items())},
-        people=[
-            _person(installation, row, needs_review=row.id in doubted, opted_out=row.person_id in opted_out)
-            for row in called
-            if actor.sees(row.division)
-        ],
-        not_called=[Covered(**_details(row)) for row in rows if not row.status and actor.sees(row.division)],
+        as_of=installation.local(now),
+        totals=_tally(row.status for row in called),
+        squads=_tally_by(called, "squad"),
+        divisions=_tally_by(called, "division"),
+        strength=_strength(installation, called, worked, now),
+        people=[facts.about(row) for row in called],
+        not_called=[Covered(**_details(row)) for row in rows if not row.status],
         reviews=to_review,
         alarms=alarms,
     )
 
 
-def tally(statuses: Iterable[Status]) -> dict[Status, int]:
+def latest_event(installation: Installation, incident_id: int) -> int:
+    """Changes whenever the incident's board may have."""
+    newest = sa.select(sa.func.max(events.c.id))
+    # Alarms and texts from unknown numbers belong to no incident, and show on every board.
+    either = (
+        newest.where(which).scalar_subquery()
+        for which in (events.c.incident_id == incident_id, events.c.incident_id.is_(None))
+    )
+    with installation.db.read() as tx:
+        return max(found or 0 for found in tx.execute(sa.select(*either)).one())
+
+
+def _tally(statuses: Iterable[Status]) -> Counts:
     counts = Counter(statuses)
     return {status: counts[status] for status in Status}
 
 
-def _details(row: Row) -> dict[str, str]:
+def _tally_by(rows: list[Row], column: str) -> dict[str, Counts]:
+    groups = defaultdict(list)
+    for row in rows:
+        groups[getattr(row, column) or NONE].append(row.status)
+    return {name: _tally(statuses) for name, statuses in sorted(groups.items())}
+
+
+def _strength(installation: Installation, called: list[Row], worked: Sequence[Row], now: datetime) -> Strength:
+    changes = [(tour.started_at, 1) for tour in worked] + [(tour.ended_at, -1) for tour in worked if tour.ended_at]
+    expected = [row.eta or row.report_at for row in called if row.status is Status.COMING]
+    # Someone whose time has passed is not projected: when they will arrive is no longer known.
+    ahead = [(moment, 1) for moment in expected if moment and moment > now]
+    return Strength(
+        actual=[(installation.local(moment), count) for moment, count in strength.steps(changes)],
+        projected=[
+            (installation.local(at), n) for at, n in strength.steps(ahead, sum(change for _, change in changes))
+        ],
+        without_estimate=len(expected) - len(ahead),
+    )
+
+
+def _details(row: Row) -> dict[str, Any]:
     copied = {name: getattr(row, name) for name in ("employee_number", "rank", "division", "squad", "reason")}
     return {"name": full_name(row.first_name, row.last_name), **copied}
 
 
-def _person(installation: Installation, row: Row, *, needs_review: bool, opted_out: bool) -> PersonResponse:
-    acknowledged = row.progress in (Progress.ANSWERED, None)
-    is_update = row.form in (Form.UPDATE, Form.ORDER_UPDATED) or (row.form is Form.ON_DUTY and bool(row.change))
-    return PersonResponse(
-        **_details(row),
-        status=row.status,
-        eta=installation.local_or_none(row.eta),
-        needs_ride=row.needs_ride,
-        needs_review=needs_review,
-        acknowledged=acknowledged,
-        update_pending=is_update and not acknowledged and row.status not in (Status.UNABLE, Status.RELEASED),
-        out_of_touch=row.progress is Progress.UNREACHED and bool(row.reason),
-        opted_out=opted_out,
-        answered_at=installation.local_or_none(row.answered_at),
-        answered_via=row.answered_via,
-        supervisor_told=row.supervisor_told or "",
-    )
+class _Facts:
+    """What is known of people from other tables."""
+
+    def __init__(self, local: Callable[[datetime | None], datetime | None], now: datetime) -> None:
+        self._local, self._now = local, now
+        self.phones: dict[int, list[Phone]] = defaultdict(list)
+        self.opted_out: set[int] = set()
+        self.doubted: set[int] = set()
+        self.assignments: dict[int, str] = {}
+
+    def about(self, row: Row) -> PersonResponse:
+        status, progress, form = row.status, row.progress, row.form
+        acknowledged = progress in (Progress.ANSWERED, None)
+        is_update = form in (Form.UPDATE, Form.ORDER_UPDATED) or (form is Form.ON_DUTY and bool(row.change))
+        return PersonResponse(
+            **_details(row),
+            status=status,
+            footing=row.footing,
+            eta=self._local(row.eta),
+            needs_ride=row.needs_ride,
+            needs_review=row.id in self.doubted,
+            acknowledged=acknowledged,
+            update_pending=is_update and not acknowledged and status not in (Status.UNABLE, Status.RELEASED),
+            out_of_touch=progress is Progress.UNREACHED and bool(row.reason),
+            overdue=status is Status.COMING
+            and strength.is_overdue(row.eta or row.report_at, row.answered_at, self._now),
+            opted_out=row.person_id in self.opted_out,
+            answered_at=self._local(row.answered_at),
+            answered_via=row.answered_via,
+            supervisor_told=row.supervisor_told or "",
+            take_home_car=row.take_home_car,
+            assignment=self.assignments.get(row.id, ""),
+            phones=self.phones[row.person_id],
+        )

@@ -64,7 +64,8 @@ def machine_detected(installation: Installation, attempt_id: int, sid: str, answ
         return None
     with installation.db.write() as tx:
         # Detection errs, and a key already pressed proves that it did.
-        if _our_call(tx, installation, attempt_id, sid).keyed:
+        attempt = _our_call(tx, installation, attempt_id, sid)
+        if attempt.keyed or attempt.response_id is None:
             return None
         tx.execute(attempts.update().where(attempts.c.id == attempt_id).values(cause=Cause.VOICEMAIL))
     return Hooks(installation.settings).url("call", attempt=attempt_id, voicemail=1)

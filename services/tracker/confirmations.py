@@ -98,7 +98,7 @@ _RECENT = (
     sa.select(attempts.c.purpose, attempts.c.body, attempts.c.created_at)
     .where(attempts.c.number == sa.bindparam("number"), attempts.c.created_at > sa.bindparam("since"))
     .where(attempts.c.channel == Channel.SMS, attempts.c.state != State.CANCELED)
-    .where(attempts.c.purpose != Purpose.ALERT, attempts.c.round <= 1)
+    .where(attempts.c.purpose.not_in([Purpose.ALERT, Purpose.APPROVAL]), attempts.c.round <= 1)
     .order_by(attempts.c.id.desc())
     .limit(_MOST_IN_ALL)
 )

@@ -8,16 +8,18 @@ from pydantic import BaseModel, ConfigDict, Field, StrictBool, StrictInt
 
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.hours import hours_between
+from callout.domain.people import Person, PhoneKind
 from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.responses import PLAIN_STATUS, Status, Verdict
 from callout.domain.times import parse_time
 from callout.installation import Installation
-from callout.store.bulk import insert_one
-from callout.store.events import record
+from callout.store.bulk import insert_one, update_each
+from callout.store.events import record, record_all
 from callout.store.incidents import get_incident, new_response, require_open
-from callout.store.roster import find_person
-from callout.store.tables import responses, tours
+from callout.store.roster import find_person, save_people
+from callout.store.tables import people, responses, tours
+from rosters.cells import read_phones
 from services.accounts.access import Actor, Right
 from services.intake.request import Label, Line
 from services.tracker.answers import apply_answer, settle
@@ -51,9 +53,30 @@ class CheckOut(_ForPerson):
     ended_at: Label = "now"
 
 
+class Guest(BaseModel):
+    """`agency` is where they are from: a mutual-aid department, or a word such as Volunteer."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    name: Annotated[Label, Field(min_length=1)]
+    agency: Annotated[Label, Field(min_length=1)]
+    rank: Label = ""
+    mobile: Label = ""
+    assignment: Label = ""
+
+
+class Assignment(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+    assignment: Label
+    employee_number: Label = ""
+    squad: Label = ""
+
+
 class Tour(BaseModel):
     id: int
     employee_number: str
+    name: str
     started_at: datetime
     ended_at: datetime | None
     assignment: str
@@ -84,20 +107,24 @@ def record_answer(installation: Installation, actor: Actor, incident_id: int, en
 def check_in(installation: Installation, actor: Actor, incident_id: int, entry: CheckIn) -> Tour:
     """Starts a tour, or enters a whole one after the fact. Someone who came uncalled is added to the incident."""
     with installation.db.write() as tx:
-        act = actor.act(installation.clock())
-        started_at = past_time(installation, entry.started_at, "started_at")
-        ended_at = past_time(installation, entry.ended_at, "ended_at") if entry.ended_at else None
-        case = find_case(tx, actor, incident_id, entry.employee_number, act.at, add=True)
-        if ended_at is None:
-            require_open(get_incident(tx, incident_id))
-        tour_id = start_tour(tx, case.response, started_at, ended_at, entry.assignment or "", act)
-        called_at = case.recipient.called_at if case.recipient else None
-        # A tour that was over before the order was given does not answer it.
-        if ended_at is None or not (open_tour(tx, case.response.id) or (called_at and ended_at < called_at)):
-            if ended_at:
-                set_status(tx, case.response.id, Status.RELEASED)
-            settle(tx, case, Verdict.CHECK_IN, {}, act, act.at)
-        return _tour(tx, installation, tour_id, case)
+        return _check_in(tx, installation, actor, incident_id, entry)
+
+
+def _check_in(tx: sa.Connection, installation: Installation, actor: Actor, incident_id: int, entry: CheckIn) -> Tour:
+    act = actor.act(installation.clock())
+    started_at = past_time(installation, entry.started_at, "started_at")
+    ended_at = past_time(installation, entry.ended_at, "ended_at") if entry.ended_at else None
+    case = find_case(tx, actor, incident_id, entry.employee_number, act.at, add=True)
+    if ended_at is None:
+        require_open(get_incident(tx, incident_id))
+    tour_id = start_tour(tx, case.response, started_at, ended_at, entry.assignment or "", act)
+    called_at = case.recipient.called_at if case.recipient else None
+    # A tour that was over before the order was given does not answer it.
+    if ended_at is None or not (open_tour(tx, case.response.id) or (called_at and ended_at < called_at)):
+        if ended_at:
+            set_status(tx, case.response.id, Status.RELEASED)
+        settle(tx, case, Verdict.CHECK_IN, {}, act, act.at)
+    return _tour(tx, installation, tour_id, case)
 
 
 def check_out(installation: Installation, actor: Actor, incident_id: int, entry: CheckOut) -> Tour:
@@ -107,6 +134,54 @@ def check_out(installation: Installation, actor: Actor, incident_id: int, entry:
         tour_id = end_tour(tx, case, past_time(installation, entry.ended_at, "ended_at"), act)
         settle(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
         return _tour(tx, installation, tour_id, case)
+
+
+def check_in_guest(installation: Installation, actor: Actor, incident_id: int, guest: Guest) -> Tour:
+    """Someone who is not on the roster. They get a number, and are in no other call-out."""
+    actor.require(Right.RECORD)
+    try:
+        phones = tuple(read_phones(guest.mobile, PhoneKind.MOBILE))
+    except ValueError as error:
+        raise Invalid(str(error), field="mobile") from None
+    with installation.db.write() as tx:
+        require_open(get_incident(tx, incident_id))
+        actor, act = actor.on(tx, incident_id), actor.act(installation.clock())
+        first, _, last = guest.name.rpartition(" ")
+        same = (people.c.first_name == first, people.c.last_name == last, people.c.guest_from == guest.agency)
+        number = tx.scalar(sa.select(people.c.employee_number).where(*same))
+        if number is None:
+            number = f"GUEST-{(tx.scalar(sa.select(sa.func.max(people.c.id))) or 0) + 1}"
+            # Whoever adds a guest must be able to check them out again.
+            division = guest.agency if actor.sees_everyone else actor.division
+            person = Person(
+                number, first, last, guest.rank, division, inactive=True, guest_from=guest.agency, phones=phones
+            )
+            save_people(tx, [person], {})
+            record(tx, act.event("guest.added", incident_id, name=guest.name, agency=guest.agency))
+        return _check_in(
+            tx, installation, actor, incident_id, CheckIn(employee_number=number, assignment=guest.assignment)
+        )
+
+
+def assign(installation: Installation, actor: Actor, incident_id: int, entry: Assignment) -> int:
+    """Sets the assignment of one person on duty, or of everyone on duty in a squad. Returns how many."""
+    actor.require(Right.RECORD)
+    if bool(entry.employee_number) == bool(entry.squad):
+        raise Invalid("Name either a person or a squad.", field="squad")
+    which = responses.c.squad == entry.squad if entry.squad else responses.c.employee_number == entry.employee_number
+    query = sa.select(tours.c.id, tours.c.response_id, responses.c.division).join(responses)
+    with installation.db.write() as tx:
+        actor, act = actor.on(tx, get_incident(tx, incident_id).id), actor.act(installation.clock())
+        on_duty = tx.execute(
+            query.where(responses.c.incident_id == incident_id, tours.c.ended_at.is_(None), which)
+        ).all()
+        if entry.employee_number and on_duty:
+            actor.require_sight(on_duty[0].division)
+        if not (theirs := [row for row in on_duty if actor.sees(row.division)]):
+            raise Conflict("Nobody there is checked in.", field="squad" if entry.squad else "employee_number")
+        update_each(tx, tours, {row.id: {"assignment": entry.assignment} for row in theirs})
+        record_all(tx, (act.event("assigned", incident_id, r.response_id, assignment=entry.assignment) for r in theirs))
+    return len(theirs)
 
 
 def past_time(installation: Installation, text: str, field: str) -> datetime:
@@ -131,7 +206,7 @@ def find_case(
     if response_id is None and not add:
         raise Conflict(f"{person.name} is not on this incident.", field="employee_number")
     case = case_of(tx, response_id or insert_one(tx, responses, **new_response(incident_id, person_id, person)), now)
-    actor.require_sight(case.response.division)
+    actor.on(tx, incident_id).require_sight(case.response.division)
     return case
 
 
@@ -140,6 +215,7 @@ def _tour(tx: sa.Connection, installation: Installation, tour_id: int, case: Cas
     return Tour(
         id=tour.id,
         employee_number=case.response.employee_number,
+        name=case.name,
         started_at=installation.local(tour.started_at),
         ended_at=installation.local_or_none(tour.ended_at),
         assignment=tour.assignment,

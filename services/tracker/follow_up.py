@@ -31,6 +31,7 @@ class Review(BaseModel):
     incident_id: int | None
     employee_number: str | None
     name: str | None
+    division: str | None
 
 
 def try_again(installation: Installation, actor: Actor, incident_id: int, only: Collection[str] = ()) -> int:
@@ -38,6 +39,7 @@ def try_again(installation: Installation, actor: Actor, incident_id: int, only: 
     actor.require(Right.RECORD)
     with installation.db.write() as tx:
         require_open(get_incident(tx, incident_id))
+        actor = actor.on(tx, incident_id)
         missed = [row for row in unreached(tx, responses.c.incident_id == incident_id) if actor.sees(row.division)]
         if strays := set(only) - {row.employee_number for row in missed}:
             raise Conflict(f"Not among the unreached: {', '.join(sorted(strays))}.", field="people")
@@ -68,7 +70,7 @@ _REVIEWS = (
 )
 
 
-def open_reviews(tx: sa.Connection, installation: Installation, actor: Actor, incident: Row | None) -> list[Review]:
+def open_reviews(tx: sa.Connection, installation: Installation, incident: Row | None) -> list[Review]:
     """Those of one incident, with texts from unknown numbers since it opened; or, with no incident, all."""
     query = _REVIEWS
     if incident:
@@ -83,17 +85,21 @@ def open_reviews(tx: sa.Connection, installation: Installation, actor: Actor, in
             why=row.why,
             incident_id=row.incident_id,
             employee_number=row.employee_number,
+            division=row.division,
             name=full_name(row.first_name, row.last_name) if row.response_id else None,
         )
         for row in sorted(tx.execute(query), key=lambda row: row.id)
-        if row.response_id is None or actor.sees(row.division)
     ]
 
 
 def list_reviews(installation: Installation, actor: Actor) -> list[Review]:
     actor.require(Right.WATCH)
     with installation.db.read() as tx:
-        return open_reviews(tx, installation, actor, None)
+        return [
+            review
+            for review in open_reviews(tx, installation, None)
+            if review.incident_id is None or actor.on(tx, review.incident_id).sees(review.division or "")
+        ]
 
 
 def dismiss_review(installation: Installation, actor: Actor, review_id: int) -> None:
@@ -103,7 +109,7 @@ def dismiss_review(installation: Installation, actor: Actor, review_id: int) -> 
         if review is None:
             raise NotFound(f"No reply {review_id} is waiting for review.")
         if review.response_id:
-            actor.require_sight(review.division)
+            actor.on(tx, review.incident_id).require_sight(review.division)
         act = actor.act(installation.clock())
         tx.execute(reviews.update().where(reviews.c.id == review_id).values(cleared_at=act.at))
         record(tx, act.event("review.dismissed", review.incident_id, review.response_id, review=review_id))

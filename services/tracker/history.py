@@ -16,6 +16,7 @@ from services.tracker.entries import find_case
 
 _PLAIN = {
     "acknowledged": "Acknowledged",
+    "assigned": "Assigned: {assignment}",
     "checked_in": "Checked in",
     "checked_out": "Checked out",
     "key": "Pressed {key}",
@@ -41,9 +42,9 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
         happened = tx.execute(sa.select(events).where(events.c.response_id == response.id).order_by(events.c.id)).all()
         reply_ids = [event.detail["reply"] for event in happened if event.kind == "reply"]
         bodies = dict(tx.execute(sa.select(replies.c.id, replies.c.body).where(replies.c.id.in_(reply_ids))).all())
-    found = [(attempt.started_at or attempt.created_at, _of_attempt(attempt), attempt.body, "") for attempt in made]
+    found = [(attempt.started_at or attempt.created_at, _of_attempt(attempt), _words(attempt), "") for attempt in made]
     for event in happened:
-        by = "" if event.via in ("text", "call", "system") else event.actor
+        by = "" if event.via in ("text", "call", "link", "system") else event.actor
         if event.kind == "reply":
             found.append((event.at, "Texted us", bodies[event.detail["reply"]], ""))
         elif event.kind == "answered":
@@ -52,6 +53,11 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
             found.append((event.at, _PLAIN[event.kind].format_map(event.detail), "", by))
     found.sort(key=lambda item: item[0])
     return [Contact(at=installation.local(at), what=what, words=words, by=by) for at, what, words, by in found]
+
+
+def _words(attempt: Row) -> str:
+    # Whoever holds the link can answer as the officer.
+    return "(their private link)" if attempt.purpose is Purpose.LINK else attempt.body.partition("\n")[0]
 
 
 def _of_attempt(attempt: Row) -> str:

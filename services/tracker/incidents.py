@@ -5,17 +5,19 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from callout.domain.errors import Conflict, NotFound
-from callout.domain.orders import OrderKind, Progress
+from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.orders import IN_FORCE, OrderKind, Post, Progress
 from callout.domain.people import full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
+from callout.store.bulk import insert_all
 from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open, name_key, require_open
 from callout.store.outbox import withdraw
-from callout.store.tables import attempts, incidents, orders, recipients, responses
-from services.accounts.access import Actor, Right
+from callout.store.tables import attempts, incidents, notices, orders, people, posts, recipients, responses, users
+from services.accounts.access import Actor, Right, Role
+from services.accounts.users import find_user
 
 
 class Order(BaseModel):
@@ -23,6 +25,8 @@ class Order(BaseModel):
     kind: OrderKind
     description: str
     authorized_by: str
+    entered_by: str
+    spoken: bool
     created_at: datetime
     recipients: int
     needed: int | None
@@ -37,7 +41,11 @@ class IncidentSummary(BaseModel):
 
 
 class Incident(IncidentSummary):
-    commander: str | None = None
+    """`commander` is an employee number. `posts` names the users in charge."""
+
+    commander: str | None
+    posts: dict[Post, list[str]]
+    has_alternate: bool
     orders: list[Order]
 
 
@@ -76,13 +84,48 @@ def describe_incident(installation: Installation, actor: Actor, incident_id: int
         rows = tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id).order_by(orders.c.id))
         given = [
             Order(
-                **{name: getattr(row, name) for name in ("id", "kind", "description", "authorized_by", "needed")},
+                **{name: getattr(row, name) for name in Order.model_fields.keys() - {"created_at", "recipients"}},
                 created_at=installation.local(row.created_at),
                 recipients=row.covered,
             )
             for row in rows
         ]
-    return Incident(**summary.model_dump(), orders=given)
+        held = tx.execute(
+            sa.select(posts.c.post, users.c.name, people.c.employee_number)
+            .select_from(posts.join(users).outerjoin(people))
+            .where(posts.c.incident_id == incident_id)
+            .order_by(posts.c.id)
+        ).all()
+        with_alternate = sa.select(notices.c.id).join(orders).where(orders.c.incident_id == incident_id)
+        with_alternate = with_alternate.where(notices.c.alternate_assembly_point != "")
+        current = (recipients.c.order_id.in_([order.id for order in given]), recipients.c.progress.in_(IN_FORCE))
+        has_alternate = tx.scalar(sa.exists().where(*current, recipients.c.notice_id.in_(with_alternate)).select())
+    return Incident(
+        has_alternate=bool(has_alternate),
+        **summary.model_dump(),
+        commander=next((row.employee_number for row in held if row.post is Post.COMMANDER), None),
+        posts={post: [row.name for row in held if row.post is post] for post in Post},
+        orders=given,
+    )
+
+
+def appoint(installation: Installation, actor: Actor, incident_id: int, post: Post, user_names: list[str]) -> None:
+    """Replaces the holders of a post. The incident's own commander may also say who runs its check-in."""
+    with installation.db.write() as tx:
+        here = posts.c.incident_id == get_incident(tx, incident_id).id
+        commands = tx.scalar(
+            sa.exists().where(here, posts.c.post == Post.COMMANDER, posts.c.user_id == actor.user_id).select()
+        )
+        if not (commands and post is Post.CHECK_IN):
+            actor.require(Right.APPOINT)
+        require_open(get_incident(tx, incident_id))
+        chosen = [find_user(tx, name) for name in dict.fromkeys(user_names)]
+        if any(user.role == Role.ADMIN for user in chosen) or (post is Post.COMMANDER and len(chosen) > 1):
+            raise Invalid("An incident has one commander, and an admin can hold no post.", field="users")
+        tx.execute(posts.delete().where(here, posts.c.post == post))
+        insert_all(tx, posts, ({"incident_id": incident_id, "user_id": user.id, "post": post} for user in chosen))
+        act = actor.act(installation.clock())
+        record(tx, act.event("post.filled", incident_id, post=post, users=[user.name for user in chosen]))
 
 
 def close_incident(installation: Installation, actor: Actor, incident_id: int) -> Closed:

@@ -30,7 +30,7 @@ def ask_who(installation: Installation, preface: str = "") -> Script:
 
 
 def employee_number_keyed(installation: Installation, digits: str) -> Script:
-    action = Hooks(installation.settings).url("pin", employee=digits[:20].replace("*", ""))
+    action = Hooks(installation.settings).url("pin", employee=digits[:20])
     return Script("Enter your PIN, then pound.", action, digits=None, times=2, then="Goodbye.")
 
 

@@ -23,6 +23,7 @@ from callout.store.tables import attempts, replies, reviews
 from callout.telephony.carrier import InboundText
 from services.tracker.answers import apply_answer
 from services.tracker.confirmations import ask_to_clarify, confirm, send_back
+from services.tracker.links import text_link
 from services.tracker.routing import Choice, chosen, labels, narrow, remember_question
 from services.tracker.standing import Case, open_cases
 
@@ -120,6 +121,10 @@ def _read(installation: Installation, body: str, cases: list[Case]) -> Reading:
 def _act_on(tx: sa.Connection, installation: Installation, reply: Row, reading: Reading, cases: list[Case]) -> None:
     if reading.meaning in _ASKS_NOTHING:
         return
+    if reading.meaning is Meaning.LINK:
+        for case in narrow(cases, reading.meaning, reply.sent_at):
+            text_link(tx, installation, case, reply.number, labels(cases)[case.response.id])
+        return
     if reading.meaning is not Meaning.OPT_OUT and (choice := chosen(tx, reply, cases)):
         picked = _read_choice(installation, choice, reply)
         if picked.meaning not in (Meaning.UNCLEAR, Meaning.OPT_OUT, *_ASKS_NOTHING):
@@ -165,7 +170,9 @@ def _about_something_else(tx: sa.Connection, reply: Row, cases: list[Case]) -> b
     last = tx.execute(
         sa.select(attempts.c.response_id)
         .where(attempts.c.number == reply.number, attempts.c.started_at <= reply.sent_at + _ROUNDING)
-        .where(attempts.c.channel == Channel.SMS, attempts.c.purpose.in_([Purpose.NOTICE, Purpose.ALERT]))
+        .where(
+            attempts.c.channel == Channel.SMS, attempts.c.purpose.in_([Purpose.NOTICE, Purpose.ALERT, Purpose.APPROVAL])
+        )
         .where(attempts.c.state != State.FAILED)
         .order_by(attempts.c.started_at.desc(), attempts.c.id.desc())
         .limit(1)

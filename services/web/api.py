@@ -7,11 +7,12 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, ConfigDict
 
 from callout.domain.responses import Status
+from services.intake import approvals
 from services.intake.orders import Placed, place_order
 from services.intake.preview import Preview, preview_order
 from services.intake.radio import radio_script
 from services.intake.request import Label, OrderRequest
-from services.reports.call_out_list import as_csv, call_out_list
+from services.reports.call_out_list import Line, as_csv, call_out_list
 from services.tracker import entries, follow_up, incidents
 from services.tracker.board import Board, board
 from services.tracker.history import Contact, contact_history
@@ -21,13 +22,16 @@ from services.web.problems import Problem
 router = APIRouter(prefix="/api/v1", responses={"4XX": {"model": Problem}, 503: {"model": Problem}})
 
 
+Key = Annotated[str | None, Header()]
+
+
 class Retry(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     people: list[Label] = []
 
 
-class Retried(BaseModel):
+class Counted(BaseModel):
     people: int
 
 
@@ -36,9 +40,7 @@ class Recorded(BaseModel):
 
 
 @router.post("/orders", status_code=201)
-def give_an_order(
-    here: Here, user: TokenUser, order: OrderRequest, idempotency_key: Annotated[str | None, Header()] = None
-) -> Placed:
+def give_an_order(here: Here, user: TokenUser, order: OrderRequest, idempotency_key: Key = None) -> Placed:
     """Chief or designee only. Repeating a request returns the first order and sends nothing."""
     return place_order(here, user, order, idempotency_key)
 
@@ -47,6 +49,29 @@ def give_an_order(
 def preview_an_order(here: Here, user: TokenUser, order: OrderRequest) -> Preview:
     """Stores and sends nothing."""
     return preview_order(here, user, order)
+
+
+@router.post("/drafts", status_code=201)
+def put_an_order_to_the_chief(
+    here: Here, user: TokenUser, order: OrderRequest, idempotency_key: Key = None, authority: Label = ""
+) -> approvals.Submitted:
+    """Dispatchers only. With `authority`, a user's name, it goes out at once on their spoken word."""
+    return approvals.submit_draft(here, user, order, idempotency_key, authority)
+
+
+@router.get("/drafts/{draft_id}")
+def get_draft(here: Here, user: TokenUser, draft_id: Id) -> approvals.Submitted:
+    return approvals.get_draft(here, user, draft_id)
+
+
+@router.post("/drafts/{draft_id}/approve")
+def approve_or_confirm_a_draft(here: Here, user: TokenUser, draft_id: Id) -> approvals.Submitted:
+    return approvals.decide(here, user, draft_id, agreed=True)
+
+
+@router.post("/drafts/{draft_id}/reject")
+def reject_or_disown_a_draft(here: Here, user: TokenUser, draft_id: Id) -> approvals.Submitted:
+    return approvals.decide(here, user, draft_id, agreed=False)
 
 
 @router.get("/incidents")
@@ -81,8 +106,8 @@ def get_contact_history(here: Here, user: TokenUser, incident_id: int, employee_
 
 
 @router.post("/incidents/{incident_id}/retry")
-def try_the_unreached_again(here: Here, user: TokenUser, incident_id: int, retry: Retry | None = None) -> Retried:
-    return Retried(people=follow_up.try_again(here, user, incident_id, retry.people if retry else ()))
+def try_the_unreached_again(here: Here, user: TokenUser, incident_id: int, retry: Retry | None = None) -> Counted:
+    return Counted(people=follow_up.try_again(here, user, incident_id, retry.people if retry else ()))
 
 
 @router.post("/incidents/{incident_id}/tours", status_code=201)
@@ -95,10 +120,25 @@ def check_out(here: Here, user: TokenUser, incident_id: int, entry: entries.Chec
     return entries.check_out(here, user, incident_id, entry)
 
 
+@router.post("/incidents/{incident_id}/guests", status_code=201)
+def check_in_a_guest(here: Here, user: TokenUser, incident_id: int, guest: entries.Guest) -> entries.Tour:
+    """Mutual-aid staff, or a walk-in who is not on the roster."""
+    return entries.check_in_guest(here, user, incident_id, guest)
+
+
+@router.post("/incidents/{incident_id}/assignments")
+def assign(here: Here, user: TokenUser, incident_id: int, entry: entries.Assignment) -> Counted:
+    return Counted(people=entries.assign(here, user, incident_id, entry))
+
+
 @router.get("/incidents/{incident_id}/call-out-list.csv", response_class=PlainTextResponse)
 def get_call_out_list(here: Here, user: TokenUser, incident_id: int) -> Response:
+    return csv_download(call_out_list(here, user, incident_id), incident_id)
+
+
+def csv_download(lines: list[Line], incident_id: int) -> Response:
     saved_as = {"Content-Disposition": f'attachment; filename="call-out-list-{incident_id}.csv"'}
-    return Response(as_csv(call_out_list(here, user, incident_id)), media_type="text/csv", headers=saved_as)
+    return Response(as_csv(lines), media_type="text/csv", headers=saved_as)
 
 
 @router.get("/incidents/{incident_id}/radio-script", response_class=PlainTextResponse)

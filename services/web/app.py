@@ -5,13 +5,17 @@ from contextlib import asynccontextmanager
 from importlib.metadata import version
 
 from fastapi import FastAPI, Response
+from fastapi.staticfiles import StaticFiles
 
 from callout.installation import Installation
 from callout.telephony.carrier import Carrier
 from services.tracker.health import Health, health
 from services.web import api, webhooks
+from services.web.failures import handle_errors
+from services.web.headers import SafetyHeaders
 from services.web.limits import SizeLimit
-from services.web.problems import handle_errors
+from services.web.pages import ROUTERS
+from services.web.pages.feed import Feed
 
 
 def create_app(installation: Installation) -> FastAPI:
@@ -22,12 +26,26 @@ def create_app(installation: Installation) -> FastAPI:
         await app.state.carrier.close()
 
     # FastAPI's own documentation pages load scripts from outside, so only /openapi.json is served.
-    app = FastAPI(title="Callout", version=version("callout"), lifespan=lifespan, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="Callout",
+        version=version("callout"),
+        lifespan=lifespan,
+        separate_input_output_schemas=False,
+        docs_url=None,
+        redoc_url=None,
+    )
     app.state.installation = installation
+    app.state.feed = Feed(installation)
+    # The address of a page to show beside every other. The demo puts its simulated phone there.
+    app.state.beside = None
     app.add_middleware(SizeLimit)
+    app.add_middleware(SafetyHeaders, https=installation.settings.public_url.startswith("https:"))
     handle_errors(app)
     app.include_router(webhooks.router)
     app.include_router(api.router)
+    for router in ROUTERS:
+        app.include_router(router, include_in_schema=False)
+    app.mount("/static", StaticFiles(packages=[("services.web", "static")]))
 
     @app.get("/healthz")
     def healthz(response: Response) -> Health:

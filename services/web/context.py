@@ -23,12 +23,14 @@ Id = Annotated[int, Path(ge=0, le=LARGEST_ID)]
 
 
 def _token_user(
+    request: Request,
     installation: Here,
     credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))],
 ) -> Actor:
     if credentials is None:
         raise Unauthenticated("Send an API token in the header Authorization: Bearer TOKEN.")
-    return bearer(installation, credentials.credentials)
+    request.state.actor = actor = bearer(installation, credentials.credentials)
+    return actor
 
 
 TokenUser = Annotated[Actor, Depends(_token_user)]

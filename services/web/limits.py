@@ -3,9 +3,11 @@
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
+from rosters.sheets import MOST_BYTES
 from services.web.problems import problem
 
-_WEBHOOK_BYTES, _OTHER_BYTES = 64 * 1024, 1024 * 1024
+_USUAL = 1024 * 1024
+_SPECIAL = {"/twilio/": 64 * 1024, "/roster/import": MOST_BYTES + _USUAL}
 
 
 class SizeLimit:
@@ -15,7 +17,7 @@ class SizeLimit:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        most = _WEBHOOK_BYTES if scope["path"].startswith("/twilio/") else _OTHER_BYTES
+        most = next((size for start, size in _SPECIAL.items() if scope["path"].startswith(start)), _USUAL)
         detail = f"The request is larger than {most // 1024:,} KB."
         if int(dict(scope["headers"]).get(b"content-length", 0)) > most:
             return await problem(413, detail)(scope, receive, send)

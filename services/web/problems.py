@@ -4,10 +4,8 @@ from collections.abc import Mapping, Sequence
 from http import HTTPStatus
 from typing import Any
 
-from fastapi import FastAPI, Request, Response
-from fastapi.exceptions import RequestValidationError
+from fastapi import Response
 from pydantic import BaseModel
-from starlette.exceptions import HTTPException
 
 from callout.domain import errors
 
@@ -52,28 +50,13 @@ def _printable(text: str) -> str:
     return text.encode(errors="replace").decode()
 
 
-def _field_error(found: Mapping[str, Any]) -> FieldError:
+def _field_error(found: Mapping[str, Any], skip: int) -> FieldError:
     if found["type"] == "json_invalid":
         return FieldError(field="body", message=f"This is not valid JSON: {found['ctx']['error']}.")
-    field = ".".join(map(str, found["loc"][1:])) or "body"
+    field = ".".join(map(str, found["loc"][skip:])) or "body"
     return FieldError(field=_printable(field), message=errors.explain(found))
 
 
-def handle_errors(app: FastAPI) -> None:
-    @app.exception_handler(errors.CalloutError)
-    async def refused(_: Request, error: errors.CalloutError) -> Response:
-        fields = [FieldError(field=error.field, message=error.message)] if error.field else []
-        return problem(status_of(error), str(error), fields)
-
-    @app.exception_handler(RequestValidationError)
-    async def malformed(_: Request, error: RequestValidationError) -> Response:
-        fields = [_field_error(found) for found in error.errors()[:20]]
-        return problem(422, " ".join(f"{each.field}: {each.message}" for each in fields), fields)
-
-    @app.exception_handler(HTTPException)
-    async def unrouted(_: Request, error: HTTPException) -> Response:
-        return problem(error.status_code, error.detail, headers=error.headers)
-
-    @app.exception_handler(Exception)
-    async def broken(_: Request, error: Exception) -> Response:
-        return problem(500, "Callout failed unexpectedly. The server's log has the details.")
+def field_errors(found: Sequence[Any], *, skip: int = 0) -> list[FieldError]:
+    """From pydantic's errors. `skip` drops leading parts of each location, such as FastAPI's "body"."""
+    return [_field_error(each, skip) for each in found[:20]]

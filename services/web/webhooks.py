@@ -13,9 +13,11 @@ from callout.telephony.carrier import Carrier, CarrierError
 from callout.telephony.codes import status_report
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import NO_REPLY, Script, render
+from services.intake import by_phone
 from services.tracker import calls, phone_in
 from services.tracker.statuses import record_status
 from services.tracker.texts import receive_text
+from services.web import phone_menu
 from services.web.context import LARGEST_ID, Here
 
 log = structlog.get_logger()
@@ -93,14 +95,33 @@ def estimate(here: Here, form: Form, response: Id, heard: MaybeId = None) -> Res
 
 @router.post("/voice")
 def their_call(here: Here, form: Form) -> Response:
-    return _say(
-        phone_in.call_received(here, form["From"], forged=form["StirVerstat"].startswith("TN-Validation-Failed"))
-    )
+    return _say(phone_menu.greet(here, form["From"], forged=form["StirVerstat"].startswith("TN-Validation-Failed")))
+
+
+@router.post("/purpose")
+def purpose(here: Here, form: Form, user: Id) -> Response:
+    return _say(phone_menu.purpose_keyed(here, user, form["From"], form["Digits"]))
+
+
+@router.post("/authority")
+def approval_call(here: Here, form: Form, user: Id) -> Response:
+    return _say(by_phone.ask_pin(here, user))
+
+
+@router.post("/authority/pin")
+def order_pin(here: Here, form: Form, user: Id) -> Response:
+    caller = form["From"] if form["Direction"] == "inbound" else form["To"]
+    return _say(by_phone.pin_keyed(here, user, form["Digits"], caller))
+
+
+@router.post("/authority/act")
+def order_key(here: Here, form: Form, user: Id, step: str, item: Id = 0) -> Response:
+    return _say(by_phone.key_pressed(here, user, step, item, form["Digits"], form["CallSid"]))
 
 
 @router.post("/employee")
 def employee_number(here: Here, form: Form) -> Response:
-    return _say(phone_in.employee_number_keyed(here, form["Digits"]))
+    return _say(phone_menu.employee_number_keyed(here, form["Digits"]))
 
 
 @router.post("/pin")

@@ -22,13 +22,16 @@ from callout.store.roster import save_people
 from callout.store.tables import attempts
 from rosters.importer import import_roster
 from services.accounts.access import CONSOLE, Role
+from services.accounts.sessions import open_session
 from services.accounts.tokens import create_token
-from services.accounts.users import add_user
+from services.accounts.users import add_user, find_user
 from services.cli.processes import listen, web_server
 from services.simulator.account import Account
 from services.simulator.server import Simulator
 from services.tracker.texts import recover_texts
+from services.web.app import create_app
 from tests.support.phones import Phone
+from tests.support.visitor import Visitor
 from workers.worker import Worker
 
 # 14:00 on a Wednesday in Chicago.
@@ -64,28 +67,38 @@ class Officer:
 
 
 class Agency:
-    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, **settings):
+    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, **settings):
         self.clock, self._stack = Clock(start), stack
         listener = stack.enter_context(listen("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         self.twilio = stack.enter_context(Simulator(Account(**carrier or {}), lambda: self.clock().timestamp()))
         self.twilio.point_at(self.url)
         self.faults = self.twilio.faults
-        self.installation = Installation.open(Settings(**settings_for(self.twilio, self.url) | settings), self.clock)
+        given = {
+            name: value for name, value in (settings_for(self.twilio, self.url) | settings).items() if value is not None
+        }
+        self.installation = Installation.open(Settings(**given), self.clock)
         stack.callback(self.installation.db.close)
         self.worker = Worker(self.installation, redis_url, recover_texts)
         stack.callback(self.worker.stop)
-        stack.enter_context(web_server(self.installation, listener))
+        self.app = create_app(self.installation)
+        stack.enter_context(web_server(self.installation, listener, self.app))
         self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
         self._users = itertools.count(1)
         self._serial, self._phones, self._paused = itertools.count(1), {}, False
-        self.chief = self.user("chief", name="Chief Vale")
+        self.chief = self.user("chief", name="Chief Vale") if chief else None
         self.settle()
 
-    def user(self, role, division="", name=None):
+    def user(self, role, division="", name=None, password=None, officer=None):
         name = name or f"{role} {next(self._users)}"
-        add_user(self.installation, CONSOLE, name, Role(role), division)
+        add_user(self.installation, CONSOLE, name, Role(role), division, password, officer.number if officer else "")
         return User(self, name, create_token(self.installation, CONSOLE, name))
+
+    def visitor(self):
+        """A browser without JavaScript, not signed in."""
+        return Visitor(
+            self, self._stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
+        )
 
     def phone(self, number):
         return self._phones.setdefault(number, Phone(self, number))
@@ -175,6 +188,17 @@ class User:
         answer = self.agency.http.post(f"/api/v1{path}", json=body, headers=headers)
         self.agency.settle()
         return answer
+
+    def session(self):
+        """The cookie of a new session, without the cost of a password."""
+        installation = self.agency.installation
+        with installation.db.write() as tx:
+            return open_session(tx, find_user(tx, self.name).id, installation.clock())
+
+    def browser(self):
+        visitor = self.agency.visitor()
+        visitor.http.cookies.set("callout", self.session(), domain="127.0.0.1")
+        return visitor
 
     def orders(self, **body):
         answer = self.post("/orders", body)

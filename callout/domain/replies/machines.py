@@ -59,6 +59,8 @@ def read_machine(text: str) -> Meaning | None:
     keyword = text.strip(" .!")
     if keyword in _OPT_OUT:
         return Meaning.OPT_OUT
+    if keyword == "link":
+        return Meaning.LINK
     if keyword in _OPT_IN:
         return Meaning.OPT_IN
     if _AUTOMATIC.search(text) or (_DRIVING.match(text) and _CANNED.search(text) and not _OWN_WORDS.search(text)):

@@ -19,6 +19,8 @@ class Meaning(StrEnum):
     UNABLE = "unable"
     HERE = "here"
     OUT = "out"
+    # A request for the officer's private page.
+    LINK = "link"
     UNCLEAR = "unclear"
     AUTOMATIC = "automatic"
     OPT_OUT = "opt_out"

@@ -103,6 +103,8 @@ def upgrade() -> None:
         sa.Column("leave_from", sa.Date(), nullable=True),
         sa.Column("leave_until", sa.Date(), nullable=True),
         sa.Column("pin_hash", sa.Text(), nullable=True),
+        sa.Column("inactive", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("guest_from", sa.Text(), server_default="", nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_people")),
         sa.UniqueConstraint("employee_number", name=op.f("uq_people_employee_number")),
     )
@@ -120,6 +122,33 @@ def upgrade() -> None:
     )
     op.create_index("ix_replies_number", "replies", ["number", "sent_at"], unique=False)
     op.create_table(
+        "templates",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), nullable=False),
+        sa.Column("request", sa.JSON(), nullable=False),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_templates")),
+    )
+    op.create_table(
+        "phones",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("extension", sa.Text(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_phones_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_phones")),
+    )
+    op.create_index(op.f("ix_phones_number"), "phones", ["number"], unique=False)
+    op.create_index(op.f("ix_phones_person_id"), "phones", ["person_id"], unique=False)
+    op.create_table(
+        "questions",
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("reply_id", sa.Integer(), nullable=False),
+        sa.Column("options", sa.JSON(), nullable=False),
+        sa.ForeignKeyConstraint(["reply_id"], ["replies.id"], name=op.f("fk_questions_reply_id")),
+        sa.PrimaryKeyConstraint("number", name=op.f("pk_questions")),
+    )
+    op.create_table(
         "users",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -127,7 +156,18 @@ def upgrade() -> None:
         sa.Column("role", sa.Text(), nullable=False),
         sa.Column("division", sa.Text(), server_default="", nullable=False),
         sa.Column("password_hash", sa.Text(), nullable=True),
+        sa.Column("password_set_at", sa.DateTime(), nullable=True),
         sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("disabled", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=True),
+        sa.Column("order_pin_hash", sa.Text(), nullable=True),
+        sa.Column("designee_until", sa.DateTime(), nullable=True),
+        sa.Column("role_before", sa.Text(), server_default="", nullable=False),
+        sa.Column("failures", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("locked_at", sa.DateTime(), nullable=True),
+        sa.Column("totp_secret", sa.Text(), nullable=True),
+        sa.Column("totp_last_step", sa.Integer(), server_default="0", nullable=False),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_users_person_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_users")),
         sa.UniqueConstraint("name_key", name=op.f("uq_users_name_key")),
     )
@@ -139,6 +179,8 @@ def upgrade() -> None:
         sa.Column("description", sa.Text(), server_default="", nullable=False),
         sa.Column("user_id", sa.Integer(), nullable=False),
         sa.Column("authorized_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("entered_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("spoken", sa.Boolean(), server_default=sa.false(), nullable=False),
         sa.Column("created_at", sa.DateTime(), nullable=False),
         sa.Column("idempotency_key", sa.Text(), nullable=True),
         sa.Column("fingerprint", sa.Text(), server_default="", nullable=False),
@@ -164,25 +206,39 @@ def upgrade() -> None:
         postgresql_where=sa.text("wave_due_at IS NOT NULL"),
     )
     op.create_table(
-        "phones",
+        "posts",
         sa.Column("id", sa.Integer(), nullable=False),
-        sa.Column("person_id", sa.Integer(), nullable=False),
-        sa.Column("number", sa.Text(), nullable=False),
-        sa.Column("kind", sa.String(32), nullable=False),
-        sa.Column("extension", sa.Text(), nullable=True),
-        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_phones_person_id")),
-        sa.PrimaryKeyConstraint("id", name=op.f("pk_phones")),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("post", sa.String(32), nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_posts_incident_id")),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_posts_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_posts")),
     )
-    op.create_index(op.f("ix_phones_number"), "phones", ["number"], unique=False)
-    op.create_index(op.f("ix_phones_person_id"), "phones", ["person_id"], unique=False)
+    op.create_index(op.f("ix_posts_incident_id"), "posts", ["incident_id"], unique=False)
     op.create_table(
-        "questions",
-        sa.Column("number", sa.Text(), nullable=False),
-        sa.Column("reply_id", sa.Integer(), nullable=False),
-        sa.Column("options", sa.JSON(), nullable=False),
-        sa.ForeignKeyConstraint(["reply_id"], ["replies.id"], name=op.f("fk_questions_reply_id")),
-        sa.PrimaryKeyConstraint("number", name=op.f("pk_questions")),
+        "recovery_codes",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_recovery_codes_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_recovery_codes")),
     )
+    op.create_index(op.f("ix_recovery_codes_user_id"), "recovery_codes", ["user_id"], unique=False)
+    op.create_table(
+        "sessions",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("user_id", sa.Integer(), nullable=False),
+        sa.Column("awaits_code", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("active_at", sa.DateTime(), nullable=False),
+        sa.Column("watched_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_sessions_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_sessions")),
+        sa.UniqueConstraint("digest", name=op.f("uq_sessions_digest")),
+    )
+    op.create_index(op.f("ix_sessions_user_id"), "sessions", ["user_id"], unique=False)
     op.create_table(
         "tokens",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -193,6 +249,23 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_tokens_user_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tokens")),
         sa.UniqueConstraint("digest", name=op.f("uq_tokens_digest")),
+    )
+    op.create_table(
+        "drafts",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("request", sa.JSON(), nullable=False),
+        sa.Column("idempotency_key", sa.Text(), nullable=True),
+        sa.Column("drafted_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("created_at", sa.DateTime(), nullable=False),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("authority_id", sa.Integer(), nullable=True),
+        sa.Column("order_id", sa.Integer(), nullable=True),
+        sa.Column("decided_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("asked", sa.JSON(), nullable=True),
+        sa.ForeignKeyConstraint(["authority_id"], ["users.id"], name=op.f("fk_drafts_authority_id")),
+        sa.ForeignKeyConstraint(["order_id"], ["orders.id"], name=op.f("fk_drafts_order_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_drafts")),
+        sa.UniqueConstraint("idempotency_key", name=op.f("uq_drafts_idempotency_key")),
     )
     op.create_table(
         "notices",
@@ -262,8 +335,18 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_events_response_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_events")),
     )
-    op.create_index(op.f("ix_events_incident_id"), "events", ["incident_id"], unique=False)
+    op.create_index("ix_events_incident", "events", ["incident_id", "id"], unique=False)
     op.create_index(op.f("ix_events_response_id"), "events", ["response_id"], unique=False)
+    op.create_table(
+        "links",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("expires_at", sa.DateTime(), nullable=False),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_links_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_links")),
+        sa.UniqueConstraint("digest", name=op.f("uq_links_digest")),
+    )
     op.create_table(
         "recipients",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -343,11 +426,13 @@ def upgrade() -> None:
         sa.Column("incident_id", sa.Integer(), nullable=True),
         sa.Column("response_id", sa.Integer(), nullable=True),
         sa.Column("recipient_id", sa.Integer(), nullable=True),
+        sa.Column("draft_id", sa.Integer(), nullable=True),
         sa.Column("purpose", sa.String(32), nullable=False),
         sa.Column("channel", sa.String(32), nullable=False),
         sa.Column("number", sa.Text(), nullable=False),
         sa.Column("extension", sa.Text(), nullable=True),
         sa.Column("body", sa.Text(), server_default="", nullable=False),
+        sa.Column("keys_to", sa.Text(), server_default="", nullable=False),
         sa.Column("units", sa.Integer(), server_default="0", nullable=False),
         sa.Column("priority", sa.Integer(), server_default="0", nullable=False),
         sa.Column("position", sa.Integer(), server_default="0", nullable=False),
@@ -367,10 +452,19 @@ def upgrade() -> None:
         sa.Column("status", sa.Text(), server_default="", nullable=False),
         sa.Column("cause", sa.String(32), nullable=True),
         sa.Column("error_code", sa.Integer(), nullable=True),
+        sa.ForeignKeyConstraint(["draft_id"], ["drafts.id"], name=op.f("fk_attempts_draft_id")),
         sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_attempts_incident_id")),
         sa.ForeignKeyConstraint(["recipient_id"], ["recipients.id"], name=op.f("fk_attempts_recipient_id")),
         sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_attempts_response_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_attempts")),
+    )
+    op.create_index(
+        "ix_attempts_draft",
+        "attempts",
+        ["draft_id"],
+        unique=False,
+        sqlite_where=sa.text("draft_id IS NOT NULL"),
+        postgresql_where=sa.text("draft_id IS NOT NULL"),
     )
     op.create_index(
         "ix_attempts_due",

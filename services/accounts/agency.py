@@ -1,0 +1,81 @@
+"""The agency's own details, and the one-time link through which a new installation gets them and its first user."""
+
+import secrets
+from collections.abc import Mapping
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from callout.domain.errors import Invalid, NotFound
+from callout.installation import STORED, Installation
+from callout.store.documents import read_document, write_document
+from callout.store.events import Act, record
+from callout.store.tables import users
+from services.accounts.access import Actor, Right, Role
+from services.accounts.passwords import digest
+from services.accounts.sessions import open_session
+from services.accounts.users import insert_user, new_user
+
+_LINK_LASTS = timedelta(hours=24)
+
+
+def save_agency(installation: Installation, actor: Actor, values: Mapping[str, object]) -> None:
+    actor.require(Right.ADMINISTER)
+    with installation.db.write() as tx:
+        _save(tx, installation, values, actor.act(installation.clock()))
+
+
+def _save(tx: sa.Connection, installation: Installation, values: Mapping[str, object], act: Act) -> None:
+    changeable = {name: values[name] for name in STORED if name in values and not installation.is_fixed(name)}
+    for name in ("agency_name", "timezone"):
+        if not str(changeable.get(name, "kept")).strip():
+            raise Invalid("This is required.", field=name)
+    before = installation.settings
+    installation.store_settings(tx, changeable)
+    changed = {
+        name: new for name in changeable if (new := getattr(installation.settings, name)) != getattr(before, name)
+    }
+    record(tx, act.event("settings.changed", **changed))
+
+
+def _has_users(tx: sa.Connection) -> bool:
+    return tx.scalar(sa.select(users.c.id).limit(1)) is not None
+
+
+def first_run_link(installation: Installation) -> str | None:
+    """A new link while there are no users. It works for a day, or until the first user is made."""
+    token = secrets.token_urlsafe(24)
+    with installation.db.write() as tx:
+        if _has_users(tx):
+            return None
+        write_document(tx, f"setup:{digest(token)}", (installation.clock() + _LINK_LASTS).isoformat())
+    return f"{installation.settings.public_url}/setup/{token}"
+
+
+def _require_link(tx: sa.Connection, installation: Installation, token: str) -> None:
+    ends = read_document(tx, f"setup:{digest(token)}")
+    if _has_users(tx) or ends is None or installation.clock() > datetime.fromisoformat(ends):
+        raise NotFound(
+            "This link has been used or has expired. With no users yet, restarting Callout prints a new one."
+        )
+
+
+def check_link(installation: Installation, token: str) -> None:
+    with installation.db.read() as tx:
+        _require_link(tx, installation, token)
+
+
+def set_up_agency(installation: Installation, token: str, values: Mapping[str, object]) -> None:
+    with installation.db.write() as tx:
+        _require_link(tx, installation, token)
+        _save(tx, installation, values, Act(installation.clock(), "first run", "page"))
+
+
+def set_up_admin(installation: Installation, token: str, name: str, password: str) -> str:
+    """Uses up the link. Returns a session cookie for the new admin."""
+    check_link(installation, token)
+    values = new_user(installation, name, Role.ADMIN, "", password)
+    with installation.db.write() as tx:
+        _require_link(tx, installation, token)
+        now = installation.clock()
+        return open_session(tx, insert_user(tx, values, "", Act(now, "first run", "page")).id, now)

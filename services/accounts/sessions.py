@@ -1,0 +1,105 @@
+"""Signed-in browsers, and their time-outs."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from enum import Enum, auto
+
+import sqlalchemy as sa
+
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.events import record
+from callout.store.incidents import is_open
+from callout.store.tables import incidents, sessions, users
+from services.accounts.access import Actor
+from services.accounts.passwords import digest
+from services.accounts.users import as_actor
+
+_TIME_FOR_CODE = timedelta(minutes=10)
+# Activity is noted this seldom, so that looking at pages is not a stream of writes.
+_NOTED_EVERY = timedelta(seconds=30)
+_LONGEST_WATCH = timedelta(days=14)
+
+
+class Stage(Enum):
+    AWAITS_CODE = auto()
+    MUST_ADD_TWO_STEP = auto()
+    MUST_CHANGE_PASSWORD = auto()
+    SIGNED_IN = auto()
+    # Timed out, but with the board of an open incident on the screen. It may go on seeing that, and nothing else.
+    WATCHING = auto()
+
+
+@dataclass(frozen=True)
+class Visit:
+    session_id: int
+    actor: Actor
+    stage: Stage
+
+
+def new_cookie() -> str:
+    return secrets.token_urlsafe(32)
+
+
+def open_session(tx: sa.Connection, user_id: int, now: datetime, *, awaits_code: bool = False) -> str:
+    tx.execute(sessions.delete().where(sessions.c.created_at < now - timedelta(days=31)))
+    cookie, times = new_cookie(), {"created_at": now, "active_at": now}
+    tx.execute(sessions.insert(), {"digest": digest(cookie), "user_id": user_id, "awaits_code": awaits_code, **times})
+    return cookie
+
+
+_SESSION = (
+    sa.select(users, *(column.label(f"session_{column.name}") for column in sessions.c))
+    .join(sessions)
+    .where(sessions.c.digest == sa.bindparam("digest"), ~users.c.disabled)
+)
+
+
+def find_visit(
+    installation: Installation, cookie: str, via: str, *, board: int | None = None, active: bool = True
+) -> Visit | None:
+    """`board` is the incident whose board is being asked for. A board updating itself is not `active`."""
+    now = installation.clock()
+    with installation.db.read() as tx:
+        installation.refresh(tx)
+        row = tx.execute(_SESSION, {"digest": digest(cookie)}).first()
+        stage = _stage(tx, installation, row, board) if row else None
+    if row is None or stage is None:
+        return None
+    noted: dict[str, object] = {}
+    if active and stage is not Stage.WATCHING and now - row.session_active_at > _NOTED_EVERY:
+        noted["active_at"] = now
+    watches = board is not None and stage in (Stage.SIGNED_IN, Stage.WATCHING)
+    if watches and (not row.session_watched_at or now - row.session_watched_at > _NOTED_EVERY):
+        noted["watched_at"] = now
+    if noted:
+        with installation.db.write() as tx:
+            tx.execute(sessions.update().where(sessions.c.id == row.session_id).values(noted))
+    return Visit(row.session_id, as_actor(row, via, now), stage)
+
+
+def _stage(tx: sa.Connection, installation: Installation, row: Row, board: int | None) -> Stage | None:
+    settings, now = installation.settings, installation.clock()
+    age, idle = now - row.session_created_at, timedelta(minutes=settings.idle_minutes)
+    if row.session_awaits_code:
+        return Stage.AWAITS_CODE if age < _TIME_FOR_CODE else None
+    if age >= timedelta(hours=settings.session_hours) or now - row.session_active_at >= idle:
+        # Any board will do, so that one browser can keep two incidents up.
+        lately = row.session_watched_at and now - row.session_watched_at < idle and age < _LONGEST_WATCH
+        live = board is not None and lately and tx.scalar(sa.exists().where(incidents.c.id == board, is_open).select())
+        return Stage.WATCHING if live else None
+    if settings.require_two_step and not row.totp_secret:
+        return Stage.MUST_ADD_TWO_STEP
+    if settings.password_days and now - (row.password_set_at or row.created_at) > timedelta(
+        days=settings.password_days
+    ):
+        return Stage.MUST_CHANGE_PASSWORD
+    return Stage.SIGNED_IN
+
+
+def sign_out(installation: Installation, cookie: str, via: str) -> None:
+    with installation.db.write() as tx:
+        if row := tx.execute(_SESSION, {"digest": digest(cookie)}).first():
+            tx.execute(sessions.delete().where(sessions.c.id == row.session_id))
+            record(tx, as_actor(row, via, installation.clock()).act(installation.clock()).event("sign_out"))

@@ -1,0 +1,84 @@
+"""Two-step sign-in: codes from an authenticator app (TOTP), and recovery codes for when the phone is lost."""
+
+import hmac
+import re
+import secrets
+
+import pyotp
+
+from callout.domain.errors import Conflict, Invalid
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.events import record
+from callout.store.tables import recovery_codes, users
+from services.accounts.access import Actor, Right
+from services.accounts.passwords import digest
+from services.accounts.users import end_sessions, find_user
+
+_RECOVERY_CODES = 10
+_UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
+
+
+def new_secret() -> str:
+    return pyotp.random_base32()
+
+
+def app_address(installation: Installation, user_name: str, secret: str) -> str:
+    """What the QR code holds."""
+    return pyotp.TOTP(secret).provisioning_uri(
+        user_name, issuer_name=f"Callout {installation.settings.agency_name}".strip()
+    )
+
+
+def _step_of(installation: Installation, secret: str, code: str) -> int | None:
+    """The 30-second step that the code is for. A phone's clock may be one step out."""
+    app, step = pyotp.TOTP(secret), int(installation.clock().timestamp()) // 30
+    return next(
+        (each for each in (step, step - 1, step + 1) if hmac.compare_digest(app.generate_otp(each), code)), None
+    )
+
+
+def _plain(code: str) -> str:
+    return re.sub(r"[^a-z0-9]", "", code.lower())
+
+
+def turn_on(installation: Installation, actor: Actor, secret: str, code: str) -> list[str]:
+    """Returns the recovery codes, which cannot be shown again."""
+    step = _step_of(installation, secret, _plain(code)) if re.fullmatch("[A-Z2-7]{32}", secret) else None
+    if step is None:
+        raise Invalid("That is not the code that the app shows now.", field="code")
+    codes = [
+        "-".join("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))
+        for _ in range(_RECOVERY_CODES)
+    ]
+    with installation.db.write() as tx:
+        tx.execute(users.update().where(users.c.id == actor.user_id).values(totp_secret=secret, totp_last_step=step))
+        tx.execute(recovery_codes.delete().where(recovery_codes.c.user_id == actor.user_id))
+        tx.execute(recovery_codes.insert(), [{"user_id": actor.user_id, "digest": digest(_plain(c))} for c in codes])
+        record(tx, actor.act(installation.clock()).event("two_step.on", user=actor.name))
+    return codes
+
+
+def turn_off(installation: Installation, by: Actor, user_name: str) -> None:
+    """One's own, unless the agency requires it; or an admin's reset for someone who has lost their phone."""
+    with installation.db.write() as tx:
+        user = find_user(tx, user_name)
+        if user.id != by.user_id:
+            by.require(Right.ADMINISTER)
+            end_sessions(tx, user.id)
+        elif installation.settings.require_two_step:
+            raise Conflict("The agency requires two-step sign-in.")
+        tx.execute(users.update().where(users.c.id == user.id).values(totp_secret=None))
+        tx.execute(recovery_codes.delete().where(recovery_codes.c.user_id == user.id))
+        record(tx, by.act(installation.clock()).event("two_step.off", user=user.name))
+
+
+def accept_code(installation: Installation, user: Row, code: str) -> bool:
+    """Each code works once."""
+    step = _step_of(installation, user.totp_secret, _plain(code)) if user.totp_secret else None
+    with installation.db.write() as tx:
+        if step is not None:
+            unused = users.update().where(users.c.id == user.id, users.c.totp_last_step < step)
+            return bool(tx.execute(unused.values(totp_last_step=step)).rowcount)
+        theirs = (recovery_codes.c.user_id == user.id, recovery_codes.c.digest == digest(_plain(code)))
+        return bool(tx.execute(recovery_codes.delete().where(*theirs)).rowcount)

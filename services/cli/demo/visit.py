@@ -1,0 +1,126 @@
+"""`callout demo`: the sample agency in a browser, with one officer's phone in the visitor's hand."""
+
+import hmac
+import os
+import secrets
+import sys
+import webbrowser
+from functools import partial
+from importlib.resources import files
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, FastAPI, Response
+from fastapi.responses import HTMLResponse
+from fastapi.staticfiles import StaticFiles
+
+from callout.domain.errors import NotFound
+from services.accounts.access import CONSOLE, Role
+from services.accounts.agency import save_agency
+from services.accounts.sessions import Stage, open_session
+from services.accounts.users import actor_named, add_user
+from services.cli.demo.agency import CHIEF, Demo, Pace, sample_agency
+from services.cli.processes import until_stopped
+from services.cli.terminal import note
+from services.intake.request import OrderRequest
+from services.intake.templates import save_template
+from services.simulator.calls import Call
+from services.web.headers import POLICY
+from services.web.pages.page import Anyone, Page
+from services.web.pages.rendering import TEMPLATES
+
+PACE = Pace(segments=12, calls=4, officers=8, silence=20, round_gap=45)
+_PLACES = ["Training Room", "Fire Station 2", "High school gym"]
+_FLOOD = {"incident": "Mill Creek flood", "description": "Flash flooding downtown", "squads": "all", "report_at": "now"}
+_TEMPLATES = {
+    "Flood: everyone in": _FLOOD | {"assembly_point": _PLACES[0], "alternate_assembly_point": _PLACES[1]},
+    "Storm standby": {
+        "incident": "Ice storm",
+        "kind": "standby",
+        "description": "Ice storm due tonight",
+        "squads": ["A", "B"],
+    },
+    "Yearly drill": _FLOOD | {"incident": "Yearly drill", "assembly_point": _PLACES[2], "drill": True},
+}
+
+
+def host() -> None:
+    key = secrets.token_urlsafe(16)
+    with sample_agency(PACE, partial(prepare, key)) as demo:
+        address = f"{demo.installation.settings.public_url}/demo/{key}"
+        note("An invented agency of 120 people. Its phones are simulated, and none will ring. The carrier takes")
+        note(f"{PACE.segments} segments and {PACE.calls} calls a second (the defaults are 3 and 1).")
+        note("Open this address, signed in as its chief. Ctrl+C ends the demo and deletes its data.\n")
+        print(address, flush=True)
+        # With no screen, a text-mode browser would take over the terminal.
+        if sys.platform == "darwin" or os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY"):
+            webbrowser.open(address)
+        until_stopped()
+
+
+def prepare(key: str, demo: Demo, app: FastAPI) -> None:
+    installation = demo.installation
+    save_agency(installation, CONSOLE, {"assembly_points": "\n".join(_PLACES)})
+    chief = actor_named(installation, CHIEF, "demo")
+    for name, order in _TEMPLATES.items():
+        save_template(installation, chief, name, OrderRequest.model_validate(order))
+    add_user(installation, CONSOLE, "Sample Commander", Role.COMMANDER, "Patrol")
+    add_user(installation, CONSOLE, "Sample Sergeant", Role.SUPERVISOR, "Patrol")
+    app.mount("/demo/static", StaticFiles(packages=[("services.cli.demo", "static")]))
+    app.include_router(_phone(demo), include_in_schema=False)
+    app.state.beside = "/demo/phone"
+
+    @app.get("/demo/{given}", include_in_schema=False)
+    def enter(page: Anyone, given: str) -> Response:
+        if not hmac.compare_digest(given.encode(), key.encode()):
+            raise NotFound("Open the address that the demo printed.")
+        assert chief.user_id
+        with installation.db.write() as tx:
+            page.cookie = open_session(tx, chief.user_id, installation.clock())
+        return page.go("/")
+
+
+def _phone(demo: Demo) -> APIRouter:
+    router, twilio = APIRouter(prefix="/demo/phone"), demo.simulator
+    holder = next(person for person in demo.people if person.squad == "A" and person.rank == "Sergeant")
+    number = holder.phones[0].number
+    demo.officers.left_alone |= {phone.number for phone in holder.phones}
+    template = TEMPLATES.from_string(files("services.cli.demo").joinpath("phone.html").read_text(encoding="utf-8"))
+
+    def current_call() -> Call | None:
+        calls = [
+            call
+            for call in list(twilio.calls.by_sid.values())
+            if number in (call.to, call.sender) and call.status != "queued"
+        ]
+        return calls[-1] if calls else None
+
+    def signed_in(page: Anyone) -> Page:
+        page.admit(Stage.SIGNED_IN, active=False)
+        return page
+
+    @router.get("")
+    def screen(page: Annotated[Page, Depends(signed_in)]) -> Response:
+        texts = [
+            text for text in list(twilio.messages.by_sid.values()) if number in (text.to, text.sender) and text.sent
+        ]
+        html = template.render(page=page, holder=holder, number=number, texts=texts, call=current_call())
+        return HTMLResponse(
+            html, headers={"Content-Security-Policy": POLICY.replace("ancestors 'none'", "ancestors 'self'")}
+        )
+
+    @router.post("")
+    def act(page: Annotated[Page, Depends(signed_in)]) -> Response:
+        call = current_call()
+        if words := page["quick"] or page["text"]:
+            twilio.run(twilio.messages.send_from(number, words[:1600]))
+        elif page["do"] == "dial":
+            twilio.run(twilio.calls.dial_from(number))
+        elif call and page["key"]:
+            twilio.run(call.press(page["key"]))
+        elif call and (
+            action := {"answer": call.answer, "voicemail": call.go_to_voicemail, "end": call.hang_up}.get(page["do"])
+        ):
+            twilio.run(action())
+        return page.go("/demo/phone")
+
+    return router

@@ -1,0 +1,200 @@
+"""A dispatcher's order: put to the chief for approval, or sent on the chief's spoken word and confirmed afterward."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+from itertools import cycle
+
+import sqlalchemy as sa
+from pydantic import BaseModel
+
+from callout.domain.attempts import Channel, Purpose
+from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
+from callout.domain.orders import DraftState
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.events import Act, record
+from callout.store.outbox import new_text, withdraw
+from callout.store.roster import phones_of
+from callout.store.tables import attempts, drafts, orders, users
+from services.accounts.access import Actor, Right
+from services.accounts.order_pins import authorities
+from services.accounts.users import as_actor, find_user
+from services.intake.drafting import draft_order
+from services.intake.orders import check_key, place_within
+from services.intake.request import OrderRequest
+
+# After this, what the dispatcher saw may no longer be so.
+_GOES_STALE = timedelta(hours=2)
+_RINGS, _BETWEEN_RINGS = 3, timedelta(minutes=2)
+
+
+class Submitted(BaseModel):
+    """`asked` names those who were texted and rung."""
+
+    id: int
+    state: DraftState
+    request: OrderRequest
+    drafted_by: str
+    created_at: datetime
+    stale: bool
+    authority: str | None
+    decided_by: str
+    incident_id: int | None
+    asked: list[str]
+
+
+def submit_draft(
+    installation: Installation, actor: Actor, request: OrderRequest, key: str | None = None, authority: str = ""
+) -> Submitted:
+    """With `authority`, a chief's or designee's name, it goes out at once on their spoken word."""
+    actor.require(Right.DRAFT)
+    check_key(key)
+    stored = request.model_dump(mode="json", exclude_defaults=True)
+    with installation.db.write() as tx:
+        act = actor.act(installation.clock())
+        waiting = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > act.at - _GOES_STALE)
+        earlier = tx.execute(sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting)).all()
+        if same := [row for row in earlier if row.request == stored]:
+            return _describe(tx, installation, same[0].id)
+        if key and earlier:
+            raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
+        drill = draft_order(tx, installation, request).drill
+        values = {"request": stored, "idempotency_key": key, "drafted_by": actor.name, "created_at": act.at}
+        draft = tx.execute(drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING}).one()
+        record(tx, act.event("draft.submitted", draft=draft.id, description=request.description))
+        if authority:
+            _send_on_word(tx, installation, actor, draft, authority)
+        else:
+            _ask(tx, installation, draft, authorities(tx, installation), drill, act, sent=False)
+        return _describe(tx, installation, draft.id)
+
+
+def send_on_spoken_authority(installation: Installation, actor: Actor, draft_id: int, authority: str) -> Submitted:
+    """For a draft that is waiting, when the chief has said yes by phone or radio instead."""
+    actor.require(Right.DRAFT)
+    with installation.db.write() as tx:
+        draft = _get(tx, draft_id)
+        if draft.state is not DraftState.SPOKEN:
+            _require_waiting(installation, draft)
+            _send_on_word(tx, installation, actor, draft, authority)
+        return _describe(tx, installation, draft_id)
+
+
+def _send_on_word(tx: sa.Connection, installation: Installation, actor: Actor, draft: Row, authority: str) -> None:
+    if not installation.settings.allow_spoken_authority:
+        raise Forbidden("This agency does not allow orders on spoken authority. Ask for approval instead.")
+    user, act = find_user(tx, authority), actor.act(installation.clock())
+    if user.id not in {each.id for each in authorities(tx, installation)}:
+        raise Invalid(f"{user.name} is not a chief or designee.", field="authority")
+    speaker = replace(as_actor(user, actor.via, act.at), via=f"spoken to {actor.name}")
+    request = OrderRequest.model_validate(draft.request)
+    drill = draft_order(tx, installation, request).drill
+    placed = place_within(tx, installation, speaker, request, f"draft-{draft.id}", entered_by=actor.name, spoken=True)
+    _settle(tx, draft, DraftState.SPOKEN, act, order_id=placed.id, authority_id=user.id)
+    _ask(tx, installation, draft, [user], drill, act, sent=True)
+
+
+def decide(installation: Installation, actor: Actor, draft_id: int, *, agreed: bool) -> Submitted:
+    """Approves or rejects a waiting draft, or confirms or disowns an order sent on the actor's spoken word."""
+    actor.require(Right.ORDER)
+    with installation.db.write() as tx:
+        draft, act = _get(tx, draft_id), actor.act(installation.clock())
+        if draft.state is DraftState.SPOKEN:
+            if draft.authority_id != actor.user_id:
+                raise Forbidden("Only the one on whose word it was sent can confirm it.")
+            tx.execute(orders.update().where(orders.c.id == draft.order_id).values(spoken=not agreed))
+            _settle(tx, draft, DraftState.CONFIRMED if agreed else DraftState.DISOWNED, act)
+        elif not (agreed and draft.state in (DraftState.APPROVED, DraftState.CONFIRMED)):
+            _require_waiting(installation, draft)
+            request, placed = OrderRequest.model_validate(draft.request), None
+            if agreed:
+                placed = place_within(
+                    tx, installation, actor, request, f"draft-{draft.id}", entered_by=draft.drafted_by
+                )
+            _settle(
+                tx, draft, DraftState.APPROVED if agreed else DraftState.REJECTED, act, order_id=placed and placed.id
+            )
+        return _describe(tx, installation, draft_id)
+
+
+def withdraw_draft(installation: Installation, actor: Actor, draft_id: int) -> None:
+    actor.require(Right.DRAFT)
+    with installation.db.write() as tx:
+        draft = _get(tx, draft_id)
+        _require_waiting(installation, draft)
+        _settle(tx, draft, DraftState.WITHDRAWN, actor.act(installation.clock()))
+
+
+def get_draft(installation: Installation, actor: Actor, draft_id: int) -> Submitted:
+    actor.require(Right.PREVIEW)
+    with installation.db.read() as tx:
+        return _describe(tx, installation, draft_id)
+
+
+def undecided(installation: Installation, actor: Actor) -> list[Submitted]:
+    """Drafts waiting for approval, and spoken orders waiting to be confirmed. Oldest first."""
+    actor.require(Right.PREVIEW)
+    fresh = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > installation.clock() - _GOES_STALE)
+    query = sa.select(drafts.c.id).where(sa.or_(fresh, drafts.c.state == DraftState.SPOKEN)).order_by(drafts.c.id)
+    with installation.db.read() as tx:
+        return [_describe(tx, installation, draft_id) for draft_id in tx.scalars(query).all()]
+
+
+def _get(tx: sa.Connection, draft_id: int) -> Row:
+    if (draft := tx.execute(sa.select(drafts).where(drafts.c.id == draft_id)).first()) is None:
+        raise NotFound(f"There is no draft {draft_id}.")
+    return draft
+
+
+def _require_waiting(installation: Installation, draft: Row) -> None:
+    if draft.state is not DraftState.WAITING:
+        raise Conflict(f"This draft was already {draft.state} by {draft.decided_by}.")
+    if installation.clock() - draft.created_at > _GOES_STALE:
+        raise Conflict("This draft is more than two hours old. Write the order again.")
+
+
+def _settle(tx: sa.Connection, draft: Row, state: DraftState, act: Act, **values: object) -> None:
+    tx.execute(drafts.update().where(drafts.c.id == draft.id).values(state=state, decided_by=act.actor, **values))
+    withdraw(tx, attempts.c.draft_id == draft.id, act.at)
+    record(tx, act.event(f"draft.{state}", draft=draft.id))
+
+
+def _ask(
+    tx: sa.Connection, installation: Installation, draft: Row, whom: list[Row], drill: bool, act: Act, *, sent: bool
+) -> None:
+    """A text at once, and each of their phones in turn, three calls in all, until someone decides."""
+    request, settings = OrderRequest.model_validate(draft.request), installation.settings
+    link = f"{settings.public_url}/drafts/{draft.id}"
+    text = installation.texts(drill=drill).approval(draft.drafted_by, request.description, link, sent=sent)
+    speech = installation.speech(drill=drill).approval(settings.twilio_from, sent=sent)
+    phones = phones_of(tx, [user.person_id for user in whom if user.person_id], act)
+    for user in (user for user in whom if user.person_id):
+        theirs = phones[user.person_id]
+        for phone in theirs.to_text()[:1]:
+            made = new_text(Purpose.APPROVAL, phone.number, text, act.at, sender=settings.twilio_from, drill=drill)
+            tx.execute(attempts.insert(), made | {"draft_id": draft.id})
+        for turn, phone in zip(range(_RINGS), cycle(theirs.to_call())):
+            made = new_text(Purpose.APPROVAL, phone.number, speech, act.at, sender="", drill=drill)
+            call = {
+                "channel": Channel.VOICE,
+                "extension": phone.extension,
+                "units": 1,
+                "keys_to": f"authority?user={user.id}",
+            }
+            tx.execute(
+                attempts.insert(), made | call | {"draft_id": draft.id, "due_at": act.at + turn * _BETWEEN_RINGS}
+            )
+    asked = [user.name for user in whom if user.person_id and phones[user.person_id].all]
+    tx.execute(drafts.update().where(drafts.c.id == draft.id).values(asked=asked))
+
+
+def _describe(tx: sa.Connection, installation: Installation, draft_id: int) -> Submitted:
+    draft = _get(tx, draft_id)
+    return Submitted(
+        **{name: getattr(draft, name) for name in ("id", "state", "request", "drafted_by", "decided_by")},
+        created_at=installation.local(draft.created_at),
+        stale=draft.state is DraftState.WAITING and installation.clock() - draft.created_at > _GOES_STALE,
+        authority=tx.scalar(sa.select(users.c.name).where(users.c.id == draft.authority_id)),
+        incident_id=tx.scalar(sa.select(orders.c.incident_id).where(orders.c.id == draft.order_id)),
+        asked=draft.asked or [],
+    )

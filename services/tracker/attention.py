@@ -1,0 +1,41 @@
+"""What on a board needs a human."""
+
+from dataclasses import dataclass
+from heapq import nlargest
+
+from callout.domain.responses import SILENT, Status
+from services.tracker.board import Board, PersonResponse
+
+_DRIVERS = 3
+
+
+@dataclass(frozen=True)
+class Attention:
+    """Each ride comes with the likeliest drivers."""
+
+    unreached: list[PersonResponse]
+    missed_latest: list[PersonResponse]
+    rides: list[tuple[PersonResponse, list[PersonResponse]]]
+    overdue: list[PersonResponse]
+    opted_out: list[PersonResponse]
+    unacknowledged: list[PersonResponse]
+
+
+def attention(board: Board) -> Attention:
+    people = board.people
+    drivers = [each for each in people if each.take_home_car and each.status is Status.COMING and not each.needs_ride]
+
+    def drivers_for(rider: PersonResponse) -> list[PersonResponse]:
+        # Callout knows nobody's address, so it offers those going to the same place who answered last.
+        return nlargest(
+            _DRIVERS, drivers, key=lambda each: (each.squad == rider.squad, each.answered_at or board.as_of)
+        )
+
+    return Attention(
+        unreached=[each for each in people if each.status is Status.UNREACHED],
+        missed_latest=[each for each in people if each.out_of_touch and each.status not in SILENT],
+        rides=[(each, drivers_for(each)) for each in people if each.needs_ride],
+        overdue=[each for each in people if each.overdue],
+        opted_out=[each for each in people if each.opted_out],
+        unacknowledged=[e for e in people if e.update_pending and not e.out_of_touch and e.status not in SILENT],
+    )

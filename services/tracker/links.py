@@ -1,0 +1,91 @@
+"""An officer's private page. It needs no account, expires, and answers nothing until a button is pressed."""
+
+import secrets
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Purpose
+from callout.domain.errors import Conflict, NotFound, TooFrequent
+from callout.domain.orders import Notice
+from callout.domain.replies.meaning import Reading
+from callout.domain.responses import Status, Verdict
+from callout.installation import Installation
+from callout.store.events import Act, record
+from callout.store.incidents import get_incident, require_open
+from callout.store.roster import phones_of
+from callout.store.tables import links
+from services.accounts.access import Actor
+from services.accounts.guesses import Limit, may_guess
+from services.accounts.passwords import digest
+from services.tracker.answers import apply_answer
+from services.tracker.confirmations import send_back
+from services.tracker.entries import find_case
+from services.tracker.standing import Case, case_of
+
+
+@dataclass(frozen=True)
+class OwnOrder:
+    """`heard` names the order shown, so that a button pressed on an old page cannot answer a newer one."""
+
+    name: str
+    notice: Notice
+    status: Status
+    acknowledged: bool
+    eta: datetime | None
+    needs_ride: bool
+    heard: int
+    drill: bool
+
+
+def text_link(tx: sa.Connection, installation: Installation, case: Case, number: str, label: str = "") -> None:
+    token, settings = secrets.token_urlsafe(16), installation.settings
+    expires_at = installation.clock() + timedelta(hours=settings.link_hours)
+    tx.execute(links.insert(), {"digest": digest(token), "response_id": case.response.id, "expires_at": expires_at})
+    body = installation.texts(drill=case.response.drill, about=label).link(f"{settings.public_url}/o/{token}")
+    send_back(tx, installation, number, body, Purpose.LINK, case)
+
+
+def send_link(installation: Installation, actor: Actor, incident_id: int, employee_number: str) -> None:
+    """It goes only to the officer's own phone."""
+    with installation.db.write() as tx:
+        act = actor.act(installation.clock())
+        case = find_case(tx, actor, incident_id, employee_number, act.at)
+        require_open(get_incident(tx, incident_id))
+        mobiles = phones_of(tx, [case.response.person_id], act)[case.response.person_id].to_text()
+        if not mobiles or case.response.status is None:
+            raise Conflict(f"{case.name} has not been called, or has no phone that takes texts.")
+        text_link(tx, installation, case, mobiles[0].number)
+        record(tx, act.event("link.sent", incident_id, case.response.id))
+
+
+def _case(tx: sa.Connection, token: str, now: datetime, heard: int | None = None) -> Case:
+    response_id = tx.scalar(
+        sa.select(links.c.response_id).where(links.c.digest == digest(token), links.c.expires_at > now)
+    )
+    case = case_of(tx, response_id, now, heard) if response_id else None
+    if case is None or case.response.closed_at:
+        raise NotFound("This link has expired. If the call-out is still on, text LINK for a new one.")
+    return case
+
+
+def own_order(installation: Installation, token: str) -> OwnOrder:
+    with installation.db.read() as tx:
+        case = _case(tx, token, installation.clock())
+    response, heard = case.response, case.recipient.id if case.recipient else 0
+    state = (case.standing.status, not case.standing.awaiting, response.eta, response.needs_ride)
+    return OwnOrder(case.name, case.notice, *state, heard, response.drill)
+
+
+def answer_by_link(installation: Installation, token: str, heard: int, reading: Reading) -> None:
+    with installation.db.write() as tx:
+        now = installation.clock()
+        case = _case(tx, token, now, heard)
+        if not case.up_to_date:
+            raise Conflict("The order changed while this page was open. Read it, and answer again.")
+        if not may_guess(tx, [Limit(f"link:{case.response.id}", 30, timedelta(minutes=10))], now):
+            raise TooFrequent("Too many answers in a row. Wait a few minutes, or send a text.")
+        outcome = apply_answer(tx, installation, case, reading, Act(now, case.name, "link"))
+    if outcome.verdict is Verdict.REVIEW:
+        raise Conflict(f"That was not recorded. {outcome.why} Speak to your supervisor.")

@@ -1,0 +1,5 @@
+"""The pages. Each is rendered on the server, and each form works without JavaScript."""
+
+from services.web.pages import account, admin, board, check_in, drafts, first_run, home, officer, orders, sign_in
+
+ROUTERS = [each.router for each in (home, sign_in, first_run, account, orders, drafts, board, check_in, officer, admin)]

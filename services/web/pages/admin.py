@@ -1,0 +1,124 @@
+"""Users, settings, importing the roster, and the audit trail."""
+
+from typing import Annotated
+from zoneinfo import available_timezones
+
+from fastapi import APIRouter, Query, Response
+from pydantic import TypeAdapter
+from starlette.datastructures import UploadFile
+
+from callout.domain.errors import Invalid, NotFound, TooLarge
+from callout.domain.times import parse_time
+from callout.installation import STORED
+from rosters.importer import import_roster
+from services.accounts import audit, two_step, users
+from services.accounts.access import Right, Role
+from services.accounts.agency import save_agency
+from services.accounts.tokens import list_tokens, revoke_tokens
+from services.web.context import LARGEST_ID, Id
+from services.web.pages.page import MENDABLE, Page, SignedIn
+
+router = APIRouter()
+
+_USUAL_ZONES = [f"America/{city}" for city in ("New_York", "Chicago", "Denver", "Phoenix", "Los_Angeles", "Anchorage")]
+_OTHER_ZONES = {zone for zone in available_timezones() if zone.startswith(("America/", "Pacific/"))}
+TIME_ZONES = [*_USUAL_ZONES, *sorted(_OTHER_ZONES - set(_USUAL_ZONES))]
+_ROLE = TypeAdapter(Role)
+
+
+def _everyone(page: Page) -> list[users.User]:
+    page.actor.require(Right.ADMINISTER)
+    return users.list_users(page.here)
+
+
+def _user(page: Page, user_id: int) -> users.User:
+    if found := [user for user in _everyone(page) if user.id == user_id]:
+        return found[0]
+    raise NotFound("There is no such user.")
+
+
+@router.get("/admin/users")
+def list_users(page: SignedIn) -> Response:
+    return page.show("users.html", users=_everyone(page))
+
+
+@router.post("/admin/users")
+def add_user(page: SignedIn) -> Response:
+    try:
+        role, password = _ROLE.validate_python(page["role"]), page["password"] or None
+        users.add_user(page.here, page.actor, page["name"], role, page["division"], password, page["employee_number"])
+    except MENDABLE as error:
+        return page.again("users.html", error, users=_everyone(page))
+    return page.go("/admin/users", f"Added {page['name']}.")
+
+
+@router.get("/admin/users/{user_id}")
+def show_user(page: SignedIn, user_id: Id) -> Response:
+    user = _user(page, user_id)
+    return page.show("user.html", user=user, tokens=list_tokens(page.here, page.actor, user.name))
+
+
+@router.post("/admin/users/{user_id}")
+def change_user(page: SignedIn, user_id: Id) -> Response:
+    here, actor, user = page.here, page.actor, _user(page, user_id)
+    match page["do"]:
+        case "unlock":
+            users.unlock(here, actor, user.name)
+        case "password":
+            users.reset_password(here, actor, user.name, page["password"])
+        case "two-step":
+            two_step.turn_off(here, actor, user.name)
+        case "tokens":
+            revoke_tokens(here, actor, user.name)
+        case _:
+            role = _ROLE.validate_python(page["role"])
+            users.change_user(
+                here, actor, user_id, role, page["division"], page["employee_number"], bool(page["disabled"])
+            )
+    return page.back("Saved.")
+
+
+@router.get("/admin/settings")
+def settings_form(page: SignedIn) -> Response:
+    page.actor.require(Right.ADMINISTER)
+    return page.show("settings.html", zones=TIME_ZONES)
+
+
+@router.post("/admin/settings")
+def save_settings(page: SignedIn) -> Response:
+    current = page.here.settings
+    values = {name: bool(page[name]) if isinstance(getattr(current, name), bool) else page[name] for name in STORED}
+    try:
+        save_agency(page.here, page.actor, values)
+    except MENDABLE as error:
+        return page.again("settings.html", error, zones=TIME_ZONES)
+    return page.go("/admin/settings", "Saved.")
+
+
+@router.get("/roster/import")
+def import_form(page: SignedIn) -> Response:
+    page.actor.require(Right.IMPORT)
+    return page.show("import.html", done=None)
+
+
+@router.post("/roster/import")
+def import_file(page: SignedIn) -> Response:
+    page.actor.require(Right.IMPORT)
+    file = page.form.get("file")
+    try:
+        if not isinstance(file, UploadFile) or not file.filename:
+            raise Invalid("Choose a file.", field="file")
+        done = import_roster(page.here, page.actor.act(page.here.clock()), file.file.read())
+    except (Invalid, TooLarge) as error:
+        return page.again("import.html", error, done=None)
+    return page.show("import.html", done=done)
+
+
+@router.get("/audit")
+def audit_trail(
+    page: SignedIn,
+    before: Annotated[int | None, Query(ge=1, le=LARGEST_ID)] = None,
+) -> Response:
+    day = parse_time(f"{page['day']}T12:00Z", page.here.settings.zone, "day").date() if page["day"] else None
+    entries = audit.search_audit(page.here, page.actor, page["words"][:200], day, before)
+    return page.show("audit.html", entries=entries, more=len(entries) == audit.PAGE)

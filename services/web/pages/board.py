@@ -1,0 +1,157 @@
+"""An incident's board, and what a commander does from it."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
+from fastapi.responses import StreamingResponse
+from pydantic import TypeAdapter
+from starlette.concurrency import run_in_threadpool
+
+from callout.domain.errors import Forbidden, NotFound
+from callout.domain.orders import Post
+from callout.domain.responses import PLAIN_STATUS, SILENT
+from services.accounts.access import Actor, Role
+from services.accounts.sessions import Stage, find_visit
+from services.accounts.users import list_users
+from services.intake.radio import radio_script
+from services.intake.request import Label
+from services.reports.call_out_list import call_out_list
+from services.tracker import entries, follow_up, incidents
+from services.tracker.board import PersonResponse, board, viewer
+from services.tracker.history import contact_history
+from services.tracker.links import send_link
+from services.web.api import csv_download
+from services.web.context import Id
+from services.web.pages.feed import Feed
+from services.web.pages.page import Anyone, Page, SignedIn
+from services.web.pages.rendering import FLAGS
+
+router = APIRouter(prefix="/incidents/{incident_id}")
+_WATCHERS = (Stage.SIGNED_IN, Stage.WATCHING)
+
+
+def _watching(page: Anyone, incident_id: Id) -> Page:
+    # Without JavaScript the board reloads itself, which is no sign that anyone is there.
+    page.admit(*_WATCHERS, board=incident_id, active=not page["auto"])
+    return page
+
+
+Watching = Annotated[Page, Depends(_watching)]
+
+
+def _matches(page: Page, person: PersonResponse) -> bool:
+    """`board.js` applies the same test as rows change."""
+    tags = {"", person.status, *(flag for flag in FLAGS if getattr(person, flag))}
+    text = f"{person.name} {person.employee_number} {person.rank} {person.division} {person.assignment}".lower()
+    return (
+        page["show"] in tags
+        and page["squad"] in ("", person.squad or "none")
+        and all(w in text for w in page["q"].lower().split())
+    )
+
+
+async def _show(page: Page, incident_id: int, template: str) -> Response:
+    feed: Feed = page.request.app.state.feed
+    actor = await run_in_threadpool(viewer, page.here, page.actor, incident_id)
+    incident, view = await feed.view(incident_id, actor, fresh=True)
+    shown = [view.rows[number] for number, person in view.people.items() if _matches(page, person)]
+    context = {"incident": incident, "view": view, "shown": shown, "viewer": actor}
+    return await run_in_threadpool(lambda: page.show(template, **context))
+
+
+@router.get("")
+async def live_board(page: Watching, incident_id: Id) -> Response:
+    return await _show(page, incident_id, "board/page.html")
+
+
+@router.get("/wall")
+async def wall_display(page: Watching, incident_id: Id) -> Response:
+    return await _show(page, incident_id, "board/wall.html")
+
+
+@router.get("/feed")
+def feed(page: Anyone, incident_id: Id) -> Response:
+    def check() -> Actor | None:
+        visit = find_visit(page.here, page.cookie, page.via, board=incident_id, active=False)
+        try:
+            return viewer(page.here, visit.actor, incident_id) if visit and visit.stage in _WATCHERS else None
+        except (Forbidden, NotFound):
+            return None
+
+    source: Feed = page.request.app.state.feed
+    events = source.stream(incident_id, check, with_people=not page["wall"])
+    return StreamingResponse(events, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
+
+
+@router.get("/not-reached")
+def not_reached(page: SignedIn, incident_id: int) -> Response:
+    shown = board(page.here, page.actor, incident_id)
+    missing = [person for person in shown.people if person.status in SILENT or person.out_of_touch]
+    missing.sort(key=lambda person: (person.division, person.squad or ""))
+    incident = incidents.describe_incident(page.here, page.actor, incident_id)
+    return page.show("not_reached.html", incident=incident, missing=missing, as_of=shown.as_of)
+
+
+@router.get("/radio")
+def radio(page: SignedIn, incident_id: int) -> Response:
+    script = radio_script(page.here, page.actor, incident_id)
+    return page.show(
+        "radio.html", incident=incidents.describe_incident(page.here, page.actor, incident_id), script=script
+    )
+
+
+@router.get("/call-out-list.csv")
+def download_call_out_list(page: SignedIn, incident_id: int) -> Response:
+    return csv_download(call_out_list(page.here, page.actor, incident_id), incident_id)
+
+
+@router.get("/people/{employee_number:path}")
+def person(page: SignedIn, incident_id: int, employee_number: Label) -> Response:
+    history = contact_history(page.here, page.actor, incident_id, employee_number)
+    shown = board(page.here, page.actor, incident_id)
+    found = next((each for each in shown.people if each.employee_number == employee_number), None)
+    if found is None:
+        raise NotFound("That person has not been called on this incident.")
+    reviews = [review for review in shown.reviews if review.employee_number == employee_number]
+    incident = incidents.describe_incident(page.here, page.actor, incident_id)
+    return page.show("person.html", incident=incident, person=found, history=history, reviews=reviews)
+
+
+@router.post("/answers")
+def record_answer(page: SignedIn, incident_id: int) -> Response:
+    given = {name: page[name] for name in ("employee_number", "status", "note")}
+    minutes = TypeAdapter(int).validate_python(page["eta_minutes"]) if page["eta_minutes"] else None
+    entry = entries.AnswerEntry.model_validate(given | {"eta_minutes": minutes, "needs_ride": bool(page["needs_ride"])})
+    status = entries.record_answer(page.here, page.actor, incident_id, entry)
+    return page.back(f"Recorded as {PLAIN_STATUS[status].lower()}, under your name.")
+
+
+@router.post("/links")
+def text_a_link(page: SignedIn, incident_id: int) -> Response:
+    send_link(page.here, page.actor, incident_id, page["employee_number"])
+    return page.back("Their private link is being texted to them.")
+
+
+@router.post("/retry")
+def retry(page: SignedIn, incident_id: int) -> Response:
+    count = follow_up.try_again(page.here, page.actor, incident_id, page.several("employee_number"))
+    return page.back(f"Trying {count} again.")
+
+
+@router.get("/in-charge")
+def in_charge(page: SignedIn, incident_id: int) -> Response:
+    incident = incidents.describe_incident(page.here, page.actor, incident_id)
+    users = [user for user in list_users(page.here) if user.role is not Role.ADMIN and not user.disabled]
+    return page.show("in_charge.html", incident=incident, users=users)
+
+
+@router.post("/in-charge/{post}")
+def appoint(page: SignedIn, incident_id: int, post: Post) -> Response:
+    incidents.appoint(page.here, page.actor, incident_id, post, page.several("users"))
+    return page.back("Saved.")
+
+
+@router.post("/close")
+def close(page: SignedIn, incident_id: int) -> Response:
+    still = incidents.close_incident(page.here, page.actor, incident_id).open_tours
+    return page.back(f"Closed. Still on an open tour: {', '.join(still)}." if still else "Closed.")

@@ -1,0 +1,140 @@
+"""Keeps open boards up to date.
+
+However many are open, this process asks the database for news five times a second, builds each incident's board once
+for each change, and renders only the rows that changed. Each viewer is sent what differs from what it last got.
+"""
+
+import asyncio
+import json
+import time
+from collections.abc import AsyncIterator, Callable
+from dataclasses import dataclass, field
+from datetime import timedelta
+
+from markupsafe import Markup
+from starlette.concurrency import run_in_threadpool
+
+from callout.domain.errors import Unavailable
+from callout.domain.squads import label_key
+from callout.installation import Installation
+from services.accounts.access import CONSOLE, Actor
+from services.tracker.attention import attention
+from services.tracker.board import Board, PersonResponse, latest_event, whole_board
+from services.tracker.health import health
+from services.tracker.incidents import Incident, describe_incident
+from services.web.pages.rendering import TEMPLATES
+
+_POLL, _HEARTBEAT, _RECHECK = 0.2, 2, 10
+# People become overdue, and workers die, without any event.
+_REBUILD = timedelta(seconds=5)
+_FORGET = 120
+PARTS = ("alarms", "totals", "attention", "groups", "chart", "orders")
+
+
+@dataclass
+class View:
+    """A board as one audience sees it: HTML by element id."""
+
+    board: Board
+    parts: dict[str, Markup]
+    rows: dict[str, Markup]
+    people: dict[str, PersonResponse]
+
+
+@dataclass
+class _Watched:
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+    version: int = -1
+    next_look: float = 0
+    built: tuple[Incident, Board, list[str]] | None = None
+    views: dict[str | None, tuple[Board, View]] = field(default_factory=dict)
+
+
+class Feed:
+    def __init__(self, installation: Installation) -> None:
+        self._installation = installation
+        self._watched: dict[int, _Watched] = {}
+        self.closing = False
+
+    async def view(self, incident_id: int, viewer: Actor, *, fresh: bool = False) -> tuple[Incident, View]:
+        """`viewer` has been checked. `fresh` looks for news first, so that a page shows what its user just did."""
+        now = time.monotonic()
+        for key in [key for key, each in self._watched.items() if each.built and now - each.next_look > _FORGET]:
+            del self._watched[key]
+        watched = self._watched.setdefault(incident_id, _Watched())
+        audience = None if viewer.sees_everyone else label_key(viewer.division)
+        async with watched.lock:
+            if fresh or time.monotonic() >= watched.next_look:
+                await run_in_threadpool(self._look, incident_id, watched)
+            assert watched.built
+            incident, board, problems = watched.built
+            source, view = watched.views.get(audience, (None, None))
+            if view is None or source is not board:
+                view = await run_in_threadpool(self._render, incident, board.as_seen_by(viewer), problems, view)
+                watched.views[audience] = board, view
+        return incident, view
+
+    def _look(self, incident_id: int, watched: _Watched) -> None:
+        here, began = self._installation, time.monotonic()
+        version = latest_event(here, incident_id)
+        if version != watched.version or not watched.built or abs(here.clock() - watched.built[1].as_of) > _REBUILD:
+            watched.built = (
+                describe_incident(here, CONSOLE, incident_id),
+                whole_board(here, incident_id),
+                health(here).problems,
+            )
+            watched.version = version
+        # A very large board is rebuilt less often, so that it cannot crowd out the replies that it is showing.
+        watched.next_look = began + max(_POLL, 3 * (time.monotonic() - began))
+
+    def _render(self, incident: Incident, board: Board, problems: list[str], before: View | None) -> View:
+        context = {"here": self._installation, "incident": incident, "board": board, "problems": problems}
+        drawn = TEMPLATES.get_template("board/parts.html").make_module(context | {"needs": attention(board)})
+        people = {person.employee_number: person for person in board.people}
+        rows = {
+            number: before.rows[number]
+            if before and before.people.get(number) == person
+            else vars(drawn)["row"](person)
+            for number, person in people.items()
+        }
+        return View(board, {name: vars(drawn)[name]() for name in PARTS}, rows, people)
+
+    async def stream(
+        self, incident_id: int, check: Callable[[], Actor | None], *, with_people: bool
+    ) -> AsyncIterator[str]:
+        """Server-sent events. `check` gives the viewer, or None once they may no longer watch.
+
+        While the database is away nothing is sent, so that the page says it is stale.
+        """
+        yield "retry: 1000\n\n"
+        viewer, last, checked_at, sent_at = None, None, 0.0, 0.0
+        while not self.closing:
+            try:
+                if viewer is None or time.monotonic() - checked_at > _RECHECK:
+                    viewer, checked_at = await run_in_threadpool(check), time.monotonic()
+                if viewer is None:
+                    yield "event: ended\ndata: {}\n\n"
+                    return
+                _, view = await self.view(incident_id, viewer)
+            except Unavailable:
+                await asyncio.sleep(1)
+                continue
+            if view is not last or time.monotonic() - sent_at > _HEARTBEAT:
+                at = f"{self._installation.local(self._installation.clock()):%H:%M:%S}"
+                yield f"data: {json.dumps({'at': at, **_difference(last, view, with_people)})}\n\n"
+                last, sent_at = view, time.monotonic()
+            await asyncio.sleep(_POLL / 2)
+
+
+def _difference(last: View | None, view: View, with_people: bool) -> dict[str, object]:
+    if view is last:
+        return {}
+    shown = PARTS if with_people else ("alarms", "totals", "groups", "chart")
+    news: dict[str, object] = {
+        "parts": {n: view.parts[n] for n in shown if last is None or last.parts[n] != view.parts[n]}
+    }
+    if with_people and (last is None or last.rows.keys() != view.rows.keys()):
+        news["all"] = "".join(view.rows.values())
+    elif with_people and last:
+        news["rows"] = {number: row for number, row in view.rows.items() if last.rows[number] is not row}
+    return news

@@ -1,0 +1,36 @@
+"""The first page: what is waiting, what is open, and the templates."""
+
+from fastapi import APIRouter, Response
+
+from services.accounts.access import Right
+from services.intake.approvals import undecided
+from services.intake.templates import list_templates
+from services.tracker.follow_up import dismiss_review, list_reviews
+from services.tracker.health import health
+from services.tracker.incidents import list_incidents
+from services.web.context import Id
+from services.web.pages.page import SignedIn
+
+router = APIRouter()
+
+
+@router.get("/")
+def home(page: SignedIn) -> Response:
+    here, actor = page.here, page.actor
+    if not actor.may(Right.WATCH):
+        return page.go("/admin/users")
+    orders = actor.may(Right.PREVIEW)
+    return page.show(
+        "home.html",
+        problems=health(here).problems,
+        drafts=undecided(here, actor) if orders else [],
+        templates=list_templates(here, actor) if orders else [],
+        incidents=list_incidents(here, actor),
+        strays=[review for review in list_reviews(here, actor) if review.incident_id is None],
+    )
+
+
+@router.post("/reviews/{review_id}/dismiss")
+def dismiss(page: SignedIn, review_id: Id) -> Response:
+    dismiss_review(page.here, page.actor, review_id)
+    return page.back("Marked as dealt with.")

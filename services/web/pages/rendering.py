@@ -1,0 +1,73 @@
+"""The templates, and the few functions that they call."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+from urllib.parse import quote
+
+import jinja2
+import segno
+from markupsafe import Markup
+
+from callout.domain.people import Phone, display_number
+from callout.domain.responses import PLAIN_STATUS, Status
+from callout.domain.times import clock_face, plain_duration
+from callout.installation import Installation
+from services.accounts.access import Right, Role
+from services.web.pages.chart import strength_chart
+
+# What can be true of a person beside their status.
+FLAGS = {
+    "needs_review": "Unclear reply",
+    "needs_ride": "Needs a ride",
+    "overdue": "Overdue",
+    "opted_out": "Opted out",
+    "update_pending": "Update not acknowledged",
+    "out_of_touch": "Not reached",
+}
+
+TEMPLATES = jinja2.Environment(
+    loader=jinja2.PackageLoader("services.web"),
+    autoescape=True,
+    undefined=jinja2.StrictUndefined,
+    trim_blocks=True,
+    lstrip_blocks=True,
+    auto_reload=False,
+)
+
+
+@jinja2.pass_context
+def _when(context: Mapping[str, Any], moment: datetime) -> str:
+    here: Installation = context["here"]
+    return clock_face(moment, here.clock(), here.settings.zone)
+
+
+def _qr_code(content: str, title: str) -> Markup:
+    """Dark on light in both themes, or a camera cannot read it."""
+    code = segno.make(content, error="m", micro=False)
+    svg = code.svg_inline(omitsize=True, light="#fff", svgclass="qr", lineclass=None)
+    return Markup('<div role="img" aria-label="{}">{}</div>').format(title, Markup(svg))
+
+
+def _dial(phone: Phone) -> str:
+    return f"tel:{phone.number},,{phone.extension}" if phone.extension else f"tel:{phone.number}"
+
+
+TEMPLATES.filters |= {
+    "when": _when,
+    "duration": plain_duration,
+    "number": display_number,
+    "dial": _dial,
+    "segment": lambda text: quote(text, safe=""),
+    "words": lambda name: str(name).replace("_", " "),
+    "people": lambda count: f"{count:,} {'person' if count == 1 else 'people'}",
+}
+TEMPLATES.globals |= {
+    "FLAGS": FLAGS,
+    "Right": Right,
+    "Role": Role,
+    "Status": Status,
+    "PLAIN_STATUS": PLAIN_STATUS,
+    "qr_code": _qr_code,
+    "strength_chart": strength_chart,
+}

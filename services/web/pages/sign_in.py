@@ -1,0 +1,49 @@
+"""Signing in and out."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Response
+
+from services.accounts.sessions import Stage, new_cookie, sign_out
+from services.accounts.sign_in import give_code, sign_in
+from services.web.pages.page import MENDABLE, Anyone, Page, at_stage
+
+router = APIRouter()
+AwaitingCode = Annotated[Page, Depends(at_stage(Stage.AWAITS_CODE))]
+
+
+@router.get("/login")
+def password_form(page: Anyone) -> Response:
+    return page.show("login.html")
+
+
+@router.post("/login")
+def password(page: Anyone) -> Response:
+    try:
+        cookie = sign_in(page.here, page["username"], page["password"], page.via)
+    except MENDABLE as error:
+        return page.again("login.html", error)
+    sign_out(page.here, page.cookie, page.via)
+    page.cookie = cookie
+    return page.go(page["next"])
+
+
+@router.get("/login/code")
+def code_form(page: AwaitingCode) -> Response:
+    return page.show("code.html")
+
+
+@router.post("/login/code")
+def code(page: AwaitingCode) -> Response:
+    try:
+        page.cookie = give_code(page.here, page.visit, page["code"])
+    except MENDABLE as error:
+        return page.again("code.html", error)
+    return page.go(page["next"])
+
+
+@router.post("/logout")
+def logout(page: Anyone) -> Response:
+    sign_out(page.here, page.cookie, page.via)
+    page.cookie = new_cookie()
+    return page.go("/login", "You are signed out.")

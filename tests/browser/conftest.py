@@ -1,0 +1,68 @@
+import os
+import re
+import shutil
+from pathlib import Path
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+SIZES = {"phone": ({"width": 360, "height": 740}, "dark"), "desktop": ({"width": 1280, "height": 900}, "light")}
+expect.set_options(timeout=20_000)
+
+
+@pytest.fixture(scope="module")
+def chromium():
+    program = os.environ.get("CHROMIUM") or next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    if not program:
+        why = "Chromium was not found. Install it (apt-get install chromium), or set CHROMIUM to its path."
+        pytest.fail(why) if os.environ.get("CI") else pytest.skip(why)
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(
+            executable_path=program, args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+        )
+
+
+class Screen:
+    """A real browser at one size. SCREENSHOTS names a folder in which to keep a picture of each page checked."""
+
+    def __init__(self, chromium, size):
+        self.size, self.faults = size, []
+        viewport, scheme = SIZES[size]
+        self.context = chromium.new_context(viewport=viewport, color_scheme=scheme)
+        self.context.on("weberror", lambda error: self.faults.append(error.error))
+        self.context.on("console", lambda said: "Content Security" in said.text and self.faults.append(said.text))
+        self.context.on("request", lambda asked: "//127.0.0.1:" in asked.url or self.faults.append(asked.url))
+
+    def open(self, address, user=None):
+        if user:
+            self.context.add_cookies([{"name": "callout", "value": user.session(), "url": user.agency.url}])
+        page = self.context.new_page()
+        page.goto(address)
+        return page
+
+    def check(self, page, name):
+        page.wait_for_load_state()
+        if folder := os.environ.get("SCREENSHOTS"):
+            page.screenshot(
+                path=Path(folder) / f"{re.sub(r'[^a-z]+', '-', name).strip('-')}-{self.size}.png", full_page=True
+            )
+        found = (
+            Axe()
+            .run(page, options={"resultTypes": ["violations"], "iframes": False, "preload": False})
+            .response["violations"]
+        )
+        assert [
+            (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
+        ] == [], name
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{name} scrolls sideways"
+
+
+@pytest.fixture(params=SIZES)
+def screen(request, chromium):
+    made = Screen(chromium, request.param)
+    yield made
+    made.context.close()
+    assert made.faults == []

@@ -1,0 +1,165 @@
+import re
+from functools import partial
+
+from playwright.sync_api import expect
+
+from rosters.sample import sample_roster
+from services.accounts.agency import first_run_link
+from services.accounts.users import actor_named
+from services.cli.demo import visit
+from services.cli.demo.agency import sample_agency
+from services.intake.request import OrderRequest
+from services.intake.templates import save_template
+from tests.support.agency import RECALL
+
+PASSWORD = "otter lantern gravel quilt"
+
+
+def test_a_call_out_from_template_to_stand_down(make_agency, screen):
+    agency = make_agency(assembly_points="Training Room; Fire Station 2")
+    officer, other = agency.person(first_name="Ada"), agency.person("B", first_name="Lou")
+    agency.user("chief", name="Ann", password=PASSWORD)
+    chief = actor_named(agency.installation, "Ann", "test")
+    save_template(agency.installation, chief, "Flood plan", OrderRequest(**RECALL, squads="all"))
+    page = screen.open(agency.url)
+    screen.check(page, "sign in")
+    page.get_by_label("Name").fill("Ann")
+    page.get_by_label("Password").fill(PASSWORD)
+    page.keyboard.press("Enter")
+
+    page.get_by_role("link", name="Flood plan").click()
+    send = page.get_by_role("button", name="Send REAL recall to 2 people")
+    expect(send).to_be_in_viewport()
+    send.dblclick()
+    expect(page.locator("#total-pending")).to_contain_text("2")
+    agency.settle()
+    assert len(officer.mobile.texts) == 1
+
+    page.get_by_label("Search").fill("ada")
+    officer.mobile.sends("YES 20")
+    expect(page.locator("#total-coming")).to_contain_text("1")
+    expect(page.locator("#people li:visible")).to_have_text(
+        [re.compile(r"Ada.*Coming.*Expected 14:20", re.S)], use_inner_text=False
+    )
+
+    page.get_by_role("link", name="Check-in").click()
+    page.get_by_role("button", name=f"Check in {officer.name}").click()
+    expect(page.get_by_role("status")).to_contain_text("checked in at 14:00")
+
+    page.get_by_role("link", name="Flood", exact=True).click()
+    page.get_by_role("link", name="Stand down").click()
+    page.get_by_role("button", name="Review before sending").click()
+    page.get_by_role("button", name="Send REAL stand-down").click()
+    expect(page.locator("#total-released")).to_contain_text("1")
+    agency.settle()
+    assert "debrief" in officer.mobile.texts[-1] and "Do not report" in other.mobile.texts[-1]
+
+
+def test_the_board_says_when_it_is_stale_and_catches_up(agency, screen):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    page = screen.open(agency.url + "/account", agency.chief)
+    page.clock.install()
+    page.goto(agency.url + recall.path)
+    expect(page.locator("#live.connected")).to_be_visible()
+
+    agency.app.state.feed.closing = True
+    for _ in range(100):
+        page.clock.fast_forward(7000)
+        if page.locator("#stale").is_visible():
+            break
+    expect(page.locator("#stale")).to_contain_text("NOT UP TO DATE since 14:00:00")
+    officer.mobile.sends("YES")
+    screen.check(page, "stale board")
+    agency.app.state.feed.closing = False
+
+    expect(page.locator("#total-coming")).to_contain_text("1")
+    expect(page.locator("#stale")).to_be_hidden()
+
+
+def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_agency, screen):
+    agency = make_agency(assembly_points="Training Room; Fire Station 2", allow_spoken_authority=True)
+    people = agency.imports(b"\n".join(sample_roster().splitlines()[::5])).roster.people
+    phones = [agency.phone(person.phones[0].number) for person in people]
+    phones[1].handset.invalid = True
+    save_template(
+        agency.installation,
+        actor_named(agency.installation, "Chief Vale", "test"),
+        "Flood plan",
+        OrderRequest(**RECALL, squads="all"),
+    )
+    recall = agency.chief.recalls(
+        incident="Mill Creek flood", alternate_assembly_point="Fire Station 2", channels=["sms"]
+    )
+    with agency.paused():
+        for phone, reply in zip(
+            phones[2:],
+            ["yes 5", "RIDE", "Is this a drill?", "STOP", "NO", "LINK", *["yes 40", "yes 25", "yes 55"] * 3],
+            strict=False,
+        ):
+            phone.sends(reply)
+        for phone in phones[-4:]:
+            agency.wait(minutes=5)
+            phone.sends("HERE")
+    agency.phone("+15015550177").sends("This is Dunn on my wife's phone")
+    dispatcher, admin = agency.user("dispatcher", name="Dee"), agency.user("admin")
+    dispatcher.post("/drafts", RECALL | {"incident": "Yearly drill", "squads": ["A"], "drill": True})
+    link = next(re.search(r"/o/\S+", text)[0] for text in phones[7].texts if "/o/" in text)
+    of_incident = (
+        "",
+        "/wall",
+        "/check-in",
+        "/not-reached",
+        "/radio",
+        "/poster",
+        "/in-charge",
+        "/orders/update",
+        f"/people/{people[4].employee_number}",
+    )
+    pages = {
+        agency.chief: [
+            *(
+                "/?home",
+                "/orders/new",
+                "/templates/1",
+                "/drafts/1",
+                "/designees",
+                "/account",
+                "/account/two-step",
+                "/audit",
+                "/nowhere",
+                link,
+            ),
+            *(recall.path + path for path in of_incident),
+        ],
+        admin: ["/admin/users", "/admin/users/1?one", "/admin/settings", "/roster/import", "/account/password"],
+    }
+
+    for user, paths in pages.items():
+        page = screen.open(agency.url, user)
+        for path in paths:
+            page.goto(agency.url + path)
+            screen.check(page, "officer" if path == link else path)
+
+
+def test_the_first_run_pages_are_as_usable(make_agency, screen):
+    link = first_run_link(make_agency(chief=False, agency_name=None, timezone=None).installation)
+
+    screen.check(screen.open(link), "setup agency")
+    screen.check(screen.open(f"{link}/admin"), "setup admin")
+
+
+def test_in_the_demo_a_visitor_sends_a_recall_and_answers_it_on_the_phone_beside_the_board(screen):
+    with sample_agency(visit.PACE, partial(visit.prepare, "key")) as demo:
+        page = screen.open(f"{demo.installation.settings.public_url}/demo/key")
+        phone = page.frame_locator("iframe")
+
+        page.get_by_role("link", name="Flood: everyone in").click()
+        page.get_by_role("button", name="Send REAL recall").click()
+        expect(phone.get_by_role("log")).to_contain_text("Example PD RECALL")
+        phone.get_by_role("button", name="Call in").click()
+        phone.get_by_role("button", name="2", exact=True).click()
+
+        holder = re.search(r"Sergeant (.*)'s phone", phone.locator(".owner").inner_text())[1]
+        expect(page.locator("#people li", has_text=holder)).to_contain_text("Unable")
+        screen.check(page, "demo")

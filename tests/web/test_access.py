@@ -1,0 +1,193 @@
+"""Every route, against every role. A new route fails here until it is given its place in the table."""
+
+import json
+import re
+
+from services.accounts.access import Role
+from services.accounts.users import actor_named
+from services.intake.request import OrderRequest
+from services.intake.templates import save_template
+from services.web import api
+from services.web.pages import ROUTERS
+from tests.support.agency import RECALL
+
+EVERY = set(Role)
+AUTHORITY = {"chief", "designee"}
+PREVIEW = AUTHORITY | {"dispatcher"}
+OPERATIONS = EVERY - {"admin"}
+INCIDENT = "/incidents/{incident_id}"
+OPEN = "open to all"
+
+
+def allow(roles, method, *paths, under=""):
+    return {(method, under + path): roles for path in paths}
+
+
+API = {
+    **allow(AUTHORITY, "POST", "/orders", "/drafts/{draft_id}/approve", "/drafts/{draft_id}/reject"),
+    **allow(PREVIEW, "POST", "/orders/preview"),
+    **allow(PREVIEW, "GET", "/drafts/{draft_id}"),
+    **allow({"dispatcher"}, "POST", "/drafts"),
+    **allow(OPERATIONS, "GET", "/incidents", "/reviews"),
+    **allow(OPERATIONS, "POST", "/reviews/{review_id}/dismiss"),
+    **allow(OPERATIONS, "GET", "", "/responses", "/responses/{employee_number}/history", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/call-out-list.csv", "/radio-script", under=INCIDENT),
+    **allow(
+        OPERATIONS,
+        "POST",
+        "/responses",
+        "/retry",
+        "/tours",
+        "/tours/check-out",
+        "/guests",
+        "/assignments",
+        under=INCIDENT,
+    ),
+    **allow(AUTHORITY | {"commander"}, "POST", "/close", under=INCIDENT),
+}
+PAGES = {
+    **allow(OPEN, "GET", "/login", "/setup/{token}", "/setup/{token}/admin", "/o/{token}"),
+    **allow(OPEN, "POST", "/login", "/logout", "/setup/{token}", "/setup/{token}/admin", "/o/{token}"),
+    **allow(EVERY, "GET", "/", "/login/code", "/account", "/account/password", "/account/two-step"),
+    **allow(EVERY, "POST", "/login/code", "/account/password", "/account/two-step", "/account/two-step/off"),
+    **allow(EVERY, "POST", "/account/tokens", "/account/tokens/{token_id}/revoke"),
+    **allow(AUTHORITY, "POST", "/account/order-pin", "/orders/send", "/drafts/{draft_id}/decide"),
+    **allow(AUTHORITY, "POST", "/templates", "/templates/{template_id}/delete"),
+    **allow(PREVIEW, "GET", "/orders/new", "/templates/{template_id}", "/drafts/{draft_id}"),
+    **allow(PREVIEW, "GET", "/orders/{kind}", "/alternate", under=INCIDENT),
+    **allow(PREVIEW, "POST", "/orders/review", "/orders/change", f"{INCIDENT}/in-charge/{{post}}"),
+    **allow({"dispatcher"}, "POST", "/orders/draft", "/drafts/{draft_id}/spoken", "/drafts/{draft_id}/withdraw"),
+    **allow({"chief"}, "GET", "/designees"),
+    **allow({"chief"}, "POST", "/designees", "/designees/remove"),
+    **allow(OPERATIONS, "GET", "", "/wall", "/feed", "/not-reached", "/radio", "/call-out-list.csv", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/people/{employee_number:path}", "/in-charge", "/check-in", "/poster", under=INCIDENT),
+    **allow(
+        OPERATIONS,
+        "POST",
+        "/answers",
+        "/links",
+        "/retry",
+        "/check-in",
+        "/check-out",
+        "/guests",
+        "/assignments",
+        under=INCIDENT,
+    ),
+    **allow(OPERATIONS, "POST", "/reviews/{review_id}/dismiss"),
+    **allow(AUTHORITY | {"commander"}, "POST", "/close", under=INCIDENT),
+    **allow({"admin"}, "GET", "/admin/users", "/admin/users/{user_id}", "/admin/settings"),
+    **allow({"admin"}, "POST", "/admin/users", "/admin/users/{user_id}", "/admin/settings"),
+    **allow({"chief", "admin"}, "GET", "/audit", "/roster/import"),
+    **allow({"chief", "admin"}, "POST", "/roster/import"),
+}
+ORDER = RECALL | {"squads": "all"}
+BODIES = {
+    "responses": {"employee_number": "0701", "status": "coming"},
+    "tours": {"employee_number": "0701"},
+    "check-out": {"employee_number": "0701"},
+    "guests": {"name": "Guest", "agency": "County"},
+    "assignments": {"employee_number": "0701", "assignment": "Gate"},
+    "retry": {},
+}
+FORM = {"employee_number": "0701", "status": "coming", "name": "Guest", "agency": "County", "role": "chief"}
+FORM |= {"order": json.dumps(ORDER), "key": "k", "user": "Chief Vale", "authority": "Chief Vale", "when": "now"}
+FORM |= {"incident": "Flood", "description": "Flooding", "squads": "all", "assembly_point": "Gym"}
+
+
+def filled(path):
+    known = {"employee_number": "0701", "kind": "update", "post": "commander"}
+    return re.sub(r"{(\w+)[^}]*}", lambda found: known.get(found[1], "1"), path)
+
+
+def routes(*routers):
+    return {(method, route.path) for router in routers for route in router.routes for method in route.methods}
+
+
+def busy_agency(make_agency):
+    agency = make_agency(allow_spoken_authority=True)
+    agency.person()
+    agency.chief.recalls()
+    agency.user("dispatcher").post("/drafts", ORDER | {"incident": "Fire"})
+    save_template(
+        agency.installation, actor_named(agency.installation, "Chief Vale", "test"), "T", OrderRequest(**ORDER)
+    )
+    return agency
+
+
+def test_every_route_has_its_place_in_the_table():
+    assert routes(api.router) == {(method, f"/api/v1{path}") for method, path in API}
+    assert routes(*ROUTERS) == PAGES.keys()
+
+
+def test_each_role_gets_exactly_its_part_of_the_api(make_agency):
+    agency = busy_agency(make_agency)
+    for role in Role:
+        headers = {"Authorization": f"Bearer {agency.user(role).token}"}
+        for (method, path), roles in API.items():
+            body = BODIES.get(path.rpartition("/")[2], ORDER) if method == "POST" else None
+            answer = agency.http.request(method, f"/api/v1{filled(path)}", json=body, headers=headers)
+            assert answer.status_code < 500 and (answer.status_code == 403) == (role not in roles), (role, method, path)
+
+
+def outcome(visitor, method, path, form):
+    with visitor.http.stream(method, filled(path), data=form if method == "POST" else None) as answer:
+        if answer.headers.get("content-type", "").startswith("text/event-stream"):
+            return (
+                "refused"
+                if "ended" in next(line for line in answer.iter_lines() if line[:5] in ("data:", "event"))
+                else "let in"
+            )
+        assert answer.status_code < 500, path
+        assert "default-src 'none'" in answer.headers["content-security-policy"]
+        to_sign_in = answer.headers.get("location", "").startswith("/login") and path != "/logout"
+        return "refused" if answer.status_code == 403 or to_sign_in else "let in"
+
+
+def test_each_role_gets_exactly_its_pages_and_a_stranger_gets_none(make_agency):
+    agency = busy_agency(make_agency)
+    for role in [None, *Role]:
+        visitor = agency.user(role).browser() if role else agency.visitor().opens("/login")
+        for (method, path), roles in sorted(PAGES.items(), key=lambda entry: entry[0][1] == "/logout"):
+            expected = "let in" if roles is OPEN or role in roles else "refused"
+            assert outcome(visitor, method, path, FORM | {"csrf": visitor.csrf}) == expected, (role, method, path)
+
+
+def test_no_form_works_without_its_own_sessions_token(make_agency):
+    agency = busy_agency(make_agency)
+    visitor, other = agency.chief.browser(), agency.chief.browser()
+
+    for path in (path for method, path in PAGES if method == "POST" and not path.startswith("/o/")):
+        for token in ({}, {"csrf": other.csrf}):
+            answer = visitor.http.post(filled(path), data=FORM | token)
+            assert (answer.status_code, "out of date" in answer.text) == (403, True), path
+    assert "set-cookie" not in agency.visitor().http.post("/login", data=FORM).headers
+
+
+def test_a_division_limit_holds_on_pages_until_the_user_commands_or_runs_check_in(agency):
+    patrol, detective = agency.person(), agency.person("E", division="CID")
+    recall = agency.chief.recalls()
+    patrol.mobile.sends("who dis")
+    commander, sergeant = (
+        agency.user("commander", "CID", "Cmdr", officer=detective),
+        agency.user("supervisor", "CID", "Sarge"),
+    )
+
+    def reach(user):
+        visitor = user.browser()
+        seen = [
+            visitor.opens(f"{recall.path}{page}").text
+            for page in ("", "/check-in", "/not-reached", f"/people/{patrol.number}")
+        ]
+        return {
+            patrol.name in text
+            for text in [*seen, user.get(f"{recall.path}/responses").text, user.get("/reviews").text]
+        }
+
+    assert reach(commander) == reach(sergeant) == {False}
+    assert "2 No answer yet" in commander.browser().opens(recall.path).text
+    agency.chief.browser().opens(f"{recall.path}/in-charge").presses("Save commander", users="Cmdr")
+    commander.browser().opens(f"{recall.path}/in-charge").presses("Save check-in", users="Sarge")
+
+    assert reach(commander) == reach(sergeant) == {True}
+    assert agency.chief.get(recall.path).json()["commander"] == detective.number
+    assert agency.chief.recalls(incident="Fire").post("tours", patrol, sergeant).status_code == 403
