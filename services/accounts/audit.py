@@ -1,6 +1,8 @@
 """The audit trail: the event history, searched."""
 
-from dataclasses import dataclass
+import re
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -53,7 +55,17 @@ def search_audit(
         found = [Entry(*tuple[Any, ...](row)) for row in tx.execute(query.order_by(events.c.id.desc()).limit(PAGE))]
     with installation.db.write() as tx:
         record(tx, actor.act(installation.clock()).event("audit.read", words=words))
-    return found
+    return [
+        replace(entry, detail={name: _local(installation, value) for name, value in entry.detail.items()})
+        for entry in found
+    ]
+
+
+def _local(installation: Installation, value: object) -> object:
+    if isinstance(value, str) and re.fullmatch(r"2\d{3}-\d\d-\d\dT[\d:.]+\+00:00", value):
+        with suppress(ValueError):
+            return f"{installation.local(datetime.fromisoformat(value)):%m/%d/%Y %H:%M}"
+    return value
 
 
 def record_refusal(installation: Installation, actor: Actor, path: str, why: str) -> None:

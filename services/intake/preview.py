@@ -1,5 +1,6 @@
 """What an order would do. Nothing is stored or sent."""
 
+import math
 from collections import Counter, defaultdict
 from datetime import datetime
 
@@ -95,7 +96,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         segments=segments,
         channels=request.channels,
         call_after_seconds=draft.call_after_seconds,
-        estimated_seconds=round(
+        estimated_seconds=math.ceil(
             time_to_reach(installation.rates, segments, len(now) - len(texted), either).total_seconds()
         ),
         warnings=warnings,

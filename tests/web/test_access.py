@@ -131,12 +131,6 @@ def test_each_role_gets_exactly_its_part_of_the_api(make_agency):
 
 def outcome(visitor, method, path, form):
     with visitor.http.stream(method, filled(path), data=form if method == "POST" else None) as answer:
-        if answer.headers.get("content-type", "").startswith("text/event-stream"):
-            return (
-                "refused"
-                if "ended" in next(line for line in answer.iter_lines() if line[:5] in ("data:", "event"))
-                else "let in"
-            )
         assert answer.status_code < 500, path
         assert "default-src 'none'" in answer.headers["content-security-policy"]
         to_sign_in = answer.headers.get("location", "").startswith("/login") and path != "/logout"

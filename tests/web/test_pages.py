@@ -25,7 +25,7 @@ def test_the_form_offers_head_counts_places_and_equipment_and_the_review_says_ev
         "Press 1 if you are coming",
         f"{no_phone.name} No usable phone",
         "four patrol units",
-        "About 0 s",
+        "Estimated time 1 s",
     ):
         assert shown in chief.text
     assert officer.mobile.texts == []

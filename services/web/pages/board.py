@@ -78,6 +78,8 @@ def feed(page: Anyone, incident_id: Id) -> Response:
         except (Forbidden, NotFound):
             return None
 
+    if check() is None:
+        raise Forbidden("Sign in to watch this board.")
     source: Feed = page.request.app.state.feed
     events = source.stream(incident_id, check, with_people=not page["wall"])
     return StreamingResponse(events, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})

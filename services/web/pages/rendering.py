@@ -30,8 +30,6 @@ TEMPLATES = jinja2.Environment(
     loader=jinja2.PackageLoader("services.web"),
     autoescape=True,
     undefined=jinja2.StrictUndefined,
-    trim_blocks=True,
-    lstrip_blocks=True,
     auto_reload=False,
 )
 

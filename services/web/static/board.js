@@ -67,7 +67,7 @@ function applyFilter() {
 function watch() {
   const isStale = ended || Date.now() - heardAt > STALE_AFTER;
   const since = live.querySelector("time").textContent;
-  const words = `NOT UP TO DATE since ${since}. ${ended ? "Reload and sign in again." : "Trying to reconnect."}`;
+  const words = `NOT UP TO DATE since ${since}. ${ended ? "Reload and sign in again." : "Trying to reconnect. If this lasts, reload."}`;
   if (isStale && stale.textContent !== words) stale.textContent = words;
   stale.hidden = !isStale;
   if (isStale) live.classList.remove("connected");

@@ -14,6 +14,12 @@ document.addEventListener("submit", ({ target: form }) => {
   if (form.elements.back) sessionStorage.setItem("place", JSON.stringify({ path: location.pathname, top: scrollY }));
 });
 
+// The second half of a double tap on the page before must not land on Send.
+for (const button of document.querySelectorAll(".dock .big")) {
+  button.disabled = true;
+  setTimeout(() => (button.disabled = false), 600);
+}
+
 const menu = document.querySelector(".menu");
 document.addEventListener("click", (event) => menu && !menu.contains(event.target) && (menu.open = false));
 document.addEventListener("keydown", (event) => menu && event.key === "Escape" && (menu.open = false));
