@@ -3,14 +3,14 @@
 import logging
 import sys
 
-from benchmarks import boards, night, paced, unpaced
+from benchmarks import boards, imports, night, paced, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
     run.__name__: run
     for run in (
         *(paced.pacing, paced.both_lanes, paced.first_request, unpaced.throughput),
-        *(paced.reply_storm, unpaced.scale, unpaced.history, boards.boards, night.night),
+        *(paced.reply_storm, unpaced.scale, unpaced.history, boards.boards, imports.imports, night.night),
     )
 }
 

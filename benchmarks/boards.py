@@ -49,7 +49,7 @@ async def _watch(agency: Site, incident_id: int, viewers: int) -> tuple[list[flo
     shown: dict[str, float] = {}
 
     async def view(session: aiohttp.ClientSession) -> None:
-        seen = set()
+        seen: set[str] = set()
         async with session.get(f"{address}/feed") as feed:
             while len(seen) < _REPLIES:
                 line = await feed.content.readline()

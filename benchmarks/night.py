@@ -20,21 +20,19 @@ from benchmarks.site import RECALL
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store.tables import attempts
-from rosters.importer import import_roster
 from rosters.plan import default_plan_text, parse_plan
 from rosters.reader import read_roster
 from rosters.sample import sample_roster
 from services.accounts.access import CONSOLE, Role
 from services.accounts.users import actor_named, add_user
-from services.cli.processes import listen, web_server
+from services.cli.processes import listen, make_worker, web_server
 from services.cli.valkey import EmbeddedValkey
 from services.intake.orders import place_order
 from services.intake.request import OrderRequest
+from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.officers import Habits, Nature, Officers
 from services.simulator.server import Simulator
-from services.tracker.texts import recover_texts
-from workers.worker import Worker
 
 _SEEDS, _MINUTES = range(5), 45
 ASLEEP = Habits(
@@ -109,9 +107,9 @@ def _callout(stack: ExitStack, twilio: Simulator, clock: _Clock) -> Callable[[],
         twilio_base_url=twilio.url,
     )
     installation = Installation.open(settings, lambda: clock.now)
-    import_roster(installation, CONSOLE.act(clock.now), sample_roster())
+    import_roster(installation, CONSOLE, sample_roster())
     add_user(installation, CONSOLE, "chief", Role.CHIEF)
-    worker = Worker(installation, stack.enter_context(EmbeddedValkey(folder)).url, recover_texts)
+    worker = make_worker(installation, stack.enter_context(EmbeddedValkey(folder)).url)
     stack.callback(worker.stop)
     stack.enter_context(web_server(installation, listener))
     place_order(

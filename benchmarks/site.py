@@ -19,10 +19,10 @@ import phonenumbers
 
 from callout.installation import Installation
 from callout.settings import Settings
-from rosters.importer import import_roster
 from services.accounts.access import CONSOLE, Role
 from services.accounts.tokens import create_token
 from services.accounts.users import add_user
+from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.server import Simulator
 
@@ -120,7 +120,7 @@ class Site:
         }
         self.installation = Installation.open(Settings(**self.settings))
         stack.callback(self.installation.db.close)
-        import_roster(self.installation, CONSOLE.act(self.installation.clock()), roster)
+        import_roster(self.installation, CONSOLE, roster)
         add_user(self.installation, CONSOLE, "chief", Role.CHIEF)
         self.token = create_token(self.installation, CONSOLE, "chief")
         headers = {"Authorization": f"Bearer {self.token}"}

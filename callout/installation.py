@@ -18,7 +18,7 @@ from callout.store.documents import read_document, write_document
 # The settings that an admin can also keep in the database. The environment wins over them.
 STORED = (
     *("agency_name", "timezone", "default_equipment", "assembly_points", "questions_to", "reminder"),
-    *("allow_spoken_authority", "require_two_step", "sign_in_notice"),
+    *("allow_spoken_authority", "require_two_step", "sign_in_notice", "number_check_days"),
 )
 _DOCUMENT = "settings"
 

@@ -68,6 +68,9 @@ class Settings(BaseModel):
     )
     allow_spoken_authority: bool = False
 
+    confirm_days: int = Field(180, ge=1, le=3650)
+    number_check_days: int = Field(0, ge=0, le=3650)
+
     require_two_step: bool = False
     sign_in_notice: str = Field("For authorized staff only. Use of this system is recorded.", max_length=2000)
     idle_minutes: int = Field(30, ge=1, le=1440)

@@ -3,38 +3,51 @@
 import re
 from datetime import date
 
-import phonenumbers
+_NO, _YES = ("", "n", "no", "false", "0", "none", "-"), ("y", "yes", "true", "1", "x")
+_GONE = ("inactive", "terminated", "retired", "separated", "resigned", "former", "deceased")
 
-from callout.domain.people import Phone, PhoneKind
+
+def read_text(cell: str) -> str:
+    """Undoes what is done to keep a spreadsheet from changing a value: ="0412" and '0412."""
+    wrapped = re.fullmatch(r'="(.*)"', cell)
+    return wrapped[1] if wrapped else re.sub(r"^'(?=[\d=+@'-])", "", cell)
 
 
-def read_phones(cell: str, kind: PhoneKind) -> list[Phone]:
-    if re.fullmatch(r"\d\.\d+E\+?\d+", cell, re.IGNORECASE):
-        raise ValueError(f'"{cell}" has lost its last digits. In Excel, format the column as Text and type it again.')
-    found = [match.number for match in phonenumbers.PhoneNumberMatcher(cell, "US")]
-    if cell and not found:
-        raise ValueError(f'"{cell}" is not a phone number. Write all ten digits, such as 870-555-0123.')
-    return [
-        Phone(phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164), kind, number.extension)
-        for number in found
-    ]
+def read_code(cell: str) -> str:
+    """An employee or radio number, which a spreadsheet may have made into 412.0."""
+    if re.fullmatch(r"\d[.,]\d+E\+?\d+", cell, re.IGNORECASE):
+        raise ValueError(lost_digits(cell))
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell).removeprefix("#").strip()
+
+
+def lost_digits(cell: str) -> str:
+    return f'"{cell}" has lost its last digits. In Excel, format the column as Text and type it again.'
 
 
 def read_flag(cell: str) -> bool:
-    if cell.casefold() not in ("", "n", "no", "false", "0", "y", "yes", "true", "1", "x"):
-        raise ValueError(f'"{cell}" is neither yes nor no.')
-    return cell.casefold() in ("y", "yes", "true", "1", "x")
+    if cell.casefold() not in (*_NO, *_YES):
+        raise ValueError(f'"{cell}" is neither yes nor no. Write one of those.')
+    return cell.casefold() in _YES
+
+
+def read_inactive(cell: str) -> bool:
+    """From a column such as Active or Status. Anything not plainly a departure leaves the person callable."""
+    return cell.casefold() in (*_GONE, "no", "n", "false")
 
 
 def read_date(cell: str) -> date | None:
     try:
-        if american := re.fullmatch(r"(\d\d?)/(\d\d?)/(\d{4}|\d\d)", cell):
+        if american := re.fullmatch(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)", cell):
             month, day, year = map(int, american.groups())
             return date(year + 2000 * (year < 100), month, day)
-        return date.fromisoformat(cell) if cell else None
+        return date.fromisoformat(re.sub(r"[ T]00:00.*", "", cell)) if cell else None
     except ValueError:
         raise ValueError(f'"{cell}" is not a date. Write it like 2026-03-04 or 3/4/2026.') from None
 
 
 def read_list(cell: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(filter(None, (item.strip() for item in re.split(r"[;,|]", cell)))))
+    items = (item.strip() for item in re.split(r"[;,|]|:::", cell))
+    # Google marks its own labels with a star.
+    return tuple(
+        dict.fromkeys(item for item in items if item and not item.startswith("* ") and item.casefold() not in _NO)
+    )

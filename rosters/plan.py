@@ -1,7 +1,7 @@
 """The squad plan as a TOML document: the default, and an agency's own."""
 
 import tomllib
-from dataclasses import replace
+from enum import StrEnum
 from functools import lru_cache
 from importlib.resources import files
 
@@ -10,24 +10,26 @@ from pydantic import ConfigDict, RootModel, ValidationError
 
 from callout.domain.errors import Invalid
 from callout.domain.squads import SquadPlan, label_key
-from callout.installation import Installation
-from callout.store.documents import read_document, write_document
-from callout.store.events import Act, record
-from callout.store.roster import load_people, save_people
+from callout.store.documents import read_document
 
-_DOCUMENT = "squad_plan"
+PLAN_DOCUMENT = "squad_plan"
 
 
 class _Document(RootModel[SquadPlan]):
     model_config = ConfigDict(str_strip_whitespace=True, str_min_length=1)
 
 
-def default_plan_text() -> str:
-    return files("rosters").joinpath("plans/police.toml").read_text(encoding="utf-8")
+class Example(StrEnum):
+    POLICE = "police"
+    FIRE = "fire"
+
+
+def default_plan_text(example: Example = Example.POLICE) -> str:
+    return files("rosters").joinpath(f"plans/{example}.toml").read_text(encoding="utf-8")
 
 
 def plan_text(tx: sa.Connection) -> str:
-    return read_document(tx, _DOCUMENT) or default_plan_text()
+    return read_document(tx, PLAN_DOCUMENT) or default_plan_text()
 
 
 def current_plan(tx: sa.Connection) -> SquadPlan:
@@ -57,15 +59,3 @@ def parse_plan(text: str) -> SquadPlan:
         if rule.squad not in {squad.id for squad in plan.squads}:
             raise Invalid(f'The squad plan, rule {number}: there is no squad "{rule.squad}".')
     return plan
-
-
-def replace_plan(installation: Installation, act: Act, text: str) -> int:
-    """Returns how many people changed squad."""
-    plan = parse_plan(text)
-    with installation.db.write() as tx:
-        placed = {key: (person, plan.squad_of(person)) for key, person in load_people(tx).items()}
-        moved = {key: replace(person, squad=squad) for key, (person, squad) in placed.items() if squad != person.squad}
-        save_people(tx, [], moved)
-        write_document(tx, _DOCUMENT, text)
-        record(tx, act.event("plan.replaced", name=plan.name, moved=len(moved)))
-    return len(moved)

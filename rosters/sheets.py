@@ -1,44 +1,131 @@
-"""Turns a file's bytes into rows of text."""
+"""Turns a file's bytes into sheets of text, whatever its format, encoding or separator."""
 
 import codecs
 import csv
 import io
+import json
+import re
+import subprocess
+import sys
 import unicodedata
+import zipfile
+from dataclasses import dataclass
+from pathlib import Path
 
 from callout.domain.errors import Invalid, TooLarge
 
-MOST_BYTES = 20 * 1024 * 1024
-MOST_ROWS = 50_000
-_MARKS = ((codecs.BOM_UTF8, "utf-8-sig"), (codecs.BOM_UTF16_LE, "utf-16"), (codecs.BOM_UTF16_BE, "utf-16"))
+MOST_BYTES, MOST_UNPACKED, MOST_ROWS = 20 * 2**20, 100 * 2**20, 50_000
+# The header does not count against the rows.
+_SPARE_ROWS = 1
+_ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+_MARKS = {"utf-32": (codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-16": (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)}
+_MARKS |= {"utf-8-sig": (codecs.BOM_UTF8, codecs.BOM_UTF8)}
+_INVISIBLE = re.compile("[\x00-\x08\x0e-\x1f\x7f\u200b-\u200f\u202a-\u202e\u2060-\u2069\ufeff]")
+_TOO_LONG = f"The file has more than {MOST_ROWS:,} rows. Split it by division."
+_REFUSALS = {
+    "password": "The workbook has a password. Save a copy without one.",
+    "damaged": "The workbook is damaged, is not a spreadsheet, or has cells far outside its table. "
+    "Copy the table to a new one, and save that as XLSX or CSV.",
+}
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A text file is one sheet with no name. A line break within a cell becomes a semicolon."""
+
+    name: str
+    rows: list[list[str]]
+    hidden: bool = False
+
+
+def read_sheets(data: bytes) -> list[Sheet]:
+    if len(data) > MOST_BYTES:
+        raise TooLarge(f"The file is larger than {MOST_BYTES // 2**20} MB.")
+    return _workbook(data) if data.startswith((_ZIP, _OLD_EXCEL)) else [Sheet("", _delimited(decode(data)))]
+
+
+def _tidy(cell: str) -> str:
+    if not cell.isascii() or not cell.isprintable():
+        cell = _INVISIBLE.sub("", unicodedata.normalize("NFC", cell)).strip()
+        cell = re.sub(r"\s*[\r\n]\s*", "; ", cell)
+    return " ".join(cell.split())
 
 
 def decode(data: bytes) -> str:
     """By the byte-order mark, else UTF-8, else Windows-1252. A guesser gets short lists of names wrong."""
-    marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
-    for encoding in marked or ["utf-8", "cp1252"]:
+    encodings = [name for name, marks in _MARKS.items() if data.startswith(marks)][:1]
+    if not encodings and b"\0" in data[:4]:
+        encodings = ["utf-16-be" if data[0] == 0 else "utf-16-le"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
         try:
-            text = data.decode(encoding)
+            text = data.decode(encoding).rstrip("\0\x1a")
         except UnicodeDecodeError:
             continue
         if "\0" not in text:
+            _refuse_garbled(text, encoding)
             return text
-    raise Invalid("This is not a text file that Callout can read. Save it as CSV UTF-8.")
+    raise Invalid("This is not a CSV file or a workbook that Callout can read. Save it as CSV UTF-8 or XLSX.")
 
 
-def read_rows(data: bytes) -> list[list[str]]:
-    if len(data) > MOST_BYTES:
-        raise TooLarge(f"The file is larger than {MOST_BYTES // 2**20} MB.")
-    text = decode(data)
-    separator = max(",;\t|", key=text[:20_000].count)
-    reader = csv.reader(
-        io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != "\t", strict=True
-    )
+def _refuse_garbled(text: str, encoding: str) -> None:
+    if text.lstrip().startswith(("<", "%PDF")):
+        raise Invalid("This is a web page, XML or a PDF. Open it in a spreadsheet program, and save it as XLSX or CSV.")
+    # A symbol in the middle of a word is an accented letter from some other code page, or from UTF-8.
+    if encoding == "cp1252" and (
+        found := re.search(r"[A-Za-z]+(?:[‚ƒ„…†‡ˆ‰‹¡¢£¤¥§¨©ª«¬®¯°±²³µ¶¸¹º»¼½¾]|Ã[^\w\s])[a-z]+", text)
+    ):
+        raise Invalid(f'The file\'s encoding is unclear: a name reads "{found[0]}". Save it as CSV UTF-8 or XLSX.')
+
+
+def _delimited(text: str) -> list[list[str]]:
+    # Excel's own way of naming the separator.
+    named = re.match(r'"?sep=(.)"?\r?\n', text)
+    text = text[named.end() :] if named else text
+    separator = named[1] if named else max(",;\t|", key=lambda each: _width(text[:30_000], each))
+    reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=separator != "\t")
     rows: list[list[str]] = []
+    mark = re.escape(separator)
+    swallowed = re.compile(rf"[\r\n](?=[^\r\n]*\d{{4}})(?:[^\r\n{mark}]*{mark}(?! )){{2}}")
     try:
         for row in reader:
-            rows.append([" ".join(unicodedata.normalize("NFC", cell).split()) for cell in row])
-            if len(rows) > MOST_ROWS + 1:
-                raise TooLarge(f"The file has more than {MOST_ROWS:,} rows.")
+            rows.append(row)
+            if len(rows) > MOST_ROWS + _SPARE_ROWS:
+                raise TooLarge(_TOO_LONG)
+            # An unclosed quotation mark swallows the people after it into one cell.
+            if any(swallowed.search(cell) for cell in row if len(cell) > 12):
+                raise csv.Error("a cell runs over other rows")
     except csv.Error as error:
-        raise Invalid(f"Row {len(rows) + 1} cannot be read ({error}). Look there for a stray quotation mark.") from None
-    return rows
+        raise Invalid(f"Row {len(rows) or 1} cannot be read: {error}. Look there for a stray quotation mark.") from None
+    return [list(map(_tidy, row)) for row in rows]
+
+
+def _width(sample: str, separator: str) -> tuple[int, int]:
+    """Judged first on the lines that could be a header, so that commas in names and semicolons in cells cannot win."""
+    lines = re.sub(r'"[^"]*"', "", sample).splitlines()[:60]
+    in_header = [
+        line.count(separator)
+        for line in lines
+        if not re.search(r"\d{3}", line) and re.search("(?i)name|last|phone|cell", line)
+    ]
+    return max(in_header, default=0), sum(line.count(separator) for line in lines)
+
+
+def _workbook(data: bytes) -> list[Sheet]:
+    if data.startswith(_ZIP):
+        try:
+            unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(data)).infolist())
+        except zipfile.BadZipFile:
+            raise Invalid(_REFUSALS["damaged"]) from None
+        if unpacked > MOST_UNPACKED:
+            raise TooLarge(f"The workbook is larger than {MOST_UNPACKED // 2**20} MB once unpacked.")
+    command = [sys.executable, "-P", str(Path(__file__).with_name("workbook.py")), str(MOST_ROWS + _SPARE_ROWS)]
+    try:
+        read = json.loads(subprocess.run(command, input=data, capture_output=True, timeout=60, check=True).stdout)
+    except (subprocess.CalledProcessError, subprocess.TimeoutExpired):
+        raise Invalid(_REFUSALS["damaged"]) from None
+    if refused := read.get("refused"):
+        raise TooLarge(_TOO_LONG) if refused == "rows" else Invalid(_REFUSALS[refused])
+    return [
+        Sheet(name, [list(map(_tidy, row)) for row in rows], name in read["hidden"])
+        for name, rows in read["sheets"].items()
+    ]

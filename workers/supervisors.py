@@ -64,7 +64,7 @@ def _alert(
 
 
 def _with_number(person: Person) -> str:
-    phones = Phones(person.phones).to_call()
+    phones = person.phones
     return f"{person.name} {display_number(phones[0].number, phones[0].extension) if phones else '(no number)'}"
 
 

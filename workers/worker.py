@@ -26,9 +26,14 @@ Result = TypeVar("Result")
 
 
 class Worker:
-    """Takes batches from the broker as soon as it is made. `start` sets its own loops going."""
+    """Takes batches from the broker as soon as it is made. `start` sets its own loops going.
 
-    def __init__(self, installation: Installation, redis_url: str, receive: Receive) -> None:
+    `receive` takes in polled texts, and `daily` does any scheduled work that is due. Both belong to the services.
+    """
+
+    def __init__(
+        self, installation: Installation, redis_url: str, receive: Receive, daily: Callable[[Installation], bool]
+    ) -> None:
         self._installation = installation
         self._name = f"worker-{secrets.token_hex(6)}"
         self._stopping = threading.Event()
@@ -48,6 +53,7 @@ class Worker:
             "search": (lambda: self._on_loop(reconciler.search_once()), 0.05, 0.5),
             "check": (lambda: self._on_loop(reconciler.check_once()), 0.25, 0.5),
             "poll": (lambda: self._on_loop(poller.run_once()), 1, 1),
+            "daily": (partial(daily, installation), 60, 60),
         }
 
     async def _open_carrier(self) -> Carrier:

@@ -16,6 +16,7 @@ class Purpose(StrEnum):
     ALERT = "alert"
     APPROVAL = "approval"
     LINK = "link"
+    CHECK = "check"
 
 
 class State(StrEnum):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from callout.domain.attempts import PERMANENT, PLAIN_CAUSE, UNSENT, Cause, Channel, State, plain_outcome
-from callout.domain.people import Phone, PhoneKind, display_number
+from callout.domain.people import Phone, display_number
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,10 +28,7 @@ class Phones:
     no_texts: Mapping[str, Cause] = field(default_factory=dict)
 
     def to_text(self) -> list[Phone]:
-        return [phone for phone in self.to_call() if phone.takes_texts and phone.number not in self.no_texts]
-
-    def to_call(self) -> list[Phone]:
-        return sorted(self.all, key=lambda phone: phone.kind is not PhoneKind.MOBILE)
+        return [phone for phone in self.all if phone.takes_texts and phone.number not in self.no_texts]
 
     def usable(self, channels: frozenset[Channel]) -> bool:
         return bool(self.all if Channel.VOICE in channels else self.to_text())
@@ -102,12 +99,12 @@ class _Climb:
         self.history, self.phones, self.ladder, self.now = history, phones, ladder, now
         self.numbers = {
             Channel.SMS: self._still_good(Channel.SMS, phones.to_text()),
-            Channel.VOICE: self._still_good(Channel.VOICE, phones.to_call()),
+            Channel.VOICE: self._still_good(Channel.VOICE, phones.all),
         }
         working = any(numbers and channel not in down for channel, numbers in self.numbers.items())
         self.bypassed = down if working else frozenset()
 
-    def _still_good(self, channel: Channel, phones: list[Phone]) -> list[Phone]:
+    def _still_good(self, channel: Channel, phones: Sequence[Phone]) -> list[Phone]:
         dead = [a for a in self.history if a.channel is channel and a.cause in PERMANENT]
         return [phone for phone in phones if channel in self.ladder.channels and not any(a.is_to(phone) for a in dead)]
 
@@ -181,7 +178,7 @@ def reason(history: Sequence[Attempt], phones: Phones, channels: frozenset[Chann
     if not phones.all:
         return "No usable phone number on the roster."
     parts = []
-    for phone in phones.to_call():
+    for phone in phones.all:
         found = []
         for channel, noun in ((Channel.SMS, "text"), (Channel.VOICE, "call")):
             tried = [a for a in history if a.channel is channel and a.is_to(phone)]

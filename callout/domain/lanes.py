@@ -23,6 +23,8 @@ class Stage(IntEnum):
     ALERT = 1
     REPEAT = 2
     CONFIRMATION = 3
+    # After even a drill.
+    CHECK = 20
 
 
 def priority(stage: Stage, tier: Tier = Tier.EVERYONE, *, drill: bool = False) -> int:

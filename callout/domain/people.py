@@ -39,6 +39,7 @@ class Person:
     take_home_car: bool = False
     leave_from: date | None = None
     leave_until: date | None = None
+    consent_on: date | None = None
     inactive: bool = False
     guest_from: str = ""
     teams: tuple[str, ...] = ()

@@ -91,6 +91,12 @@ class Speech:
         waiting = "An order sent on your spoken authority needs confirming" if sent else "An order needs your approval"
         return f"{self.opening()} {waiting}. Press 1 to hear it.\nCall {spoken_number(number)}, or sign in to Callout."
 
+    def number_check(self, name: str, number: str) -> str:
+        ask = f"This is a number check, not a call-out. If this phone reaches {name}, press 1. If not, press 2."
+        return (
+            f"{self.opening()} {ask}\nPlease save {spoken_number(number)} as a contact, so that our calls get through."
+        )
+
     def moment(self, moment: datetime) -> str:
         local = moment.astimezone(self.zone)
         said = spoken_time(local.time())

@@ -118,6 +118,14 @@ class Texts:
         )
         return f"{text.removesuffix('.')} {link}"
 
+    def number_check(self, name: str, card: str) -> str:
+        ask = f"Not a call-out. If this is {name}, reply CONFIRM; if not, WRONG"
+        save = "So that our calls get past Do Not Disturb, save this contact as a favorite"
+        return f"{self._text(ask, save, label='NUMBER CHECK').removesuffix('.')}: {card}"
+
+    def number_checked(self, is_right: bool) -> str:
+        return self._text("Thank you", "Your number is confirmed" if is_right else "The roster will be corrected")
+
     def link(self, address: str) -> str:
         return f"{self._text('Your private link, not to be shared').removesuffix('.')}: {address}"
 

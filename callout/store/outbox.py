@@ -18,7 +18,12 @@ SEND_LEASE = timedelta(seconds=12)
 # After an outage, an old "checked in" would only confuse.
 _COURTESY_LIFE = timedelta(hours=1)
 
-_STAGES = {Purpose.APPROVAL: Stage.APPROVAL, Purpose.ALERT: Stage.ALERT, Purpose.LINK: Stage.ALERT}
+_STAGES = {
+    Purpose.APPROVAL: Stage.APPROVAL,
+    Purpose.ALERT: Stage.ALERT,
+    Purpose.LINK: Stage.ALERT,
+    Purpose.CHECK: Stage.CHECK,
+}
 
 # Written out, because neither database uses a partial index for a bound parameter.
 is_waiting = attempts.c.state == sa.literal_column(f"'{State.WAITING}'")
@@ -73,7 +78,13 @@ _CLAIM = (
     attempts.update()
     .where(attempts.c.id.in_(_IDS), attempts.c.state == State.RELEASED)
     .where(~attempts.c.withdrawn)
-    .where(sa.or_(attempts.c.purpose == Purpose.NOTICE, attempts.c.created_at > sa.bindparam("fresh")))
+    .where(
+        sa.or_(
+            attempts.c.purpose == Purpose.NOTICE,
+            attempts.c.purpose == Purpose.CHECK,
+            attempts.c.created_at > sa.bindparam("fresh"),
+        )
+    )
     .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=sa.bindparam("now"))
     .values(due_at=sa.bindparam("until"))
     .returning(*(attempts.c[name] for name in ("id", "channel", "number", "extension", "body", "tries")))

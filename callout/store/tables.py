@@ -25,6 +25,7 @@ people = sa.Table(
     sa.Column("leave_from", sa.Date),
     sa.Column("leave_until", sa.Date),
     sa.Column("pin_hash", sa.Text),
+    sa.Column("consent_on", sa.Date),
     flag("inactive"),
     # Set for someone from another agency, or a walk-in who is not on the roster.
     text("guest_from"),
@@ -47,6 +48,17 @@ numbers = sa.Table(
     sa.Column("number", sa.Text, primary_key=True),
     sa.Column("no_texts", one_of(Cause)),
     moment("changed_at", nullable=False),
+)
+
+number_checks = sa.Table(
+    "number_checks",
+    metadata,
+    key(),
+    ref("person_id", "people"),
+    sa.Column("number", sa.Text, nullable=False, index=True),
+    moment("due_at", nullable=False),
+    moment("answered_at"),
+    sa.Column("is_right", sa.Boolean),
 )
 
 users = sa.Table(

@@ -35,7 +35,9 @@ class Right(Enum):
     APPOINT = ("say who is in charge of an incident", AUTHORITY | {Role.DISPATCHER})
     DESIGNATE = ("name designees", frozenset({Role.CHIEF}))
     ADMINISTER = ("manage users and settings", frozenset({Role.ADMIN}))
-    IMPORT = ("import a roster", frozenset({Role.CHIEF, Role.ADMIN}))
+    SEE_ROSTER = ("see the roster", frozenset(Role))
+    KEEP_ROSTER = ("change the roster", AUTHORITY | {Role.COMMANDER, Role.ADMIN})
+    PLAN = ("change the squad plan", frozenset({Role.CHIEF, Role.ADMIN}))
     AUDIT = ("read the audit trail", frozenset({Role.CHIEF, Role.ADMIN}))
 
     def __init__(self, action: str, roles: frozenset[Role]) -> None:

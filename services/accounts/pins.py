@@ -10,7 +10,7 @@ from callout.installation import Installation
 from callout.store.events import Act, record
 from callout.store.roster import find_person
 from callout.store.tables import people
-from services.accounts.access import Actor
+from services.accounts.access import Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess, take_back_guess
 from services.accounts.passwords import hash_secret, verify
 
@@ -32,9 +32,11 @@ def hash_pin(pin: str) -> str:
 
 def set_pin(installation: Installation, by: Actor, employee_number: str, pin: str) -> None:
     """Also lifts a lock-out."""
+    by.require(Right.KEEP_ROSTER)
     pin_hash = hash_pin(pin)
     with installation.db.write() as tx:
         person_id, person = find_person(tx, employee_number)
+        by.require_sight(person.division)
         tx.execute(people.update().where(people.c.id == person_id).values(pin_hash=pin_hash))
         forget_guesses(tx, f"pin:{keyed(person.employee_number)}")
         record(tx, by.act(installation.clock()).event("pin.set", employee_number=person.employee_number))
@@ -46,7 +48,9 @@ def identify(installation: Installation, caller: str, digits: str, pin: str) -> 
     limits = [Limit(target, 5, _WINDOW), Limit(target, 20, timedelta(days=1)), Limit(source, 10, _WINDOW)]
     with installation.db.write() as tx:
         allowed = may_guess(tx, limits, installation.clock())
-        with_pins = sa.select(people.c.id, people.c.employee_number, people.c.pin_hash).where(people.c.pin_hash != "")
+        with_pins = sa.select(people.c.id, people.c.employee_number, people.c.pin_hash).where(
+            people.c.pin_hash != "", ~people.c.inactive
+        )
         hashes = {row.id: row.pin_hash for row in tx.execute(with_pins) if keyed(row.employee_number) == keyed(digits)}
     if not allowed:
         raise TooFrequent("Too many wrong tries.")

@@ -1,81 +1,199 @@
 """`callout roster` and `callout plan`."""
 
 import json
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated
 
 import typer
+from rich.progress import Progress as ProgressBar
 
 from callout.domain.errors import Invalid
 from callout.domain.people import display_number
 from callout.domain.squads import SquadPlan
 from callout.installation import Installation
 from callout.settings import load_settings
-from rosters.importer import import_roster
-from rosters.plan import current_plan, default_plan_text, parse_plan, plan_text, replace_plan
-from rosters.reader import Roster, read_roster
+from rosters.changes import Changes, differences
+from rosters.columns import USES
+from rosters.export import as_csv, as_xlsx
+from rosters.plan import Example, current_plan, default_plan_text, parse_plan, plan_text
+from rosters.reader import Progress, read_roster
 from rosters.sample import sample_roster
 from rosters.sheets import MOST_BYTES, decode
 from services.accounts.access import CONSOLE
 from services.accounts.pins import set_pin
-from services.cli.terminal import Json, console, note, open_installation, plain, read_file, read_secret, table
+from services.cli.terminal import (
+    Json,
+    console,
+    note,
+    open_installation,
+    plain,
+    read_file,
+    read_secret,
+    table,
+    write_file,
+)
+from services.roster.importing import apply_import, checked_answers, preview_import, read_upload, remembered_answers
+from services.roster.keeping import change_plan, staff
+from services.roster.number_check import check_numbers
+from services.roster.readiness import Risk, readiness
 
 roster = typer.Typer(help="The people who can be called out.", no_args_is_help=True)
 plan = typer.Typer(help="The squad plan, which puts people in squads.", no_args_is_help=True)
 
 _SHOWN = ("employee_number", "first_name", "last_name", "rank", "division", "shift", "squad", "radio_number", "phones")
 _PLAN_BYTES = 2**20
+_LISTED = 200
+
+
+Columns = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--column", metavar="TITLE=USE", help=f"What a column holds: {', '.join(USES)}. An import remembers it."
+    ),
+]
+
+
+def _answers(columns: list[str] | None) -> dict[str, str]:
+    return checked_answers({title: use for title, _, use in (each.rpartition("=") for each in columns or ())})
+
+
+@contextmanager
+def _progress() -> Iterator[Progress]:
+    """A bar on a terminal. Into a pipe, a line for every 5,000 rows."""
+    errors = console(stderr=True)
+    with ProgressBar(console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Reading", total=None)
+
+        def show(done: int, total: int) -> None:
+            bar.update(task, completed=done, total=total)
+            if not errors.is_terminal and done % 5000 == 0:
+                note(f"Read {done:,} of {total:,} rows.")
+
+        yield show
 
 
 @roster.command()
 def check(
     file: Path,
     as_json: Json = False,
+    columns: Columns = None,
     plan_file: Annotated[Path | None, typer.Option("--plan", help="A squad plan to try instead.")] = None,
 ) -> None:
     """Read a roster file and store nothing."""
-    found = read_roster(read_file(file, MOST_BYTES), _plan_for_check(plan_file))
+    data, (squads, remembered) = read_file(file, MOST_BYTES), _what_is_stored()
+    squads = parse_plan(decode(read_file(plan_file, _PLAN_BYTES))) if plan_file else squads
+    with _progress() as progress:
+        found = read_roster(data, squads, remembered | _answers(columns), progress)
+    people, problems = found.people, found.problems
     if as_json:
-        people = [{name: value for name, value in asdict(person).items() if name in _SHOWN} for person in found.people]
-        print(json.dumps({"people": people, "problems": list(map(asdict, found.problems))}, indent=1))
+        shown = [{name: getattr(person, name) for name in _SHOWN} for person in people]
+        print(json.dumps({"people": shown, "problems": problems}, indent=1, default=asdict))
     else:
         rows = (
             (p.employee_number, p.name, p.rank, p.division, p.shift, p.squad, numbers)
-            for p in found.people
+            for p in people
             for numbers in [", ".join(display_number(phone.number, phone.extension) for phone in p.phones)]
         )
         console().print(table(("Number", "Name", "Rank", "Division", "Shift", "Squad", "Phones"), rows))
-        _list_problems(file, found)
-        print(f"{len(found.people)} people, {len(found.problems)} problems.")
-    raise typer.Exit(1 if found.problems else 0)
+        print(
+            *(plain(f"{file.name}, {problem}") for problem in problems),
+            f"{len(people)} people, {len(problems)} problems.",
+            sep="\n",
+        )
+    raise typer.Exit(1 if problems else 0)
 
 
-def _plan_for_check(plan_file: Path | None) -> SquadPlan:
-    """The agency's own plan if there is an installation here. A check never creates one."""
-    if plan_file:
-        return parse_plan(decode(read_file(plan_file, _PLAN_BYTES)))
+def _what_is_stored() -> tuple[SquadPlan, dict[str, str]]:
+    """The agency's own plan and column answers, if there is an installation here. A check never creates one."""
     settings = load_settings()
     if settings.database_url or (settings.data_dir / "callout.db").exists():
         with Installation.open(settings).db.read() as tx:
-            return current_plan(tx)
-    return parse_plan(default_plan_text())
-
-
-def _list_problems(file: Path, found: Roster) -> None:
-    for problem in found.problems:
-        print(plain(f"{file.name}, row {problem.row}, {problem.column}: {problem.message}"))
+            return current_plan(tx), remembered_answers(tx)
+    return parse_plan(default_plan_text()), {}
 
 
 @roster.command("import")
-def import_(file: Path) -> None:
+def import_(
+    file: Path,
+    columns: Columns = None,
+    division: Annotated[str, typer.Option(help="Touch only this division, and put people with none in it.")] = "",
+    deactivate: Annotated[
+        bool, typer.Option("--deactivate-missing", help="Stop calling those not in the file.")
+    ] = False,
+    preview: Annotated[bool, typer.Option("--preview", help="Show what would change, and stop.")] = False,
+    yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask. Off a terminal it never does.")] = False,
+) -> None:
     """Add and update people. Works while the server runs."""
     data, installation = read_file(file, MOST_BYTES), open_installation()
-    done = import_roster(installation, CONSOLE.act(installation.clock()), data)
-    _list_problems(file, done.roster)
-    unchanged = len(done.roster.people) - done.added - done.changed
-    print(f"{done.added} added, {done.changed} changed, {unchanged} unchanged, {len(done.roster.problems)} problems.")
-    raise typer.Exit(1 if done.roster.problems else 0)
+    with _progress() as progress:
+        upload = read_upload(installation, CONSOLE, data, _answers(columns), division, progress)
+    changes = preview_import(installation, upload)
+    print(*map(plain, _preview(changes, file.name)), sep="\n")
+    if not preview:
+        asks = sys.stdin.isatty() and not yes and not upload.roster.questions
+        if asks and (changes.added or changes.changed or deactivate) and not typer.confirm("Import this?", err=True):
+            raise typer.Exit(1)
+        apply_import(installation, CONSOLE, upload, deactivate=deactivate, previewed=changes.fingerprint())
+    missing = f"{len(changes.missing)} missing{' and deactivated' if deactivate and not preview else ''}"
+    counts = f"{len(changes.added)} added, {len(changes.changed)} changed, {changes.unchanged} unchanged, {missing}"
+    print(f"{'Preview only: ' * preview}{counts}, {len(changes.problems)} problems.")
+    raise typer.Exit(1 if changes.problems else 0)
+
+
+def _preview(changes: Changes, file_name: str) -> Iterator[str]:
+    def some(lines: list[str]) -> list[str]:
+        return lines[:_LISTED] + [f"  and {len(lines) - _LISTED:,} more"] * (len(lines) > _LISTED)
+
+    yield from some(
+        [f"Add      {each.employee_number} {each.name}, squad {each.squad or 'none'}" for each in changes.added]
+    )
+    yield from some(
+        [
+            f"Change   {new.employee_number} {new.name}: {'; '.join(differences(old, new))}"
+            for old, new in changes.changed.values()
+        ]
+    )
+    yield from some([f"Missing  {each.employee_number} {each.name}" for each in changes.missing.values()])
+    yield from (f"{file_name}, {problem}" for problem in changes.problems)
+
+
+@roster.command()
+def export(
+    file: Annotated[
+        Path | None, typer.Argument(help="A .csv or .xlsx file. CSV to standard output by default.")
+    ] = None,
+) -> None:
+    """Write the roster in a form that imports back unchanged."""
+    people = staff(open_installation(), CONSOLE).values()
+    write_file(file, as_xlsx(people) if file and file.suffix.lower() == ".xlsx" else as_csv(people))
+
+
+@roster.command("readiness")
+def readiness_() -> None:
+    """Show whom a recall would miss."""
+    found = readiness(open_installation("timezone"), CONSOLE)
+    rows = ((name, size, *(risks[risk] for risk in Risk)) for name, (size, risks) in found.divisions.items())
+    console().print(table(("Division", "People", *Risk), rows, numbers_from=1))
+    serious = [
+        (each.person, risk, why)
+        for each in found.people
+        for risk, why in each.risks.items()
+        if risk is not Risk.UNCONFIRMED
+    ]
+    print(*(plain(f"{person.employee_number} {person.name}: {risk}. {why}") for person, risk, why in serious), sep="\n")
+    raise typer.Exit(1 if serious else 0)
+
+
+@roster.command()
+def confirm(everyone: Annotated[bool, typer.Option("--everyone", help="Also those confirmed lately.")] = False) -> None:
+    """Text or ring people to confirm their number."""
+    installation = open_installation()
+    count, when = check_numbers(installation, CONSOLE, everyone=everyone)
+    print(f"Asking {count} people, from {installation.local(when):%m/%d %H:%M}.")
 
 
 @roster.command()
@@ -95,15 +213,25 @@ def pin(employee_number: str, pin_stdin: Annotated[bool, typer.Option("--pin-std
 
 
 @plan.command()
-def show() -> None:
+def show(example: Annotated[Example | None, typer.Option(help="One of those that come with Callout.")] = None) -> None:
     """Print the plan in use, as a file to edit."""
+    if example:
+        print(default_plan_text(example), end="")
+        return
     with open_installation().db.read() as tx:
         print(plan_text(tx), end="")
 
 
 @plan.command()
-def load(file: Path) -> None:
+def load(
+    file: Path, preview: Annotated[bool, typer.Option("--preview", help="Show who would move, and stop.")] = False
+) -> None:
     """Replace the plan, and put everyone in their squad under it."""
-    installation = open_installation()
-    moved = replace_plan(installation, CONSOLE.act(installation.clock()), decode(read_file(file, _PLAN_BYTES)))
-    print(f"Plan loaded. {moved} people changed squad.")
+    moved = change_plan(open_installation(), CONSOLE, decode(read_file(file, _PLAN_BYTES)), preview=preview)
+    for before, after in moved:
+        print(plain(f"{after.employee_number} {after.name}: {before.squad or 'none'} → {after.squad or 'none'}"))
+    print(
+        f"Preview only: {len(moved)} would change squad."
+        if preview
+        else f"Plan loaded. {len(moved)} people changed squad."
+    )

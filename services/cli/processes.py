@@ -18,6 +18,7 @@ from fastapi import FastAPI
 
 from callout.domain.errors import Invalid, Unavailable
 from callout.installation import Installation
+from services.roster.number_check import check_on_schedule
 from services.tracker.texts import recover_texts
 from services.web.app import create_app
 from workers.worker import Worker
@@ -60,11 +61,15 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
         thread.join()
 
 
+def make_worker(installation: Installation, redis_url: str) -> Worker:
+    return Worker(installation, redis_url, recover_texts, check_on_schedule)
+
+
 @contextmanager
 def running_worker(installation: Installation, redis_url: str) -> Iterator[None]:
     # dramatiq makes the senders' event loop itself, so a faster kind can only be chosen through the policy.
     asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
-    worker = Worker(installation, redis_url, recover_texts)
+    worker = make_worker(installation, redis_url)
     try:
         worker.start()
         yield

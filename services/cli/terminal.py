@@ -70,6 +70,17 @@ def read_file(path: Path, most: int) -> bytes:
     return data
 
 
+def write_file(path: Path | None, data: bytes) -> None:
+    """To standard output if there is no path."""
+    if path is None:
+        typer.echo(data, nl=False)
+        return
+    try:
+        path.write_bytes(data)
+    except OSError as error:
+        raise Invalid(f"Cannot write {path}: {error.strerror}.") from None
+
+
 def read_secret(prompt: str, from_stdin: bool) -> str | None:
     if from_stdin:
         return sys.stdin.readline().rstrip("\r\n")

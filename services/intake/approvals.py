@@ -173,7 +173,7 @@ def _ask(
         for phone in theirs.to_text()[:1]:
             made = new_text(Purpose.APPROVAL, phone.number, text, act.at, sender=settings.twilio_from, drill=drill)
             tx.execute(attempts.insert(), made | {"draft_id": draft.id})
-        for turn, phone in zip(range(_RINGS), cycle(theirs.to_call())):
+        for turn, phone in zip(range(_RINGS), cycle(theirs.all)):
             made = new_text(Purpose.APPROVAL, phone.number, speech, act.at, sender="", drill=drill)
             call = {
                 "channel": Channel.VOICE,

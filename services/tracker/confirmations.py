@@ -107,4 +107,4 @@ _RECENT = (
 def _sent_back(tx: sa.Connection, number: str, now: datetime) -> list[Row]:
     """Our answers to this number since its last new order, newest first."""
     recent = tx.execute(_RECENT, {"number": number, "since": now - _WINDOW}).all()
-    return list(takewhile(lambda attempt: attempt.purpose is not Purpose.NOTICE, recent))
+    return list(takewhile(lambda attempt: attempt.purpose not in (Purpose.NOTICE, Purpose.CHECK), recent))

@@ -19,7 +19,7 @@ from callout.store.events import record, record_all
 from callout.store.incidents import get_incident, new_response, require_open
 from callout.store.roster import find_person, save_people
 from callout.store.tables import people, responses, tours
-from rosters.cells import read_phones
+from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.intake.request import Label, Line
 from services.tracker.answers import apply_answer, settle
@@ -139,10 +139,10 @@ def check_out(installation: Installation, actor: Actor, incident_id: int, entry:
 def check_in_guest(installation: Installation, actor: Actor, incident_id: int, guest: Guest) -> Tour:
     """Someone who is not on the roster. They get a number, and are in no other call-out."""
     actor.require(Right.RECORD)
-    try:
-        phones = tuple(read_phones(guest.mobile, PhoneKind.MOBILE))
-    except ValueError as error:
-        raise Invalid(str(error), field="mobile") from None
+    numbers = read_phones(guest.mobile, PhoneKind.MOBILE)
+    if numbers.problem:
+        raise Invalid(numbers.problem, field="mobile")
+    phones = tuple(numbers.phones)
     with installation.db.write() as tx:
         require_open(get_incident(tx, incident_id))
         actor, act = actor.on(tx, incident_id), actor.act(installation.clock())

@@ -19,11 +19,12 @@ from callout.store.columns import Row
 from callout.store.deliveries import refuse_texts_to
 from callout.store.events import Act, record
 from callout.store.roster import holders_of, mark_number
-from callout.store.tables import attempts, replies, reviews
+from callout.store.tables import attempts, number_checks, replies, reviews
 from callout.telephony.carrier import InboundText
 from services.tracker.answers import apply_answer
 from services.tracker.confirmations import ask_to_clarify, confirm, send_back
 from services.tracker.links import text_link
+from services.tracker.number_checks import check_answer, record_check
 from services.tracker.routing import Choice, chosen, labels, narrow, remember_question
 from services.tracker.standing import Case, open_cases
 
@@ -89,7 +90,8 @@ def _take_in(
     holders = holders_of(tx, text.number)
     cases = open_cases(tx, holders, latest)
     reading = Reading(Meaning.OPT_OUT) if opted_out else _read(installation, text.body, cases)
-    reply = _keep(tx, installation, text, reading.meaning)
+    is_right = check_answer(tx, text.number, text.body, reading.meaning, latest)
+    reply = _keep(tx, installation, text, reading.meaning if is_right is None else Meaning.CHECKED)
     act = Act(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
     about = [(case.response.incident_id, case.response.id) for case in cases] or [(None, None)]
     record(tx, *(act.event("reply", incident_id, response_id, reply=reply.id) for incident_id, response_id in about))
@@ -100,7 +102,10 @@ def _take_in(
     elif reading.meaning is Meaning.OPT_IN or text.body.strip().casefold() == "yes":
         # Twilio lifts its block on YES too. Where it does not, the next text fails and marks the number again.
         mark_number(tx, text.number, None, act)
-    if cases:
+    if is_right is not None:
+        record_check(tx, installation, number_checks.c.number == text.number, is_right, act)
+        send_back(tx, installation, text.number, installation.texts().number_checked(is_right))
+    elif cases:
         _act_on(tx, installation, reply, reading, cases)
     elif reading.meaning not in _ASKS_NOTHING:
         # A stranger is told nothing, not even that there is a call-out.

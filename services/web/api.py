@@ -17,6 +17,7 @@ from services.tracker import entries, follow_up, incidents
 from services.tracker.board import Board, board
 from services.tracker.history import Contact, contact_history
 from services.web.context import Here, Id, TokenUser
+from services.web.downloads import download
 from services.web.problems import Problem
 
 router = APIRouter(prefix="/api/v1", responses={"4XX": {"model": Problem}, 503: {"model": Problem}})
@@ -137,8 +138,7 @@ def get_call_out_list(here: Here, user: TokenUser, incident_id: int) -> Response
 
 
 def csv_download(lines: list[Line], incident_id: int) -> Response:
-    saved_as = {"Content-Disposition": f'attachment; filename="call-out-list-{incident_id}.csv"'}
-    return Response(as_csv(lines), media_type="text/csv", headers=saved_as)
+    return download(f"call-out-list-{incident_id}.csv", as_csv(lines).encode())
 
 
 @router.get("/incidents/{incident_id}/radio-script", response_class=PlainTextResponse)

@@ -7,7 +7,8 @@ from rosters.sheets import MOST_BYTES
 from services.web.problems import problem
 
 _USUAL = 1024 * 1024
-_SPECIAL = {"/twilio/": 64 * 1024, "/roster/import": MOST_BYTES + _USUAL}
+# A roster comes back from its preview in base 64.
+_SPECIAL = {"/twilio/": 64 * 1024, "/roster/import": MOST_BYTES * 4 // 3 + _USUAL}
 
 
 class SizeLimit:

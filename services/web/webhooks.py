@@ -15,6 +15,7 @@ from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import NO_REPLY, Script, render
 from services.intake import by_phone
 from services.tracker import calls, phone_in
+from services.tracker.number_checks import check_keyed
 from services.tracker.statuses import record_status
 from services.tracker.texts import receive_text
 from services.web import phone_menu
@@ -117,6 +118,11 @@ def order_pin(here: Here, form: Form, user: Id) -> Response:
 @router.post("/authority/act")
 def order_key(here: Here, form: Form, user: Id, step: str, item: Id = 0) -> Response:
     return _say(by_phone.key_pressed(here, user, step, item, form["Digits"], form["CallSid"]))
+
+
+@router.post("/check")
+def number_check(here: Here, form: Form, check: Id) -> Response:
+    return _say(check_keyed(here, check, form["Digits"]))
 
 
 @router.post("/employee")

@@ -213,11 +213,9 @@ def test_the_first_run_link_leads_through_agency_admin_and_roster_and_works_once
     assert "Time zone:" in visitor.presses("Next", agency_name="Lakeview FD", timezone="Nowhere").text
     visitor.presses("Next", timezone="America/Denver", assembly_points="Station 1\r\nStation 2")
     visitor.presses("Next", name="Root", password=PASSWORD)
-    visitor.presses(
-        "Import", files={"file": ("r.csv", b"employee_number,last_name,squad,mobile\n1,Orr,A,870-555-0101\n")}
-    )
-    assert "1 added" in visitor.text
-    visitor.follows("add the chief").presses("Add", name="Ann", role="chief", password=PASSWORD)
+    visitor.presses("Preview", files={"file": ("r.csv", b"ID,Name,Squad,Cell\n1,Al Orr,A,870-555-0101\n")})
+    assert "1 added" in visitor.presses("Import").text
+    visitor.presses("Add", name="Ann", role="chief", password=PASSWORD)
 
     assert (agency.visitor().opens(link).status, first_run_link(agency.installation)) == (404, None)
     chief = agency.visitor().signs_in("Ann", PASSWORD).follows("new order")

@@ -79,7 +79,7 @@ def test_the_board_says_when_it_is_stale_and_catches_up(agency, screen):
 
 def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_agency, screen):
     agency = make_agency(assembly_points="Training Room; Fire Station 2", allow_spoken_authority=True)
-    people = agency.imports(b"\n".join(sample_roster().splitlines()[::5])).roster.people
+    people = agency.imports(b"\n".join(sample_roster().splitlines()[::5])).added
     phones = [agency.phone(person.phones[0].number) for person in people]
     phones[1].handset.invalid = True
     save_template(
@@ -132,7 +132,15 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
             ),
             *(recall.path + path for path in of_incident),
         ],
-        admin: ["/admin/users", "/admin/users/1?one", "/admin/settings", "/roster/import", "/account/password"],
+        agency.user("commander"): [f"/roster{path}" for path in ("", "/people/3", "/readiness", "/phone-list")],
+        admin: [
+            "/roster/plan",
+            "/admin/users",
+            "/admin/users/1?one",
+            "/admin/settings",
+            "/roster/import",
+            "/account/password",
+        ],
     }
 
     for user, paths in pages.items():
@@ -140,6 +148,23 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
         for path in paths:
             page.goto(agency.url + path)
             screen.check(page, "officer" if path == link else path)
+
+
+def test_an_import_asks_about_a_column_and_shows_its_preview(agency, screen):
+    agency.imports("ID,Name,Division,Cell\n1,Al Orr,CID,870-555-0101\n3,Cy Lund,CID,870-555-0103\n")
+    file = b"ID,Name,Division,Cell,Alt\n1,Al Orr,CID,870-555-0111,903-555-0101\n2,Bo Kim,CID,555-0102,\n"
+    page = screen.open(f"{agency.url}/roster/import", agency.chief)
+
+    page.get_by_label("Roster file").set_input_files({"name": "cid.csv", "mimeType": "text/csv", "buffer": file})
+    page.get_by_role("button", name="Preview").click()
+    page.get_by_label("Alt").select_option("home")
+    screen.check(page, "import question")
+    page.get_by_role("button", name="Preview").click()
+    expect(page.get_by_role("heading", name="Preview of the import")).to_be_visible()
+    screen.check(page, "import preview")
+    page.get_by_role("button", name="Import", exact=True).click()
+
+    expect(page.get_by_role("status")).to_contain_text("1 added, 1 changed")
 
 
 def test_the_first_run_pages_are_as_usable(make_agency, screen):

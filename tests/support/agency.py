@@ -20,19 +20,17 @@ from callout.installation import Installation
 from callout.settings import Settings
 from callout.store.roster import save_people
 from callout.store.tables import attempts
-from rosters.importer import import_roster
 from services.accounts.access import CONSOLE, Role
 from services.accounts.sessions import open_session
 from services.accounts.tokens import create_token
 from services.accounts.users import add_user, find_user
-from services.cli.processes import listen, web_server
+from services.cli.processes import listen, make_worker, web_server
+from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.server import Simulator
-from services.tracker.texts import recover_texts
 from services.web.app import create_app
 from tests.support.phones import Phone
 from tests.support.visitor import Visitor
-from workers.worker import Worker
 
 # 14:00 on a Wednesday in Chicago.
 AFTERNOON = datetime(2026, 3, 4, 20, tzinfo=UTC)
@@ -79,7 +77,7 @@ class Agency:
         }
         self.installation = Installation.open(Settings(**given), self.clock)
         stack.callback(self.installation.db.close)
-        self.worker = Worker(self.installation, redis_url, recover_texts)
+        self.worker = make_worker(self.installation, redis_url)
         stack.callback(self.worker.stop)
         self.app = create_app(self.installation)
         stack.enter_context(web_server(self.installation, listener, self.app))
@@ -122,9 +120,7 @@ class Agency:
         return [self.person(**details) for _ in range(count)]
 
     def imports(self, data):
-        return import_roster(
-            self.installation, CONSOLE.act(self.clock()), data.encode() if isinstance(data, str) else data
-        )
+        return import_roster(self.installation, CONSOLE, data.encode() if isinstance(data, str) else data)
 
     def rows(self, query):
         with self.installation.db.read() as tx:

@@ -15,6 +15,7 @@ EVERY = set(Role)
 AUTHORITY = {"chief", "designee"}
 PREVIEW = AUTHORITY | {"dispatcher"}
 OPERATIONS = EVERY - {"admin"}
+KEEPERS = AUTHORITY | {"commander", "admin"}
 INCIDENT = "/incidents/{incident_id}"
 OPEN = "open to all"
 
@@ -77,8 +78,21 @@ PAGES = {
     **allow(AUTHORITY | {"commander"}, "POST", "/close", under=INCIDENT),
     **allow({"admin"}, "GET", "/admin/users", "/admin/users/{user_id}", "/admin/settings"),
     **allow({"admin"}, "POST", "/admin/users", "/admin/users/{user_id}", "/admin/settings"),
-    **allow({"chief", "admin"}, "GET", "/audit", "/roster/import"),
-    **allow({"chief", "admin"}, "POST", "/roster/import"),
+    **allow({"chief", "admin"}, "GET", "/audit", "/roster/plan"),
+    **allow({"chief", "admin"}, "POST", "/roster/plan"),
+    **allow(OPEN, "GET", "/contact.vcf"),
+    **allow(EVERY, "GET", "", "/export.{kind}", "/phone-list", "/people/{person_id}", "/readiness", under="/roster"),
+    **allow(KEEPERS, "GET", "/import", "/people/new", under="/roster"),
+    **allow(
+        KEEPERS,
+        "POST",
+        "/import",
+        "/people/new",
+        "/people/{person_id}",
+        "/people/{person_id}/pin",
+        "/readiness",
+        under="/roster",
+    ),
 }
 ORDER = RECALL | {"squads": "all"}
 BODIES = {
@@ -95,7 +109,7 @@ FORM |= {"incident": "Flood", "description": "Flooding", "squads": "all", "assem
 
 
 def filled(path):
-    known = {"employee_number": "0701", "kind": "update", "post": "commander"}
+    known = {"employee_number": "0701", "kind": "csv" if "export" in path else "update", "post": "commander"}
     return re.sub(r"{(\w+)[^}]*}", lambda found: known.get(found[1], "1"), path)
 
 

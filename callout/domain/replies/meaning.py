@@ -21,6 +21,8 @@ class Meaning(StrEnum):
     OUT = "out"
     # A request for the officer's private page.
     LINK = "link"
+    # The answer to a number check, right or wrong.
+    CHECKED = "checked"
     UNCLEAR = "unclear"
     AUTOMATIC = "automatic"
     OPT_OUT = "opt_out"

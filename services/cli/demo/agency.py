@@ -17,13 +17,13 @@ from callout.domain.people import Person
 from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.settings import Settings
-from rosters.importer import import_roster
 from rosters.sample import SAMPLE_AGENCY, SAMPLE_NUMBER, SAMPLE_TIMEZONE, sample_roster
 from services.accounts.access import CONSOLE, Role
 from services.accounts.tokens import create_token
 from services.accounts.users import add_user
 from services.cli.processes import listen, running_worker, web_server
 from services.cli.valkey import EmbeddedValkey
+from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.officers import Habits, Officers
 from services.simulator.server import Simulator
@@ -92,7 +92,7 @@ def sample_agency(pace: Pace, prepare: Callable[[Demo, FastAPI], None] = lambda 
         )
         installation = Installation.open(settings, clock)
         stack.callback(installation.db.close)
-        people = import_roster(installation, CONSOLE.act(installation.clock()), sample_roster()).roster.people
+        people = import_roster(installation, CONSOLE, sample_roster()).added
         numbers = [[phone.number for phone in person.phones if not phone.extension] for person in people]
         officers = Officers(simulator, numbers, Habits(speed=pace.officers), _SEED)
         add_user(installation, CONSOLE, CHIEF, Role.CHIEF, employee_number=people[0].employee_number)

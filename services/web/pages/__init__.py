@@ -1,5 +1,34 @@
 """The pages. Each is rendered on the server, and each form works without JavaScript."""
 
-from services.web.pages import account, admin, board, check_in, drafts, first_run, home, officer, orders, sign_in
+from services.web.pages import (
+    account,
+    admin,
+    board,
+    check_in,
+    drafts,
+    first_run,
+    home,
+    officer,
+    orders,
+    roster,
+    roster_import,
+    sign_in,
+)
 
-ROUTERS = [each.router for each in (home, sign_in, first_run, account, orders, drafts, board, check_in, officer, admin)]
+ROUTERS = [
+    each.router
+    for each in (
+        home,
+        sign_in,
+        first_run,
+        account,
+        orders,
+        drafts,
+        board,
+        check_in,
+        officer,
+        roster,
+        roster_import,
+        admin,
+    )
+]

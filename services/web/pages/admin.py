@@ -1,16 +1,14 @@
-"""Users, settings, importing the roster, and the audit trail."""
+"""Users, settings and the audit trail."""
 
 from typing import Annotated
 from zoneinfo import available_timezones
 
 from fastapi import APIRouter, Query, Response
 from pydantic import TypeAdapter
-from starlette.datastructures import UploadFile
 
-from callout.domain.errors import Invalid, NotFound, TooLarge
+from callout.domain.errors import NotFound
 from callout.domain.times import parse_time
 from callout.installation import STORED
-from rosters.importer import import_roster
 from services.accounts import audit, two_step, users
 from services.accounts.access import Right, Role
 from services.accounts.agency import save_agency
@@ -93,25 +91,6 @@ def save_settings(page: SignedIn) -> Response:
     except MENDABLE as error:
         return page.again("settings.html", error, zones=TIME_ZONES)
     return page.go("/admin/settings", "Saved.")
-
-
-@router.get("/roster/import")
-def import_form(page: SignedIn) -> Response:
-    page.actor.require(Right.IMPORT)
-    return page.show("import.html", done=None)
-
-
-@router.post("/roster/import")
-def import_file(page: SignedIn) -> Response:
-    page.actor.require(Right.IMPORT)
-    file = page.form.get("file")
-    try:
-        if not isinstance(file, UploadFile) or not file.filename:
-            raise Invalid("Choose a file.", field="file")
-        done = import_roster(page.here, page.actor.act(page.here.clock()), file.file.read())
-    except (Invalid, TooLarge) as error:
-        return page.again("import.html", error, done=None)
-    return page.show("import.html", done=done)
 
 
 @router.get("/audit")

@@ -148,7 +148,10 @@ class Page:
 
 
 async def _unguarded(request: Request) -> Page:
-    return Page(request, await request.form(max_files=1, max_fields=2000) if request.method == "POST" else None)
+    return Page(
+        request,
+        await request.form(max_files=1, max_fields=2000, max_part_size=2**25) if request.method == "POST" else None,
+    )
 
 
 Unguarded = Annotated[Page, Depends(_unguarded)]

@@ -11,6 +11,7 @@ sessionStorage.removeItem("place");
 if (place?.path === location.pathname) window.scrollTo(0, place.top);
 
 document.addEventListener("submit", ({ target: form }) => {
+  form.querySelector(".working")?.removeAttribute("hidden");
   if (form.elements.back) sessionStorage.setItem("place", JSON.stringify({ path: location.pathname, top: scrollY }));
 });
 

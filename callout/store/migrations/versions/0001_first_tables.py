@@ -103,6 +103,7 @@ def upgrade() -> None:
         sa.Column("leave_from", sa.Date(), nullable=True),
         sa.Column("leave_until", sa.Date(), nullable=True),
         sa.Column("pin_hash", sa.Text(), nullable=True),
+        sa.Column("consent_on", sa.Date(), nullable=True),
         sa.Column("inactive", sa.Boolean(), server_default=sa.false(), nullable=False),
         sa.Column("guest_from", sa.Text(), server_default="", nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_people")),
@@ -128,6 +129,18 @@ def upgrade() -> None:
         sa.Column("request", sa.JSON(), nullable=False),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_templates")),
     )
+    op.create_table(
+        "number_checks",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=False),
+        sa.Column("number", sa.Text(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=False),
+        sa.Column("answered_at", sa.DateTime(), nullable=True),
+        sa.Column("is_right", sa.Boolean(), nullable=True),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_number_checks_person_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_number_checks")),
+    )
+    op.create_index(op.f("ix_number_checks_number"), "number_checks", ["number"], unique=False)
     op.create_table(
         "phones",
         sa.Column("id", sa.Integer(), nullable=False),

@@ -1,0 +1,133 @@
+"""Compares a file with the stored roster: who would be added or changed, and who is missing from it."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+
+from callout.domain.people import Person, display_number
+from callout.domain.squads import SquadPlan, label_key
+from rosters.reader import Entry, Problem, Roster, in_order, lacks, name_key
+from rosters.rows import merge_phones
+
+
+@dataclass
+class Changes:
+    """`changed` and `missing` are by person id. `divisions` are those that the file was taken to cover."""
+
+    added: list[Person] = field(default_factory=list)
+    changed: dict[int, tuple[Person, Person]] = field(default_factory=dict)
+    missing: dict[int, Person] = field(default_factory=dict)
+    unchanged: int = 0
+    divisions: list[str] = field(default_factory=list)
+    problems: list[Problem] = field(default_factory=list)
+
+    def fingerprint(self) -> str:
+        """Tells whether what was previewed is still what would happen."""
+        return hashlib.sha256(repr((self.added, self.changed, self.missing)).encode()).hexdigest()
+
+
+def differences(before: Person, after: Person) -> list[str]:
+    def shown(person: Person, name: str) -> str:
+        value = getattr(person, name)
+        if name == "phones":
+            value = tuple(f"{each.kind} {display_number(each.number, each.extension)}" for each in value)
+        if isinstance(value, bool):
+            return "yes" if value else "no"
+        return (", ".join(value) if isinstance(value, tuple) else str(value or "")) or "none"
+
+    names = [each.name for each in fields(Person) if getattr(before, each.name) != getattr(after, each.name)]
+    return [f"{name.replace('_', ' ')}: {shown(before, name)} → {shown(after, name)}" for name in names]
+
+
+def compare(roster: Roster, stored: Mapping[int, Person], only: str = "") -> Changes:
+    """`only` confines everything to one division."""
+    staff = {key: person for key, person in stored.items() if not person.guest_from}
+    finder, changes = _Finder(staff, roster), Changes(problems=list(roster.faults))
+    in_file = {label_key(name): name for e in roster.entries if (name := e.reading.values.get("division", ""))}
+    scope = {label_key(only): only} if only else in_file
+    taken, listed = {person.employee_number for person in stored.values()}, set()
+    for entry in roster.entries:
+        key = finder.match(entry)
+        before = staff.get(key or 0)
+        after = _merged(before, entry, roster.plan, only)
+        refusal = _refusal(before, after, scope, only)
+        if key in listed or (before is None and after.employee_number in taken):
+            refusal = (
+                "Someone else in the file or on the roster is already taken to be this person. Give an employee number."
+            )
+        listed |= {key} if key else set()
+        if refusal:
+            changes.problems.append(
+                entry.problem(entry.layout.fields.get("employee_number"), f"{refusal} The row is left out.")
+            )
+            continue
+        changes.problems += lacks(entry, after)
+        if key is None or before is None:
+            changes.added.append(after)
+        elif after != before:
+            changes.changed[key] = (before, after)
+        else:
+            changes.unchanged += 1
+    covered = (key for key, person in staff.items() if not scope or label_key(person.division) in scope)
+    changes.missing = {key: staff[key] for key in covered if key not in listed and not staff[key].inactive}
+    changes.divisions, changes.problems = sorted(scope.values()), in_order(changes.problems)
+    return changes
+
+
+def _refusal(before: Person | None, after: Person, scope: dict[str, str], only: str) -> str:
+    outside = [person for person in (before, after) if person and label_key(person.division) not in scope]
+    if only and outside:
+        return f"{outside[0].name} is in {outside[0].division or 'no division'}, and this import is for {only} only."
+    someone_else = before and before.last_name != after.last_name and before.first_name != after.first_name
+    if before and someone_else and len(scope) == 1 and before in outside:
+        return f"That employee number belongs to {before.name}, in {before.division or 'no division'}. Correct it."
+    return ""
+
+
+def _merged(before: Person | None, entry: Entry, plan: SquadPlan, only: str) -> Person:
+    """What the file does not speak to stays as it was, and a damaged cell never costs a working number."""
+    reading = entry.reading
+    after = reading.person()
+    if before:
+        values = {"inactive": False, **reading.values, "employee_number": before.employee_number}
+        # Someone first imported without a number gets theirs, and a blank cell does not erase a recorded consent.
+        values |= (
+            {"employee_number": after.employee_number}
+            if before.employee_number == name_key(before) and not entry.made_up
+            else {}
+        )
+        values |= {"consent_on": before.consent_on} if not after.consent_on else {}
+        values |= {} if after.name else {"first_name": before.first_name, "last_name": before.last_name}
+        kinds = set() if reading.phone_damaged else entry.phone_kinds
+        phones = merge_phones([*reading.phones, *(phone for phone in before.phones if phone.kind not in kinds)])
+        # An order set by hand stands while the numbers are the same.
+        same = set(phones) == set(before.phones) and not entry.layout.exact
+        after = replace(before, **values, phones=before.phones if same else tuple(phones))
+    after = replace(after, division=after.division or only)
+    return replace(after, squad=plan.squad_of(after))
+
+
+class _Finder:
+    def __init__(self, staff: Mapping[int, Person], roster: Roster) -> None:
+        self._staff = staff
+        self._by_number = {person.employee_number: key for key, person in staff.items()}
+        self._by_name: dict[str, list[int]] = defaultdict(list)
+        if any(
+            entry.made_up or entry.reading.values["employee_number"] not in self._by_number for entry in roster.entries
+        ):
+            for key, person in staff.items():
+                self._by_name[name_key(person)].append(key)
+
+    def match(self, entry: Entry) -> int | None:
+        """By employee number; or by name, if the number is absent on one side or has only lost its leading zeros."""
+        number = entry.reading.values["employee_number"]
+        if number in self._by_number:
+            return self._by_number[number]
+        name = name_key(entry.reading.person()) if self._by_name else ""
+        namesakes = [
+            key
+            for key in self._by_name.get(name, [])
+            if entry.made_up or self._staff[key].employee_number.lstrip("0") in (name, number.lstrip("0"))
+        ]
+        return namesakes[0] if len(namesakes) == 1 else None

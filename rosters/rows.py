@@ -1,0 +1,150 @@
+"""Reads one row into a person."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from callout.domain.people import Person, Phone, PhoneKind
+from callout.domain.squads import SquadPlan, label_key
+from rosters import cells
+from rosters.columns import Layout, PhoneColumn
+from rosters.names import read_last_name, read_name, read_rank, recased, without_rank
+from rosters.phones import NOT_THEIRS, kind_named, read_phones, words_of
+from rosters.placing import Labels
+
+_LONGEST = 100
+_TYPED: dict[str, tuple[str, Callable[[str], Any]]] = {
+    "take_home_car": ("take_home_car", cells.read_flag),
+    "active": ("inactive", cells.read_inactive),
+    **{name: (name, cells.read_date) for name in ("leave_from", "leave_until", "consent_on")},
+    **{name: (name, cells.read_code) for name in ("employee_number", "radio_number", "supervisor")},
+}
+
+
+@dataclass
+class Reading:
+    """`values` holds only what the row spoke to. Each fault is a column's index, or None, and what to do."""
+
+    values: dict[str, Any] = field(default_factory=dict)
+    phones: list[Phone] = field(default_factory=list)
+    faults: list[tuple[int | None, str]] = field(default_factory=list)
+    phone_damaged: bool = False
+
+    def person(self) -> Person:
+        return Person(**{"employee_number": "", **self.values}, phones=tuple(self.phones))
+
+
+def merge_phones(phones: list[Phone]) -> list[Phone]:
+    """One number listed twice keeps its first place, and is a mobile if either said so."""
+    merged: dict[tuple[str, str | None], Phone] = {}
+    for phone in phones:
+        first = merged.setdefault((phone.number, phone.extension), phone)
+        if phone.kind is PhoneKind.MOBILE or first.kind is PhoneKind.OTHER:
+            merged[phone.number, phone.extension] = phone
+    return list(merged.values())
+
+
+class RowReader:
+    def __init__(self, layout: Layout, plan: SquadPlan, labels: Labels) -> None:
+        self._layout, self._plan, self._labels = layout, plan, labels
+
+    def read(self, row: list[str], context: dict[str, str]) -> Reading:
+        """`context` is what the sheet's name and the titles above said."""
+        row = [cells.read_text(cell) for cell in row] + [""] * (len(self._layout.titles) - len(row))
+        given, reading = {use: row[index] for use, index in self._layout.fields.items()}, Reading()
+        for use, cell in given.items():
+            try:
+                if len(cell) > _LONGEST and use not in ("teams", "groups"):
+                    given[use] = ""
+                    raise ValueError(f"This is longer than {_LONGEST} characters. Shorten it.")
+                if use in _TYPED:
+                    reading.values[_TYPED[use][0]] = _TYPED[use][1](cell)
+            except ValueError as error:
+                reading.faults.append((self._layout.fields[use], str(error)))
+        if self._layout.exact:
+            plain = (
+                "employee_number",
+                "first_name",
+                "last_name",
+                "rank",
+                "division",
+                "shift",
+                "radio_number",
+                "supervisor",
+            )
+            reading.values |= {name: given[name] for name in plain if name in given}
+            reading.values |= {"teams": tuple(filter(None, given["teams"].split("; ")))} if "teams" in given else {}
+        else:
+            self._name(given, reading.values)
+            self._place(given, context, reading.values)
+        self._squad(given.get("squad") or context.get("squad"), "squad" in given, reading)
+        for column in self._layout.phones:
+            self._phones(row, column, reading)
+        reading.phones = merge_phones(reading.phones)
+        if not self._layout.exact:
+            reading.phones.sort(key=lambda phone: list(PhoneKind).index(phone.kind))
+        return reading
+
+    def _name(self, given: dict[str, str], values: dict[str, Any]) -> None:
+        rank, last = "", given.get("last_name", "")
+        if last and ("first_name" in given or "," not in last):
+            rank, first = without_rank(given.get("first_name", ""))
+            values |= {"last_name": read_last_name(last)} | (
+                {"first_name": recased(first)} if "first_name" in given else {}
+            )
+        else:
+            whole = given.get("name") or last or given.get("first_name", "")
+            rank, values["first_name"], values["last_name"], number = read_name(whole) if whole else ("", "", "", "")
+            if number and "employee_number" not in given:
+                values["employee_number"] = number
+        titled = "" if re.fullmatch(r"(?i)(?:mr|mrs|ms|miss|dr)\.?", given.get("rank", "")) else given.get("rank", "")
+        if rank or "rank" in given:
+            values["rank"] = read_rank(titled) or rank
+
+    def _place(self, given: dict[str, str], context: dict[str, str], values: dict[str, Any]) -> None:
+        labels, found = self._labels, dict(context)
+        teams = [labels.team(name) for name in cells.read_list(given.get("teams", ""))]
+        # An assignment such as "Patrol - C Shift" or "Patrol/SWAT" says more than a division.
+        division = given.get("division", "")
+        if (
+            division
+            and label_key(division) not in labels.divisions
+            and (named := labels.within(division)).keys() > {"division"}
+        ):
+            found, division = found | named, ""
+        for group in cells.read_list(given.get("groups", "")):
+            named = labels.within(group)
+            found |= {key: value for key, value in named.items() if key != "division" or key not in found}
+            teams += [named["team"]] if "team" in named else [] if named else [group]
+        teams += [found["team"]] if "team" in found else []
+        if "squad" in found and not given.get("squad"):
+            values["squad_override"] = found["squad"]
+        for name, cell, tidy in (
+            ("division", division, labels.division),
+            ("shift", given.get("shift", ""), labels.shift),
+        ):
+            if name in given or name in found:
+                values[name] = tidy(cell) if cell else found.get(name, "")
+        if teams or given.keys() & {"teams", "groups"}:
+            values["teams"] = tuple(dict.fromkeys(teams))
+
+    def _squad(self, named: str | None, has_column: bool, reading: Reading) -> None:
+        if named and (squad := self._plan.find(named)):
+            reading.values["squad_override"] = squad.id
+        elif named:
+            known = ", ".join(each.id for each in self._plan.squads)
+            reading.faults.append((self._layout.fields.get("squad"), f'"{named}" is not a squad. Use one of {known}.'))
+        elif has_column:
+            reading.values.setdefault("squad_override", None)
+
+    def _phones(self, row: list[str], column: PhoneColumn, reading: Reading) -> None:
+        label = words_of(row[column.label_index]) if column.label_index is not None else ""
+        if NOT_THEIRS.search(label):
+            return
+        numbers = read_phones(row[column.index], kind_named(label) or column.kind)
+        extension = re.sub(r"\D", "", row[column.extension_index].removesuffix(".0")) if column.extension_index else ""
+        reading.phones += [replace(phone, extension=phone.extension or extension or None) for phone in numbers.phones]
+        if numbers.problem:
+            reading.faults.append((column.index, numbers.problem))
+            reading.phone_damaged = True

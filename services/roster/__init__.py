@@ -1,0 +1,1 @@
+"""Importing and keeping the roster, and knowing whether its numbers work."""

@@ -1,0 +1,183 @@
+"""Finding, adding and editing people, and the squad plan."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from datetime import date
+from typing import Annotated, Any
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict, Field
+
+from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.people import Person, Phone, PhoneKind
+from callout.domain.squads import SquadPlan
+from callout.installation import Installation
+from callout.store.documents import write_document
+from callout.store.events import record
+from callout.store.roster import load_people
+from callout.store.tables import people
+from rosters.cells import read_list
+from rosters.phones import read_phones
+from rosters.plan import PLAN_DOCUMENT, current_plan, parse_plan
+from rosters.rows import merge_phones
+from services.accounts.access import Actor, Right
+from services.intake.request import Label, Line
+from services.roster.saving import save
+
+
+class PersonEntry(BaseModel):
+    """`phones` are as typed, in the order in which they are tried."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    employee_number: Annotated[Label, Field(min_length=1)]
+    last_name: Annotated[Label, Field(min_length=1)]
+    first_name: Label = ""
+    rank: Label = ""
+    division: Label = ""
+    shift: Label = ""
+    radio_number: Label = ""
+    supervisor: Label = ""
+    squad_override: Label = ""
+    teams: Annotated[Line, Field(max_length=500)] = ""
+    phones: Annotated[list[tuple[Label, PhoneKind]], Field(max_length=10)] = []
+    take_home_car: bool = False
+    inactive: bool = False
+    leave_from: date | None = None
+    leave_until: date | None = None
+    consent_on: date | None = None
+
+
+def staff(installation: Installation, actor: Actor) -> dict[int, Person]:
+    """Those whom the actor may see, former staff included, by id and in the order of their names."""
+    actor.require(Right.SEE_ROSTER)
+    with installation.db.read() as tx:
+        seen = [
+            (key, each) for key, each in load_people(tx).items() if not each.guest_from and actor.sees(each.division)
+        ]
+    return dict(sorted(seen, key=lambda pair: (pair[1].last_name.casefold(), pair[1].first_name.casefold())))
+
+
+def search(everyone: dict[int, Person], words: str) -> dict[int, Person]:
+    def text(person: Person) -> str:
+        parts = (person.name, person.employee_number, person.rank, person.division, *person.teams)
+        return " ".join([*parts, *(phone.number for phone in person.phones)]).casefold().replace("-", "")
+
+    wanted = words.casefold().replace("-", "").split()
+    return {key: person for key, person in everyone.items() if all(word in text(person) for word in wanted)}
+
+
+def get_person(installation: Installation, actor: Actor, person_id: int) -> Person:
+    actor.require(Right.SEE_ROSTER)
+    with installation.db.read() as tx:
+        return _stored(tx, actor, person_id)
+
+
+def _stored(tx: sa.Connection, actor: Actor, person_id: int) -> Person:
+    person = load_people(tx, [person_id]).get(person_id)
+    if person is None or person.guest_from:
+        raise NotFound("There is no such person on the roster.")
+    actor.require_sight(person.division)
+    return person
+
+
+def save_person(installation: Installation, actor: Actor, entry: PersonEntry, person_id: int | None = None) -> int:
+    """Adds a person, or with `person_id` replaces their details. Returns the id."""
+    actor.require(Right.KEEP_ROSTER)
+    actor.require_sight(entry.division)
+    with installation.db.write() as tx:
+        before = _stored(tx, actor, person_id) if person_id else None
+        after = _person(entry, current_plan(tx))
+        holder = sa.select(people.c.id).where(people.c.employee_number == entry.employee_number)
+        if tx.scalar(holder) not in (None, person_id):
+            raise Conflict("Someone else has this number.", field="employee_number")
+        is_new_supervisor = entry.supervisor and entry.supervisor != (before and before.supervisor)
+        if is_new_supervisor and not tx.scalar(
+            sa.select(people.c.id).where(people.c.employee_number == entry.supervisor)
+        ):
+            raise Invalid("Nobody on the roster has that employee number.", field="supervisor")
+        if after != before:
+            save(
+                tx,
+                [] if before else [after],
+                {person_id: (before, after)} if person_id and before else {},
+                actor.act(installation.clock()),
+            )
+        if before and before.employee_number != after.employee_number:
+            tx.execute(
+                people.update()
+                .where(people.c.supervisor == before.employee_number)
+                .values(supervisor=after.employee_number)
+            )
+        return int(tx.execute(holder).scalar_one())
+
+
+def _person(entry: PersonEntry, plan: SquadPlan) -> Person:
+    phones: list[Phone] = []
+    for typed, kind in entry.phones:
+        numbers = read_phones(typed, kind)
+        if numbers.problem or (typed and not numbers.phones):
+            raise Invalid(numbers.problem or f'"{typed}" is not this person\'s own phone number.', field="phones")
+        phones += numbers.phones
+    if entry.leave_from and entry.leave_until and entry.leave_until < entry.leave_from:
+        raise Invalid("Leave must end on or after the day that it starts.", field="leave_until")
+    squad = plan.find(entry.squad_override) if entry.squad_override else None
+    if entry.squad_override and not squad:
+        raise Invalid("There is no such squad.", field="squad_override")
+    read: dict[str, Any] = {
+        "teams": read_list(entry.teams),
+        "phones": tuple(merge_phones(phones)),
+        "squad_override": squad.id if squad else None,
+    }
+    person = Person(**entry.model_dump() | read)
+    return replace(person, squad=plan.squad_of(person))
+
+
+def chain_of_command(everyone: dict[int, Person], plan: SquadPlan) -> list[tuple[int, Person]]:
+    """Active people, each under their supervisor, with their depth. Nobody is left out, even in a loop."""
+    active = sorted(
+        (person for person in everyone.values() if not person.inactive),
+        key=lambda person: (
+            person.division,
+            not plan.is_command(person.rank),
+            person.shift,
+            not plan.is_supervisor(person.rank),
+        ),
+    )
+    under, numbers, listed = defaultdict(list), {person.employee_number for person in active}, set[str]()
+    for person in active:
+        under[person.supervisor].append(person)
+
+    def walk(top: Person) -> Iterator[tuple[int, Person]]:
+        pending = [(0, top)]
+        while pending:
+            depth, person = pending.pop()
+            if person.employee_number not in listed:
+                listed.add(person.employee_number)
+                yield depth, person
+                pending += [(depth + 1, each) for each in reversed(under[person.employee_number])]
+
+    tops = [person for person in active if person.supervisor not in numbers]
+    return [line for top in (*tops, *active) for line in walk(top)]
+
+
+def change_plan(
+    installation: Installation, actor: Actor, text: str, *, preview: bool = False
+) -> list[tuple[Person, Person]]:
+    """Returns who changes squad, before and after. A preview stores nothing."""
+    actor.require(Right.PLAN)
+    plan = parse_plan(text)
+    with installation.db.read() if preview else installation.db.write() as tx:
+        placed = {
+            key: (each, replace(each, squad=plan.squad_of(each)))
+            for key, each in load_people(tx).items()
+            if not each.guest_from
+        }
+        moved = {key: pair for key, pair in placed.items() if pair[0].squad != pair[1].squad}
+        if not preview:
+            act = actor.act(installation.clock())
+            save(tx, [], moved, act)
+            write_document(tx, PLAN_DOCUMENT, text)
+            record(tx, act.event("plan.replaced", name=plan.name, moved=len(moved)))
+    return [pair for pair in moved.values() if not pair[0].inactive]

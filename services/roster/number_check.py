@@ -1,0 +1,114 @@
+"""Asks people to confirm their number, on demand or on a schedule, and offers the agency's contact card."""
+
+from collections.abc import Collection
+from datetime import datetime, time, timedelta
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Channel, Purpose
+from callout.domain.ladder import Phones
+from callout.domain.responses import AVAILABLE, Status
+from callout.domain.times import next_occurrence, within_hours
+from callout.installation import Installation
+from callout.settings import TO_ORDER
+from callout.store.bulk import insert_all, insert_one
+from callout.store.documents import read_document, write_document
+from callout.store.events import Act, record
+from callout.store.incidents import is_open
+from callout.store.outbox import new_text
+from callout.store.roster import untextable
+from callout.store.tables import attempts, incidents, number_checks, responses
+from services.accounts.access import Actor, Right
+from services.roster.readiness import Risk, Standing, standings
+
+# A check never wakes anyone.
+_DAYTIME = (time(10), time(19))
+_LAST_RUN = "number_check_ran"
+
+
+def check_numbers(
+    installation: Installation, actor: Actor, *, everyone: bool = False, only: Collection[int] = ()
+) -> tuple[int, datetime]:
+    """Those not confirmed lately or who failed, or everyone, or these person ids. Returns how many, and when."""
+    actor.require(Right.KEEP_ROSTER)
+    installation.settings.require(*TO_ORDER, "public_url")
+    with installation.db.read() as tx:
+        theirs = [each for each in standings(tx, installation) if actor.sees(each.person.division)]
+    doubtful = {Risk.UNCONFIRMED, Risk.FAILED}
+    chosen = [each for each in theirs if (each.person_id in only if only else everyone or doubtful & each.risks.keys())]
+    with installation.db.write() as tx:
+        return _ask(tx, installation, chosen, timedelta(days=1), actor.act(installation.clock()))
+
+
+def check_on_schedule(installation: Installation) -> bool:
+    """Once a day, asks those who have neither answered nor been asked within the set period."""
+    settings, now = installation.settings, installation.clock()
+    if not (settings.number_check_days and settings.agency_name and settings.timezone):
+        return False
+    today, period = str(installation.local(now).date()), timedelta(days=settings.number_check_days)
+    with installation.db.read() as tx:
+        if read_document(tx, _LAST_RUN) == today or not within_hours(installation.local(now).time(), *_DAYTIME):
+            return False
+        due = [
+            each for each in standings(tx, installation) if not each.confirmed_at or now - each.confirmed_at > period
+        ]
+    with installation.db.write() as tx:
+        _ask(tx, installation, due, period, Act(now))
+        write_document(tx, _LAST_RUN, today)
+    return True
+
+
+def _ask(
+    tx: sa.Connection, installation: Installation, chosen: list[Standing], rest: timedelta, act: Act
+) -> tuple[int, datetime]:
+    """Leaves out those asked within `rest`, and those on a call-out, whose answer could be taken for another."""
+    settings, no_texts = installation.settings, untextable(tx, act)
+    asked = set(
+        tx.execute(
+            sa.select(number_checks.c.person_id, number_checks.c.number).where(number_checks.c.due_at > act.at - rest)
+        ).all()
+    )
+    engaged = (
+        sa.select(responses.c.person_id)
+        .join(incidents)
+        .where(is_open, responses.c.status.in_([*AVAILABLE, Status.PENDING]))
+    )
+    busy = set(tx.scalars(engaged))
+    daytime = within_hours(installation.local(act.at).time(), *_DAYTIME)
+    due = act.at if daytime else next_occurrence(_DAYTIME[0], act.at, settings.zone)
+    texts, speech, made = installation.texts(), installation.speech(), []
+    for each in chosen:
+        if not each.person.phones or each.person_id in busy or (each.person_id, each.person.phones[0].number) in asked:
+            continue
+        phone, name = each.person.phones[0], each.person.name
+        check_id = insert_one(tx, number_checks, person_id=each.person_id, number=phone.number, due_at=due)
+        by_text = bool(Phones([phone], no_texts).to_text())
+        words = (
+            texts.number_check(name, f"{settings.public_url}/contact.vcf")
+            if by_text
+            else speech.number_check(name, settings.twilio_from)
+        )
+        attempt = new_text(Purpose.CHECK, phone.number, words, act.at, sender=settings.twilio_from)
+        call = {"channel": Channel.VOICE, "units": 1, "keys_to": f"check?check={check_id}"}
+        made.append(attempt | {"due_at": due, "extension": phone.extension, "keys_to": ""} | ({} if by_text else call))
+    insert_all(tx, attempts, made)
+    if made:
+        record(tx, act.event("numbers.checked", people=len(made), going_out_at=due))
+    return len(made), due
+
+
+def contact_card(installation: Installation) -> str:
+    """A vCard, so that the agency's calls can be let past Do Not Disturb and call screening."""
+    name = f"{installation.settings.agency_name} Call-out"
+    escaped = "".join(
+        f"\\{character}" if character in "\\,;" else character for character in name if character.isprintable()
+    )
+    note = "Make this a favorite and allow it through Do Not Disturb. Never text it STOP."
+    lines = [
+        "BEGIN:VCARD",
+        "VERSION:3.0",
+        f"FN:{escaped}",
+        f"N:{escaped};;;;",
+        f"TEL;TYPE=CELL:{installation.settings.twilio_from}",
+    ]
+    return "".join(f"{line}\r\n" for line in [*lines, f"NOTE:{note}", "END:VCARD"])

@@ -1,0 +1,159 @@
+"""If we recalled everyone now, whom would we miss?"""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from enum import StrEnum
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import NEEDS_FIXING, PASSING, PLAIN_CAUSE, Cause, Channel, State
+from callout.domain.people import Person, Phone, display_number
+from callout.domain.replies.meaning import Meaning
+from callout.domain.responses import Status
+from callout.installation import Installation
+from callout.store.roster import load_people
+from callout.store.tables import attempts, incidents, number_checks, numbers, replies, responses
+from services.accounts.access import Actor, Right
+
+
+class Risk(StrEnum):
+    NO_NUMBER = "No number"
+    OPTED_OUT = "Opted out"
+    FAILED = "Failed last time"
+    SHARED = "Shared number"
+    UNCONFIRMED = "Not confirmed lately"
+
+
+@dataclass
+class Standing:
+    """`confirmed_at` is the last time that they answered from their first number."""
+
+    person_id: int
+    person: Person
+    confirmed_at: datetime | None
+    risks: dict[Risk, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Readiness:
+    """The counts cover the agency: for each division, how many people, and how many with each risk."""
+
+    divisions: dict[str, tuple[int, Counter[Risk]]]
+    people: list[Standing]
+
+    def with_risk(self, risk: Risk) -> list[Standing]:
+        return [each for each in self.people if risk in each.risks]
+
+
+def readiness(installation: Installation, actor: Actor) -> Readiness:
+    actor.require(Right.SEE_ROSTER)
+    with installation.db.read() as tx:
+        everyone = standings(tx, installation)
+    by_division = defaultdict(list)
+    for each in everyone:
+        by_division[each.person.division or "No division"].append(each)
+    counts = {
+        name: (len(group), Counter(risk for each in group for risk in each.risks))
+        for name, group in sorted(by_division.items())
+    }
+    return Readiness(counts, [each for each in everyone if actor.sees(each.person.division)])
+
+
+def standings(tx: sa.Connection, installation: Installation) -> list[Standing]:
+    active = {key: person for key, person in load_people(tx).items() if not person.inactive}
+    facts = _Facts(tx, installation, active)
+    found = [facts.about(key, person) for key, person in active.items()]
+    return sorted(found, key=lambda each: (each.person.division, each.person.last_name))
+
+
+class _Facts:
+    def __init__(self, tx: sa.Connection, installation: Installation, active: dict[int, Person]) -> None:
+        self._installation = installation
+        self._holders: dict[str, list[Person]] = defaultdict(list)
+        for person in active.values():
+            for phone in (phone for phone in person.phones if not phone.extension):
+                self._holders[phone.number].append(person)
+        self._opted_out = dict(
+            tx.execute(
+                sa.select(numbers.c.number, numbers.c.changed_at).where(numbers.c.no_texts == Cause.OPTED_OUT)
+            ).all()
+        )
+
+        # Any answer that we understood shows that the number reaches its person.
+        understood = replies.c.meaning.in_([Meaning.COMING, Meaning.AGREED, Meaning.UNABLE, Meaning.HERE, Meaning.OUT])
+        proofs = (
+            sa.select(replies.c.number, sa.func.max(replies.c.sent_at)).where(understood).group_by(replies.c.number),
+            sa.select(attempts.c.number, sa.func.max(attempts.c.picked_up_at))
+            .where(attempts.c.keyed)
+            .group_by(attempts.c.number),
+            sa.select(number_checks.c.number, number_checks.c.answered_at).where(number_checks.c.is_right),
+        )
+        self._confirmed: dict[str, datetime] = {}
+        for number, at in (row for query in proofs for row in tx.execute(query).all()):
+            self._confirmed[number] = max(at, self._confirmed.get(number, at))
+
+        self._failed: dict[tuple[int | None, str], tuple[datetime, str]] = {}
+        ended = attempts.c.state.in_([State.SENT, State.DONE, State.FAILED])
+        newest = sa.select(sa.func.max(attempts.c.id)).where(ended).group_by(attempts.c.number, attempts.c.channel)
+        ours = [*NEEDS_FIXING, *PASSING, Cause.OPTED_OUT]
+        for row in tx.execute(
+            sa.select(attempts).where(
+                attempts.c.id.in_(newest), attempts.c.state == State.FAILED, attempts.c.cause.not_in(ours)
+            )
+        ):
+            self._failed[None, row.number] = (
+                row.finished_at,
+                f"{'text' if row.channel is Channel.SMS else 'call'}: {PLAIN_CAUSE[row.cause]}",
+            )
+        for row in tx.execute(sa.select(number_checks).where(~number_checks.c.is_right).order_by(number_checks.c.id)):
+            self._failed[row.person_id, row.number] = row.answered_at, "whoever has it said that it is a wrong number"
+
+        last = (
+            sa.select(sa.func.max(responses.c.id))
+            .where(responses.c.status.is_not(None))
+            .group_by(responses.c.person_id)
+        )
+        missed = sa.select(responses.c.person_id, incidents.c.name, incidents.c.opened_at).join(incidents)
+        self._missed = {
+            row.person_id: row
+            for row in tx.execute(missed.where(responses.c.id.in_(last), responses.c.status == Status.UNREACHED))
+        }
+
+    def _day(self, moment: datetime) -> str:
+        return f"{self._installation.local(moment):%m/%d/%Y}"
+
+    def _failure(self, key: int, phone: Phone) -> str:
+        at, why = self._failed.get((key, phone.number)) or self._failed.get((None, phone.number)) or (None, "")
+        if at is None or self._confirmed.get(phone.number, at) > at:
+            return ""
+        return f"{display_number(phone.number)}, {self._day(at)}, {why}."
+
+    def about(self, key: int, person: Person) -> Standing:
+        if not person.phones:
+            return Standing(key, person, None, {Risk.NO_NUMBER: "Add one."})
+        confirmed, missed = self._confirmed.get(person.phones[0].number), self._missed.get(key)
+        failures = [self._failure(key, phone) for phone in person.phones]
+        if missed and not (confirmed and confirmed > missed.opened_at):
+            failures.append(f"Unreached on {missed.name}, {self._day(missed.opened_at)}.")
+        others = {
+            each.name
+            for phone in person.phones
+            if not phone.extension
+            for each in self._holders[phone.number][:5]
+            if each is not person
+        }
+        lately = self._installation.clock() - timedelta(days=self._installation.settings.confirm_days)
+        risks = {
+            Risk.OPTED_OUT: " ".join(
+                f"{display_number(phone.number)} since {self._day(self._opted_out[phone.number])}. START undoes it."
+                for phone in person.phones
+                if phone.number in self._opted_out
+            ),
+            Risk.FAILED: " ".join(filter(None, failures)),
+            Risk.SHARED: f"With {', '.join(sorted(others))}." * bool(others),
+            Risk.UNCONFIRMED: "Never."
+            if confirmed is None
+            else f"Last on {self._day(confirmed)}." * (confirmed < lately),
+        }
+        return Standing(key, person, confirmed, {risk: detail for risk, detail in risks.items() if detail})

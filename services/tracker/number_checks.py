@@ -1,0 +1,66 @@
+"""Answers to a number check, which must never be taken for answers to an order."""
+
+import re
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Purpose, State
+from callout.domain.replies.meaning import Meaning
+from callout.installation import Installation
+from callout.store.events import Act, record
+from callout.store.tables import attempts, number_checks, people
+from callout.telephony.twiml import Script
+
+_ANSWERABLE = timedelta(days=30)
+
+
+def check_answer(tx: sa.Connection, number: str, body: str, meaning: Meaning, at: datetime) -> bool | None:
+    """Whether the text says that the number is right, or None if it is not about a check.
+
+    CONFIRM and WRONG answer a check that is waiting. A plain yes or no does only if the check was our last question.
+    """
+    recent = (number_checks.c.number == number, number_checks.c.due_at.between(at - _ANSWERABLE, at))
+    if not (checks := tx.execute(sa.select(number_checks.c.answered_at).where(*recent)).all()):
+        return None
+    last = tx.scalar(
+        sa.select(attempts.c.purpose)
+        .where(
+            attempts.c.number == number,
+            attempts.c.purpose.in_([Purpose.NOTICE, Purpose.CHECK]),
+            attempts.c.started_at <= at,
+        )
+        .where(attempts.c.state != State.FAILED)
+        .order_by(attempts.c.started_at.desc())
+        .limit(1)
+    )
+    said = re.fullmatch(r"\W*(confirm|wrong)(?:ed| number| #)?\W*", body.casefold())
+    waiting = any(check.answered_at is None for check in checks)
+    if said and (waiting or last is Purpose.CHECK):
+        return said[1] == "confirm"
+    plain = {Meaning.COMING: True, Meaning.AGREED: True, Meaning.UNABLE: False}
+    return plain.get(meaning) if waiting and last is Purpose.CHECK else None
+
+
+def record_check(
+    tx: sa.Connection, installation: Installation, which: sa.ColumnElement[bool], is_right: bool, act: Act
+) -> None:
+    """Confirming also records consent to be contacted, if none is on record."""
+    recent = number_checks.update().where(
+        which, number_checks.c.due_at.between(act.at - _ANSWERABLE, act.at + timedelta(seconds=1))
+    )
+    for row in tx.execute(recent.values(answered_at=act.at, is_right=is_right).returning(number_checks)).all():
+        record(tx, act.event("number.confirmed" if is_right else "number.wrong", number=row.number))
+        if is_right:
+            unrecorded = people.update().where(people.c.id == row.person_id, people.c.consent_on.is_(None))
+            tx.execute(unrecorded.values(consent_on=installation.local(act.at).date()))
+
+
+def check_keyed(installation: Installation, check_id: int, key: str) -> Script:
+    if key not in ("1", "2"):
+        return Script(then="Nothing was recorded. Goodbye.")
+    with installation.db.write() as tx:
+        record_check(
+            tx, installation, number_checks.c.id == check_id, key == "1", Act(installation.clock(), via="call")
+        )
+    return Script(then="Thank you. Goodbye.")

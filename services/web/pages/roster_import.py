@@ -1,0 +1,66 @@
+"""Importing a roster: choose a file, say what any doubtful columns hold, look at the preview, import."""
+
+import base64
+import binascii
+
+from fastapi import APIRouter, Response
+from starlette.datastructures import UploadFile
+
+from callout.domain.errors import Conflict, Invalid, TooLarge
+from rosters.changes import differences
+from rosters.columns import USES
+from services.accounts.access import Right
+from services.roster.importing import apply_import, preview_import, read_upload
+from services.web.pages.page import Page, SignedIn
+
+router = APIRouter(prefix="/roster/import")
+
+
+def _file(page: Page) -> bytes:
+    """Between steps the file rides in the page, so that columns we do not use are never stored."""
+    file = page.form.get("file")
+    if isinstance(file, UploadFile) and file.filename:
+        return file.file.read()
+    try:
+        if carried := base64.urlsafe_b64decode(page["carried"].encode()):
+            return carried
+    except binascii.Error:
+        pass
+    raise Invalid("Choose a file.", field="file")
+
+
+@router.get("")
+def choose(page: SignedIn) -> Response:
+    page.actor.require(Right.KEEP_ROSTER)
+    return page.show("roster/choose.html")
+
+
+@router.post("")
+def step(page: SignedIn) -> Response:
+    here, actor = page.here, page.actor
+    actor.require(Right.KEEP_ROSTER)
+    answers = {
+        name.removeprefix("column:"): page[name] for name in page.form if name.startswith("column:") and page[name]
+    }
+    try:
+        data = _file(page)
+        upload = read_upload(here, actor, data, answers, page["division"])
+    except (Invalid, TooLarge) as error:
+        return page.again("roster/choose.html", error)
+    context = {
+        "upload": upload,
+        "carried": base64.urlsafe_b64encode(data).decode(),
+        "uses": USES,
+        "differences": differences,
+    }
+    if page["previewed"] and not upload.roster.questions:
+        try:
+            done = apply_import(here, actor, upload, deactivate=bool(page["deactivate"]), previewed=page["previewed"])
+        except Conflict as error:
+            return page.again("roster/preview.html", error, changes=preview_import(here, upload), **context)
+        gone = f", {len(done.missing)} deactivated" if page["deactivate"] else ""
+        return page.go(
+            "/admin/users" if page["first"] else "/roster",
+            f"Roster imported: {len(done.added)} added, {len(done.changed)} changed{gone}.",
+        )
+    return page.show("roster/preview.html", changes=preview_import(here, upload), **context)
