@@ -10,7 +10,7 @@ demo: $(READY)
 
 # TEST_DATABASE=postgresql runs the same tests on a PostgreSQL that they start themselves.
 test: $(READY)
-	$(BIN)/pytest -n 4 $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

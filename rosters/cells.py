@@ -1,7 +1,9 @@
 """Reads single cells. Each raises ValueError with the remedy when it would have to guess."""
 
 import re
+import unicodedata
 from datetime import date
+from decimal import Decimal
 
 _NO, _YES = ("", "n", "no", "false", "0", "none", "-"), ("y", "yes", "true", "1", "x")
 _GONE = ("inactive", "terminated", "retired", "separated", "resigned", "former", "deceased")
@@ -15,13 +17,21 @@ def read_text(cell: str) -> str:
 
 def read_code(cell: str) -> str:
     """An employee or radio number, which a spreadsheet may have made into 412.0."""
-    if re.fullmatch(r"\d[.,]\d+E\+?\d+", cell, re.IGNORECASE):
-        raise ValueError(lost_digits(cell))
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", cell).removeprefix("#").strip()
+    return re.sub(r"^(\d+)[.,]0+$", r"\1", written_out(cell)).removeprefix("#").strip()
 
 
-def lost_digits(cell: str) -> str:
-    return f'"{cell}" has lost its last digits. In Excel, format the column as Text and type it again.'
+def written_out(cell: str) -> str:
+    """Plain digits for full-width ones, and for 8.705550123E9 if every digit has survived."""
+    cell = unicodedata.normalize("NFKC", cell)
+    if not (scientific := re.fullmatch(r"\d[.,](\d+)E\+?(\d\d?)", cell, re.IGNORECASE)):
+        return cell
+    if len(scientific[1]) < int(scientific[2]):
+        raise ValueError(f'"{cell}" has lost its last digits. In Excel, format the column as Text and type it again.')
+    return str(int(Decimal(cell.replace(",", "."))))
+
+
+def is_error(cell: str) -> bool:
+    return bool(re.fullmatch(r"#(?:N/A|(?:DIV/0|REF|VALUE|NUM|NULL)!|NAME\?|#{3,})", cell))
 
 
 def read_flag(cell: str) -> bool:

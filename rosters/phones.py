@@ -2,12 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
 
 import phonenumbers
 
 from callout.domain.people import Phone, PhoneKind
-from rosters.cells import lost_digits
+from rosters.cells import written_out
 
 # Somebody else's phone, or not a phone.
 NOT_THEIRS = re.compile(
@@ -23,7 +22,7 @@ _KINDS = {
     PhoneKind.OTHER: re.compile(r"\bother\b"),
 }
 _PLAIN = re.compile(r"(?:\+?1[-. ]?)?\(?(\d{3})\)?[-. ]{0,2}(\d{3})[-. ]?(\d{4})")
-_NOTHING = re.compile(r"(?i)|n/?a|none|null|no \w+|unk\w*|tbd|same|0|\W+")
+_NOTHING = re.compile(r"(?i)|n/?a|none|null|no \w+|unk\w*|tbd|same|0|[^\w#]+")
 
 
 @dataclass(frozen=True)
@@ -47,12 +46,11 @@ def read_phones(cell: str, kind: PhoneKind) -> Numbers:
     """`kind` is the column's. A label beside a number wins over it."""
     if _NOTHING.fullmatch(cell):
         return Numbers([])
-    text = cell.translate(str.maketrans("‐‑‒–—−", "------"))
-    if scientific := re.fullmatch(r"(\d)[.,](\d+)E\+?(\d\d?)", text, re.IGNORECASE):
-        if len(scientific[2]) < int(scientific[3]):
-            return Numbers([], lost_digits(cell))
-        text = str(int(Decimal(text.replace(",", "."))))
-    elif re.fullmatch(r"\d{10,11}[.,]0+|\d\d?(?:,\d{3}){3}(?:\.0+)?", text):
+    try:
+        text = written_out(cell).translate(str.maketrans("‐‑‒–—−", "------"))
+    except ValueError as error:
+        return Numbers([], str(error))
+    if re.fullmatch(r"\d{10,11}[.,]0+|\d\d?(?:,\d{3}){3}(?:\.0+)?", text):
         text = re.sub(r"[.,]0{1,2}$|\.0+$|,", "", text)
     if plain := _PLAIN.fullmatch(text):
         # The common case, at a fifth of the matcher's cost.

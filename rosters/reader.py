@@ -216,7 +216,8 @@ class _Reader:
         if first is entry:
             self.roster.entries.append(entry)
         elif not _absorb(first, entry):
-            whose = f"{first.reading.person().name}, on row {first.row}{f' of sheet {first.sheet}' * (first.sheet != entry.sheet)}"
+            elsewhere = f" of sheet {first.sheet}" * (first.sheet != entry.sheet)
+            whose = f"{first.reading.person().name}, on row {first.row}{elsewhere}"
             clash = (
                 f"The name is that of {whose}"
                 if entry.made_up

@@ -53,11 +53,14 @@ class RowReader:
         """`context` is what the sheet's name and the titles above said."""
         row = [cells.read_text(cell) for cell in row] + [""] * (len(self._layout.titles) - len(row))
         given, reading = {use: row[index] for use, index in self._layout.fields.items()}, Reading()
-        for use, cell in given.items():
+        for use, cell in list(given.items()):
             try:
                 if len(cell) > _LONGEST and use not in ("teams", "groups"):
                     given[use] = ""
                     raise ValueError(f"This is longer than {_LONGEST} characters. Shorten it.")
+                if cells.is_error(cell):
+                    del given[use]
+                    raise ValueError(f'"{cell}" is a spreadsheet error, so it is not used. Type the value in.')
                 if use in _TYPED:
                     reading.values[_TYPED[use][0]] = _TYPED[use][1](cell)
             except ValueError as error:

@@ -18,6 +18,13 @@ settings.load_profile("seeded")
 ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
 
 
+def pytest_collection_modifyitems(items):
+    """The run on PostgreSQL does not repeat tests that use no database. The slowest tests start first."""
+    if ON_POSTGRESQL:
+        items[:] = [item for item in items if {"storage", "havoc"} & set(item.fixturenames)]
+    items.sort(key=lambda item: item.path.parent.name != "faults")
+
+
 @pytest.fixture(autouse=True)
 def no_real_settings(monkeypatch, tmp_path):
     """A developer's own credentials, data and .env stay out of every test."""

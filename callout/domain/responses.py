@@ -19,6 +19,7 @@ class Status(StrEnum):
 
 SILENT = (Status.PENDING, Status.UNREACHED)
 AVAILABLE = (Status.COMING, Status.STANDING_BY, Status.ON_DUTY)
+DECLINED_NEXT = "Unable for the next tour."
 NOT_NEEDED = "Not needed: the order was filled."
 
 PLAIN_STATUS = {
@@ -39,6 +40,7 @@ class Verdict(Enum):
     COMING = auto()
     STANDING_BY = auto()
     UNABLE = auto()
+    UNABLE_NEXT_TOUR = auto()
     NOT_NEEDED = auto()
     STOOD_DOWN = auto()
     STILL_ON_DUTY = auto()
@@ -59,6 +61,8 @@ class Standing:
     awaiting: bool = True
     filled: bool = False
     let_go: bool = False
+    # On duty now, and recalled for a later tour.
+    next_tour: bool = False
 
 
 def judge(standing: Standing, meaning: Meaning) -> Verdict:
@@ -109,7 +113,8 @@ def _answer(standing: Standing, meaning: Meaning) -> Verdict:
     if meaning is Meaning.ESTIMATE:
         return Verdict.COMING if status is Status.COMING else Verdict.REVIEW
     if status is Status.ON_DUTY:
-        return Verdict.REVIEW if meaning is Meaning.UNABLE else Verdict.STILL_ON_DUTY
+        refusal = Verdict.UNABLE_NEXT_TOUR if standing.next_tour else Verdict.REVIEW
+        return refusal if meaning is Meaning.UNABLE else Verdict.STILL_ON_DUTY
     if status is Status.RELEASED and not standing.let_go:
         # Their tour is over. Whether they are wanted back is for a commander to say.
         return Verdict.IGNORE if meaning is Meaning.UNABLE else Verdict.REVIEW

@@ -1,6 +1,7 @@
 """The squad plan: which squad a person is recalled in, and who outranks whom."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import time
@@ -14,7 +15,7 @@ _UNIT_WORDS = frozenset({"bureau", "div", "division", "section", "shift", "squad
 @lru_cache(maxsize=4096)
 def label_key(label: str) -> str:
     """What is left of a label for comparing: "C Shift" is "c", and "SERVICES Division" is "services"."""
-    words = re.findall(r"\w+", label.casefold().replace(".", ""))
+    words = re.findall(r"\w+", unicodedata.normalize("NFKC", label).casefold().replace(".", ""))
     return " ".join([word for word in words if word not in _UNIT_WORDS] or words)
 
 

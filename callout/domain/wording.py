@@ -95,6 +95,16 @@ class Texts:
     def clarify(self, state: str, choices: str) -> str:
         return self._text("Reply not understood", state, choices, f"Questions: {self.questions_to}")
 
+    def not_recorded(self, advice: str) -> str:
+        return self._text("Not recorded", advice)
+
+    def not_an_approval(self, *, called: bool) -> str:
+        own = "If that was your own answer to a call-out, send it again" if called else ""
+        return self.not_recorded(f"A text cannot approve or reject an order: call this number, or open the link. {own}")
+
+    def unable_next_tour(self) -> str:
+        return self._text("Marked UNABLE for the next tour", "You are still on duty now")
+
     def which(self, options: Sequence[str]) -> str:
         listed = ", ".join(f"{letter} for {option}" for letter, option in zip(ascii_uppercase, options, strict=False))
         everything = "BOTH" if len(options) == 2 else "ALL"

@@ -9,13 +9,14 @@ from pydantic import BaseModel
 
 from callout.domain.attempts import Channel, Purpose
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
-from callout.domain.orders import DraftState
+from callout.domain.orders import DraftState, OrderKind
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.events import Act, record
+from callout.store.incidents import name_key
 from callout.store.outbox import new_text, withdraw
 from callout.store.roster import phones_of
-from callout.store.tables import attempts, drafts, orders, users
+from callout.store.tables import attempts, drafts, incidents, orders, users
 from services.accounts.access import Actor, Right
 from services.accounts.order_pins import authorities
 from services.accounts.users import as_actor, find_user
@@ -54,7 +55,9 @@ def submit_draft(
         act = actor.act(installation.clock())
         waiting = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > act.at - _GOES_STALE)
         earlier = tx.execute(sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting)).all()
-        if same := [row for row in earlier if row.request == stored]:
+        if same := [
+            row for row in earlier if row.request == stored and (key or not _has_lapsed(tx, installation, row))
+        ]:
             return _describe(tx, installation, same[0].id)
         if key and earlier:
             raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
@@ -75,7 +78,7 @@ def send_on_spoken_authority(installation: Installation, actor: Actor, draft_id:
     with installation.db.write() as tx:
         draft = _get(tx, draft_id)
         if draft.state is not DraftState.SPOKEN:
-            _require_waiting(installation, draft)
+            _require_waiting(tx, installation, draft)
             _send_on_word(tx, installation, actor, draft, authority)
         return _describe(tx, installation, draft_id)
 
@@ -105,7 +108,7 @@ def decide(installation: Installation, actor: Actor, draft_id: int, *, agreed: b
             tx.execute(orders.update().where(orders.c.id == draft.order_id).values(spoken=not agreed))
             _settle(tx, draft, DraftState.CONFIRMED if agreed else DraftState.DISOWNED, act)
         elif not (agreed and draft.state in (DraftState.APPROVED, DraftState.CONFIRMED)):
-            _require_waiting(installation, draft)
+            _require_waiting(tx, installation, draft)
             request, placed = OrderRequest.model_validate(draft.request), None
             if agreed:
                 placed = place_within(
@@ -121,7 +124,7 @@ def withdraw_draft(installation: Installation, actor: Actor, draft_id: int) -> N
     actor.require(Right.DRAFT)
     with installation.db.write() as tx:
         draft = _get(tx, draft_id)
-        _require_waiting(installation, draft)
+        _require_waiting(tx, installation, draft)
         _settle(tx, draft, DraftState.WITHDRAWN, actor.act(installation.clock()))
 
 
@@ -137,7 +140,8 @@ def undecided(installation: Installation, actor: Actor) -> list[Submitted]:
     fresh = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > installation.clock() - _GOES_STALE)
     query = sa.select(drafts.c.id).where(sa.or_(fresh, drafts.c.state == DraftState.SPOKEN)).order_by(drafts.c.id)
     with installation.db.read() as tx:
-        return [_describe(tx, installation, draft_id) for draft_id in tx.scalars(query).all()]
+        found = [_describe(tx, installation, draft_id) for draft_id in tx.scalars(query).all()]
+    return [draft for draft in found if not draft.stale]
 
 
 def _get(tx: sa.Connection, draft_id: int) -> Row:
@@ -146,11 +150,19 @@ def _get(tx: sa.Connection, draft_id: int) -> Row:
     return draft
 
 
-def _require_waiting(installation: Installation, draft: Row) -> None:
+def _require_waiting(tx: sa.Connection, installation: Installation, draft: Row) -> None:
     if draft.state is not DraftState.WAITING:
         raise Conflict(f"This draft was already {draft.state} by {draft.decided_by}.")
-    if installation.clock() - draft.created_at > _GOES_STALE:
-        raise Conflict("This draft is more than two hours old. Write the order again.")
+    if _has_lapsed(tx, installation, draft):
+        raise Conflict(
+            "This draft is more than two hours old, or its incident has since been stood down. Write it again."
+        )
+
+
+def _has_lapsed(tx: sa.Connection, installation: Installation, draft: Row) -> bool:
+    same = (incidents.c.id == orders.c.incident_id, incidents.c.name_key == name_key(draft.request["incident"]))
+    stood_down = sa.exists().where(*same, orders.c.kind == OrderKind.STAND_DOWN, orders.c.created_at > draft.created_at)
+    return installation.clock() - draft.created_at > _GOES_STALE or bool(tx.scalar(stood_down.select()))
 
 
 def _settle(tx: sa.Connection, draft: Row, state: DraftState, act: Act, **values: object) -> None:
@@ -193,7 +205,7 @@ def _describe(tx: sa.Connection, installation: Installation, draft_id: int) -> S
     return Submitted(
         **{name: getattr(draft, name) for name in ("id", "state", "request", "drafted_by", "decided_by")},
         created_at=installation.local(draft.created_at),
-        stale=draft.state is DraftState.WAITING and installation.clock() - draft.created_at > _GOES_STALE,
+        stale=draft.state is DraftState.WAITING and _has_lapsed(tx, installation, draft),
         authority=tx.scalar(sa.select(users.c.name).where(users.c.id == draft.authority_id)),
         incident_id=tx.scalar(sa.select(orders.c.incident_id).where(orders.c.id == draft.order_id)),
         asked=draft.asked or [],

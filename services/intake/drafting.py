@@ -78,6 +78,11 @@ def draft_order(tx: sa.Connection, installation: Installation, request: OrderReq
     else:
         entries.sort(key=lambda entry: entry.tier)
     texts = _word(entries, installation, drill)
+    moves = request.report_at or request.assembly_point
+    if request.kind is OrderKind.UPDATE and moves and all(notice.footing is Footing.STANDBY for notice in texts):
+        raise Invalid(
+            "These people are on standby, so have no time or place to change. Recall them instead.", field="kind"
+        )
     return Draft(request, incident, plan, drill, _call_after(request, settings, now), entries, skipped, texts)
 
 
@@ -120,7 +125,7 @@ def _audience(request: OrderRequest, roster: dict[int, Person], plan: SquadPlan,
 
 
 def _audience_field(request: OrderRequest) -> str:
-    return next((name for name in ("squads", "divisions", "teams", "people") if getattr(request, name)), "squads")
+    return next((name for name in ("squads", "divisions", "teams", "people") if getattr(request, name)), "incident")
 
 
 def _address_shared_phones(entries: list[Entry], roster: dict[int, Person]) -> None:

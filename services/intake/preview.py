@@ -141,7 +141,7 @@ def _warnings(tx: sa.Connection, installation: Installation, draft: Draft) -> li
     others = Counter(row.name for row in tx.execute(elsewhere) if row.person_id in covered and row.name != ours)
     if request.kind is not OrderKind.STAND_DOWN:
         warnings += [
-            f'{count} of these people are also called on "{name}", so may be asked which their reply is for.'
+            f'Also called on "{name}": {count} of these. They may be asked which their reply is for.'
             for name, count in others.items()
         ]
     if (request.report_at or request.assembly_point) and all(n.footing is not Footing.RECALL for n in draft.texts):

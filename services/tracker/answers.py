@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.orders import Progress
 from callout.domain.replies.meaning import Meaning, Reading
-from callout.domain.responses import NOT_NEEDED, Status, Verdict, judge
+from callout.domain.responses import DECLINED_NEXT, NOT_NEEDED, Status, Verdict, judge
 from callout.installation import Installation
 from callout.store.events import Act, record
 from callout.store.incidents import recount
@@ -32,6 +32,7 @@ class Outcome:
     eta: datetime | None = None
     needs_ride: bool = False
     why: str = "The reply was not understood."
+    advice: str = ""
 
 
 def apply_answer(tx: sa.Connection, installation: Installation, case: Case, reading: Reading, act: Act) -> Outcome:
@@ -56,7 +57,10 @@ def apply_answer(tx: sa.Connection, installation: Installation, case: Case, read
         elif verdict is Verdict.COMING:
             outcome = _arrival(installation, case, reading, act.at)
     except (Conflict, Invalid) as error:
-        return Outcome(Verdict.REVIEW, why=error.message)
+        blocked = (
+            "You are still checked in on another call-out, so see a supervisor" if isinstance(error, Conflict) else ""
+        )
+        return Outcome(Verdict.REVIEW, why=error.message, advice=blocked)
     if verdict in _STATUS_AFTER:
         change = {"status": _STATUS_AFTER[verdict], "eta": outcome.eta, "needs_ride": outcome.needs_ride}
         record(tx, act.event("answered", response.incident_id, response.id, **change))
@@ -91,13 +95,13 @@ def settle(tx: sa.Connection, case: Case, verdict: Verdict, change: dict[str, An
     """What every answer does: it stops the ladder, and clears earlier doubts."""
     response, recipient = case.response, case.recipient
     change = change | {"answered_at": max(act.at, response.answered_at or act.at), "answered_via": act.via}
-    if verdict is Verdict.NOT_NEEDED:
-        change["reason"] = NOT_NEEDED
+    if verdict in (Verdict.NOT_NEEDED, Verdict.UNABLE_NEXT_TOUR):
+        change["reason"] = NOT_NEEDED if verdict is Verdict.NOT_NEEDED else DECLINED_NEXT
     elif verdict in (*_STATUS_AFTER, Verdict.CHECK_IN) or response.status is not Status.UNREACHED:
         change["reason"] = ""
     tx.execute(responses.update().where(responses.c.id == response.id).values(change))
     # An order that has not reached them yet still has to. Nor does ending one tour answer the recall for the next.
-    if recipient and case.up_to_date and not (verdict is Verdict.CHECK_OUT and case.recalled_after(act.at)):
+    if recipient and case.up_to_date and not (verdict is Verdict.CHECK_OUT and case.standing.next_tour):
         # A volunteer who was not needed goes back into the reserve, in case a place opens.
         after = {"progress": Progress.RESERVE, "run": recipient.run + 1} if verdict is Verdict.NOT_NEEDED else {}
         stopped = {"progress": Progress.ANSWERED, "due_at": None, "alert_due_at": None} | after
@@ -105,5 +109,7 @@ def settle(tx: sa.Connection, case: Case, verdict: Verdict, change: dict[str, An
         withdraw(tx, attempts.c.response_id == response.id, now)
     earlier = sa.exists().where(replies.c.id == reviews.c.reply_id, replies.c.sent_at <= act.at)
     doubts = reviews.update().where(reviews.c.response_id == response.id, reviews.c.cleared_at.is_(None), earlier)
-    tx.execute(doubts.values(cleared_at=now))
+    # Going home settles nothing that they said before.
+    if verdict is not Verdict.CHECK_OUT:
+        tx.execute(doubts.values(cleared_at=now))
     recount(tx, [response.quota_order_id], now)

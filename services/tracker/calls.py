@@ -28,6 +28,7 @@ _CALLER_KEYS = _KEYS | {"3": Meaning.HERE, "4": Meaning.OUT}
 _SAID = {
     Verdict.STANDING_BY: "You are marked as standing by. Do not report until you are recalled.",
     Verdict.UNABLE: "You are marked as unable.",
+    Verdict.UNABLE_NEXT_TOUR: "You are marked as unable for the next tour.",
     Verdict.NOT_NEEDED: "The call-out is filled, and you are not needed. Do not report.",
     Verdict.STOOD_DOWN: "You have been stood down. Do not report.",
     Verdict.STILL_ON_DUTY: "Thank you. You are on duty.",

@@ -33,7 +33,9 @@ def confirm(
     """`label` says which person or incident, when the phone has several."""
     texts = installation.texts(drill=case.response.drill, about=label)
     verdict, stood_down = outcome.verdict, case.standing.footing is Footing.STOOD_DOWN
-    if verdict is Verdict.COMING:
+    if verdict is Verdict.STILL_ON_DUTY and case.standing.next_tour:
+        body = texts.coming(case.notice, None, False, in_full=False)
+    elif verdict is Verdict.COMING:
         in_full = not case.texted and case.response.status is not Status.COMING
         body = texts.coming(case.notice, outcome.eta, outcome.needs_ride, in_full=in_full)
     elif verdict is Verdict.CHECK_IN:
@@ -43,6 +45,7 @@ def confirm(
     elif fixed := {
         Verdict.STANDING_BY: texts.standing_by,
         Verdict.UNABLE: texts.unable,
+        Verdict.UNABLE_NEXT_TOUR: texts.unable_next_tour,
         Verdict.NOT_NEEDED: texts.not_needed,
         Verdict.STOOD_DOWN: texts.stood_down,
         Verdict.STILL_ON_DUTY: texts.still_on_duty,
@@ -53,8 +56,11 @@ def confirm(
     send_back(tx, installation, number, body, case=case)
 
 
-def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, cases: list[Case]) -> None:
-    """Once, until the person says something that we understand or gets a new order."""
+def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, cases: list[Case], advice: str) -> None:
+    """Once, until the person says something that we understand or gets a new order.
+
+    `advice` is for a reply that was understood but could not be acted on.
+    """
     understood = sa.select(sa.func.max(replies.c.recorded_at)).where(replies.c.number == number)
     since = tx.scalar(understood.where(replies.c.meaning.in_(_UNDERSTOOD)))
     asked = [a for a in _sent_back(tx, number, installation.clock()) if a.purpose is Purpose.CLARIFICATION]
@@ -69,7 +75,8 @@ def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, c
     elif status is Status.RELEASED or case.standing.footing is Footing.STOOD_DOWN:
         choices = "Do not report"
     drill = all(each.response.drill for each in cases)
-    body = installation.texts(drill=drill).clarify(state, choices)
+    texts = installation.texts(drill=drill)
+    body = texts.not_recorded(advice) if advice else texts.clarify(state, choices)
     send_back(tx, installation, number, body, Purpose.CLARIFICATION, case if len(cases) == 1 else None, drill=drill)
 
 

@@ -1,17 +1,20 @@
 """Starting and ending tours, and the status that follows from them."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.orders import Progress
-from callout.domain.responses import Status
+from callout.domain.people import full_name
+from callout.domain.responses import DECLINED_NEXT, Status
 from callout.store.bulk import insert_one
 from callout.store.columns import Row
 from callout.store.events import Act, record
 from callout.store.tables import incidents, responses, tours
 from services.tracker.standing import Case
+
+_LONGEST = timedelta(days=14)
 
 
 def open_tour(tx: sa.Connection, response_id: int) -> Row | None:
@@ -23,13 +26,18 @@ def start_tour(
 ) -> int:
     if ended_at and ended_at <= started_at:
         raise Invalid("A tour must end after it starts.", field="ended_at")
+    if ended_at and ended_at - started_at > _LONGEST:
+        raise Invalid(f"A tour cannot last more than {_LONGEST.days} days. Check the dates.", field="started_at")
     # Nobody can be on two tours at once, on this incident or another.
     clash = sa.select(tours, incidents.c.name).select_from(tours.join(responses).join(incidents))
     clash = clash.where(tours.c.person_id == response.person_id)
     clash = clash.where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > started_at))
     if other := tx.execute(clash.where(tours.c.started_at < ended_at) if ended_at else clash).first():
-        still = "" if other.ended_at else ", which is still open"
-        raise Conflict(f'This overlaps their tour {other.id} on "{other.name}"{still}.', field="started_at")
+        if other.ended_at is None:
+            raise Conflict(
+                f'{full_name(response.first_name, response.last_name)} is already checked in on "{other.name}".'
+            )
+        raise Conflict(f'This overlaps an earlier tour of theirs on "{other.name}".', field="started_at")
     span = {"started_at": started_at, "ended_at": ended_at, "assignment": assignment}
     tour_id = insert_one(tx, tours, response_id=response.id, person_id=response.person_id, **span)
     record(tx, act.event("checked_in", response.incident_id, response.id, tour=tour_id, **span))
@@ -48,9 +56,13 @@ def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Act) -> int
     tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
     record(tx, act.event("checked_out", response.incident_id, response.id, tour=tour.id, ended_at=ended_at))
     status = Status.RELEASED
-    if case.recipient and case.recalled_after(ended_at):
+    if case.recipient and case.standing.next_tour:
         by_progress = {Progress.ANSWERED: Status.COMING, Progress.UNREACHED: Status.UNREACHED}
-        status = by_progress.get(case.recipient.progress, Status.PENDING)
+        status = (
+            Status.UNABLE
+            if response.reason == DECLINED_NEXT
+            else by_progress.get(case.recipient.progress, Status.PENDING)
+        )
     set_status(tx, response.id, status)
     return int(tour.id)
 

@@ -5,13 +5,14 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
+from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.orders import Footing
 from callout.domain.replies.choices import split_choice
 from callout.domain.replies.meaning import Meaning
 from callout.domain.responses import Status
 from callout.store.bulk import put
 from callout.store.columns import Row
-from callout.store.tables import questions, replies
+from callout.store.tables import attempts, questions, replies
 from services.tracker.standing import Case
 
 # An incident that nobody closed must not make every later reply ambiguous.
@@ -28,6 +29,26 @@ class Choice:
     said_at: datetime
 
 
+def last_word(tx: sa.Connection, number: str, at: datetime) -> Row | None:
+    """Our newest text to this number that invites a reply, if it is recent enough to be what a reply is about."""
+    inviting = [Purpose.NOTICE, Purpose.ALERT, Purpose.APPROVAL, Purpose.CLARIFICATION]
+    return tx.execute(
+        sa.select(attempts.c.purpose, attempts.c.response_id, attempts.c.started_at)
+        .where(attempts.c.number == number, attempts.c.started_at.between(at - _QUESTION_LASTS, at))
+        .where(attempts.c.channel == Channel.SMS, attempts.c.purpose.in_(inviting), attempts.c.state != State.FAILED)
+        .order_by(attempts.c.started_at.desc(), attempts.c.id.desc())
+        .limit(1)
+    ).first()
+
+
+def with_last_told(possible: list[Case], cases: list[Case], last: Row | None) -> list[Case]:
+    """A "yes sir" straight after one incident's stand-down may be about that, and not about the one still open."""
+    if last is None or any(case.response.answered_at and case.response.answered_at > last.started_at for case in cases):
+        return possible
+    kept = {last.response_id, *(case.response.id for case in possible)}
+    return [case for case in cases if case.response.id in kept]
+
+
 def narrow(cases: list[Case], meaning: Meaning, at: datetime) -> list[Case]:
     """Drops the cases that the facts rule out."""
     if meaning is Meaning.OUT:
@@ -42,7 +63,7 @@ def narrow(cases: list[Case], meaning: Meaning, at: datetime) -> list[Case]:
 def _is_live(case: Case) -> bool:
     standing = case.standing
     if standing.status is Status.ON_DUTY:
-        return True
+        return not case.response.closed_at
     return standing.footing is not Footing.STOOD_DOWN and (standing.status is not Status.RELEASED or standing.let_go)
 
 

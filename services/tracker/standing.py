@@ -13,7 +13,7 @@ from callout.domain.people import full_name
 from callout.domain.responses import NOT_NEEDED, Standing, Status
 from callout.store.columns import Row
 from callout.store.incidents import filled, is_open, notice_of
-from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
+from callout.store.tables import attempts, incidents, notices, orders, recipients, responses, tours
 
 # For someone checked in without having been called.
 _NO_ORDER = Notice(Footing.RECALL, Form.ORDER, "")
@@ -21,10 +21,18 @@ _NO_ORDER = Notice(Footing.RECALL, Form.ORDER, "")
 _RESPONSES = sa.select(responses, incidents.c.name.label("incident"), incidents.c.drill, incidents.c.closed_at).join(
     incidents
 )
+_PEOPLE: sa.BindParameter[list[int]] = sa.bindparam("people", expanding=True)
 _OPEN_FOR = _RESPONSES.where(
-    responses.c.incident_id.in_(sa.select(incidents.c.id).where(is_open).correlate(None)),
-    responses.c.person_id.in_(sa.bindparam("people", expanding=True)),
-    responses.c.status.is_not(None),
+    responses.c.id.in_(
+        sa.union(
+            sa.select(responses.c.id)
+            .where(responses.c.incident_id.in_(sa.select(incidents.c.id).where(is_open).correlate(None)))
+            .where(responses.c.person_id.in_(_PEOPLE), responses.c.status.is_not(None))
+            .correlate(None),
+            # A tour that is still open when its incident closes can still be ended.
+            sa.select(tours.c.response_id).where(tours.c.person_id.in_(_PEOPLE), tours.c.ended_at.is_(None)),
+        )
+    )
 ).order_by(responses.c.id)
 _ORDERS_FOR = (
     sa.select(*(column for column in notices.c if column.name not in ("id", "order_id")), recipients, orders.c.by_text)
@@ -62,12 +70,6 @@ class Case:
     @property
     def up_to_date(self) -> bool:
         return self.heard is self.recipient
-
-    def recalled_after(self, moment: datetime) -> bool:
-        """Whether the order in force is a recall for a later tour, given while they were on this one."""
-        notice, recipient = self.notice, self.recipient
-        later = notice.instructions.report_at is not None and notice.instructions.report_at > moment
-        return later and recipient is not None and recipient.during_tour and notice.footing is Footing.RECALL
 
 
 def open_cases(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> list[Case]:
@@ -114,6 +116,7 @@ def _case(tx: sa.Connection, response: Row, at: datetime, heard_id: int | None =
         awaiting=current is not None and current.progress is not Progress.ANSWERED,
         filled=_is_filled(tx, response.quota_order_id, current),
         let_go=let_go,
+        next_tour=bool(current and current.during_tour and current.report_at and current.report_at > at),
     )
     texted = current is not None and any(r.channel is Channel.SMS and r.recipient_id == current.id for r in reached)
     return Case(response, current, heard, standing, bool(reached or response.answered_at), texted)

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import Cause, Channel, Purpose, State
+from callout.domain.attempts import Cause, Purpose
 from callout.domain.errors import Unavailable
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.reader import Vocabulary, read_reply
@@ -19,13 +19,13 @@ from callout.store.columns import Row
 from callout.store.deliveries import refuse_texts_to
 from callout.store.events import Act, record
 from callout.store.roster import holders_of, mark_number
-from callout.store.tables import attempts, number_checks, replies, reviews
+from callout.store.tables import number_checks, replies, reviews
 from callout.telephony.carrier import InboundText
 from services.tracker.answers import apply_answer
 from services.tracker.confirmations import ask_to_clarify, confirm, send_back
 from services.tracker.links import text_link
 from services.tracker.number_checks import check_answer, record_check
-from services.tracker.routing import Choice, chosen, labels, narrow, remember_question
+from services.tracker.routing import Choice, chosen, labels, last_word, narrow, remember_question, with_last_told
 from services.tracker.standing import Case, open_cases
 
 log = structlog.get_logger()
@@ -34,6 +34,7 @@ log = structlog.get_logger()
 _ROUNDING = timedelta(seconds=1, microseconds=-1)
 _ASKS_NOTHING = (Meaning.AUTOMATIC, Meaning.OPT_IN)
 _NODS = (Meaning.AGREED, Meaning.NOTED)
+_YES_OR_NO = (Meaning.COMING, Meaning.AGREED, Meaning.UNABLE)
 
 
 def receive_text(installation: Installation, sid: str, number: str, body: str, *, opted_out: bool = False) -> None:
@@ -105,6 +106,24 @@ def _take_in(
     if is_right is not None:
         record_check(tx, installation, number_checks.c.number == text.number, is_right, act)
         send_back(tx, installation, text.number, installation.texts().number_checked(is_right))
+    elif (
+        reading.meaning in _YES_OR_NO
+        and (last := last_word(tx, text.number, latest))
+        and last.purpose is Purpose.APPROVAL
+    ):
+        _flag(
+            tx,
+            reply,
+            narrow(cases, reading.meaning, latest),
+            "Sent after a request to approve an order, which a text cannot do.",
+        )
+        send_back(
+            tx,
+            installation,
+            text.number,
+            installation.texts().not_an_approval(called=bool(cases)),
+            Purpose.CLARIFICATION,
+        )
     elif cases:
         _act_on(tx, installation, reply, reading, cases)
     elif reading.meaning not in _ASKS_NOTHING:
@@ -138,8 +157,17 @@ def _act_on(tx: sa.Connection, installation: Installation, reply: Row, reading: 
             _clear_question(tx, reply.number, choice.said_at, installation.clock())
             return
     possible = narrow(cases, reading.meaning, reply.sent_at)
-    if reading.meaning is Meaning.AGREED and _about_something_else(tx, reply, possible):
-        reading = Reading(Meaning.NOTED)
+    last = last_word(tx, reply.number, reply.sent_at + _ROUNDING)
+    if (
+        last
+        and last.purpose is not Purpose.CLARIFICATION
+        and last.response_id not in {each.response.id for each in possible}
+    ):
+        # Our last text was about something else: a list of the unreached, or another incident's stand-down.
+        if reading.meaning in _NODS:
+            reading = Reading(Meaning.NOTED)
+        elif reading.meaning is not Meaning.OUT:
+            possible = with_last_told(possible, cases, last)
     if len(possible) == 1 or reading.meaning in (Meaning.UNCLEAR, Meaning.OPT_OUT):
         _apply(tx, installation, reply, reading, possible, labels(cases))
     elif reading.meaning not in _NODS or any(case.standing.awaiting for case in possible):
@@ -170,21 +198,6 @@ def _clear_question(tx: sa.Connection, number: str, said_at: datetime, now: date
     tx.execute(settled.values(cleared_at=now))
 
 
-def _about_something_else(tx: sa.Connection, reply: Row, cases: list[Case]) -> bool:
-    """A supervisor's "ok" to a list of unreached people, or an "ok" to another incident's stand-down, is no yes."""
-    last = tx.execute(
-        sa.select(attempts.c.response_id)
-        .where(attempts.c.number == reply.number, attempts.c.started_at <= reply.sent_at + _ROUNDING)
-        .where(
-            attempts.c.channel == Channel.SMS, attempts.c.purpose.in_([Purpose.NOTICE, Purpose.ALERT, Purpose.APPROVAL])
-        )
-        .where(attempts.c.state != State.FAILED)
-        .order_by(attempts.c.started_at.desc(), attempts.c.id.desc())
-        .limit(1)
-    ).first()
-    return last is not None and last.response_id not in {case.response.id for case in cases}
-
-
 def _apply(
     tx: sa.Connection,
     installation: Installation,
@@ -193,16 +206,17 @@ def _apply(
     cases: list[Case],
     named: dict[int, str],
 ) -> None:
-    doubtful = []
+    doubtful, advice = [], ""
     for case in cases:
         outcome = apply_answer(tx, installation, case, reading, Act(reply.sent_at, case.name, "text"))
         if outcome.verdict is Verdict.REVIEW:
             _flag(tx, reply, [case], outcome.why)
             doubtful.append(case)
+            advice = outcome.advice
         else:
             confirm(tx, installation, reply.number, case, outcome, reply.sent_at, named[case.response.id])
     if doubtful and reading.meaning is not Meaning.OPT_OUT:
-        ask_to_clarify(tx, installation, reply.number, doubtful)
+        ask_to_clarify(tx, installation, reply.number, doubtful, advice)
 
 
 def _flag(tx: sa.Connection, reply: Row, cases: list[Case], why: str) -> None:

@@ -58,6 +58,9 @@ class Screen:
             (each["id"], each["nodes"][0]["html"]) for each in found if each["impact"] in ("serious", "critical")
         ] == [], name
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth"), f"{name} scrolls sideways"
+        assert page.evaluate(
+            "[...document.querySelectorAll('.counts td')].every((cell) => !cell.offsetParent || cell.offsetWidth > 30)"
+        ), name
 
 
 @pytest.fixture(params=SIZES)

@@ -145,3 +145,23 @@ def test_a_chief_can_still_call_in_to_answer_an_order(night):
     night.asleep.mobile.calls_in().presses("1").presses("2")
 
     assert recall.status_of(night.asleep) == "unable"
+
+
+def test_a_yes_to_the_approval_request_neither_approves_nor_marks_the_chief_as_coming(night):
+    recall = night.agency.chief.recalls("F", incident="Fire")
+    night.dispatcher.post("/drafts", ORDER)
+
+    assert "A text cannot approve" in night.asleep.mobile.sends("YES")[0]
+    assert (recall.status_of(night.asleep), night.officer.mobile.texts) == ("pending", [])
+    night.asleep.mobile.sends("YES")
+    assert recall.status_of(night.asleep) == "coming"
+
+
+def test_a_draft_lapses_when_its_incident_is_stood_down(night):
+    recall = night.chief.recalls("A")
+    night.dispatcher.post("/drafts", ORDER | {"assembly_point": "Gym"})
+
+    recall.stand_down()
+
+    assert night.chief.post("/drafts/1/approve").status_code == 409
+    assert "has lapsed" in night.chief.browser().opens("/drafts/1").text

@@ -253,3 +253,14 @@ def test_the_radio_script_gives_the_orders_in_force(agency):
         "Do not call the communications center for information.",
         "[Repeat once]",
     ]
+
+
+def test_an_update_cannot_bring_in_people_who_are_only_on_standby(agency):
+    agency.person()
+    agency.chief.puts_on_standby()
+
+    answer = agency.chief.post(
+        "/orders", {"incident": "Flood", "kind": "update", "description": "Go", "assembly_point": "Gym"}
+    )
+
+    assert (answer.status_code, "Recall them instead" in answer.json()["detail"]) == (422, True)

@@ -43,7 +43,10 @@ def test_a_faulty_plan_is_refused_saying_where(old, new, complaint):
 
 
 def test_the_fire_plan_places_platoons_and_special_teams():
-    file = b"ID,Name,Division,Platoon,Teams,Cell\n1,Al Orr,Operations,C Platoon,,8705550101\n2,Bo Kim,EMS,A,hazmat,8705550102\n"
+    file = (
+        b"ID,Name,Division,Platoon,Teams,Cell\n1,Al Orr,Operations,C Platoon,,8705550101\n"
+        b"2,Bo Kim,EMS,A,hazmat,8705550102\n"
+    )
 
     roster = read_roster(file, parse_plan(default_plan_text(Example.FIRE)))
 

@@ -2,6 +2,7 @@ import csv
 import io
 import json
 import zipfile
+from itertools import pairwise
 from pathlib import Path
 
 import openpyxl
@@ -104,7 +105,7 @@ def sheet_per_division():
 
 def headings_per_division():
     lines = [ROWS[0][:4] + ROWS[0][5:]]
-    for before, row in zip(ROWS, ROWS[1:], strict=False):
+    for before, row in pairwise(ROWS):
         lines += [[f"{row[4].upper()} DIVISION"]] * (row[4] != before[4]) + [row[:4] + row[5:]]
     return delimited(lines)
 
@@ -222,15 +223,21 @@ def test_names_with_ranks_and_suffixes(cell, expected):
 
 
 LAYOUTS = {
-    "Rave": "Unique Loader ID,First Name,Last Name,Registration Email Address,Mobile Phone 1,Role\n0101,Ada,Quill,a@example.org,8705550101,Staff",
-    "Google": "First Name,Last Name,Phonetic Last Name,Organization Title,Labels,Phone 1 - Label,Phone 1 - Value,Phone 2 - Label,"
+    "Rave": "Unique Loader ID,First Name,Last Name,Registration Email Address,Mobile Phone 1,Role\n"
+    "0101,Ada,Quill,a@example.org,8705550101,Staff",
+    "Google": "First Name,Last Name,Phonetic Last Name,Organization Title,Labels,Phone 1 - Label,"
+    "Phone 1 - Value,Phone 2 - Label,"
     "Phone 2 - Value\nAda,Quill,Kwil,Sergeant,* myContacts ::: Squad A,Work Fax,430-555-0101,Mobile,870-555-0101",
-    "older Google": "Name,Given Name,Family Name,Group Membership,Phone 1 - Type,Phone 1 - Value\nAda Quill,Ada,Quill,Squad A,Mobile,870-555-0101",
-    "Outlook": "Title,First Name,Last Name,Department,Job Title,Assistant's Phone,Business Fax,Callback,Company Main Phone,Mobile Phone,"
-    "Pager,Manager's Name,Spouse\nMs.,Ada,Quill,CID,Sergeant,430-555-0101,430-555-0102,430-555-0103,430-555-0104,870-555-0101,430-555-0105,Al Orr,Bo",
+    "older Google": "Name,Given Name,Family Name,Group Membership,Phone 1 - Type,Phone 1 - Value\n"
+    "Ada Quill,Ada,Quill,Squad A,Mobile,870-555-0101",
+    "Outlook": "Title,First Name,Last Name,Department,Job Title,Assistant's Phone,Business Fax,Callback,"
+    "Company Main Phone,Mobile Phone,"
+    "Pager,Manager's Name,Spouse\nMs.,Ada,Quill,CID,Sergeant,430-555-0101,430-555-0102,430-555-0103,"
+    "430-555-0104,870-555-0101,430-555-0105,Al Orr,Bo",
     "next of kin": "ID,Name,Emergency Contact Phone,Cell,Supervisor Cell,Spouse Phone,Next of Kin,Relationship,Phone\n"
     "0101,Ada Quill,430-555-0101,870-555-0101,430-555-0102,430-555-0103,Bo Quill,Husband,430-555-0104",
-    "a title over two columns": "Officer,,,Emergency contact,\nID,Name,Cell,Name,Cell\n0101,Ada Quill,870-555-0101,Bo Quill,430-555-0101",
+    "a title over two columns": "Officer,,,Emergency contact,\nID,Name,Cell,Name,Cell\n"
+    "0101,Ada Quill,870-555-0101,Bo Quill,430-555-0101",
 }
 
 
@@ -248,7 +255,8 @@ def test_other_products_layouts_give_the_persons_own_number_and_nobody_elses(lay
 
 def test_everbridge_keeps_an_extension_with_its_number():
     (person,) = read(
-        "First Name,Last Name,External ID,Groups,Extension Phone 1,Extension 1,Extension Phone Country 1\nA,Orr,1,Patrol|C Shift|Dive,4305550100,204,US"
+        "First Name,Last Name,External ID,Groups,Extension Phone 1,Extension 1,Extension Phone Country 1\n"
+        "A,Orr,1,Patrol|C Shift|Dive,4305550100,204,US"
     ).people
 
     assert (person.phones[0].extension, person.squad, person.teams) == ("204", "A", ("Dive",))
@@ -295,7 +303,8 @@ def test_each_problem_gives_sheet_row_column_and_remedy_and_nobody_drops_out_unr
         ("Retired", 2, ""),
     ]
     assert str(roster.problems[2]) == (
-        'sheet Days, row 4, ID: "1" already belongs to Al Orr, on row 2, so this row is left out. Give each person their own employee number.'
+        'sheet Days, row 4, ID: "1" already belongs to Al Orr, on row 2,'
+        " so this row is left out. Give each person their own employee number."
     )
 
 
@@ -337,3 +346,18 @@ REFUSED = {
 def test_an_unusable_file_is_refused_with_the_reason(reason):
     with pytest.raises((Invalid, TooLarge), match=reason):
         read(REFUSED[reason]())
+
+
+def test_what_spreadsheets_do_to_numbers_is_undone_or_reported():
+    roster = read(
+        "ID,Name,Division,Radio,Cell\n1.01E+02,Al Orr,ＣＩＤ,#REF!,８７０５５５０１０１\n2,Bo Kim,CID,,#N/A\n"
+    )
+
+    assert [(each.employee_number, each.squad, each.radio_number) for each in roster.people] == [
+        ("101", "E", ""),
+        ("2", "E", ""),
+    ]
+    assert ([(each.row, each.column) for each in roster.problems], numbers(roster)) == (
+        [(2, "Radio"), (3, "Cell")],
+        [["8705550101"], []],
+    )

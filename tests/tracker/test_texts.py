@@ -254,3 +254,26 @@ def test_a_reply_that_breaks_the_reader_is_still_kept_for_a_human(agency, monkey
 
     assert [review["text"] for review in recall.board()["reviews"]] == ["YES"]
     assert recall.status_of(officer) == "pending"
+
+
+@pytest.mark.parametrize("reply", ["Yes sir", "HERE"])
+def test_a_reply_straight_after_another_incidents_stand_down_is_asked_about(agency, reply):
+    officer = agency.person()
+    refused = agency.chief.recalls()
+    officer.mobile.sends("NO")
+    agency.chief.recalls(incident="Fire").stand_down()
+
+    assert "Which is that for?" in officer.mobile.sends(reply)[0]
+    assert refused.status_of(officer) == "unable"
+    officer.mobile.sends("B")
+    assert refused.status_of(officer) == "unable"
+
+
+def test_on_a_shared_phone_a_yes_to_ones_stand_down_is_not_the_others_yes(agency):
+    staying = agency.person()
+    going = agency.person(mobile=staying.mobile)
+    recall = agency.chief.recalls()
+    recall.stand_down(people=[going.number])
+
+    assert "Which is that for?" in staying.mobile.sends("Yes sir")[0]
+    assert recall.status_of(staying) == "pending"

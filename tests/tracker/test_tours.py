@@ -42,6 +42,7 @@ def test_a_faulty_tour_is_refused_naming_the_field(agency):
         ({"employee_number": "9999"}, "employee_number"),
         ({"started_at": "2026-03-05T09:00"}, "started_at"),
         ({"started_at": "2025-11-02T01:30"}, "started_at"),
+        ({"started_at": "2025-03-04T09:00", "ended_at": "2026-03-04T09:00"}, "started_at"),
         ({"started_at": "2026-03-04T09:00", "ended_at": "2026-03-04T08:00"}, "ended_at"),
     ):
         answer = recall.post("tours", **{"employee_number": officer.number} | body)
@@ -143,3 +144,31 @@ def test_the_call_out_list_never_turns_text_into_a_formula(agency):
     assert [(row["name"], row["assignment"]) for row in recall.call_out_list()] == [
         ('\'=cmd() Peña, "Jr"', "'@SUM(A1)")
     ]
+
+
+def test_a_tour_left_open_on_a_closed_incident_can_be_ended_and_does_not_confuse_the_next(agency):
+    prompt, forgetful = agency.people(2)
+    first = agency.chief.recalls()
+    prompt.mobile.sends("HERE"), forgetful.mobile.sends("HERE")
+    first.stand_down(), first.post("close")
+    agency.wait(hours=1)
+
+    assert "Checked out" in prompt.mobile.sends("OUT")[0]
+    second = agency.chief.recalls(incident="Fire")
+    forgetful.mobile.sends("YES")
+
+    assert (second.status_of(forgetful), [row["hours"] for row in first.call_out_list()]) == ("coming", ["1.00", ""])
+    assert "still checked in on another call-out" in forgetful.mobile.sends("HERE")[0]
+    assert 'already checked in on "Flood"' in second.board()["reviews"][0]["why"]
+
+
+def test_a_no_to_the_next_tour_is_recorded_while_on_this_one(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("HERE")
+    agency.chief.recalls(report_at="2026-03-05T07:00")
+
+    assert "UNABLE for the next tour" in officer.mobile.sends("NO")[0]
+    assert recall.status_of(officer) == "on_duty"
+    officer.mobile.sends("OUT")
+    assert recall.status_of(officer) == "unable"

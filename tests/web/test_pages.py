@@ -39,6 +39,8 @@ def test_a_faulty_order_comes_back_as_it_was_typed_and_change_keeps_everything(a
     chief = agency.chief.browser().opens("/orders/new")
 
     chief.presses("Review", **typed | {"assembly_point": "", "report_at": "2026-03-05T07:00"})
+    assert "both chose one and typed one" in chief.text
+    chief.presses("Review")
     assert chief.status == 422 and "Assembly point: A recall needs this" in chief.text
     first = chief.presses("Review", assembly_point="Gym").text
 
@@ -69,7 +71,7 @@ def test_a_double_tap_sends_once(agency):
 def test_a_template_is_saved_without_sending_and_can_be_deleted(agency):
     officer = agency.person()
     chief = agency.chief.browser().opens("/orders/new")
-    assert "for any day" in chief.presses("Save template", **FLOOD, report_at="2026-03-05T07:00").text
+    assert "for any day" in chief.presses("Save template", **FLOOD, when="", report_at="2026-03-05T07:00").text
 
     chief.presses("Save template", report_at="", when="now", template_name="Big flood")
 

@@ -3,6 +3,7 @@
 import re
 from typing import Any
 
+from callout.domain.errors import Invalid
 from services.web.pages.page import Page
 
 _PER_SQUAD = ("report_at", "assembly_point", "equipment")
@@ -21,8 +22,7 @@ def posted_order(page: Page) -> dict[str, Any]:
         **{name: bool(page[name]) for name in ("include_on_leave", "use_alternate")},
         **{name: _whole(page[name]) for name in ("needed", "call_after_seconds")},
         "people": [number for number in re.split(r"[\s,;]+", page["people"]) if number],
-        # Whatever was typed wins over a choice left selected.
-        "report_at": page["report_at"] or ("" if page["when"] == "at" else page["when"]),
+        "report_at": page["report_at"] or page["when"],
         "assembly_point": page["assembly_point"].strip() or page["place"],
         "squad_instructions": own,
         "channels": page["channels"].split(),
@@ -30,6 +30,13 @@ def posted_order(page: Page) -> dict[str, Any]:
     given = {name: value for name, value in fields.items() if value or (value == 0 and value is not False)}
     drill = {"drill": page["nature"] == "drill"} if page["nature"] else {}
     return {"incident": page["incident"], "description": page["description"], **given, **drill}
+
+
+def check_choices(page: Page) -> None:
+    """A choice and a different typed value, together, could mean either."""
+    for choice, typed in (("when", "report_at"), ("place", "assembly_point")):
+        if page[choice] and page[typed].strip() and page[choice] != page[typed].strip():
+            raise Invalid("You both chose one and typed one. What you typed is kept below: check it.", field=typed)
 
 
 def _whole(text: str) -> int | str:

@@ -17,7 +17,7 @@ from services.intake.preview import Preview, preview_order
 from services.intake.request import OrderRequest
 from services.tracker.incidents import describe_incident, list_incidents
 from services.web.context import Id
-from services.web.pages.order_form import posted_order
+from services.web.pages.order_form import check_choices, posted_order
 from services.web.pages.page import MENDABLE, Page, SignedIn
 
 router = APIRouter()
@@ -46,6 +46,7 @@ def review_context(page: Page, preview: Preview) -> dict[str, Any]:
 
 def _review(page: Page, values: dict[str, Any]) -> Response:
     try:
+        check_choices(page)
         request = OrderRequest.model_validate(values)
         preview = preview_order(page.here, page.actor, request)
     except MENDABLE as error:
@@ -119,6 +120,7 @@ def save_template(page: SignedIn) -> Response:
     page.actor.require(Right.ORDER)
     values = posted_order(page)
     try:
+        check_choices(page)
         name = page["template_name"] or page["incident"]
         templates.save_template(page.here, page.actor, name, OrderRequest.model_validate(values))
     except MENDABLE as error:

@@ -15,6 +15,14 @@ document.addEventListener("submit", ({ target: form }) => {
   if (form.elements.back) sessionStorage.setItem("place", JSON.stringify({ path: location.pathname, top: scrollY }));
 });
 
+// Choosing a time or place clears a typed one, and typing one clears the choice.
+for (const [choice, typed] of [["when", "report_at"], ["place", "assembly_point"]]) {
+  const choices = document.querySelectorAll(`.order [name=${choice}]`);
+  const box = document.querySelector(`.order [name=${typed}]`);
+  for (const each of choices) each.addEventListener("click", () => (box.value = ""));
+  box?.addEventListener("input", () => choices.forEach((each) => (each.checked = false)));
+}
+
 // The second half of a double tap on the page before must not land on Send.
 for (const button of document.querySelectorAll(".dock .big")) {
   button.disabled = true;
