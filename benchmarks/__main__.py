@@ -3,14 +3,22 @@
 import logging
 import sys
 
-from benchmarks import boards, imports, night, paced, unpaced
+from benchmarks import boards, imports, night, paced, reports, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
     run.__name__: run
     for run in (
         *(paced.pacing, paced.both_lanes, paced.first_request, unpaced.throughput),
-        *(paced.reply_storm, unpaced.scale, unpaced.history, boards.boards, imports.imports, night.night),
+        *(
+            paced.reply_storm,
+            unpaced.scale,
+            unpaced.history,
+            boards.boards,
+            imports.imports,
+            reports.reports,
+            night.night,
+        ),
     )
 }
 

@@ -19,6 +19,8 @@ from callout.store.documents import read_document, write_document
 STORED = (
     *("agency_name", "timezone", "default_equipment", "assembly_points", "questions_to", "reminder"),
     *("allow_spoken_authority", "require_two_step", "sign_in_notice", "number_check_days"),
+    *("callback_minimum_hours", "rounding_minutes", "overtime_multiplier", "standby_share", "hourly_rates"),
+    *("regular_benefit_percent", "overtime_benefit_percent", "long_tour_hours", "target_minutes"),
 )
 _DOCUMENT = "settings"
 
@@ -41,14 +43,15 @@ class Installation:
         """Takes up settings that another process has stored."""
         if (stored := read_document(tx, _DOCUMENT)) != self._stored:
             values = {name: value for name, value in json.loads(stored or "{}").items() if not self.is_fixed(name)}
-            self.settings, self._stored = self.given.model_copy(update=values), stored
+            typed = Settings.model_validate(values).model_dump(include=set(values))
+            self.settings, self._stored = self.given.model_copy(update=typed), stored
 
     def is_fixed(self, name: str) -> bool:
         return name in self.given.model_fields_set
 
     def store_settings(self, tx: sa.Connection, values: Mapping[str, object]) -> None:
         checked = Settings.model_validate({name: values[name] for name in STORED if name in values})
-        stored = json.loads(read_document(tx, _DOCUMENT) or "{}") | checked.model_dump(exclude_unset=True)
+        stored = json.loads(read_document(tx, _DOCUMENT) or "{}") | checked.model_dump(mode="json", exclude_unset=True)
         write_document(tx, _DOCUMENT, json.dumps(stored))
         self.refresh(tx)
 

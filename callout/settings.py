@@ -3,6 +3,7 @@
 import ipaddress
 import re
 from datetime import time
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any
 from urllib.parse import urlsplit
@@ -13,6 +14,7 @@ from pydantic import AliasChoices, BaseModel, ConfigDict, Field, SecretStr, Vali
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from callout.domain.errors import Invalid, explain
+from callout.domain.pay import PayRules
 
 PREFIX = "CALLOUT_"
 TO_ORDER = ("agency_name", "timezone")
@@ -68,6 +70,17 @@ class Settings(BaseModel):
     )
     allow_spoken_authority: bool = False
 
+    long_tour_hours: int = Field(16, ge=1, le=240)
+    callback_minimum_hours: Decimal = Field(Decimal(0), ge=0, le=24, decimal_places=2)
+    rounding_minutes: int = 0
+    overtime_multiplier: Decimal = Field(Decimal("1.5"), ge=1, le=5, decimal_places=2)
+    standby_share: Decimal = Field(Decimal(0), ge=0, le=1, decimal_places=4)
+    regular_benefit_percent: Decimal = Field(Decimal(0), ge=0, le=200, decimal_places=2)
+    overtime_benefit_percent: Decimal = Field(Decimal(0), ge=0, le=200, decimal_places=2)
+    hourly_rates: str = Field("", max_length=500_000)
+    target_minutes: int = Field(60, ge=1, le=1440)
+    rehearsal_days: int = Field(365, ge=1, le=3650)
+
     confirm_days: int = Field(180, ge=1, le=3650)
     number_check_days: int = Field(0, ge=0, le=3650)
 
@@ -88,6 +101,18 @@ class Settings(BaseModel):
     def zone(self) -> ZoneInfo:
         self.require("timezone")
         return ZoneInfo(self.timezone)
+
+    @property
+    def rates(self) -> dict[str, Decimal]:
+        """By rank or employee number, in lower case."""
+        return _rates(self.hourly_rates)
+
+    @property
+    def pay_rules(self) -> PayRules:
+        benefits = (self.regular_benefit_percent, self.overtime_benefit_percent)
+        return PayRules(
+            self.callback_minimum_hours, self.rounding_minutes, self.overtime_multiplier, self.standby_share, *benefits
+        )
 
     @property
     def saved_places(self) -> list[str]:
@@ -155,6 +180,19 @@ class Settings(BaseModel):
             raise ValueError("must start with redis://, rediss:// or unix://")
         return value
 
+    @field_validator("rounding_minutes")
+    @classmethod
+    def _lawful_rounding(cls, value: int) -> int:
+        if value not in (0, 5, 6, 15):
+            raise ValueError("must be 0, 5, 6 or 15")
+        return value
+
+    @field_validator("hourly_rates")
+    @classmethod
+    def _readable_rates(cls, value: str) -> str:
+        _rates(value)
+        return value
+
     @field_validator("night_hours")
     @classmethod
     def _readable_night(cls, value: str) -> str:
@@ -170,6 +208,15 @@ def _night(text: str) -> tuple[time, time] | None:
     except ValueError:
         raise ValueError('must look like 22:00-06:00, or be "off"') from None
     return start, end
+
+
+def _rates(text: str) -> dict[str, Decimal]:
+    rates = {}
+    for entry in filter(None, map(str.strip, re.split(r"[;\n]", text))):
+        if not (found := re.fullmatch(r"(.+?)\s*[=,\t]\s*\$?([0-9]{1,4}(?:\.[0-9]{1,4})?)", entry)):
+            raise ValueError(f'"{entry}" must be a rank or an employee number and a rate, like Officer = 28.50')
+        rates[found[1].casefold()] = Decimal(found[2])
+    return rates
 
 
 def is_loopback(url: str) -> bool:

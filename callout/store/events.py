@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import date, datetime
+from decimal import Decimal
 from typing import Any
 
 import sqlalchemy as sa
@@ -22,9 +23,13 @@ class Act:
     def event(
         self, kind: str, incident_id: int | None = None, response_id: int | None = None, /, **detail: object
     ) -> dict[str, Any]:
-        plain = {name: value.isoformat() if isinstance(value, datetime) else value for name, value in detail.items()}
+        plain = {name: _plain(value) for name, value in detail.items()}
         where = {"incident_id": incident_id, "response_id": response_id}
         return {"at": self.at, "actor": self.actor, "via": self.via, "kind": kind, **where, "detail": plain}
+
+
+def _plain(value: object) -> object:
+    return value.isoformat() if isinstance(value, date) else str(value) if isinstance(value, Decimal) else value
 
 
 def record(tx: sa.Connection, *written: dict[str, Any]) -> None:

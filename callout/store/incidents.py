@@ -15,7 +15,18 @@ from callout.store.columns import Row
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
 
-_COPIED = ("employee_number", "first_name", "last_name", "rank", "division", "shift", "radio_number", "squad")
+_COPIED = (
+    "employee_number",
+    "first_name",
+    "last_name",
+    "rank",
+    "division",
+    "shift",
+    "radio_number",
+    "squad",
+    "supervisor",
+    "guest_from",
+)
 
 is_open = incidents.c.closed_at.is_(None)
 in_force = sa.and_(recipients.c.response_id == responses.c.id, recipients.c.progress.in_(IN_FORCE))

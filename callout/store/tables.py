@@ -4,6 +4,7 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import Cause, Channel, Purpose, State
 from callout.domain.orders import DraftState, Footing, Form, OrderKind, Post, Progress
+from callout.domain.outlines import Outline, ReportState
 from callout.domain.people import PhoneKind
 from callout.domain.replies.meaning import Meaning
 from callout.domain.responses import Status
@@ -238,6 +239,7 @@ responses = sa.Table(
     text("employee_number"),
     *map(text, _DETAILS),
     sa.Column("squad", sa.Text),
+    *map(text, ("supervisor", "guest_from")),
     sa.Column("status", one_of(Status)),
     text("reason"),
     moment("eta"),
@@ -359,7 +361,70 @@ tours = sa.Table(
     moment("started_at", nullable=False),
     moment("ended_at"),
     text("assignment"),
+    # The part that fell in their scheduled shift. The rest is overtime.
+    count("regular_minutes"),
+    text("approved_by"),
     sa.Index("ix_tours_person", "person_id", "started_at"),
+)
+
+# A change of assignment within a tour. The tour itself holds the latest.
+reassignments = sa.Table(
+    "reassignments",
+    metadata,
+    key(),
+    ref("tour_id", "tours", index=True),
+    moment("at", nullable=False),
+    text("was"),
+)
+
+# What a tour's times were before each correction. With no new start, the tour was struck out.
+corrections = sa.Table(
+    "corrections",
+    metadata,
+    key(),
+    ref("response_id", "responses", index=True),
+    *(moment(name) for name in ("at", "was_started_at", "was_ended_at", "started_at", "ended_at")),
+    text("reason"),
+    text("made_by"),
+)
+
+# A version of an After Action Report. `revision` counts changes; approval freezes `document` and `pdf`.
+reports = sa.Table(
+    "reports",
+    metadata,
+    key(),
+    ref("incident_id", "incidents"),
+    count("version"),
+    count("revision"),
+    sa.Column("state", one_of(ReportState), nullable=False),
+    sa.Column("outline", one_of(Outline), nullable=False),
+    *(sa.Column(name, sa.JSON, nullable=False) for name in ("sections", "costs", "attachments")),
+    *map(text, ("submitted_by", "approved_by", "returned_note")),
+    moment("submitted_at"),
+    moment("approved_at"),
+    sa.Column("document", sa.Text),
+    sa.Column("pdf", sa.LargeBinary),
+    sa.UniqueConstraint("incident_id", "version"),
+)
+
+attachments = sa.Table(
+    "attachments",
+    metadata,
+    key(),
+    ref("incident_id", "incidents", index=True),
+    text("name"),
+    count("size"),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+)
+
+improvements = sa.Table(
+    "improvements",
+    metadata,
+    key(),
+    ref("incident_id", "incidents", index=True),
+    *map(text, ("action", "owner")),
+    sa.Column("due_on", sa.Date, nullable=False),
+    sa.Column("done_on", sa.Date),
 )
 
 events = sa.Table(

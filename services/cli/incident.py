@@ -2,6 +2,7 @@
 
 import time
 from contextlib import suppress
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -15,9 +16,13 @@ from callout.installation import Installation
 from callout.settings import TO_ORDER
 from services.accounts.access import CONSOLE
 from services.cli import views
-from services.cli.terminal import By, Json, WhichIncident, acting, console, open_installation, plain, table
+from services.cli.terminal import By, Json, WhichIncident, acting, console, open_installation, plain, table, write_file
 from services.intake.radio import radio_script
-from services.reports.call_out_list import as_csv, call_out_list
+from services.reports.analysis import yearly_analysis
+from services.reports.call_out_list import lines
+from services.reports.catalog import FILES, make_file
+from services.reports.pdf import as_pdf
+from services.reports.record import load_record
 from services.tracker import entries, follow_up
 from services.tracker.board import board
 from services.tracker.health import health
@@ -55,13 +60,13 @@ def _status(installation: Installation, incident_id: int, most: int | None = Non
     title = (
         f"{'DRILL: ' if about.drill else ''}{about.name} (incident {about.id}{', closed' if about.closed_at else ''})"
     )
-    lines = [
+    said = [
         f"{o.created_at:%m/%d %H:%M} {o.kind.replace('_', '-')} by {o.authorized_by}: {o.description}"
         for o in about.orders
     ]
     if not about.closed_at:
-        lines += [f"WARNING: {problem}" for problem in health(installation).problems if problem not in shown.alarms]
-    heading = [Text(plain(title), style="bold"), *(Text(plain(line)) for line in lines), Text()]
+        said += [f"WARNING: {problem}" for problem in health(installation).problems if problem not in shown.alarms]
+    heading = [Text(plain(title), style="bold"), *(Text(plain(line)) for line in said), Text()]
     return Group(*heading, views.counts(shown), views.loose_ends(shown, most))
 
 
@@ -88,15 +93,28 @@ def _watch(installation: Installation, incident_id: int) -> None:
 
 @app.command()
 def report(
-    incident: WhichIncident = None, csv: Annotated[bool, typer.Option("--csv", help="Print CSV.")] = False
+    name: Annotated[str | None, typer.Argument(help=f"{', '.join(FILES)}, or analysis.pdf.")] = None,
+    incident: WhichIncident = None,
+    output: Annotated[Path | None, typer.Option("--output", "-o", help="By default, the report's own name.")] = None,
+    year: Annotated[int | None, typer.Option(help="For analysis.pdf. This year by default.")] = None,
+    csv: Annotated[bool, typer.Option("--csv", help="Print the call-out list as CSV.")] = False,
 ) -> None:
-    """Print the call-out list, with hours."""
-    installation, incident_id = _open(incident)
-    lines = call_out_list(installation, CONSOLE, incident_id)
-    if csv:
-        print(as_csv(lines), end="")
+    """Print the call-out list, with hours, or save the report that is named."""
+    if name == "analysis.pdf":
+        installation = open_installation("timezone")
+        data = as_pdf(yearly_analysis(installation, CONSOLE, year or installation.local(installation.clock()).year))
     else:
-        console().print(views.call_out_table(lines))
+        installation, incident_id = _open(incident)
+        if not (name or csv or output):
+            console().print(views.call_out_table(lines(load_record(installation, CONSOLE, incident_id))))
+            return
+        data = make_file(
+            installation, CONSOLE, incident_id, name or f"call-out-list{output.suffix if output else '.csv'}"
+        )
+    target = output or (Path(Path(name).name) if name else None)
+    write_file(target, data)
+    if target:
+        print(f"Saved {target}.")
 
 
 @acts.command("list")

@@ -40,6 +40,7 @@ def loose_ends(board: Board, most: int | None = None) -> Group:
         "Did not get the latest order": list(map(missed, needs.missed_latest)),
         "Need a ride": [who(rider) for rider, _ in needs.rides],
         "Overdue": list(map(who, needs.overdue)),
+        "On a long tour": list(map(who, needs.long_tours)),
         "Opted out of texts": list(map(who, needs.opted_out)),
         "Have not acknowledged the update": list(map(who, needs.unacknowledged)),
         "No answer yet": [who(p) for p in people if p.status is Status.PENDING],

@@ -1,23 +1,26 @@
-"""The call-out list of the After Action Report: a row for each tour."""
+"""The call-out list, with its annex of those who did not come; unit records; and the ICS 211 check-in list."""
 
 import csv
 import io
-from dataclasses import astuple, dataclass, fields
+from collections import defaultdict
+from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
+from typing import NamedTuple
 
-import sqlalchemy as sa
+from callout.domain.attempts import Channel, plain_outcome
+from callout.domain.pay import ZERO
+from callout.domain.responses import PLAIN_STATUS, Status
+from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
+from services.reports.record import Member, Record
+from services.reports.spreadsheet import Sheet, as_xlsx
 
-from callout.domain.hours import hours_between
-from callout.domain.people import full_name
-from callout.installation import Installation
-from callout.store.incidents import get_incident
-from callout.store.tables import responses, tours
-from services.accounts.access import Actor, Right
+_COLUMNS = "Name:3|Shift:0.9|Employee number:1.6|Radio:1|Squad:1.1|Assignment:3|Reported:2.5|Ended:2.5|Hours:1.2#"
+_ANNEX = "Name:2.4|Employee number:1.4|Squad:1|Outcome:1.8|Attempts made:8"
+PREPARED_BY = [("Name", ""), ("Position/Title", ""), ("Signature", ""), ("Date/Time", "")]
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(NamedTuple):
     """An open tour has no end and no hours."""
 
     name: str
@@ -31,44 +34,164 @@ class Line:
     hours: Decimal | None
 
 
-def call_out_list(installation: Installation, actor: Actor, incident_id: int) -> list[Line]:
-    actor.require(Right.WATCH)
-    query = (
-        sa.select(responses, tours.c.assignment, tours.c.started_at, tours.c.ended_at)
-        .join(tours)
-        .where(responses.c.incident_id == incident_id)
-        .order_by(responses.c.squad.nulls_last(), responses.c.last_name, responses.c.id, tours.c.started_at)
-    )
-    with installation.db.read() as tx:
-        get_incident(tx, incident_id)
-        actor, rows = actor.on(tx, incident_id), tx.execute(query).all()
+def lines(record: Record, members: list[Member] | None = None) -> list[Line]:
+    local, local_or_none = record.installation.local, record.installation.local_or_none
     return [
-        Line(
-            full_name(row.first_name, row.last_name),
-            row.shift,
-            row.employee_number,
-            row.radio_number,
-            row.squad or "",
-            row.assignment,
-            installation.local(row.started_at),
-            installation.local_or_none(row.ended_at),
-            hours_between(row.started_at, row.ended_at) if row.ended_at else None,
-        )
-        for row in rows
-        if actor.sees(row.division)
+        Line(member.name, row.shift, row.employee_number, row.radio_number, row.squad or "", *worked)
+        for member in (record.members if members is None else members)
+        for row in [member.row]
+        for tour in member.tours
+        for worked in [(tour.assignment, local(tour.started_at), local_or_none(tour.ended_at), tour.hours)]
     ]
 
 
-def as_csv(lines: list[Line]) -> str:
+def as_csv(record: Record) -> bytes:
+    def cell(value: object) -> object:
+        if isinstance(value, datetime):
+            return value.isoformat()
+        # A spreadsheet would run these as formulas.
+        return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
+
     out = io.StringIO()
-    writer = csv.writer(out)
-    writer.writerow(field.name for field in fields(Line))
-    writer.writerows(map(_cell, astuple(line)) for line in lines)
-    return out.getvalue()
+    csv.writer(out).writerows([Line._fields, *(map(cell, line) for line in lines(record))])
+    return out.getvalue().encode()
 
 
-def _cell(value: object) -> object:
-    if isinstance(value, datetime):
-        return value.isoformat()
-    # A spreadsheet would run these as formulas.
-    return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
+def _absent(record: Record) -> Iterator[tuple[str, ...]]:
+    """Everyone called who never checked in, so that the list and its annex account for all of them."""
+    zone = record.installation.settings.zone
+    for member in (member for member in record.called if not member.tours):
+        row = member.row
+        outcome = (
+            PLAIN_STATUS[row.status]
+            if row.status is not Status.RELEASED
+            else "Released" + ", no answer" * (not member.answer)
+        )
+        tried = "; ".join(
+            f"{each.started_at.astimezone(zone):%H:%M} {'text' if each.channel is Channel.SMS else 'call'}: "
+            f"{plain_outcome(each.channel, each.state, each.cause)}"
+            for each in member.attempts
+        )
+        yield member.name, row.employee_number, row.squad or "", outcome, tried or row.reason
+
+
+def tours_table(record: Record, members: list[Member]) -> list[Block]:
+    listed = lines(record, members)
+    rows = (
+        (*line[:6], record.when(line.reported_at), record.when(line.ended_at, "Open"), line.hours) for line in listed
+    )
+    blocks: list[Block] = [table(_COLUMNS, rows, ["Total", *[""] * 7, sum((member.hours for member in members), ZERO)])]
+    if still := sum(line.ended_at is None for line in listed):
+        blocks.append(Words(text=f"Tours still open, and not counted in the total: {still}.", small=True))
+    if corrected := [(member, each) for member in members for each in member.corrections]:
+
+        def span(start: datetime | None, end: datetime | None) -> str:
+            return f"{record.when(start)} to {record.when(end, 'open')}" if start else "Struck out"
+
+        changes = (
+            (
+                member.name,
+                span(x.was_started_at, x.was_ended_at),
+                span(x.started_at, x.ended_at),
+                x.reason,
+                f"{x.made_by}, {record.when(x.at)}",
+            )
+            for member, x in corrected
+        )
+        blocks.append(table("Corrected for:2|Was:3|Now:3|Reason:3|By:2.5", changes))
+    return blocks
+
+
+def list_blocks(record: Record) -> list[Block]:
+    return [
+        *tours_table(record, record.members),
+        Heading(text="Annex: unable, unreached or released before arriving"),
+        table(_ANNEX, _absent(record)),
+    ]
+
+
+def list_document(record: Record) -> Document:
+    return of_incident(record, "Call-out list", list_blocks(record), landscape=True)
+
+
+def title_rows(record: Record, title: str) -> list[list[object]]:
+    drill = "DRILL: " * record.incident.drill
+    return [[f"{drill}{record.installation.settings.agency_name}: {title}, {record.incident.name}"]]
+
+
+def list_workbook(record: Record) -> bytes:
+    titles, annex = table(_COLUMNS, ()).titles, table(_ANNEX, ()).titles
+    rows = [(*line[:7], line.ended_at or "Open", line.hours) for line in lines(record)]
+    total = [[], ["Total", *[None] * 7, record.hours]]
+    return as_xlsx(
+        [
+            Sheet(
+                "Call-out list",
+                titles,
+                [26, 7, 11, 8, 7, 32, 17, 17, 9],
+                rows,
+                title_rows(record, "Call-out list"),
+                total,
+            ),
+            Sheet(
+                "Unable or unreached", annex, [26, 11, 7, 20, 110], list(_absent(record)), title_rows(record, "Annex")
+            ),
+        ],
+        record.installation.settings.zone,
+    )
+
+
+def units(record: Record) -> dict[str, list[Member]]:
+    """By supervisor; or by division, for those whose supervisor the roster does not name."""
+    grouped = defaultdict(list)
+    for member in record.members:
+        if member.tours or member.corrections:
+            grouped[member.unit].append(member)
+    return dict(sorted(grouped.items()))
+
+
+def unit_records(record: Record) -> Document:
+    blocks: list[Block] = []
+    for unit, members in units(record).items():
+        approvers = [tour.approved_by for member in members for tour in member.tours]
+        approved = ", ".join(sorted(set(filter(None, approvers)))) + f" ({approvers.count('')} not yet approved)" * (
+            "" in approvers
+        )
+        signed = Boxes(items=[("Approved in Callout by", approved.strip()), ("Signature", ""), ("Date", "")])
+        blocks += [Heading(text=f"Unit: {unit}", new_page=bool(blocks)), *tours_table(record, members), signed]
+    return of_incident(record, "Unit records", blocks or [Words(text="Nobody has checked in.")], landscape=True)
+
+
+def ics_211(record: Record) -> Document:
+    agency = record.installation.settings.agency_name
+    arrivals = sorted(
+        ((tour, member) for member in record.members for tour in member.tours), key=lambda pair: pair[0].started_at
+    )
+    places = dict.fromkeys(order.request.get("assembly_point", "") for order in record.orders)
+    head = [
+        ("1. Incident Name", record.incident.name),
+        ("2. Incident Number", ""),
+        ("3. Check-In Location", "; ".join(filter(None, places))),
+        ("4. Start Date/Time", record.when(record.incident.opened_at)),
+    ]
+    columns = (
+        "5. Resource Name or Identifier:2.6|6. Order Request #:1.4|7. Date/Time Check-In:2.5|8. Leader's Name:2.3"
+        "|9. Total Personnel:1.6#|10. Incident Contact:1.5|11. Home Unit or Agency:2.3|12. Departure:1.7"
+        "|13. Method of Travel:1.3|14. Incident Assignment:2.5|15. Other Qualifications:2.2|16. Data Provided:1.5"
+    )
+    rows = (
+        (
+            *(f"{row.rank} {member.name} ({row.employee_number})".strip(), "", record.when(tour.started_at)),
+            *(member.unit if row.supervisor else "", 1, row.radio_number and f"Radio {row.radio_number}"),
+            *(row.guest_from or f"{agency} {row.division}", "", "", tour.assignment, "", ""),
+        )
+        for tour, member in arrivals
+        for row in [member.row]
+    )
+    blocks: list[Block] = [
+        Boxes(items=head, across=4),
+        table(columns, rows),
+        Heading(text="17. Prepared by"),
+        Boxes(items=PREPARED_BY, across=4),
+    ]
+    return of_incident(record, "Incident Check-In List (ICS 211)", blocks, landscape=True)

@@ -1,7 +1,9 @@
 """Importing a roster file: a preview, then one transaction."""
 
+import gc
 import json
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 
 import sqlalchemy as sa
@@ -30,6 +32,16 @@ class Upload:
     division: str
 
 
+@contextmanager
+def _uncollected() -> Iterator[None]:
+    """Every row stays in use until the end, so collecting garbage meanwhile only makes a large file slower per row."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.enable()
+
+
 def checked_answers(answers: Mapping[str, str]) -> dict[str, str]:
     for use in answers.values():
         if use not in USES:
@@ -41,6 +53,7 @@ def remembered_answers(tx: sa.Connection) -> dict[str, str]:
     return dict(json.loads(read_document(tx, _DOCUMENT) or "{}"))
 
 
+@_uncollected()
 def read_upload(
     installation: Installation,
     actor: Actor,
@@ -65,6 +78,7 @@ def preview_import(installation: Installation, upload: Upload) -> Changes:
         return compare(upload.roster, load_people(tx), upload.division)
 
 
+@_uncollected()
 def apply_import(
     installation: Installation, actor: Actor, upload: Upload, *, deactivate: bool = False, previewed: str = ""
 ) -> Changes:

@@ -17,6 +17,7 @@ class Attention:
     missed_latest: list[PersonResponse]
     rides: list[tuple[PersonResponse, list[PersonResponse]]]
     overdue: list[PersonResponse]
+    long_tours: list[PersonResponse]
     opted_out: list[PersonResponse]
     unacknowledged: list[PersonResponse]
 
@@ -36,6 +37,7 @@ def attention(board: Board) -> Attention:
         missed_latest=[each for each in people if each.out_of_touch and each.status not in SILENT],
         rides=[(each, drivers_for(each)) for each in people if each.needs_ride],
         overdue=[each for each in people if each.overdue],
+        long_tours=[each for each in people if each.long_tour],
         opted_out=[each for each in people if each.opted_out],
         unacknowledged=[e for e in people if e.update_pending and not e.out_of_touch and e.status not in SILENT],
     )

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache
 from typing import Any
 
@@ -51,6 +51,7 @@ class PersonResponse(Covered):
     update_pending: bool
     out_of_touch: bool
     overdue: bool
+    long_tour: bool
     opted_out: bool
     answered_at: datetime | None
     answered_via: str
@@ -127,6 +128,10 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
         facts.doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
         worked = tx.execute(sa.select(tours).join(responses).where(here)).all()
         facts.assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
+        too_early = now - timedelta(hours=installation.settings.long_tour_hours)
+        facts.long_tours = {
+            tour.response_id for tour in worked if tour.ended_at is None and tour.started_at < too_early
+        }
         to_review = open_reviews(tx, installation, incident)
         alarms = [alarm_words(alarm.cause, alarm.channel) for alarm in open_alarms(tx)]
     called = [row for row in rows if row.status]
@@ -194,6 +199,7 @@ class _Facts:
         self.phones: dict[int, list[Phone]] = defaultdict(list)
         self.opted_out: set[int] = set()
         self.doubted: set[int] = set()
+        self.long_tours: set[int] = set()
         self.assignments: dict[int, str] = {}
 
     def about(self, row: Row) -> PersonResponse:
@@ -212,6 +218,7 @@ class _Facts:
             out_of_touch=progress is Progress.UNREACHED and bool(row.reason),
             overdue=status is Status.COMING
             and strength.is_overdue(row.eta or row.report_at, row.answered_at, self._now),
+            long_tour=row.id in self.long_tours,
             opted_out=row.person_id in self.opted_out,
             answered_at=self._local(row.answered_at),
             answered_via=row.answered_via,

@@ -1,5 +1,6 @@
 """Starting and ending tours, and the status that follows from them."""
 
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
@@ -8,10 +9,11 @@ from callout.domain.errors import Conflict, Invalid
 from callout.domain.orders import Progress
 from callout.domain.people import full_name
 from callout.domain.responses import DECLINED_NEXT, Status
-from callout.store.bulk import insert_one
+from callout.store.bulk import insert_all, insert_one, update_each
 from callout.store.columns import Row
-from callout.store.events import Act, record
-from callout.store.tables import incidents, responses, tours
+from callout.store.events import Act, record, record_all
+from callout.store.reports import report_changed
+from callout.store.tables import incidents, reassignments, responses, tours
 from services.tracker.standing import Case
 
 _LONGEST = timedelta(days=14)
@@ -21,23 +23,31 @@ def open_tour(tx: sa.Connection, response_id: int) -> Row | None:
     return tx.execute(sa.select(tours).where(tours.c.response_id == response_id, tours.c.ended_at.is_(None))).first()
 
 
-def start_tour(
-    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, assignment: str, act: Act
-) -> int:
+def check_span(
+    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, tour_id: int = 0
+) -> None:
+    """`tour_id` is the tour being corrected, which cannot clash with itself."""
     if ended_at and ended_at <= started_at:
         raise Invalid("A tour must end after it starts.", field="ended_at")
     if ended_at and ended_at - started_at > _LONGEST:
         raise Invalid(f"A tour cannot last more than {_LONGEST.days} days. Check the dates.", field="started_at")
     # Nobody can be on two tours at once, on this incident or another.
     clash = sa.select(tours, incidents.c.name).select_from(tours.join(responses).join(incidents))
-    clash = clash.where(tours.c.person_id == response.person_id)
+    clash = clash.where(tours.c.person_id == response.person_id, tours.c.id != tour_id)
     clash = clash.where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > started_at))
     if other := tx.execute(clash.where(tours.c.started_at < ended_at) if ended_at else clash).first():
         if other.ended_at is None:
             raise Conflict(
                 f'{full_name(response.first_name, response.last_name)} is already checked in on "{other.name}".'
             )
-        raise Conflict(f'This overlaps an earlier tour of theirs on "{other.name}".', field="started_at")
+        raise Conflict(f'This overlaps another tour of theirs on "{other.name}".', field="started_at")
+
+
+def start_tour(
+    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, assignment: str, act: Act
+) -> int:
+    check_span(tx, response, started_at, ended_at)
+    report_changed(tx, response.incident_id, act)
     span = {"started_at": started_at, "ended_at": ended_at, "assignment": assignment}
     tour_id = insert_one(tx, tours, response_id=response.id, person_id=response.person_id, **span)
     record(tx, act.event("checked_in", response.incident_id, response.id, tour=tour_id, **span))
@@ -55,6 +65,7 @@ def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Act) -> int
         raise Invalid("A tour must end after it starts.", field="ended_at")
     tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
     record(tx, act.event("checked_out", response.incident_id, response.id, tour=tour.id, ended_at=ended_at))
+    report_changed(tx, response.incident_id, act)
     status = Status.RELEASED
     if case.recipient and case.standing.next_tour:
         by_progress = {Progress.ANSWERED: Status.COMING, Progress.UNREACHED: Status.UNREACHED}
@@ -65,6 +76,19 @@ def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Act) -> int
         )
     set_status(tx, response.id, status)
     return int(tour.id)
+
+
+def reassign(tx: sa.Connection, incident_id: int, assignments: Mapping[Row, str], act: Act) -> None:
+    """Gives open tours new assignments. A tour's first assignment counts from its start."""
+    changed = {tour: new for tour, new in assignments.items() if new != tour.assignment}
+    insert_all(
+        tx, reassignments, ({"tour_id": t.id, "at": act.at, "was": t.assignment} for t in changed if t.assignment)
+    )
+    update_each(tx, tours, {tour.id: {"assignment": new} for tour, new in changed.items()})
+    record_all(
+        tx, (act.event("assigned", incident_id, tour.response_id, assignment=new) for tour, new in changed.items())
+    )
+    report_changed(tx, incident_id, act)
 
 
 def set_status(tx: sa.Connection, response_id: int, status: Status) -> None:

@@ -14,8 +14,8 @@ from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.responses import PLAIN_STATUS, Status, Verdict
 from callout.domain.times import parse_time
 from callout.installation import Installation
-from callout.store.bulk import insert_one, update_each
-from callout.store.events import record, record_all
+from callout.store.bulk import insert_one
+from callout.store.events import record
 from callout.store.incidents import get_incident, new_response, require_open
 from callout.store.roster import find_person, save_people
 from callout.store.tables import people, responses, tours
@@ -23,7 +23,7 @@ from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.intake.request import Label, Line
 from services.tracker.answers import apply_answer, settle
-from services.tracker.duty import end_tour, open_tour, set_status, start_tour
+from services.tracker.duty import end_tour, open_tour, reassign, set_status, start_tour
 from services.tracker.standing import Case, case_of
 
 # A phone's clock may run a little ahead of ours.
@@ -111,6 +111,7 @@ def check_in(installation: Installation, actor: Actor, incident_id: int, entry: 
 
 
 def _check_in(tx: sa.Connection, installation: Installation, actor: Actor, incident_id: int, entry: CheckIn) -> Tour:
+    actor.require(Right.RECORD)
     act = actor.act(installation.clock())
     started_at = past_time(installation, entry.started_at, "started_at")
     ended_at = past_time(installation, entry.ended_at, "ended_at") if entry.ended_at else None
@@ -169,7 +170,7 @@ def assign(installation: Installation, actor: Actor, incident_id: int, entry: As
     if bool(entry.employee_number) == bool(entry.squad):
         raise Invalid("Name either a person or a squad.", field="squad")
     which = responses.c.squad == entry.squad if entry.squad else responses.c.employee_number == entry.employee_number
-    query = sa.select(tours.c.id, tours.c.response_id, responses.c.division).join(responses)
+    query = sa.select(tours, responses.c.division).join(responses)
     with installation.db.write() as tx:
         actor, act = actor.on(tx, get_incident(tx, incident_id).id), actor.act(installation.clock())
         on_duty = tx.execute(
@@ -179,8 +180,7 @@ def assign(installation: Installation, actor: Actor, incident_id: int, entry: As
             actor.require_sight(on_duty[0].division)
         if not (theirs := [row for row in on_duty if actor.sees(row.division)]):
             raise Conflict("Nobody there is checked in.", field="squad" if entry.squad else "employee_number")
-        update_each(tx, tours, {row.id: {"assignment": entry.assignment} for row in theirs})
-        record_all(tx, (act.event("assigned", incident_id, r.response_id, assignment=entry.assignment) for r in theirs))
+        reassign(tx, incident_id, dict.fromkeys(theirs, entry.assignment), act)
     return len(theirs)
 
 

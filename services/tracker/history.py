@@ -19,6 +19,7 @@ _PLAIN = {
     "assigned": "Assigned: {assignment}",
     "checked_in": "Checked in",
     "checked_out": "Checked out",
+    "tour.corrected": "Tour corrected: {reason}",
     "key": "Pressed {key}",
     "not_needed": "Not needed: the order was filled",
     "note": "Note: {note}",

@@ -1,8 +1,8 @@
 """The JSON API."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
-from fastapi import APIRouter, Header, Response
+from fastapi import APIRouter, Header
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, ConfigDict
 
@@ -12,15 +12,14 @@ from services.intake.orders import Placed, place_order
 from services.intake.preview import Preview, preview_order
 from services.intake.radio import radio_script
 from services.intake.request import Label, OrderRequest
-from services.reports.call_out_list import Line, as_csv, call_out_list
 from services.tracker import entries, follow_up, incidents
 from services.tracker.board import Board, board
 from services.tracker.history import Contact, contact_history
 from services.web.context import Here, Id, TokenUser
-from services.web.downloads import download
 from services.web.problems import Problem
 
-router = APIRouter(prefix="/api/v1", responses={"4XX": {"model": Problem}, 503: {"model": Problem}})
+PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, 503: {"model": Problem}}
+router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
 
 
 Key = Annotated[str | None, Header()]
@@ -130,15 +129,6 @@ def check_in_a_guest(here: Here, user: TokenUser, incident_id: int, guest: entri
 @router.post("/incidents/{incident_id}/assignments")
 def assign(here: Here, user: TokenUser, incident_id: int, entry: entries.Assignment) -> Counted:
     return Counted(people=entries.assign(here, user, incident_id, entry))
-
-
-@router.get("/incidents/{incident_id}/call-out-list.csv", response_class=PlainTextResponse)
-def get_call_out_list(here: Here, user: TokenUser, incident_id: int) -> Response:
-    return csv_download(call_out_list(here, user, incident_id), incident_id)
-
-
-def csv_download(lines: list[Line], incident_id: int) -> Response:
-    return download(f"call-out-list-{incident_id}.csv", as_csv(lines).encode())
 
 
 @router.get("/incidents/{incident_id}/radio-script", response_class=PlainTextResponse)

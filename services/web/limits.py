@@ -1,5 +1,7 @@
 """Refuses a request that is too large before reading it."""
 
+import re
+
 from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
@@ -8,7 +10,11 @@ from services.web.problems import problem
 
 _USUAL = 1024 * 1024
 # A roster comes back from its preview in base 64.
-_SPECIAL = {"/twilio/": 64 * 1024, "/roster/import": MOST_BYTES * 4 // 3 + _USUAL}
+_SPECIAL = {
+    "/twilio/": 64 * 1024,
+    "/roster/import": MOST_BYTES * 4 // 3 + _USUAL,
+    r"/incidents/\d+/report/edit": 11 * _USUAL,
+}
 
 
 class SizeLimit:
@@ -18,7 +24,7 @@ class SizeLimit:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
-        most = next((size for start, size in _SPECIAL.items() if scope["path"].startswith(start)), _USUAL)
+        most = next((size for start, size in _SPECIAL.items() if re.match(start, scope["path"])), _USUAL)
         detail = f"The request is larger than {most // 1024:,} KB."
         if int(dict(scope["headers"]).get(b"content-length", 0)) > most:
             return await problem(413, detail)(scope, receive, send)

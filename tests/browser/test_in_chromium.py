@@ -114,6 +114,10 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
         "/poster",
         "/in-charge",
         "/orders/update",
+        "/reports",
+        "/tours/1",
+        "/report",
+        "/report/edit",
         f"/people/{people[4].employee_number}",
     )
     pages = {
@@ -127,6 +131,7 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
                 "/account",
                 "/account/two-step",
                 "/audit",
+                "/analysis",
                 "/nowhere",
                 link,
             ),
@@ -188,3 +193,23 @@ def test_in_the_demo_a_visitor_sends_a_recall_and_answers_it_on_the_phone_beside
         holder = re.search(r"Sergeant (.*)'s phone", phone.locator(".owner").inner_text())[1]
         expect(page.locator("#people li", has_text=holder)).to_contain_text("Unable")
         screen.check(page, "demo")
+
+        page.goto(demo.installation.settings.public_url)
+        page.get_by_role("link", name="Reports of Hill Street tornado").click()
+        page.get_by_role("link", name="After Action Report").first.click()
+        expect(page.get_by_role("heading", level=1)).to_contain_text("APPROVED")
+        screen.check(page, "past report")
+
+
+def test_a_narrative_is_saved_while_it_is_typed(agency, screen):
+    agency.person()
+    recall = agency.chief.recalls()
+    page = screen.open(f"{agency.url}/account", agency.chief)
+    page.clock.install()
+    page.goto(f"{agency.url}{recall.path}/report/edit")
+
+    page.get_by_label("What went well").fill("The boats.")
+    page.clock.fast_forward(60_000)
+
+    expect(page.locator("#saved")).to_contain_text("Draft saved")
+    assert agency.chief.get(f"{recall.path}/after-action-report").json()["sections"] == {"What went well": "The boats."}

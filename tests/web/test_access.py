@@ -7,7 +7,7 @@ from services.accounts.access import Role
 from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
-from services.web import api
+from services.web import api, api_reports
 from services.web.pages import ROUTERS
 from tests.support.agency import RECALL
 
@@ -15,6 +15,7 @@ EVERY = set(Role)
 AUTHORITY = {"chief", "designee"}
 PREVIEW = AUTHORITY | {"dispatcher"}
 OPERATIONS = EVERY - {"admin"}
+AUTHORS = AUTHORITY | {"commander"}
 KEEPERS = AUTHORITY | {"commander", "admin"}
 INCIDENT = "/incidents/{incident_id}"
 OPEN = "open to all"
@@ -32,7 +33,14 @@ API = {
     **allow(OPERATIONS, "GET", "/incidents", "/reviews"),
     **allow(OPERATIONS, "POST", "/reviews/{review_id}/dismiss"),
     **allow(OPERATIONS, "GET", "", "/responses", "/responses/{employee_number}/history", under=INCIDENT),
-    **allow(OPERATIONS, "GET", "/call-out-list.csv", "/radio-script", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/call-out-list.csv", "/radio-script", "/tours", "/scorecard.pdf", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/call-out-list.pdf", "/call-out-list.xlsx", "/unit-records.pdf", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/forms/ics-211.pdf", under=INCIDENT),
+    **allow(OPERATIONS - {"dispatcher"}, "POST", "/tours/approve", "/tours/{tour_id}/corrections", under=INCIDENT),
+    **allow(AUTHORS, "GET", f"{INCIDENT}/labor-summary.xlsx", "/analysis/{year}.pdf"),
+    **allow(AUTHORS, "GET", "", ".pdf", "/{version}.pdf", under=f"{INCIDENT}/after-action-report"),
+    **allow(AUTHORS, "POST", "", "/submit", under=f"{INCIDENT}/after-action-report"),
+    **allow({"chief"}, "POST", "/approve", under=f"{INCIDENT}/after-action-report"),
     **allow(
         OPERATIONS,
         "POST",
@@ -60,7 +68,15 @@ PAGES = {
     **allow({"dispatcher"}, "POST", "/orders/draft", "/drafts/{draft_id}/spoken", "/drafts/{draft_id}/withdraw"),
     **allow({"chief"}, "GET", "/designees"),
     **allow({"chief"}, "POST", "/designees", "/designees/remove"),
-    **allow(OPERATIONS, "GET", "", "/wall", "/feed", "/not-reached", "/radio", "/call-out-list.csv", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "", "/wall", "/feed", "/not-reached", "/radio", under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/reports", "/files/{name:path}", "/tours/{tour_id}", under=INCIDENT),
+    **allow(OPERATIONS, "POST", "/tours", under=INCIDENT),
+    **allow(OPERATIONS - {"dispatcher"}, "POST", "/tours/approve", "/tours/{tour_id}", under=INCIDENT),
+    **allow(AUTHORS, "GET", "", ".pdf", "/edit", "/attachments/{attachment_id}", under=f"{INCIDENT}/report"),
+    **allow(AUTHORS, "POST", f"{INCIDENT}/report/edit", f"{INCIDENT}/report/submit"),
+    **allow({"chief"}, "POST", f"{INCIDENT}/report/approve"),
+    **allow(AUTHORS, "GET", "/analysis"),
+    **allow(AUTHORS, "POST", "/improvements/{improvement_id}/done"),
     **allow(OPERATIONS, "GET", "/people/{employee_number:path}", "/in-charge", "/check-in", "/poster", under=INCIDENT),
     **allow(
         OPERATIONS,
@@ -102,14 +118,19 @@ BODIES = {
     "guests": {"name": "Guest", "agency": "County"},
     "assignments": {"employee_number": "0701", "assignment": "Gate"},
     "retry": {},
+    "approve": {"tours": [1]},
+    "corrections": {"reason": "Typo"},
+    "after-action-report": {},
 }
 FORM = {"employee_number": "0701", "status": "coming", "name": "Guest", "agency": "County", "role": "chief"}
 FORM |= {"order": json.dumps(ORDER), "key": "k", "user": "Chief Vale", "authority": "Chief Vale", "when": "now"}
 FORM |= {"incident": "Flood", "description": "Flooding", "squads": "all", "assembly_point": "Gym"}
+FORM |= {"reason": "Typo"}
 
 
 def filled(path):
     known = {"employee_number": "0701", "kind": "csv" if "export" in path else "update", "post": "commander"}
+    known |= {"name": "call-out-list.csv", "year": "2026"}
     return re.sub(r"{(\w+)[^}]*}", lambda found: known.get(found[1], "1"), path)
 
 
@@ -129,7 +150,7 @@ def busy_agency(make_agency):
 
 
 def test_every_route_has_its_place_in_the_table():
-    assert routes(api.router) == {(method, f"/api/v1{path}") for method, path in API}
+    assert routes(api.router, api_reports.router) == {(method, f"/api/v1{path}") for method, path in API}
     assert routes(*ROUTERS) == PAGES.keys()
 
 

@@ -18,7 +18,8 @@ from services.cli.demo.agency import Demo, Pace, sample_agency
 from services.cli.ordering import describe
 from services.cli.terminal import console, note
 from services.intake.preview import Preview
-from services.reports.call_out_list import call_out_list
+from services.reports.call_out_list import lines
+from services.reports.record import load_record
 from services.simulator.officers import Nature
 from services.tracker.board import Board
 
@@ -51,7 +52,7 @@ def play() -> None:
         _post(demo, "/orders", {"incident": _ORDER["incident"], "kind": "stand_down", "description": "Water receding"})
         _follow(demo, incident, lambda totals: not totals[Status.ON_DUTY])
         print("\nCall-out list")
-        console().print(views.call_out_table(call_out_list(demo.installation, CONSOLE, incident)))
+        console().print(views.call_out_table(lines(load_record(demo.installation, CONSOLE, incident))))
 
 
 def _post(demo: Demo, path: str, body: dict[str, Any]) -> Any:

@@ -19,6 +19,7 @@ from services.accounts.agency import save_agency
 from services.accounts.sessions import Stage, open_session
 from services.accounts.users import actor_named, add_user
 from services.cli.demo.agency import CHIEF, Demo, Pace, sample_agency
+from services.cli.demo.past import play_past_incident
 from services.cli.processes import until_stopped
 from services.cli.terminal import note
 from services.intake.request import OrderRequest
@@ -30,6 +31,13 @@ from services.web.pages.rendering import TEMPLATES
 
 PACE = Pace(segments=12, calls=4, officers=8, silence=20, round_gap=45)
 _PLACES = ["Training Room", "Fire Station 2", "High school gym"]
+_PAY = {
+    "hourly_rates": "Officer = 28.50; Detective = 31; Corporal = 31; Sergeant = 35; Lieutenant = 40; Captain = 46",
+    "callback_minimum_hours": 2,
+    "rounding_minutes": 15,
+    "overtime_benefit_percent": 18,
+    "regular_benefit_percent": 34,
+}
 _FLOOD = {"incident": "Mill Creek flood", "description": "Flash flooding downtown", "squads": "all", "report_at": "now"}
 _TEMPLATES = {
     "Flood: everyone in": _FLOOD | {"assembly_point": _PLACES[0], "alternate_assembly_point": _PLACES[1]},
@@ -59,12 +67,13 @@ def host() -> None:
 
 def prepare(key: str, demo: Demo, app: FastAPI) -> None:
     installation = demo.installation
-    save_agency(installation, CONSOLE, {"assembly_points": "\n".join(_PLACES)})
+    save_agency(installation, CONSOLE, {"assembly_points": "\n".join(_PLACES), **_PAY})
     chief = actor_named(installation, CHIEF, "demo")
     for name, order in _TEMPLATES.items():
         save_template(installation, chief, name, OrderRequest.model_validate(order))
     add_user(installation, CONSOLE, "Sample Commander", Role.COMMANDER, "Patrol")
     add_user(installation, CONSOLE, "Sample Sergeant", Role.SUPERVISOR, "Patrol")
+    play_past_incident(demo, chief)
     app.mount("/demo/static", StaticFiles(packages=[("services.cli.demo", "static")]))
     app.include_router(_phone(demo), include_in_schema=False)
     app.state.beside = "/demo/phone"

@@ -15,12 +15,10 @@ from services.accounts.sessions import Stage, find_visit
 from services.accounts.users import list_users
 from services.intake.radio import radio_script
 from services.intake.request import Label
-from services.reports.call_out_list import call_out_list
 from services.tracker import entries, follow_up, incidents
 from services.tracker.board import PersonResponse, board, viewer
 from services.tracker.history import contact_history
 from services.tracker.links import send_link
-from services.web.api import csv_download
 from services.web.context import Id
 from services.web.pages.feed import Feed
 from services.web.pages.page import Anyone, Page, SignedIn
@@ -100,11 +98,6 @@ def radio(page: SignedIn, incident_id: int) -> Response:
     return page.show(
         "radio.html", incident=incidents.describe_incident(page.here, page.actor, incident_id), script=script
     )
-
-
-@router.get("/call-out-list.csv")
-def download_call_out_list(page: SignedIn, incident_id: int) -> Response:
-    return csv_download(call_out_list(page.here, page.actor, incident_id), incident_id)
 
 
 @router.get("/people/{employee_number:path}")

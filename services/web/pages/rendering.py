@@ -21,6 +21,7 @@ FLAGS = {
     "needs_review": "Unclear reply",
     "needs_ride": "Needs a ride",
     "overdue": "Overdue",
+    "long_tour": "Long tour",
     "opted_out": "Opted out",
     "update_pending": "Update not acknowledged",
     "out_of_touch": "Not reached",

@@ -130,6 +130,29 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_templates")),
     )
     op.create_table(
+        "attachments",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), server_default="", nullable=False),
+        sa.Column("size", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("content", sa.LargeBinary(), nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_attachments_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_attachments")),
+    )
+    op.create_index(op.f("ix_attachments_incident_id"), "attachments", ["incident_id"], unique=False)
+    op.create_table(
+        "improvements",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("action", sa.Text(), server_default="", nullable=False),
+        sa.Column("owner", sa.Text(), server_default="", nullable=False),
+        sa.Column("due_on", sa.Date(), nullable=False),
+        sa.Column("done_on", sa.Date(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_improvements_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_improvements")),
+    )
+    op.create_index(op.f("ix_improvements_incident_id"), "improvements", ["incident_id"], unique=False)
+    op.create_table(
         "number_checks",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
@@ -160,6 +183,28 @@ def upgrade() -> None:
         sa.Column("options", sa.JSON(), nullable=False),
         sa.ForeignKeyConstraint(["reply_id"], ["replies.id"], name=op.f("fk_questions_reply_id")),
         sa.PrimaryKeyConstraint("number", name=op.f("pk_questions")),
+    )
+    op.create_table(
+        "reports",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("version", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("revision", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("state", sa.String(32), nullable=False),
+        sa.Column("outline", sa.String(32), nullable=False),
+        sa.Column("sections", sa.JSON(), nullable=False),
+        sa.Column("costs", sa.JSON(), nullable=False),
+        sa.Column("attachments", sa.JSON(), nullable=False),
+        sa.Column("submitted_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("approved_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("returned_note", sa.Text(), server_default="", nullable=False),
+        sa.Column("submitted_at", sa.DateTime(), nullable=True),
+        sa.Column("approved_at", sa.DateTime(), nullable=True),
+        sa.Column("document", sa.Text(), nullable=True),
+        sa.Column("pdf", sa.LargeBinary(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_reports_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_reports")),
+        sa.UniqueConstraint("incident_id", "version", name=op.f("uq_reports_incident_id_version")),
     )
     op.create_table(
         "users",
@@ -313,6 +358,8 @@ def upgrade() -> None:
         sa.Column("shift", sa.Text(), server_default="", nullable=False),
         sa.Column("radio_number", sa.Text(), server_default="", nullable=False),
         sa.Column("squad", sa.Text(), nullable=True),
+        sa.Column("supervisor", sa.Text(), server_default="", nullable=False),
+        sa.Column("guest_from", sa.Text(), server_default="", nullable=False),
         sa.Column("status", sa.String(32), nullable=True),
         sa.Column("reason", sa.Text(), server_default="", nullable=False),
         sa.Column("eta", sa.DateTime(), nullable=True),
@@ -334,6 +381,21 @@ def upgrade() -> None:
         sqlite_where=sa.text("quota_order_id IS NOT NULL"),
         postgresql_where=sa.text("quota_order_id IS NOT NULL"),
     )
+    op.create_table(
+        "corrections",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=True),
+        sa.Column("was_started_at", sa.DateTime(), nullable=True),
+        sa.Column("was_ended_at", sa.DateTime(), nullable=True),
+        sa.Column("started_at", sa.DateTime(), nullable=True),
+        sa.Column("ended_at", sa.DateTime(), nullable=True),
+        sa.Column("reason", sa.Text(), server_default="", nullable=False),
+        sa.Column("made_by", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_corrections_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_corrections")),
+    )
+    op.create_index(op.f("ix_corrections_response_id"), "corrections", ["response_id"], unique=False)
     op.create_table(
         "events",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -427,6 +489,8 @@ def upgrade() -> None:
         sa.Column("started_at", sa.DateTime(), nullable=False),
         sa.Column("ended_at", sa.DateTime(), nullable=True),
         sa.Column("assignment", sa.Text(), server_default="", nullable=False),
+        sa.Column("regular_minutes", sa.Integer(), server_default="0", nullable=False),
+        sa.Column("approved_by", sa.Text(), server_default="", nullable=False),
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_tours_person_id")),
         sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_tours_response_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tours")),
@@ -498,3 +562,13 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_attempts_recipient_id"), "attempts", ["recipient_id"], unique=False)
     op.create_index(op.f("ix_attempts_response_id"), "attempts", ["response_id"], unique=False)
+    op.create_table(
+        "reassignments",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("tour_id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("was", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["tour_id"], ["tours.id"], name=op.f("fk_reassignments_tour_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_reassignments")),
+    )
+    op.create_index(op.f("ix_reassignments_tour_id"), "reassignments", ["tour_id"], unique=False)

@@ -1,0 +1,118 @@
+"""An invented incident from some days ago, played through the real services on a clock that is set back."""
+
+import random
+from datetime import timedelta
+from itertools import count
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Cause, Channel, Report
+from callout.domain.people import Person
+from callout.installation import Installation
+from callout.settings import Settings
+from callout.store import outbox
+from callout.store.deliveries import record_reports
+from callout.store.tables import attempts, tours
+from services.accounts.access import Actor
+from services.cli.demo.agency import Demo
+from services.intake.orders import place_order
+from services.intake.request import OrderRequest
+from services.reports import writing
+from services.tracker import entries, time_sheets
+from services.tracker.incidents import close_incident
+from services.tracker.texts import receive_text
+from workers.planner import climb_ladders
+
+_NAME = "Hill Street tornado"
+_WORK = {"A": "Patrol of the unaffected area", "C": "Search and rescue", "E": "Damage survey"}
+_NARRATIVE = {
+    "Description and outcome": "This report is invented, like the agency. A tornado damaged about forty homes along "
+    "Hill Street shortly after 03:00. Every address had been searched by noon, and every resident accounted for.",
+    "Plans made before, and changes during": "The severe weather plan was followed. Squad E surveyed the damage.",
+    "Was the staffing right": "Three squads were enough. A second search team would have saved about two hours.",
+    "Deaths, injuries and property damage": "No deaths. Six residents were treated for cuts.",
+    "What went well": "Most officers answered within ten minutes, and the Training Room was ready for them.",
+    "What to improve": "Several officers slept through every call because their phones were set to Do Not Disturb.",
+}
+
+
+class _Past:
+    def __init__(self, demo: Demo, chief: Actor) -> None:
+        # The demo's own ladder is sped up for the visitor.
+        usual = {name: Settings.model_fields[name].default for name in ("call_after_seconds", "round_gap_seconds")}
+        self.here = Installation(demo.installation.settings.model_copy(update=usual), demo.installation.db, demo.clock)
+        self.demo, self.chief = demo, chief
+        self.dice, self._serial = random.Random(7), count()
+
+    def order(self, **fields: object) -> int:
+        placed = place_order(self.here, self.chief, OrderRequest.model_validate({"incident": _NAME, **fields}))
+        self.wait(0.2)
+        return placed.incident_id
+
+    def wait(self, minutes: float) -> None:
+        """Stands in for the workers and the carrier: every text is delivered, and no call is picked up."""
+        self.demo.clock.skipped += timedelta(minutes=minutes)
+        with self.here.db.write() as tx:
+            now = self.here.clock()
+            climb_ladders(tx, self.here, now)
+            ids = list(tx.scalars(sa.select(attempts.c.id).where(outbox.is_waiting)))
+            outbox.release(tx, ids, now)
+            ends = {Channel.SMS: ("delivered", True, None), Channel.VOICE: ("no-answer", True, Cause.NO_ANSWER)}
+            record_reports(
+                tx, {row.id: Report(f"past-{row.id}", *ends[row.channel]) for row in outbox.claim(tx, ids, now)}, now
+            )
+
+    def texts(self, script: list[tuple[float, Person, str]]) -> None:
+        """Each at its minute from now."""
+        elapsed = 0.0
+        for minute, person, words in sorted(script, key=lambda line: line[0]):
+            self.wait(minute - elapsed)
+            receive_text(self.here, f"past-reply-{next(self._serial)}", person.phones[0].number, words)
+            elapsed = minute
+        self.wait(0.1)
+
+
+def play_past_incident(demo: Demo, chief: Actor) -> None:
+    past, here = _Past(demo, chief), demo.installation
+    now = here.local(here.clock())
+    demo.clock.skipped = now.replace(hour=3, minute=12) - timedelta(days=9) - now
+    squads = list(_WORK)
+    incident = past.order(
+        description="Tornado damage on Hill Street", squads=squads, report_at="now", assembly_point="Training Room"
+    )
+    script, came = [], []
+    for person in (person for person in demo.people if person.squad in _WORK):
+        luck, answers = past.dice.random(), past.dice.expovariate(1 / 5) + 0.5
+        if luck < 0.84:
+            script += [(answers, person, "YES"), (answers + past.dice.uniform(14, 45), person, "HERE")]
+            came.append(person)
+        elif luck < 0.95:
+            script.append((answers, person, "Can't make it"))
+    past.texts(script)
+    for squad, work in _WORK.items():
+        entries.assign(here, chief, incident, entries.Assignment(squad=squad, assignment=work))
+    past.wait(9 * 60)
+    past.order(kind="stand_down", description="The search is complete")
+    past.texts([(past.dice.uniform(5, 50), person, "OUT") for person in came])
+    _write_up(past, incident)
+    demo.clock.skipped = timedelta()
+
+
+def _write_up(past: _Past, incident: int) -> None:
+    here, chief = past.here, past.chief
+    close_incident(here, chief, incident)
+    past.wait(2 * 24 * 60)
+    with here.db.read() as tx:
+        worked = list(tx.scalars(sa.select(tours.c.id)))
+    time_sheets.approve_tours(here, chief, incident, worked)
+    writing.write_narrative(here, chief, incident, writing.Narrative(sections=_NARRATIVE))
+    writing.add_cost(
+        here, chief, incident, writing.Cost.model_validate({"item": "Meals and water", "amount": "612.40"})
+    )
+    action = "Have every officer save the contact card and allow it through Do Not Disturb"
+    due = here.clock().date() + timedelta(days=30)
+    writing.add_improvement(
+        here, chief, incident, writing.Improvement(action=action, owner="Services lieutenant", due_on=due)
+    )
+    writing.submit(here, chief, incident)
+    writing.approve(here, chief, incident)

@@ -1,0 +1,162 @@
+"""What an After Action Report says: the commander's narrative, and all that Callout fills in."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import PLAIN_CAUSE
+from callout.domain.outlines import SECTIONS, Outline, ReportState
+from callout.domain.pay import ZERO
+from callout.store.columns import Row
+from callout.store.tables import alarms, attachments, improvements, notices, orders
+from services.reports.call_out_list import list_blocks
+from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
+from services.reports.labor import dollars, hours_blocks, total_cost
+from services.reports.record import Record
+from services.reports.scorecard import contact_blocks, times_blocks
+
+
+@dataclass(frozen=True)
+class Version:
+    """One version's own content. The defaults are those of a report that nobody has begun."""
+
+    version: int = 1
+    revision: int = 0
+    state: ReportState = ReportState.DRAFT
+    outline: Outline = Outline.POLICE
+    sections: dict[str, str] = field(default_factory=dict)
+    costs: list[list[str]] = field(default_factory=list)
+    attachments: list[int] = field(default_factory=list)
+    submitted_by: str = ""
+    submitted_at: datetime | None = None
+    approved_by: str = ""
+    approved_at: datetime | None = None
+    returned_note: str = ""
+
+    @classmethod
+    def of(cls, row: Row | None) -> "Version":
+        return cls(**{name: getattr(row, name) for name in cls.__dataclass_fields__}) if row else cls()
+
+
+def attached(tx: sa.Connection, version: Version) -> list[Row]:
+    listed = sa.select(attachments.c.id, attachments.c.name, attachments.c.size).where(
+        attachments.c.id.in_(version.attachments)
+    )
+    return list(tx.execute(listed.order_by(attachments.c.id)))
+
+
+def planned(tx: sa.Connection, incident_id: int) -> list[Row]:
+    return list(
+        tx.execute(sa.select(improvements).where(improvements.c.incident_id == incident_id).order_by(improvements.c.id))
+    )
+
+
+def after_action_report(tx: sa.Connection, record: Record, version: Version) -> Document:
+    incident = record.incident
+
+    def signed(name: str, at: datetime | None) -> str:
+        return f"{name}, {record.when(at)}" if at else "Not yet"
+
+    head = [
+        ("Opened", record.when(incident.opened_at)),
+        ("Closed", record.when(incident.closed_at, "Still open")),
+        ("Kind", "Exercise" if incident.drill else "Real activation"),
+        ("People called", str(len(record.called))),
+        ("People who came", str(len(record.worked))),
+        ("Hours worked", f"{record.hours}" + f", with {record.open_tours} still on duty" * bool(record.open_tours)),
+        ("Version", f"{version.version}, {version.state}"),
+        ("Submitted by", signed(version.submitted_by, version.submitted_at)),
+        ("Approved by", signed(version.approved_by, version.approved_at)),
+    ]
+    blocks: list[Block] = [Boxes(items=head)]
+    blank = "Nothing to report." if version.state is ReportState.APPROVED else "Not yet written."
+    for title in SECTIONS[version.outline]:
+        blocks += [Heading(text=title), Words(text=version.sections.get(title) or blank)]
+    plan = (
+        (x.action, x.owner, f"{x.due_on:%m/%d/%Y}", x.done_on and f"{x.done_on:%m/%d/%Y}")
+        for x in planned(tx, incident.id)
+    )
+    parts: dict[str, list[Block]] = {
+        "Improvement plan": [table("Action:6|Owner:2|Due:1.4|Done:1.4", plan)],
+        "Orders": [table("When:2|Order:1.3|Authorized by:2.2|People:0.9#|What it said:7", _orders(tx, record))],
+        "Timeline": [
+            table(
+                "When:1|What happened:5",
+                ((record.when(at), what) for at, what in sorted(_timeline(tx, record), key=lambda x: x[0])),
+            )
+        ],
+        "How people were contacted": contact_blocks(record),
+        "Response and arrival times": times_blocks(record),
+        "Personnel and hours": hours_blocks(record),
+        "Costs": _costs(record, version),
+        "Attachments": [
+            table("File:5|Size:1#", ((each.name, f"{each.size / 1024:,.0f} KB") for each in attached(tx, version)))
+        ],
+    }
+    for title, part in parts.items():
+        blocks += [Heading(text=title), *part]
+    blocks += [Heading(text="Call-out list", new_page=True), *list_blocks(record)]
+    return of_incident(record, "After Action Report", blocks, *["DRAFT"] * (version.state is not ReportState.APPROVED))
+
+
+def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
+    texts = tx.execute(
+        sa.select(notices).join(orders).where(orders.c.incident_id == record.incident.id).order_by(notices.c.id)
+    ).all()
+    for order in record.orders:
+        theirs = [each for each in texts if each.order_id == order.id]
+        # Texts to shared phones differ only by a name.
+        said = [each.text for each in theirs if not each.addressee] or [each.text for each in theirs[:1]]
+        how = (
+            f" (spoken to {order.entered_by}, not confirmed)"
+            if order.spoken
+            else f" (entered by {order.entered_by})" * bool(order.entered_by)
+        )
+        yield [
+            record.when(order.created_at),
+            order.kind.replace("_", " ").capitalize(),
+            order.authorized_by + how,
+            order.covered,
+            "\n".join(said),
+        ]
+
+
+def _timeline(tx: sa.Connection, record: Record) -> Iterator[tuple[datetime, str]]:
+    incident = record.incident
+    for order in record.orders:
+        yield (
+            order.created_at,
+            f"{order.authorized_by} ordered a {order.kind.replace('_', '-')}: {order.description}".replace(
+                "a update", "an update", 1
+            ),
+        )
+    answers = sorted(member.answer.at for member in record.called if member.answer)
+    arrivals = sorted(member.tours[0].started_at for member in record.worked)
+    ends = [tour.ended_at for member in record.worked for tour in member.tours]
+    for moments, what in ((answers, "answer"), (arrivals, "arrival")):
+        if moments:
+            yield moments[0], f"First {what}"
+        if len(moments) > 1:
+            yield moments[-1], f"Last {what}, of {len(moments)}"
+    if ends and all(ends):
+        yield max(filter(None, ends)), "Last check-out"
+    during = alarms.c.raised_at.between(incident.opened_at, incident.closed_at or record.installation.clock())
+    for alarm in tx.execute(sa.select(alarms).where(during)):
+        yield alarm.raised_at, f"Alarm: {PLAIN_CAUSE[alarm.cause]}. Cleared: {record.when(alarm.cleared_at, 'not yet')}"
+    if incident.closed_at:
+        yield incident.closed_at, "Incident closed"
+
+
+def _costs(record: Record, version: Version) -> list[Block]:
+    labor = total_cost(line for _, lines in record.pay for line in lines)
+    items = [("Salaries and benefits", labor)] * (labor is not None) + [
+        (what, Decimal(amount)) for what, amount in version.costs
+    ]
+    if not items:
+        return [Words(text="No costs are recorded.")]
+    total = sum((amount or ZERO for _, amount in items), ZERO)
+    label = "Total" if labor is not None or not record.pay else "Total, without salaries"
+    return [table("Item:5|Amount:1#", ((what, dollars(amount)) for what, amount in items), [label, dollars(total)])]

@@ -1,0 +1,93 @@
+"""A report as plain data. The page and the PDF are both drawn from this, and an approved report is kept as it."""
+
+from collections.abc import Iterable, Sequence
+from typing import Annotated, Literal
+
+from pydantic import BaseModel, Field
+
+from services.reports.record import Record
+
+
+class Heading(BaseModel):
+    kind: Literal["heading"] = "heading"
+    text: str
+    new_page: bool = False
+
+
+class Words(BaseModel):
+    kind: Literal["words"] = "words"
+    text: str
+    small: bool = False
+
+
+class Boxes(BaseModel):
+    """Labeled values, `across` to a row, as on a form."""
+
+    kind: Literal["boxes"] = "boxes"
+    items: list[tuple[str, str]]
+    across: int = 3
+
+
+class Table(BaseModel):
+    """`widths` are shares of the page. `numeric` columns are set to the right."""
+
+    kind: Literal["table"] = "table"
+    titles: list[str]
+    widths: list[float]
+    numeric: list[bool]
+    rows: list[list[str]]
+    total: list[str] = []
+
+
+class Bars(BaseModel):
+    """For each label, a bar for each series. A missing value has no bar."""
+
+    kind: Literal["bars"] = "bars"
+    title: str
+    series: list[str]
+    rows: list[tuple[str, list[int | None]]]
+
+
+Block = Annotated[Heading | Words | Boxes | Table | Bars, Field(discriminator="kind")]
+
+
+class Document(BaseModel):
+    """`marks`, such as DRILL and DRAFT, are on every page."""
+
+    agency: str
+    title: str
+    subject: str
+    marks: list[str] = []
+    landscape: bool = False
+    footer: str = ""
+    blocks: list[Block]
+
+
+def table(columns: str, rows: Iterable[Sequence[object]], total: Sequence[object] = ()) -> Table:
+    """`columns` is like "Name:3|Hours:1#": a title, its width, and # for a number."""
+    parts = [column.rpartition(":") for column in columns.split("|")]
+
+    def texts(row: Sequence[object]) -> list[str]:
+        return ["" if cell is None else str(cell) for cell in row]
+
+    return Table(
+        titles=[title for title, _, _ in parts],
+        widths=[float(width.rstrip("#")) for _, _, width in parts],
+        numeric=[width.endswith("#") for _, _, width in parts],
+        rows=list(map(texts, rows)),
+        total=texts(total),
+    )
+
+
+def of_incident(record: Record, title: str, blocks: Iterable[Block], *marks: str, landscape: bool = False) -> Document:
+    installation = record.installation
+    made = f"Made {record.when(installation.clock())}. Times are {installation.settings.timezone}."
+    return Document(
+        agency=installation.settings.agency_name,
+        title=title,
+        subject=record.incident.name,
+        marks=[*["DRILL"] * record.incident.drill, *marks],
+        landscape=landscape,
+        footer=made + " One division only." * (not record.whole),
+        blocks=list(blocks),
+    )

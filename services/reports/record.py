@@ -1,0 +1,220 @@
+"""Everything that the reports say about one incident, read once so that they all agree."""
+
+from collections import defaultdict
+from dataclasses import dataclass, field
+from datetime import datetime
+from decimal import Decimal
+from functools import cached_property
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Purpose, State
+from callout.domain.hours import hours_between
+from callout.domain.orders import Footing
+from callout.domain.pay import ZERO, Line, Span, cents, pay_lines
+from callout.domain.people import full_name
+from callout.domain.responses import Status
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.incidents import get_incident
+from callout.store.tables import (
+    attempts,
+    corrections,
+    events,
+    notices,
+    orders,
+    people,
+    reassignments,
+    recipients,
+    responses,
+    tours,
+)
+from services.accounts.access import Actor, Right
+
+
+@dataclass
+class Tour:
+    """An open tour has no end and no hours. `assignment` tells of any changes within it."""
+
+    id: int
+    started_at: datetime
+    ended_at: datetime | None
+    assignment: str
+    regular_hours: Decimal
+    approved_by: str
+
+    @property
+    def hours(self) -> Decimal | None:
+        return hours_between(self.started_at, self.ended_at) if self.ended_at else None
+
+
+@dataclass
+class Member:
+    """One person on the incident. `called_at` is their first recall, or failing that their first order."""
+
+    row: Row
+    unit: str
+    tours: list[Tour] = field(default_factory=list)
+    corrections: list[Row] = field(default_factory=list)
+    attempts: list[Row] = field(default_factory=list)
+    orders: list[Row] = field(default_factory=list)
+    answers: list[Row] = field(default_factory=list)
+
+    @property
+    def name(self) -> str:
+        return full_name(self.row.first_name, self.row.last_name)
+
+    @property
+    def hours(self) -> Decimal:
+        return sum((tour.hours or ZERO for tour in self.tours), ZERO)
+
+    @cached_property
+    def call(self) -> Row | None:
+        asked = [order for order in self.orders if order.footing is not Footing.STOOD_DOWN]
+        return next((order for order in asked if order.footing is Footing.RECALL), asked[0] if asked else None)
+
+    @cached_property
+    def notified_at(self) -> datetime | None:
+        since = self.call.ordered_at if self.call else None
+        gone = (each.sent_at for each in self.attempts if each.state in (State.SENT, State.DONE))
+        return min((at for at in gone if since and at >= since), default=None)
+
+    @cached_property
+    def answer(self) -> Row | None:
+        """Their first answer to that order. Checking in is one."""
+        return next((each for each in self.answers if self.call and each.at >= self.call.ordered_at), None)
+
+    @property
+    def standby_hours(self) -> Decimal:
+        """From acknowledging a standby until the next order, refusal or check-in. One still running is not counted."""
+        marks = [(each.at, each.detail.get("status") == Status.STANDING_BY) for each in self.answers]
+        marks += [(order.called_at, False) for order in self.orders if order.footing is not Footing.STANDBY]
+        total, since = ZERO, None
+        for at, standing_by in sorted(marks):
+            if since and not standing_by:
+                total += hours_between(since, at)
+            since = (since or at) if standing_by else None
+        return total
+
+
+@dataclass
+class Record:
+    installation: Installation
+    incident: Row
+    orders: list[Row]
+    members: list[Member]
+    whole: bool
+
+    @property
+    def worked(self) -> list[Member]:
+        return [member for member in self.members if member.tours]
+
+    @property
+    def called(self) -> list[Member]:
+        return [member for member in self.members if member.call]
+
+    @property
+    def hours(self) -> Decimal:
+        return sum((member.hours for member in self.members), ZERO)
+
+    @property
+    def open_tours(self) -> int:
+        return sum(tour.ended_at is None for member in self.members for tour in member.tours)
+
+    @cached_property
+    def pay(self) -> list[tuple[Member, list[Line]]]:
+        """Guests are paid by their own agencies, so they have hours and no rate."""
+        settings, found = self.installation.settings, []
+        rates, rules = settings.rates, settings.pay_rules
+        for member in self.members:
+            row, spans = (
+                member.row,
+                [Span(t.started_at, t.ended_at, t.regular_hours) for t in member.tours if t.ended_at],
+            )
+            rate = None if row.guest_from else rates.get(row.employee_number.casefold(), rates.get(row.rank.casefold()))
+            lines = pay_lines(spans, member.standby_hours, rate, rules, settings.zone)
+            if spans or len(lines) > 2:
+                found.append((member, lines))
+        return found
+
+    def when(self, moment: datetime | None, missing: str = "") -> str:
+        if moment is None:
+            return missing
+        local = moment.astimezone(self.installation.settings.zone)
+        repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+        return f"{local:%m/%d/%Y %H:%M}" + f" {local:%Z}" * repeated
+
+
+def load_record(installation: Installation, actor: Actor, incident_id: int) -> Record:
+    """Of the people whom the actor may see."""
+    actor.require(Right.WATCH)
+    with installation.db.read() as tx:
+        return read_record(tx, installation, actor, incident_id)
+
+
+def read_record(tx: sa.Connection, installation: Installation, actor: Actor, incident_id: int) -> Record:
+    incident, here = get_incident(tx, incident_id), responses.c.incident_id == incident_id
+    actor, zone = actor.on(tx, incident_id), installation.settings.zone
+    listed = (
+        sa.select(responses).where(here).order_by(responses.c.squad.nulls_last(), responses.c.last_name, responses.c.id)
+    )
+    rows = tx.execute(listed).all()
+    leaders = tx.execute(
+        sa.select(people).where(people.c.employee_number.in_(sa.select(responses.c.supervisor).where(here)))
+    )
+    # A supervisor who was on the incident is named as they were then.
+    names = {
+        row.employee_number: f"{row.rank} {full_name(row.first_name, row.last_name)}".strip()
+        for row in (*leaders, *rows)
+    }
+    members = {
+        row.id: Member(row, row.guest_from or names.get(row.supervisor) or row.division or "No unit") for row in rows
+    }
+
+    earlier = defaultdict(list)
+    for change in tx.execute(
+        sa.select(reassignments)
+        .select_from(reassignments.join(tours).join(responses))
+        .where(here)
+        .order_by(reassignments.c.id)
+    ):
+        earlier[change.tour_id].append(change)
+    for tour in tx.execute(sa.select(tours).join(responses).where(here).order_by(tours.c.started_at)).all():
+        posts = [f"{each.was} until {each.at.astimezone(zone):%H:%M}" for each in earlier.get(tour.id, ())]
+        assignment = "; ".join(filter(None, [*posts, tour.assignment]))
+        regular = cents(Decimal(tour.regular_minutes) / 60)
+        members[tour.response_id].tours.append(
+            Tour(tour.id, tour.started_at, tour.ended_at, assignment, regular, tour.approved_by)
+        )
+
+    made = sa.select(
+        *(attempts.c[name] for name in ("response_id", "channel", "state", "cause", "sent_at", "started_at"))
+    )
+    made = made.join(responses).where(here, attempts.c.purpose == Purpose.NOTICE, attempts.c.started_at.is_not(None))
+    # An update repeats its order, and the ladder can restart, so the order's own time is the one to measure from.
+    ordered_at = sa.case((orders.c.needed.is_(None), orders.c.created_at), else_=recipients.c.called_at).label(
+        "ordered_at"
+    )
+    given = sa.select(
+        recipients.c.response_id, recipients.c.called_at, ordered_at, notices.c.footing, notices.c.report_at
+    )
+    given = given.select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
+    said = sa.select(events).where(events.c.incident_id == incident_id, events.c.kind.in_(["answered", "checked_in"]))
+    for name, query in {
+        "corrections": sa.select(corrections).join(responses).where(here).order_by(corrections.c.id),
+        "attempts": made.order_by(attempts.c.id),
+        "orders": given.where(orders.c.incident_id == incident_id, recipients.c.called_at.is_not(None)).order_by(
+            recipients.c.id
+        ),
+        "answers": said.order_by(events.c.at, events.c.id),
+    }.items():
+        for row in tx.execute(query).all():
+            getattr(members[row.response_id], name).append(row)
+    for member in members.values():
+        # A check-in that was struck out is no answer, nor is a tour entered afterward.
+        member.answers = [
+            each for each in member.answers if each.kind == "answered" or (member.tours and not each.detail["ended_at"])
+        ]
+    placed = list(tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id).order_by(orders.c.id)))
+    seen = [member for member in members.values() if actor.sees(member.row.division)]
+    return Record(installation, incident, placed, seen, actor.sees_everyone)

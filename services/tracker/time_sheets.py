@@ -1,0 +1,137 @@
+"""Correcting tours, with the original kept, and approving a unit's time sheet."""
+
+from decimal import Decimal
+from typing import Annotated
+
+import sqlalchemy as sa
+from pydantic import BaseModel, ConfigDict, Field
+
+from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.hours import hours_between
+from callout.domain.orders import Footing
+from callout.domain.responses import Status, Verdict
+from callout.installation import Installation
+from callout.store.bulk import update_each
+from callout.store.columns import Row
+from callout.store.events import Act, record
+from callout.store.incidents import ask_afresh, get_incident, restart_ladders
+from callout.store.reports import report_changed
+from callout.store.tables import corrections, events, reassignments, responses, tours, users
+from services.accounts.access import Actor, Right, Role
+from services.intake.request import Label, Line
+from services.tracker.answers import settle
+from services.tracker.duty import check_span, end_tour, set_status
+from services.tracker.entries import past_time
+from services.tracker.standing import Case, case_of
+
+
+class Correction(BaseModel):
+    """What is left out stays as it is. `strike_out` is for a tour that never happened."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    reason: Annotated[Line, Field(min_length=1, max_length=300)]
+    started_at: Label | None = None
+    ended_at: Label | None = None
+    assignment: Label | None = None
+    regular_hours: Decimal | None = Field(None, ge=0, le=336, description="The part within their scheduled shift.")
+    strike_out: bool = False
+
+
+def correct_tour(installation: Installation, actor: Actor, incident_id: int, tour_id: int, change: Correction) -> None:
+    actor.require(Right.HOURS)
+    with installation.db.write() as tx:
+        act, here = actor.act(installation.clock()), responses.c.incident_id == get_incident(tx, incident_id).id
+        tour = tx.execute(sa.select(tours).join(responses).where(here, tours.c.id == tour_id)).first()
+        if tour is None:
+            raise NotFound("There is no such tour on this incident.")
+        case = case_of(tx, tour.response_id, act.at)
+        actor.on(tx, incident_id).require_sight(case.response.division)
+        now_is = (
+            _strike_out(tx, tour, case, act) if change.strike_out else _amend(tx, installation, tour, case, change, act)
+        )
+        was = {"was_started_at": tour.started_at, "was_ended_at": tour.ended_at}
+        tx.execute(
+            corrections.insert(),
+            {
+                "response_id": tour.response_id,
+                "at": act.at,
+                "made_by": actor.name,
+                "reason": change.reason,
+                **was,
+                **now_is,
+            },
+        )
+        record(
+            tx,
+            act.event(
+                "tour.corrected", incident_id, tour.response_id, **change.model_dump(exclude_defaults=True), **was
+            ),
+        )
+        report_changed(tx, incident_id, act)
+
+
+def _amend(
+    tx: sa.Connection, installation: Installation, tour: Row, case: Case, change: Correction, act: Act
+) -> dict[str, object]:
+    started_at = past_time(installation, change.started_at, "started_at") if change.started_at else tour.started_at
+    ended_at = past_time(installation, change.ended_at, "ended_at") if change.ended_at else tour.ended_at
+    check_span(tx, case.response, started_at, ended_at, tour.id)
+    if change.regular_hours and ended_at and change.regular_hours > hours_between(started_at, ended_at):
+        raise Invalid("That is more than the tour's hours.", field="regular_hours")
+    values = {"started_at": started_at, "approved_by": ""}
+    values |= {} if change.assignment is None else {"assignment": change.assignment}
+    values |= {} if change.regular_hours is None else {"regular_minutes": round(change.regular_hours * 60)}
+    tx.execute(tours.update().where(tours.c.id == tour.id).values(values))
+    if tour.ended_at:
+        tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
+    elif ended_at:
+        end_tour(tx, case, ended_at, act)
+        settle(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
+    return {"started_at": started_at, "ended_at": ended_at}
+
+
+def _strike_out(tx: sa.Connection, tour: Row, case: Case, act: Act) -> dict[str, object]:
+    """Checking in the wrong person stopped their ladder, so they go back to where they really stand."""
+    response = case.response
+    tx.execute(reassignments.delete().where(reassignments.c.tour_id == tour.id))
+    tx.execute(tours.delete().where(tours.c.id == tour.id))
+    if not tx.scalar(sa.exists().where(tours.c.response_id == response.id).select()) or tour.ended_at is None:
+        live = (
+            case.recipient
+            and case.recipient.called_at
+            and case.standing.footing is not Footing.STOOD_DOWN
+            and not response.closed_at
+        )
+        theirs = (events.c.response_id == response.id, events.c.kind == "answered")
+        answer = tx.execute(sa.select(events).where(*theirs).order_by(events.c.id.desc()).limit(1)).first()
+        set_status(tx, response.id, Status.RELEASED)
+        if live and case.recipient and answer and answer.at >= case.recipient.called_at:
+            set_status(tx, response.id, Status(answer.detail["status"]))
+        elif live and case.recipient:
+            ask_afresh(tx, [response.id])
+            restart_ladders(tx, [case.recipient.id], act.at)
+    return {"started_at": None, "ended_at": None}
+
+
+def approve_tours(installation: Installation, actor: Actor, incident_id: int, tour_ids: list[int]) -> int:
+    """Open tours wait, and nobody but the chief approves their own. Returns how many were approved."""
+    actor.require(Right.HOURS)
+    with installation.db.write() as tx:
+        actor, act = actor.on(tx, get_incident(tx, incident_id).id), actor.act(installation.clock())
+        waiting = (responses.c.incident_id == incident_id, tours.c.ended_at.is_not(None), tours.c.approved_by == "")
+        rows = tx.execute(
+            sa.select(tours.c.id, tours.c.person_id, responses.c.division).join(responses).where(*waiting)
+        )
+        own = (
+            None
+            if actor.role is Role.CHIEF
+            else tx.scalar(sa.select(users.c.person_id).where(users.c.id == actor.user_id))
+        )
+        wanted = set(tour_ids)
+        chosen = [row.id for row in rows if row.id in wanted and actor.sees(row.division) and row.person_id != own]
+        if not chosen:
+            raise Conflict("None of those is a finished tour waiting for your approval. Your own needs someone else's.")
+        update_each(tx, tours, {tour_id: {"approved_by": actor.name} for tour_id in chosen})
+        record(tx, act.event("time_sheet.approved", incident_id, tours=len(chosen)))
+    return len(chosen)
