@@ -20,7 +20,7 @@ STORED = (
     *("agency_name", "timezone", "default_equipment", "assembly_points", "questions_to", "reminder"),
     *("allow_spoken_authority", "require_two_step", "sign_in_notice", "number_check_days"),
     *("callback_minimum_hours", "rounding_minutes", "overtime_multiplier", "standby_share", "hourly_rates"),
-    *("regular_benefit_percent", "overtime_benefit_percent", "long_tour_hours", "target_minutes"),
+    *("regular_benefit_percent", "overtime_benefit_percent", "long_tour_hours", "target_minutes", "progress_minutes"),
 )
 _DOCUMENT = "settings"
 

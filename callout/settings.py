@@ -70,6 +70,7 @@ class Settings(BaseModel):
     )
     allow_spoken_authority: bool = False
 
+    progress_minutes: int = Field(15, ge=1, le=1440)
     long_tour_hours: int = Field(16, ge=1, le=240)
     callback_minimum_hours: Decimal = Field(Decimal(0), ge=0, le=24, decimal_places=2)
     rounding_minutes: int = 0

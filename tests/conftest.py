@@ -19,10 +19,11 @@ ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
 
 
 def pytest_collection_modifyitems(items):
-    """The run on PostgreSQL does not repeat tests that use no database. The slowest tests start first."""
+    """The run on PostgreSQL does not repeat tests that use no database, or a browser. The slowest tests start first."""
     if ON_POSTGRESQL:
         items[:] = [item for item in items if {"storage", "havoc"} & set(item.fixturenames)]
-    items.sort(key=lambda item: item.path.parent.name != "faults")
+        items[:] = [item for item in items if "screen" not in item.fixturenames]
+    items.sort(key=lambda item: item.path.parent.name not in ("faults", "browser"))
 
 
 @pytest.fixture(autouse=True)

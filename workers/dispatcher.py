@@ -10,8 +10,10 @@ from callout.domain.lanes import Pacer
 from callout.installation import Installation
 from callout.store import lanes, outbox
 from callout.store.columns import Moment, Row
+from callout.store.command_tables import roll_call_people
 from callout.store.tables import attempts, orders, recipients
 from workers.planner import climb_ladders
+from workers.roll_calls import call_the_roll
 from workers.sender import BATCH
 from workers.supervisors import alert_supervisors
 from workers.waves import run_waves
@@ -32,6 +34,7 @@ def _released(channel: Channel) -> sa.ScalarSelect[int]:
 _OUTLOOK = sa.select(
     _any(orders.c.wave_due_at <= _NOW).label("waves"),
     _any(recipients.c.due_at <= _NOW).label("ladders"),
+    _any(roll_call_people.c.due_at <= _NOW).label("roll_calls"),
     _any(recipients.c.alert_due_at <= _NOW).label("alerts"),
     _any(attempts.c.state == State.RELEASED, attempts.c.due_at <= _NOW).label("unclaimed"),
     _any(attempts.c.state == State.SENDING, attempts.c.due_at <= _NOW).label("abandoned"),
@@ -62,7 +65,8 @@ class Dispatcher:
             outlook = tx.execute(_OUTLOOK, {"now": installation.clock()}).one()
         if outlook.unclaimed:
             self._on_unclaimed()
-        chores = outlook.unclaimed or outlook.abandoned or outlook.waves or outlook.ladders or outlook.alerts
+        planning = outlook.ladders or outlook.roll_calls
+        chores = planning or outlook.unclaimed or outlook.abandoned or outlook.waves or outlook.alerts
         if chores:
             with db.write() as tx:
                 now = installation.clock()
@@ -72,12 +76,14 @@ class Dispatcher:
                     run_waves(tx, installation, now)
                 if outlook.ladders:
                     climb_ladders(tx, installation, now)
+                if outlook.roll_calls:
+                    call_the_roll(tx, installation, now)
                 if outlook.alerts:
                     alert_supervisors(tx, installation, now)
         released = [
             self._release(lane, getattr(outlook, f"released_{lane}"))
             for lane in Channel
-            if outlook.ladders or getattr(outlook, f"waiting_{lane}")
+            if planning or getattr(outlook, f"waiting_{lane}")
         ]
         return bool(chores) or any(released)
 

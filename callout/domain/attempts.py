@@ -17,6 +17,8 @@ class Purpose(StrEnum):
     APPROVAL = "approval"
     LINK = "link"
     CHECK = "check"
+    NEWS = "news"
+    ROLL_CALL = "roll_call"
 
 
 class State(StrEnum):

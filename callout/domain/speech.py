@@ -97,6 +97,10 @@ class Speech:
             f"{self.opening()} {ask}\nPlease save {spoken_number(number)} as a contact, so that our calls get through."
         )
 
+    def roll_call(self, name: str) -> str:
+        ask = f"Roll call for {name}. Press 1 if you are safe. Press 2 if you need help."
+        return f"{self.opening()} {ask}\nAnswer the roll call by radio, or text the word safe to this number."
+
     def moment(self, moment: datetime) -> str:
         local = moment.astimezone(self.zone)
         said = spoken_time(local.time())

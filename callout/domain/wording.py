@@ -136,6 +136,16 @@ class Texts:
     def number_checked(self, is_right: bool) -> str:
         return self._text("Thank you", "Your number is confirmed" if is_right else "The roster will be corrected")
 
+    def news(self, label: str, words: str) -> str:
+        return self._text(words, "No reply needed", label=label)
+
+    def roll_call(self, name: str) -> str:
+        return self._text("Reply SAFE if you are", "If not, call command by radio", label=f"ROLL CALL for {name}")
+
+    def accounted_for(self, *, alone: bool) -> str:
+        shared = "This phone is shared, so answer by radio or when it rings"
+        return self._text("You are accounted for") if alone else self.not_recorded(shared)
+
     def link(self, address: str) -> str:
         return f"{self._text('Your private link, not to be shared').removesuffix('.')}: {address}"
 

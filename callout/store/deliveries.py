@@ -6,12 +6,13 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import NEEDS_FIXING, Cause, Channel, Report, State
+from callout.domain.attempts import NEEDS_FIXING, Cause, Channel, Purpose, Report, State
 from callout.domain.delivery import Stored, advance, retry
 from callout.domain.orders import Progress
 from callout.store import lanes
 from callout.store.bulk import insert_all, update_each
 from callout.store.columns import Row
+from callout.store.command_tables import roll_call_people
 from callout.store.events import Act, record_all
 from callout.store.outbox import withdraw
 from callout.store.roster import mark_number
@@ -26,6 +27,12 @@ _WAKE = (
     recipients.update()
     .where(recipients.c.id == sa.bindparam("who"))
     .where(sa.or_(recipients.c.due_at.is_(None), recipients.c.due_at > sa.bindparam("due")))
+    .values(due_at=sa.bindparam("due"))
+)
+_WAKE_ROLL_CALL = (
+    roll_call_people.update()
+    .where(roll_call_people.c.response_id == sa.bindparam("who"), roll_call_people.c.due_at.is_not(None))
+    .where(roll_call_people.c.roll_call_id == sa.bindparam("roll_call"))
     .values(due_at=sa.bindparam("due"))
 )
 _RESENT = (
@@ -91,6 +98,8 @@ def _apply(tx: sa.Connection, changes: list[tuple[Row, dict[str, Any]]], now: da
             silence = row.call_after_seconds if state is State.SENT and row.channel is Channel.SMS else 0
             due = now + timedelta(seconds=silence)
             woken[row.recipient_id] = min(due, woken.get(row.recipient_id, due))
+        if row.purpose is Purpose.ROLL_CALL:
+            tx.execute(_WAKE_ROLL_CALL, {"who": row.response_id, "roll_call": row.run, "due": now})
         if row.channel is Channel.SMS and cause in (Cause.OPTED_OUT, Cause.LANDLINE):
             mark_number(tx, row.number, cause, Act(row.started_at, via="carrier"))
         if state is State.FAILED and cause in NEEDS_FIXING and not row.withdrawn:

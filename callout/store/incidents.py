@@ -10,8 +10,9 @@ from callout.domain.errors import Conflict, NotFound
 from callout.domain.orders import IN_FORCE, Instructions, Notice, Progress
 from callout.domain.people import Person
 from callout.domain.responses import AVAILABLE, NOT_NEEDED, Status
-from callout.store.bulk import chunks
+from callout.store.bulk import chunks, insert_one
 from callout.store.columns import Row
+from callout.store.events import Act, record
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
 
@@ -53,6 +54,12 @@ def name_key(name: str) -> str:
 
 def find_open(tx: sa.Connection, name: str) -> Row | None:
     return tx.execute(sa.select(incidents).where(is_open, incidents.c.name_key == name_key(name))).first()
+
+
+def open_incident(tx: sa.Connection, name: str, drill: bool, act: Act) -> int:
+    incident_id = insert_one(tx, incidents, name=name, name_key=name_key(name), drill=drill, opened_at=act.at)
+    record(tx, act.event("incident.opened", incident_id, name=name, drill=drill))
+    return incident_id
 
 
 def new_response(incident_id: int, person_id: int, person: Person) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """The outbox: putting attempts in, handing them out, and taking them back."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -17,9 +18,13 @@ RELEASE_LEASE = timedelta(seconds=3)
 SEND_LEASE = timedelta(seconds=12)
 # After an outage, an old "checked in" would only confuse.
 _COURTESY_LIFE = timedelta(hours=1)
+# An answer or a new order does not make these pointless.
+_STILL_WANTED = (Purpose.ALERT, Purpose.LINK, Purpose.NEWS, Purpose.ROLL_CALL)
 
 _STAGES = {
     Purpose.APPROVAL: Stage.APPROVAL,
+    Purpose.ROLL_CALL: Stage.APPROVAL,
+    Purpose.NEWS: Stage.ALERT,
     Purpose.ALERT: Stage.ALERT,
     Purpose.LINK: Stage.ALERT,
     Purpose.CHECK: Stage.CHECK,
@@ -32,7 +37,7 @@ is_waiting = attempts.c.state == sa.literal_column(f"'{State.WAITING}'")
 def new_text(
     purpose: Purpose, number: str, body: str, now: datetime, *, sender: str, drill: bool = False
 ) -> dict[str, Any]:
-    """A text that is no rung of a ladder."""
+    """A text that is no rung of an order's ladder."""
     return {
         "incident_id": None,
         "response_id": None,
@@ -107,9 +112,11 @@ def unclaim(tx: sa.Connection, attempt: Row, now: datetime) -> None:
     tx.execute(attempts.update().where(*ours).values(state=State.WAITING, tries=attempt.tries - 1, due_at=now))
 
 
-def withdraw(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
+def withdraw(
+    tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime, spare: Collection[Purpose] = _STILL_WANTED
+) -> None:
     """Cancels what is queued, and marks what is under way so that it is not repeated."""
-    live = sa.and_(which, attempts.c.state.in_(OPEN), attempts.c.purpose.not_in([Purpose.ALERT, Purpose.LINK]))
+    live = sa.and_(which, attempts.c.state.in_(OPEN), attempts.c.purpose.not_in(spare))
     ringing = sa.and_(attempts.c.channel == Channel.VOICE, attempts.c.state == State.SENT)
     # A phone that is ringing is looked at now, and the reconciler hangs up.
     check_at = sa.case((ringing, sa.literal(now, attempts.c.due_at.type)), else_=attempts.c.due_at)

@@ -1,4 +1,4 @@
-"""Every table. A change here needs a new migration."""
+"""Every table but those of the command record. A change here needs a new migration."""
 
 import sqlalchemy as sa
 
@@ -364,6 +364,8 @@ tours = sa.Table(
     # The part that fell in their scheduled shift. The rest is overtime.
     count("regular_minutes"),
     text("approved_by"),
+    moment("released_at"),
+    moment("debriefed_at"),
     sa.Index("ix_tours_person", "person_id", "started_at"),
 )
 

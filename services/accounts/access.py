@@ -7,6 +7,7 @@ from enum import Enum, StrEnum
 import sqlalchemy as sa
 
 from callout.domain.errors import Forbidden
+from callout.domain.orders import Post
 from callout.domain.squads import label_key
 from callout.store.events import Act
 from callout.store.tables import posts
@@ -33,6 +34,7 @@ class Right(Enum):
     CLOSE = ("close an incident", AUTHORITY | {Role.COMMANDER})
     DRAFT = ("put an order to the chief", frozenset({Role.DISPATCHER}))
     APPOINT = ("say who is in charge of an incident", AUTHORITY | {Role.DISPATCHER})
+    DIRECT = ("open or direct an incident", AUTHORITY | {Role.DISPATCHER, Role.COMMANDER})
     DESIGNATE = ("name designees", frozenset({Role.CHIEF}))
     ADMINISTER = ("manage users and settings", frozenset({Role.ADMIN}))
     HOURS = ("correct and approve hours", _OPERATIONS - {Role.DISPATCHER})
@@ -78,6 +80,10 @@ class Actor:
         if self.sees_everyone or not tx.scalar(sa.exists().where(*theirs).select()):
             return self
         return replace(self, division="")
+
+    def commands(self, tx: sa.Connection, incident_id: int) -> bool:
+        theirs = (posts.c.incident_id == incident_id, posts.c.user_id == self.user_id, posts.c.post == Post.COMMANDER)
+        return bool(tx.scalar(sa.exists().where(*theirs).select()))
 
     def sees(self, division: str) -> bool:
         return self.sees_everyone or label_key(division) == label_key(self.division)

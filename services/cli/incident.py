@@ -20,7 +20,7 @@ from services.cli.terminal import By, Json, WhichIncident, acting, console, open
 from services.intake.radio import radio_script
 from services.reports.analysis import yearly_analysis
 from services.reports.call_out_list import lines
-from services.reports.catalog import FILES, make_file
+from services.reports.catalog import TITLES, make_file
 from services.reports.pdf import as_pdf
 from services.reports.record import load_record
 from services.tracker import entries, follow_up
@@ -93,10 +93,11 @@ def _watch(installation: Installation, incident_id: int) -> None:
 
 @app.command()
 def report(
-    name: Annotated[str | None, typer.Argument(help=f"{', '.join(FILES)}, or analysis.pdf.")] = None,
+    name: Annotated[str | None, typer.Argument(help=f"{', '.join(TITLES)}, or analysis.pdf.")] = None,
     incident: WhichIncident = None,
     output: Annotated[Path | None, typer.Option("--output", "-o", help="By default, the report's own name.")] = None,
     year: Annotated[int | None, typer.Option(help="For analysis.pdf. This year by default.")] = None,
+    period: Annotated[int | None, typer.Option(min=1, help="For an ICS form. The current one by default.")] = None,
     csv: Annotated[bool, typer.Option("--csv", help="Print the call-out list as CSV.")] = False,
 ) -> None:
     """Print the call-out list, with hours, or save the report that is named."""
@@ -109,7 +110,7 @@ def report(
             console().print(views.call_out_table(lines(load_record(installation, CONSOLE, incident_id))))
             return
         data = make_file(
-            installation, CONSOLE, incident_id, name or f"call-out-list{output.suffix if output else '.csv'}"
+            installation, CONSOLE, incident_id, name or f"call-out-list{output.suffix if output else '.csv'}", period
         )
     target = output or (Path(Path(name).name) if name else None)
     write_file(target, data)
@@ -226,4 +227,9 @@ def close(incident: WhichIncident = None, by: By = None) -> None:
     """Close an incident whose people have been stood down."""
     installation, incident_id = _open(incident)
     closed = close_incident(installation, acting(installation, by), incident_id)
-    print("Closed.", *(f"Still on an open tour: {plain(who)}" for who in closed.open_tours), sep="\n")
+    print(
+        "Closed.",
+        *(f"Still on an open tour: {plain(who)}" for who in closed.open_tours),
+        *map(plain, closed.still_open),
+        sep="\n",
+    )

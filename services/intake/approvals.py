@@ -48,28 +48,37 @@ def submit_draft(
     installation: Installation, actor: Actor, request: OrderRequest, key: str | None = None, authority: str = ""
 ) -> Submitted:
     """With `authority`, a chief's or designee's name, it goes out at once on their spoken word."""
+    with installation.db.write() as tx:
+        return submit_within(tx, installation, actor, request, key, authority)
+
+
+def submit_within(
+    tx: sa.Connection,
+    installation: Installation,
+    actor: Actor,
+    request: OrderRequest,
+    key: str | None = None,
+    authority: str = "",
+) -> Submitted:
     actor.require(Right.DRAFT)
     check_key(key)
     stored = request.model_dump(mode="json", exclude_defaults=True)
-    with installation.db.write() as tx:
-        act = actor.act(installation.clock())
-        waiting = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > act.at - _GOES_STALE)
-        earlier = tx.execute(sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting)).all()
-        if same := [
-            row for row in earlier if row.request == stored and (key or not _has_lapsed(tx, installation, row))
-        ]:
-            return _describe(tx, installation, same[0].id)
-        if key and earlier:
-            raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
-        drill = draft_order(tx, installation, request).drill
-        values = {"request": stored, "idempotency_key": key, "drafted_by": actor.name, "created_at": act.at}
-        draft = tx.execute(drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING}).one()
-        record(tx, act.event("draft.submitted", draft=draft.id, description=request.description))
-        if authority:
-            _send_on_word(tx, installation, actor, draft, authority)
-        else:
-            _ask(tx, installation, draft, authorities(tx, installation), drill, act, sent=False)
-        return _describe(tx, installation, draft.id)
+    act = actor.act(installation.clock())
+    waiting = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > act.at - _GOES_STALE)
+    earlier = tx.execute(sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting)).all()
+    if same := [row for row in earlier if row.request == stored and (key or not _has_lapsed(tx, installation, row))]:
+        return _describe(tx, installation, same[0].id)
+    if key and earlier:
+        raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
+    drill = draft_order(tx, installation, request).drill
+    values = {"request": stored, "idempotency_key": key, "drafted_by": actor.name, "created_at": act.at}
+    draft = tx.execute(drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING}).one()
+    record(tx, act.event("draft.submitted", draft=draft.id, description=request.description))
+    if authority:
+        _send_on_word(tx, installation, actor, draft, authority)
+    else:
+        _ask(tx, installation, draft, authorities(tx, installation), drill, act, sent=False)
+    return _describe(tx, installation, draft.id)
 
 
 def send_on_spoken_authority(installation: Installation, actor: Actor, draft_id: int, authority: str) -> Submitted:

@@ -20,8 +20,8 @@ from callout.installation import Installation
 from callout.store.bulk import chunks, insert_all, insert_one, update_each
 from callout.store.columns import Row
 from callout.store.events import Act, record
-from callout.store.incidents import ask_afresh, find_open, name_key, new_response, recount, supersede
-from callout.store.tables import incidents, notices, orders, recipients, responses
+from callout.store.incidents import ask_afresh, find_open, new_response, open_incident, recount, supersede
+from callout.store.tables import notices, orders, recipients, responses
 from services.accounts.access import Actor, Right
 from services.intake.drafting import FOLLOW_UPS, Draft, draft_order
 from services.intake.entries import Entry
@@ -109,7 +109,7 @@ def _store(
     tx: sa.Connection, installation: Installation, draft: Draft, actor: Actor, act: Act, entry: dict[str, object]
 ) -> Row:
     request = draft.request
-    incident_id = draft.incident.id if draft.incident else _open_incident(tx, request.incident, draft.drill, act)
+    incident_id = draft.incident.id if draft.incident else open_incident(tx, request.incident, draft.drill, act)
     values = {
         "incident_id": incident_id,
         "kind": request.kind,
@@ -136,12 +136,6 @@ def _store(
     about = {"order": order.id, "order_kind": request.kind, "description": request.description, "people": order.covered}
     record(tx, act.event("order.placed", incident_id, entered_by=order.entered_by, spoken=order.spoken, **about))
     return order
-
-
-def _open_incident(tx: sa.Connection, name: str, drill: bool, act: Act) -> int:
-    incident_id = insert_one(tx, incidents, name=name, name_key=name_key(name), drill=drill, opened_at=act.at)
-    record(tx, act.event("incident.opened", incident_id, name=name, drill=drill))
-    return incident_id
 
 
 def _store_notice(tx: sa.Connection, order_id: int, notice: Notice, text: str, sender: str) -> int:

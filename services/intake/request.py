@@ -10,7 +10,7 @@ from callout.domain.attempts import Channel
 from callout.domain.orders import OrderKind
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     text = " ".join(text.split())
     if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
         raise ValueError("must not contain control characters")
@@ -25,7 +25,7 @@ def _all_or_list(value: object) -> object:
     return value
 
 
-Line = Annotated[str, AfterValidator(_one_line)]
+Line = Annotated[str, AfterValidator(one_line)]
 Label = Annotated[Line, Field(max_length=100)]
 Place = Annotated[Line, Field(max_length=200)]
 Equipment = Annotated[Line, Field(max_length=300)]

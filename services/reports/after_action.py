@@ -14,6 +14,7 @@ from callout.store.columns import Row
 from callout.store.tables import alarms, attachments, improvements, notices, orders
 from services.reports.call_out_list import list_blocks
 from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
+from services.reports.ics_forms import command_blocks
 from services.reports.labor import dollars, hours_blocks, total_cost
 from services.reports.record import Record
 from services.reports.scorecard import contact_blocks, times_blocks
@@ -88,6 +89,7 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
                 ((record.when(at), what) for at, what in sorted(_timeline(tx, record), key=lambda x: x[0])),
             )
         ],
+        **dict(command_blocks(tx, record)),
         "How people were contacted": contact_blocks(record),
         "Response and arrival times": times_blocks(record),
         "Personnel and hours": hours_blocks(record),

@@ -8,6 +8,7 @@ from callout.installation import Installation
 from services.accounts.access import Actor
 from services.reports import call_out_list
 from services.reports.document import Document
+from services.reports.ics_forms import FORMS, fill_form
 from services.reports.labor import labor_workbook
 from services.reports.pdf import as_pdf
 from services.reports.record import Record, load_record
@@ -44,9 +45,19 @@ FILES = {
 }
 
 
-def make_file(installation: Installation, actor: Actor, incident_id: int, name: str) -> bytes:
+PERIOD_FORMS = {f"forms/{name}.pdf": name for name in FORMS}
+TITLES = {name: file.title for name, file in FILES.items()} | {
+    path: FORMS[name][0] for path, name in PERIOD_FORMS.items()
+}
+
+
+def make_file(
+    installation: Installation, actor: Actor, incident_id: int, name: str, period: int | None = None
+) -> bytes:
+    if name in PERIOD_FORMS:
+        return as_pdf(fill_form(installation, actor, incident_id, PERIOD_FORMS[name], period))
     if name not in FILES:
-        raise NotFound(f'There is no report "{name}". There are {", ".join(FILES)}.')
+        raise NotFound(f'There is no report "{name}". There are {", ".join(TITLES)}.')
     if FILES[name].has_costs:
         with installation.db.read() as tx:
             require_author(tx, actor, incident_id)

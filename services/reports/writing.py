@@ -12,7 +12,6 @@ import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound, TooLarge
-from callout.domain.orders import Post
 from callout.domain.outlines import SECTIONS, Outline, ReportState
 from callout.installation import Installation
 from callout.store.bulk import insert_one
@@ -20,7 +19,7 @@ from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.incidents import get_incident
 from callout.store.reports import BLANK, REPORT, latest_report, report_changed
-from callout.store.tables import attachments, improvements, posts, reports
+from callout.store.tables import attachments, improvements, reports
 from services.accounts.access import Actor, Right, Role
 from services.intake.request import Label, Line
 from services.reports.after_action import Version, after_action_report, attached, planned
@@ -65,14 +64,8 @@ class Report:
 def require_author(tx: sa.Connection, actor: Actor, incident_id: int) -> None:
     """The report shows the whole agency and its pay, so it is not for someone limited to a division."""
     actor.require(Right.REPORT)
-    theirs = (
-        posts.c.incident_id == get_incident(tx, incident_id).id,
-        posts.c.user_id == actor.user_id,
-        posts.c.post == Post.COMMANDER,
-    )
-    if (actor.role is Role.SUPERVISOR or not actor.sees_everyone) and not tx.scalar(
-        sa.exists().where(*theirs).select()
-    ):
+    in_command = actor.commands(tx, get_incident(tx, incident_id).id)
+    if (actor.role is Role.SUPERVISOR or not actor.sees_everyone) and not in_command:
         raise Forbidden("This is for the incident's commander, the chief, or a commander over the whole agency.")
 
 

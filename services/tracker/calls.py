@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Cause, Channel, Report
+from callout.domain.attempts import Cause, Channel, Purpose, Report
 from callout.domain.errors import NotFound
 from callout.domain.orders import Footing
 from callout.domain.replies.estimates import LONGEST_MINUTES
@@ -38,7 +38,7 @@ _SAID = {
 }
 
 
-def _our_call(tx: sa.Connection, installation: Installation, attempt_id: int, sid: str, **marks: object) -> Row:
+def our_call(tx: sa.Connection, installation: Installation, attempt_id: int, sid: str, **marks: object) -> Row:
     """Any request about a call shows that it was placed and picked up, whatever became of the callbacks."""
     mine = sa.and_(attempts.c.id == attempt_id, attempts.c.channel == Channel.VOICE)
     attempt, now = tx.execute(sa.select(attempts).where(mine)).first(), installation.clock()
@@ -54,7 +54,7 @@ def picked_up(installation: Installation, attempt_id: int, sid: str, answered_by
     """For voicemail, or an order too long to send with the call. Says the order in force now."""
     voicemail = voicemail or is_machine(answered_by)
     with installation.db.write() as tx:
-        attempt = _our_call(tx, installation, attempt_id, sid, **({"cause": Cause.VOICEMAIL} if voicemail else {}))
+        attempt = our_call(tx, installation, attempt_id, sid, **({"cause": Cause.VOICEMAIL} if voicemail else {}))
         case = case_of(tx, attempt.response_id, installation.clock())
     return read_order(installation, case, attempt_id, voicemail=voicemail)
 
@@ -65,11 +65,12 @@ def machine_detected(installation: Installation, attempt_id: int, sid: str, answ
         return None
     with installation.db.write() as tx:
         # Detection errs, and a key already pressed proves that it did.
-        attempt = _our_call(tx, installation, attempt_id, sid)
+        attempt = our_call(tx, installation, attempt_id, sid)
         if attempt.keyed or attempt.response_id is None:
             return None
         tx.execute(attempts.update().where(attempts.c.id == attempt_id).values(cause=Cause.VOICEMAIL))
-    return Hooks(installation.settings).url("call", attempt=attempt_id, voicemail=1)
+    is_order = attempt.purpose is Purpose.NOTICE
+    return Hooks(installation.settings).url("call", attempt=attempt_id, voicemail=1) if is_order else None
 
 
 def read_order(
@@ -107,7 +108,7 @@ def key_pressed(
     with installation.db.write() as tx:
         now = installation.clock()
         if attempt_id:
-            _our_call(tx, installation, attempt_id, sid, **({"keyed": True, "cause": None} if meaning else {}))
+            our_call(tx, installation, attempt_id, sid, **({"keyed": True, "cause": None} if meaning else {}))
         case = case_of(tx, response_id, now, heard_id)
         if not case.up_to_date or not meaning or case.response.closed_at:
             changed = "The order has changed." if meaning else "" if key == "9" else "That is not one of the choices."

@@ -105,7 +105,7 @@ _RECENT = (
     sa.select(attempts.c.purpose, attempts.c.body, attempts.c.created_at)
     .where(attempts.c.number == sa.bindparam("number"), attempts.c.created_at > sa.bindparam("since"))
     .where(attempts.c.channel == Channel.SMS, attempts.c.state != State.CANCELED)
-    .where(attempts.c.purpose.not_in([Purpose.ALERT, Purpose.APPROVAL]), attempts.c.round <= 1)
+    .where(attempts.c.purpose.not_in([Purpose.ALERT, Purpose.APPROVAL, Purpose.NEWS]), attempts.c.round <= 1)
     .order_by(attempts.c.id.desc())
     .limit(_MOST_IN_ALL)
 )
@@ -114,4 +114,5 @@ _RECENT = (
 def _sent_back(tx: sa.Connection, number: str, now: datetime) -> list[Row]:
     """Our answers to this number since its last new order, newest first."""
     recent = tx.execute(_RECENT, {"number": number, "since": now - _WINDOW}).all()
-    return list(takewhile(lambda attempt: attempt.purpose not in (Purpose.NOTICE, Purpose.CHECK), recent))
+    questions = (Purpose.NOTICE, Purpose.CHECK, Purpose.ROLL_CALL)
+    return list(takewhile(lambda attempt: attempt.purpose not in questions, recent))

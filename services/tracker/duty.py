@@ -11,6 +11,7 @@ from callout.domain.people import full_name
 from callout.domain.responses import DECLINED_NEXT, Status
 from callout.store.bulk import insert_all, insert_one, update_each
 from callout.store.columns import Row
+from callout.store.command import end_holdings
 from callout.store.events import Act, record, record_all
 from callout.store.reports import report_changed
 from callout.store.tables import incidents, reassignments, responses, tours
@@ -64,6 +65,7 @@ def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Act) -> int
     if ended_at < tour.started_at:
         raise Invalid("A tour must end after it starts.", field="ended_at")
     tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
+    end_holdings(tx, [response.id], act.at)
     record(tx, act.event("checked_out", response.incident_id, response.id, tour=tour.id, ended_at=ended_at))
     report_changed(tx, response.incident_id, act)
     status = Status.RELEASED

@@ -23,6 +23,7 @@ _PLAIN = {
     "key": "Pressed {key}",
     "not_needed": "Not needed: the order was filled",
     "note": "Note: {note}",
+    "roll_call.answered": "Accounted for in a roll call",
     "review.dismissed": "Reply marked as dealt with",
     "tried_again": "Tried again",
     "unreached": "Unreached. {reason}",
@@ -62,6 +63,7 @@ def _words(attempt: Row) -> str:
 
 
 def _of_attempt(attempt: Row) -> str:
-    kind = "Call" if attempt.channel is Channel.VOICE else "Text" if attempt.purpose is Purpose.NOTICE else "Text back"
+    unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.ROLL_CALL)
+    kind = "Call" if attempt.channel is Channel.VOICE else "Text" if unprompted else "Text back"
     outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)
     return f"{kind} to {display_number(attempt.number, attempt.extension)}: {outcome}"

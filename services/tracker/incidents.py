@@ -12,6 +12,8 @@ from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store.bulk import insert_all
 from callout.store.columns import Row
+from callout.store.command import in_command, loose_ends, stop_roll_calls
+from callout.store.command_tables import commands
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open, name_key, require_open
 from callout.store.outbox import withdraw
@@ -41,18 +43,20 @@ class IncidentSummary(BaseModel):
 
 
 class Incident(IncidentSummary):
-    """`commander` is an employee number. `posts` names the users in charge."""
+    """`commander` is an employee number: in a unified command, the first one's. `posts` names the users in charge."""
 
     commander: str | None
+    in_command: list[str]
     posts: dict[Post, list[str]]
     has_alternate: bool
     orders: list[Order]
 
 
 class Closed(BaseModel):
-    """Tours still open stay open: Callout never invents an end."""
+    """Tours still open stay open: Callout never invents an end. `still_open` is the rest of what is left."""
 
     open_tours: list[str]
+    still_open: list[str]
 
 
 def _summary(installation: Installation, row: Row) -> IncidentSummary:
@@ -91,11 +95,13 @@ def describe_incident(installation: Installation, actor: Actor, incident_id: int
             for row in rows
         ]
         held = tx.execute(
-            sa.select(posts.c.post, users.c.name, people.c.employee_number)
-            .select_from(posts.join(users).outerjoin(people))
+            sa.select(posts.c.post, users.c.name)
+            .join(users)
             .where(posts.c.incident_id == incident_id)
             .order_by(posts.c.id)
         ).all()
+        commanding = sa.select(commands.c.name, people.c.employee_number).outerjoin(people).order_by(commands.c.id)
+        commanders = tx.execute(commanding.where(commands.c.incident_id == incident_id, in_command)).all()
         with_alternate = sa.select(notices.c.id).join(orders).where(orders.c.incident_id == incident_id)
         with_alternate = with_alternate.where(notices.c.alternate_assembly_point != "")
         current = (recipients.c.order_id.in_([order.id for order in given]), recipients.c.progress.in_(IN_FORCE))
@@ -103,25 +109,23 @@ def describe_incident(installation: Installation, actor: Actor, incident_id: int
     return Incident(
         has_alternate=bool(has_alternate),
         **summary.model_dump(),
-        commander=next((row.employee_number for row in held if row.post is Post.COMMANDER), None),
+        commander=commanders[0].employee_number if commanders else None,
+        in_command=[row.name for row in commanders],
         posts={post: [row.name for row in held if row.post is post] for post in Post},
         orders=given,
     )
 
 
-def appoint(installation: Installation, actor: Actor, incident_id: int, post: Post, user_names: list[str]) -> None:
-    """Replaces the holders of a post. The incident's own commander may also say who runs its check-in."""
+def appoint_check_in(installation: Installation, actor: Actor, incident_id: int, user_names: list[str]) -> None:
+    """Replaces those who run check-in. The incident's own commander may do this too."""
     with installation.db.write() as tx:
-        here = posts.c.incident_id == get_incident(tx, incident_id).id
-        commands = tx.scalar(
-            sa.exists().where(here, posts.c.post == Post.COMMANDER, posts.c.user_id == actor.user_id).select()
-        )
-        if not (commands and post is Post.CHECK_IN):
+        here, post = posts.c.incident_id == get_incident(tx, incident_id).id, Post.CHECK_IN
+        if not actor.commands(tx, incident_id):
             actor.require(Right.APPOINT)
         require_open(get_incident(tx, incident_id))
         chosen = [find_user(tx, name) for name in dict.fromkeys(user_names)]
-        if any(user.role == Role.ADMIN for user in chosen) or (post is Post.COMMANDER and len(chosen) > 1):
-            raise Invalid("An incident has one commander, and an admin can hold no post.", field="users")
+        if any(user.role == Role.ADMIN for user in chosen):
+            raise Invalid("An admin can hold no post.", field="users")
         tx.execute(posts.delete().where(here, posts.c.post == post))
         insert_all(tx, posts, ({"incident_id": incident_id, "user_id": user.id, "post": post} for user in chosen))
         act = actor.act(installation.clock())
@@ -149,6 +153,11 @@ def close_incident(installation: Installation, actor: Actor, incident_id: int) -
         withdraw(tx, unsent, act.at)
         calling = recipients.update().where(ended, recipients.c.progress == Progress.CALLING)
         tx.execute(calling.values(progress=Progress.SUPERSEDED))
+        stop_roll_calls(tx, incident_id, act.at)
         record(tx, act.event("incident.closed", incident_id))
+        left = loose_ends(tx, incident_id)
     on_duty = (row for row in rows if row.status is Status.ON_DUTY)
-    return Closed(open_tours=[f"{full_name(row.first_name, row.last_name)} ({row.employee_number})" for row in on_duty])
+    return Closed(
+        open_tours=[f"{full_name(row.first_name, row.last_name)} ({row.employee_number})" for row in on_duty],
+        still_open=left,
+    )

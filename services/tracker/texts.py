@@ -25,6 +25,7 @@ from services.tracker.answers import apply_answer
 from services.tracker.confirmations import ask_to_clarify, confirm, send_back
 from services.tracker.links import text_link
 from services.tracker.number_checks import check_answer, record_check
+from services.tracker.roll_calls import asked_of, says_safe, take_reply
 from services.tracker.routing import Choice, chosen, labels, last_word, narrow, remember_question, with_last_told
 from services.tracker.standing import Case, open_cases
 
@@ -91,8 +92,10 @@ def _take_in(
     holders = holders_of(tx, text.number)
     cases = open_cases(tx, holders, latest)
     reading = Reading(Meaning.OPT_OUT) if opted_out else _read(installation, text.body, cases)
-    is_right = check_answer(tx, text.number, text.body, reading.meaning, latest)
-    reply = _keep(tx, installation, text, reading.meaning if is_right is None else Meaning.CHECKED)
+    on_the_roll = asked_of(tx, holders, latest)
+    safe = not opted_out and says_safe(tx, on_the_roll, text.number, text.body, latest)
+    is_right = None if safe else check_answer(tx, text.number, text.body, reading.meaning, latest)
+    reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else reading.meaning)
     act = Act(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
     about = [(case.response.incident_id, case.response.id) for case in cases] or [(None, None)]
     record(tx, *(act.event("reply", incident_id, response_id, reply=reply.id) for incident_id, response_id in about))
@@ -103,7 +106,12 @@ def _take_in(
     elif reading.meaning is Meaning.OPT_IN or text.body.strip().casefold() == "yes":
         # Twilio lifts its block on YES too. Where it does not, the next text fails and marks the number again.
         mark_number(tx, text.number, None, act)
-    if is_right is not None:
+    take_reply(tx, installation, on_the_roll, text.body, act, safe)
+    if safe:
+        drill = all(each.drill for each in on_the_roll)
+        thanks = installation.texts(drill=drill).accounted_for(alone=len(on_the_roll) == 1)
+        send_back(tx, installation, text.number, thanks, drill=drill)
+    elif is_right is not None:
         record_check(tx, installation, number_checks.c.number == text.number, is_right, act)
         send_back(tx, installation, text.number, installation.texts().number_checked(is_right))
     elif (

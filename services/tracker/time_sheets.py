@@ -13,6 +13,7 @@ from callout.domain.responses import Status, Verdict
 from callout.installation import Installation
 from callout.store.bulk import update_each
 from callout.store.columns import Row
+from callout.store.command import end_holdings
 from callout.store.events import Act, record
 from callout.store.incidents import ask_afresh, get_incident, restart_ladders
 from callout.store.reports import report_changed
@@ -96,6 +97,7 @@ def _strike_out(tx: sa.Connection, tour: Row, case: Case, act: Act) -> dict[str,
     response = case.response
     tx.execute(reassignments.delete().where(reassignments.c.tour_id == tour.id))
     tx.execute(tours.delete().where(tours.c.id == tour.id))
+    end_holdings(tx, [] if tour.ended_at else [response.id], act.at)
     if not tx.scalar(sa.exists().where(tours.c.response_id == response.id).select()) or tour.ended_at is None:
         live = (
             case.recipient

@@ -8,12 +8,12 @@ from pydantic import BaseModel, ConfigDict
 from services.reports import writing
 from services.reports.after_action import Version
 from services.reports.analysis import yearly_analysis
-from services.reports.catalog import FILES, make_file
+from services.reports.catalog import TITLES, make_file
 from services.reports.pdf import as_pdf
 from services.reports.record import load_record
 from services.tracker import entries, time_sheets
 from services.web.api import PROBLEMS, Counted
-from services.web.context import Here, Id, TokenUser
+from services.web.context import Here, Id, Number, TokenUser
 from services.web.downloads import download
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
@@ -28,14 +28,14 @@ class Tours(BaseModel):
 
 
 def _file_route(name: str) -> Callable[..., Response]:
-    def get_file(here: Here, user: TokenUser, incident_id: int) -> Response:
-        return download(name, make_file(here, user, incident_id, name), incident_id)
+    def get_file(here: Here, user: TokenUser, incident_id: int, period: Number = None) -> Response:
+        return download(name, make_file(here, user, incident_id, name, period), incident_id)
 
     return get_file
 
 
-for _name, _file in FILES.items():
-    router.get(f"{_INCIDENT}/{_name}", summary=_file.title, response_class=Response)(_file_route(_name))
+for _name, _title in TITLES.items():
+    router.get(f"{_INCIDENT}/{_name}", summary=_title, response_class=Response)(_file_route(_name))
 
 
 @router.get(f"{_INCIDENT}/tours")

@@ -10,7 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from callout.installation import Installation
 from callout.telephony.carrier import Carrier
 from services.tracker.health import Health, health
-from services.web import api, api_reports, webhooks
+from services.web import api, api_command, api_reports, webhooks
 from services.web.failures import handle_errors
 from services.web.headers import SafetyHeaders
 from services.web.limits import SizeLimit
@@ -44,6 +44,7 @@ def create_app(installation: Installation) -> FastAPI:
     app.include_router(webhooks.router)
     app.include_router(api.router)
     app.include_router(api_reports.router)
+    app.include_router(api_command.router)
     for router in ROUTERS:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("services.web", "static")]))

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import Depends, Path, Request
+from fastapi import Depends, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from callout.domain.errors import Unauthenticated
@@ -20,6 +20,7 @@ async def _installation(request: Request) -> Installation:
 
 Here = Annotated[Installation, Depends(_installation)]
 Id = Annotated[int, Path(ge=0, le=LARGEST_ID)]
+Number = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]
 
 
 def _token_user(

@@ -16,6 +16,7 @@ from callout.telephony.twiml import NO_REPLY, Script, render
 from services.intake import by_phone
 from services.tracker import calls, phone_in
 from services.tracker.number_checks import check_keyed
+from services.tracker.roll_calls import roll_call_keyed
 from services.tracker.statuses import record_status
 from services.tracker.texts import receive_text
 from services.web import phone_menu
@@ -123,6 +124,11 @@ def order_key(here: Here, form: Form, user: Id, step: str, item: Id = 0) -> Resp
 @router.post("/check")
 def number_check(here: Here, form: Form, check: Id) -> Response:
     return _say(check_keyed(here, check, form["Digits"]))
+
+
+@router.post("/roll-call")
+def roll_call(here: Here, form: Form, person: Id, attempt: Id) -> Response:
+    return _say(roll_call_keyed(here, person, attempt, form["CallSid"], form["Digits"]))
 
 
 @router.post("/employee")

@@ -198,7 +198,32 @@ def test_in_the_demo_a_visitor_sends_a_recall_and_answers_it_on_the_phone_beside
         page.get_by_role("link", name="Reports of Hill Street tornado").click()
         page.get_by_role("link", name="After Action Report").first.click()
         expect(page.get_by_role("heading", level=1)).to_contain_text("APPROVED")
-        screen.check(page, "past report")
+        expect(page.locator("article")).to_contain_text("Forty homes hit")
+        page.goto(f"{demo.installation.settings.public_url}/incidents/1/command")
+        screen.check(page, "past command")
+
+
+def test_a_commander_forms_units_and_watches_a_roll_call_while_writing_in_the_log(agency, screen):
+    people = [agency.person(first_name=name) for name in ("Ada", "Lou", "Kit", "Max")]
+    recall = agency.chief.recalls()
+    for each in people:
+        recall.post("tours", each)
+    page = screen.open(f"{agency.url}{recall.path}/command", agency.chief)
+
+    page.get_by_role("button", name="Form Squad A into units").click()
+    page.get_by_role("button", name="Start a roll call").click()
+    expect(page.locator("#live")).to_contain_text("4 of 4 not accounted for")
+    page.get_by_label("What happened").fill("Half written")
+    agency.settle()
+    people[0].mobile.sends("SAFE")
+    people[1].mobile.sends("cut off by water")
+    expect(page.locator("#live li").first).to_contain_text("cut off by water")
+    expect(page.get_by_label("What happened")).to_have_value("Half written")
+    page.get_by_role("button", name=f"Heard by radio: {people[2].name}").click()
+
+    expect(page.locator("#live")).to_contain_text("2 of 4 not accounted for")
+    page.evaluate("document.querySelectorAll('main details').forEach((each) => (each.open = true))")
+    screen.check(page, "command")
 
 
 def test_a_narrative_is_saved_while_it_is_typed(agency, screen):

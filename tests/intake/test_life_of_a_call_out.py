@@ -230,7 +230,7 @@ def test_an_incident_closes_only_after_a_stand_down_and_lists_open_tours(agency)
     assert recall.post("close").status_code == 409
     recall.stand_down()
 
-    assert recall.post("close").json() == {"open_tours": [f"{working.name} ({working.number})"]}
+    assert recall.post("close").json() == {"open_tours": [f"{working.name} ({working.number})"], "still_open": []}
 
     assert recall.call_out_list()[0]["hours"] == ""
     assert "no call-out for you" in silent.mobile.sends("YES")[0]

@@ -5,7 +5,7 @@ from alembic.migration import MigrationContext
 from callout.domain.errors import Invalid
 from callout.installation import Installation
 from callout.settings import Settings
-from callout.store.columns import metadata
+from callout.store.command_tables import metadata
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from services.accounts.access import Role
 from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
-from services.web import api, api_reports
+from services.web import api, api_command, api_reports
 from services.web.pages import ROUTERS
 from tests.support.agency import RECALL
 
@@ -16,6 +16,7 @@ AUTHORITY = {"chief", "designee"}
 PREVIEW = AUTHORITY | {"dispatcher"}
 OPERATIONS = EVERY - {"admin"}
 AUTHORS = AUTHORITY | {"commander"}
+DIRECTORS = AUTHORS | {"dispatcher"}
 KEEPERS = AUTHORITY | {"commander", "admin"}
 INCIDENT = "/incidents/{incident_id}"
 OPEN = "open to all"
@@ -35,7 +36,19 @@ API = {
     **allow(OPERATIONS, "GET", "", "/responses", "/responses/{employee_number}/history", under=INCIDENT),
     **allow(OPERATIONS, "GET", "/call-out-list.csv", "/radio-script", "/tours", "/scorecard.pdf", under=INCIDENT),
     **allow(OPERATIONS, "GET", "/call-out-list.pdf", "/call-out-list.xlsx", "/unit-records.pdf", under=INCIDENT),
-    **allow(OPERATIONS, "GET", "/forms/ics-211.pdf", under=INCIDENT),
+    **allow(OPERATIONS, "GET", *(f"/forms/ics-{n}.pdf" for n in (201, 202, 203, 204, 205, 211, 214)), under=INCIDENT),
+    **allow(OPERATIONS, "GET", "/forms/action-plan.pdf", "/log", "/roll-call", under=INCIDENT),
+    **allow(DIRECTORS, "POST", "/incidents"),
+    **allow(DIRECTORS, "POST", "/facts", "/channels", "/channels/{item_id}/remove", "/periods", under=INCIDENT),
+    **allow(DIRECTORS, "POST", "/positions", "/positions/dissolve", "/roll-calls", "/relief", under=INCIDENT),
+    **allow(
+        DIRECTORS, "POST", "/command-transfers", "/command-transfers/{item_id}/withdraw", "/releases", under=INCIDENT
+    ),
+    **allow(PREVIEW, "POST", "/first-commander", "/command-transfers/{item_id}/acknowledge", under=INCIDENT),
+    **allow(OPERATIONS, "POST", "/positions/assign", "/units", "/roll-calls/answers", "/debriefings", under=INCIDENT),
+    **allow(
+        OPERATIONS, "POST", "/log", "/log/{item_id}/end", "/equipment", "/equipment/{item_id}/return", under=INCIDENT
+    ),
     **allow(OPERATIONS - {"dispatcher"}, "POST", "/tours/approve", "/tours/{tour_id}/corrections", under=INCIDENT),
     **allow(AUTHORS, "GET", f"{INCIDENT}/labor-summary.xlsx", "/analysis/{year}.pdf"),
     **allow(AUTHORS, "GET", "", ".pdf", "/{version}.pdf", under=f"{INCIDENT}/after-action-report"),
@@ -76,6 +89,9 @@ PAGES = {
     **allow(AUTHORS, "POST", f"{INCIDENT}/report/edit", f"{INCIDENT}/report/submit"),
     **allow({"chief"}, "POST", f"{INCIDENT}/report/approve"),
     **allow(AUTHORS, "GET", "/analysis"),
+    **allow(DIRECTORS, "POST", "/incidents"),
+    **allow(OPERATIONS, "GET", "/command", "/command/live", under=INCIDENT),
+    **allow(OPERATIONS, "POST", "/command/{action:path}", under=INCIDENT),
     **allow(AUTHORS, "POST", "/improvements/{improvement_id}/done"),
     **allow(OPERATIONS, "GET", "/people/{employee_number:path}", "/in-charge", "/check-in", "/poster", under=INCIDENT),
     **allow(
@@ -117,7 +133,17 @@ BODIES = {
     "check-out": {"employee_number": "0701"},
     "guests": {"name": "Guest", "agency": "County"},
     "assignments": {"employee_number": "0701", "assignment": "Gate"},
-    "retry": {},
+    **{name: {} for name in ("retry", "facts", "periods", "roll-calls", "releases")},
+    **{name: {"employee_number": "0701"} for name in ("answers", "debriefings")},
+    **{name: {"name": "Parade"} for name in ("incidents", "channels")},
+    **{name: {"squad": "A"} for name in ("units", "relief")},
+    "positions": {"title": "North"},
+    "dissolve": {"position": "North"},
+    "assign": {"employee_number": "0701", "position": "North"},
+    "command-transfers": {"to": "0701", "briefing": "Quiet"},
+    "first-commander": {"user": "Chief Vale"},
+    "log": {"text": "Quiet"},
+    "equipment": {"employee_number": "0701", "item": "Radio"},
     "approve": {"tours": [1]},
     "corrections": {"reason": "Typo"},
     "after-action-report": {},
@@ -125,12 +151,12 @@ BODIES = {
 FORM = {"employee_number": "0701", "status": "coming", "name": "Guest", "agency": "County", "role": "chief"}
 FORM |= {"order": json.dumps(ORDER), "key": "k", "user": "Chief Vale", "authority": "Chief Vale", "when": "now"}
 FORM |= {"incident": "Flood", "description": "Flooding", "squads": "all", "assembly_point": "Gym"}
-FORM |= {"reason": "Typo"}
+FORM |= {"reason": "Typo", "text": "Quiet"}
 
 
 def filled(path):
     known = {"employee_number": "0701", "kind": "csv" if "export" in path else "update", "post": "commander"}
-    known |= {"name": "call-out-list.csv", "year": "2026"}
+    known |= {"name": "call-out-list.csv", "year": "2026", "action": "log"}
     return re.sub(r"{(\w+)[^}]*}", lambda found: known.get(found[1], "1"), path)
 
 
@@ -141,7 +167,7 @@ def routes(*routers):
 def busy_agency(make_agency):
     agency = make_agency(allow_spoken_authority=True)
     agency.person()
-    agency.chief.recalls()
+    agency.chief.recalls().post("command-transfers", **BODIES["command-transfers"])
     agency.user("dispatcher").post("/drafts", ORDER | {"incident": "Fire"})
     save_template(
         agency.installation, actor_named(agency.installation, "Chief Vale", "test"), "T", OrderRequest(**ORDER)
@@ -150,15 +176,17 @@ def busy_agency(make_agency):
 
 
 def test_every_route_has_its_place_in_the_table():
-    assert routes(api.router, api_reports.router) == {(method, f"/api/v1{path}") for method, path in API}
+    assert routes(api.router, api_reports.router, api_command.router) == {
+        (method, f"/api/v1{path}") for method, path in API
+    }
     assert routes(*ROUTERS) == PAGES.keys()
 
 
 def test_each_role_gets_exactly_its_part_of_the_api(make_agency):
     agency = busy_agency(make_agency)
-    for role in Role:
-        headers = {"Authorization": f"Bearer {agency.user(role).token}"}
-        for (method, path), roles in API.items():
+    tokens = {role: {"Authorization": f"Bearer {agency.user(role).token}"} for role in Role}
+    for (method, path), roles in sorted(API.items(), key=lambda entry: entry[0][1].endswith("/close")):
+        for role, headers in tokens.items():
             body = BODIES.get(path.rpartition("/")[2], ORDER) if method == "POST" else None
             answer = agency.http.request(method, f"/api/v1{filled(path)}", json=body, headers=headers)
             assert answer.status_code < 500 and (answer.status_code == 403) == (role not in roles), (role, method, path)

@@ -13,18 +13,28 @@ from callout.settings import Settings
 from callout.store import outbox
 from callout.store.deliveries import record_reports
 from callout.store.tables import attempts, tours
+from rosters.plan import default_plan_text, parse_plan
 from services.accounts.access import Actor
 from services.cli.demo.agency import Demo
+from services.command.actions import perform
+from services.command.overview import overview
 from services.intake.orders import place_order
 from services.intake.request import OrderRequest
 from services.reports import writing
-from services.tracker import entries, time_sheets
+from services.tracker import time_sheets
 from services.tracker.incidents import close_incident
 from services.tracker.texts import receive_text
 from workers.planner import climb_ladders
+from workers.roll_calls import call_the_roll
 
 _NAME = "Hill Street tornado"
-_WORK = {"A": "Patrol of the unaffected area", "C": "Search and rescue", "E": "Damage survey"}
+_WORK = {
+    "A": ("Patrol Group", "Patrol the unaffected area"),
+    "C": ("Rescue Group", "Search Hill Street, house by house"),
+    "E": ("Survey Group", "Record the damage"),
+}
+_FACTS = {"designator": "Hill Street", "number": "INVENTED-1", "type": "Tornado", "level": "III"}
+_FACTS |= {"command_post": "Fire Station 2", "staging_areas": "High school gym", "safety": "Lines are down."}
 _NARRATIVE = {
     "Description and outcome": "This report is invented, like the agency. A tornado damaged about forty homes along "
     "Hill Street shortly after 03:00. Every address had been searched by noon, and every resident accounted for.",
@@ -55,6 +65,7 @@ class _Past:
         with self.here.db.write() as tx:
             now = self.here.clock()
             climb_ladders(tx, self.here, now)
+            call_the_roll(tx, self.here, now)
             ids = list(tx.scalars(sa.select(attempts.c.id).where(outbox.is_waiting)))
             outbox.release(tx, ids, now)
             ends = {Channel.SMS: ("delivered", True, None), Channel.VOICE: ("no-answer", True, Cause.NO_ANSWER)}
@@ -89,13 +100,47 @@ def play_past_incident(demo: Demo, chief: Actor) -> None:
         elif luck < 0.95:
             script.append((answers, person, "Can't make it"))
     past.texts(script)
-    for squad, work in _WORK.items():
-        entries.assign(here, chief, incident, entries.Assignment(squad=squad, assignment=work))
-    past.wait(9 * 60)
+    _command(past, incident, came)
     past.order(kind="stand_down", description="The search is complete")
     past.texts([(past.dice.uniform(5, 50), person, "OUT") for person in came])
     _write_up(past, incident)
     demo.clock.skipped = timedelta()
+
+
+def _command(past: _Past, incident: int, came: list[Person]) -> None:
+    def do(action: str, **fields: object) -> int | None:
+        made = perform(past.here, past.chief, incident, action, fields).id
+        past.wait(0.5)
+        return made
+
+    plan = parse_plan(default_plan_text())
+    first = next(person for person in came if person.rank == "Sergeant")
+    senior, operations, safety = [person for person in came if plan.is_supervisor(person.rank) and person != first][:3]
+    do("facts", **_FACTS)
+    do("channels", name="TAC 2", function="Command", assignment="All supervisors")
+    do("periods", ends_at=f"{past.here.local(past.here.clock()):%Y-%m-%d}T07:00", objectives="Search every address.")
+    do("periods", objectives="Survey the damage, and reopen Hill Street.")
+    for person, briefing in ((first, "First supervisor on scene."), (senior, "Forty homes hit. The gas is off.")):
+        do("command-transfers/acknowledge", id=do("command-transfers", to=person.employee_number, briefing=briefing))
+        past.wait(6)
+    do("positions/assign", employee_number=operations.employee_number, position="Operations Section", leads=True)
+    do("positions/assign", employee_number=safety.employee_number, position="Safety Officer")
+    for squad, (group, work) in _WORK.items():
+        do("positions", title=group, under="Operations Section", work=work)
+        do("units", squad=squad, under=group)
+    lights = do("equipment", employee_number=operations.employee_number, item="Light tower")
+    crew = do("log", kind="resource", who="County roads", text="A loader and two operators")
+    do("log", kind="decision", text="Hill Street stays closed until the lines are cleared.")
+    past.wait(45)
+    do("log", kind="progress", who="Unit C-1", text="The 100 block is searched. Nobody is trapped.")
+    do("roll-calls")
+    past.texts([(past.dice.uniform(0.2, 1.8), person, "SAFE") for person in came])
+    past.wait(8 * 60)
+    do("log/end", id=crew)
+    do("equipment/return", id=lights)
+    do("releases", position="Unit E-1")
+    for person in overview(past.here, past.chief, incident).to_debrief:
+        do("debriefings", employee_number=person.employee_number)
 
 
 def _write_up(past: _Past, incident: int) -> None:

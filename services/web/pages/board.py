@@ -13,6 +13,7 @@ from callout.domain.responses import PLAIN_STATUS, SILENT
 from services.accounts.access import Actor, Role
 from services.accounts.sessions import Stage, find_visit
 from services.accounts.users import list_users
+from services.command.actions import perform
 from services.intake.radio import radio_script
 from services.intake.request import Label
 from services.tracker import entries, follow_up, incidents
@@ -142,11 +143,17 @@ def in_charge(page: SignedIn, incident_id: int) -> Response:
 
 @router.post("/in-charge/{post}")
 def appoint(page: SignedIn, incident_id: int, post: Post) -> Response:
-    incidents.appoint(page.here, page.actor, incident_id, post, page.several("users"))
+    if post is Post.CHECK_IN:
+        incidents.appoint_check_in(page.here, page.actor, incident_id, page.several("users"))
+    else:
+        perform(page.here, page.actor, incident_id, "first-commander", {"user": page["users"]})
     return page.back("Saved.")
 
 
 @router.post("/close")
 def close(page: SignedIn, incident_id: int) -> Response:
-    still = incidents.close_incident(page.here, page.actor, incident_id).open_tours
+    closed = incidents.close_incident(page.here, page.actor, incident_id)
+    if closed.still_open:
+        return page.go(f"/incidents/{incident_id}/command", "Closed. Some things are still open.")
+    still = closed.open_tours
     return page.back(f"Closed. Still on an open tour: {', '.join(still)}." if still else "Closed.")

@@ -1,8 +1,8 @@
 """Hours, the files of an incident, the After Action Report and the yearly analysis."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 from starlette.datastructures import UploadFile
 
 from callout.domain.errors import Forbidden, NotFound, TooLarge
@@ -17,13 +17,12 @@ from services.reports.pdf import as_pdf
 from services.reports.record import load_record
 from services.tracker import entries, time_sheets
 from services.tracker.incidents import describe_incident
-from services.web.context import LARGEST_ID, Id
+from services.web.context import Id, Number
 from services.web.downloads import download
 from services.web.pages.page import MENDABLE, Page, SignedIn
 
 router = APIRouter()
 _INCIDENT = "/incidents/{incident_id}"
-Number = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]
 
 
 @router.get(f"{_INCIDENT}/reports")
@@ -48,8 +47,8 @@ def hours_and_files(page: SignedIn, incident_id: int) -> Response:
 
 
 @router.get(f"{_INCIDENT}/files/{{name:path}}")
-def file(page: SignedIn, incident_id: int, name: str) -> Response:
-    return download(name, make_file(page.here, page.actor, incident_id, name), incident_id)
+def file(page: SignedIn, incident_id: int, name: str, period: Number = None) -> Response:
+    return download(name, make_file(page.here, page.actor, incident_id, name, period), incident_id)
 
 
 @router.post(f"{_INCIDENT}/tours")

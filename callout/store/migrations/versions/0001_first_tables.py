@@ -153,6 +153,22 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_improvements_incident_id"), "improvements", ["incident_id"], unique=False)
     op.create_table(
+        "log_entries",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("text", sa.Text(), server_default="", nullable=False),
+        sa.Column("who", sa.Text(), server_default="", nullable=False),
+        sa.Column("written_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("corrects_id", sa.Integer(), nullable=True),
+        sa.Column("ended_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["corrects_id"], ["log_entries.id"], name=op.f("fk_log_entries_corrects_id")),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_log_entries_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_log_entries")),
+    )
+    op.create_index(op.f("ix_log_entries_incident_id"), "log_entries", ["incident_id"], unique=False)
+    op.create_table(
         "number_checks",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("person_id", sa.Integer(), nullable=False),
@@ -164,6 +180,33 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_number_checks")),
     )
     op.create_index(op.f("ix_number_checks_number"), "number_checks", ["number"], unique=False)
+    op.create_table(
+        "particulars",
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("designator", sa.Text(), server_default="", nullable=False),
+        sa.Column("number", sa.Text(), server_default="", nullable=False),
+        sa.Column("type", sa.Text(), server_default="", nullable=False),
+        sa.Column("level", sa.Text(), server_default="", nullable=False),
+        sa.Column("phase", sa.Text(), server_default="", nullable=False),
+        sa.Column("command_post", sa.Text(), server_default="", nullable=False),
+        sa.Column("staging_areas", sa.Text(), server_default="", nullable=False),
+        sa.Column("situation", sa.Text(), server_default="", nullable=False),
+        sa.Column("safety", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_particulars_incident_id")),
+        sa.PrimaryKeyConstraint("incident_id", name=op.f("pk_particulars")),
+    )
+    op.create_table(
+        "periods",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("starts_at", sa.DateTime(), nullable=False),
+        sa.Column("ends_at", sa.DateTime(), nullable=False),
+        sa.Column("objectives", sa.Text(), server_default="", nullable=False),
+        sa.Column("emphasis", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_periods_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_periods")),
+    )
+    op.create_index(op.f("ix_periods_incident_id"), "periods", ["incident_id"], unique=False)
     op.create_table(
         "phones",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -177,6 +220,20 @@ def upgrade() -> None:
     op.create_index(op.f("ix_phones_number"), "phones", ["number"], unique=False)
     op.create_index(op.f("ix_phones_person_id"), "phones", ["person_id"], unique=False)
     op.create_table(
+        "positions",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("parent_id", sa.Integer(), nullable=True),
+        sa.Column("kind", sa.String(32), nullable=False),
+        sa.Column("title", sa.Text(), server_default="", nullable=False),
+        sa.Column("work", sa.Text(), server_default="", nullable=False),
+        sa.Column("dissolved_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_positions_incident_id")),
+        sa.ForeignKeyConstraint(["parent_id"], ["positions.id"], name=op.f("fk_positions_parent_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_positions")),
+    )
+    op.create_index(op.f("ix_positions_incident_id"), "positions", ["incident_id"], unique=False)
+    op.create_table(
         "questions",
         sa.Column("number", sa.Text(), nullable=False),
         sa.Column("reply_id", sa.Integer(), nullable=False),
@@ -184,6 +241,19 @@ def upgrade() -> None:
         sa.ForeignKeyConstraint(["reply_id"], ["replies.id"], name=op.f("fk_questions_reply_id")),
         sa.PrimaryKeyConstraint("number", name=op.f("pk_questions")),
     )
+    op.create_table(
+        "radio_channels",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("name", sa.Text(), server_default="", nullable=False),
+        sa.Column("function", sa.Text(), server_default="", nullable=False),
+        sa.Column("assignment", sa.Text(), server_default="", nullable=False),
+        sa.Column("receive", sa.Text(), server_default="", nullable=False),
+        sa.Column("transmit", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_radio_channels_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_radio_channels")),
+    )
+    op.create_index(op.f("ix_radio_channels_incident_id"), "radio_channels", ["incident_id"], unique=False)
     op.create_table(
         "reports",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -207,6 +277,16 @@ def upgrade() -> None:
         sa.UniqueConstraint("incident_id", "version", name=op.f("uq_reports_incident_id_version")),
     )
     op.create_table(
+        "roll_calls",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("at", sa.DateTime(), nullable=False),
+        sa.Column("people", sa.Integer(), server_default="0", nullable=False),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_roll_calls_incident_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_roll_calls")),
+    )
+    op.create_index(op.f("ix_roll_calls_incident_id"), "roll_calls", ["incident_id"], unique=False)
+    op.create_table(
         "users",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("name", sa.Text(), nullable=False),
@@ -229,6 +309,26 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("id", name=op.f("pk_users")),
         sa.UniqueConstraint("name_key", name=op.f("uq_users_name_key")),
     )
+    op.create_table(
+        "commands",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("incident_id", sa.Integer(), nullable=False),
+        sa.Column("person_id", sa.Integer(), nullable=True),
+        sa.Column("user_id", sa.Integer(), nullable=True),
+        sa.Column("name", sa.Text(), server_default="", nullable=False),
+        sa.Column("briefing", sa.Text(), server_default="", nullable=False),
+        sa.Column("offered_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("acknowledged_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("unified", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("offered_at", sa.DateTime(), nullable=False),
+        sa.Column("began_at", sa.DateTime(), nullable=True),
+        sa.Column("ended_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["incident_id"], ["incidents.id"], name=op.f("fk_commands_incident_id")),
+        sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_commands_person_id")),
+        sa.ForeignKeyConstraint(["user_id"], ["users.id"], name=op.f("fk_commands_user_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_commands")),
+    )
+    op.create_index(op.f("ix_commands_incident_id"), "commands", ["incident_id"], unique=False)
     op.create_table(
         "orders",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -397,6 +497,17 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_corrections_response_id"), "corrections", ["response_id"], unique=False)
     op.create_table(
+        "equipment",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("item", sa.Text(), server_default="", nullable=False),
+        sa.Column("issued_at", sa.DateTime(), nullable=False),
+        sa.Column("returned_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_equipment_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_equipment")),
+    )
+    op.create_index(op.f("ix_equipment_response_id"), "equipment", ["response_id"], unique=False)
+    op.create_table(
         "events",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("at", sa.DateTime(), nullable=False),
@@ -412,6 +523,27 @@ def upgrade() -> None:
     )
     op.create_index("ix_events_incident", "events", ["incident_id", "id"], unique=False)
     op.create_index(op.f("ix_events_response_id"), "events", ["response_id"], unique=False)
+    op.create_table(
+        "holdings",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("position_id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("leads", sa.Boolean(), server_default=sa.false(), nullable=False),
+        sa.Column("began_at", sa.DateTime(), nullable=False),
+        sa.Column("ended_at", sa.DateTime(), nullable=True),
+        sa.ForeignKeyConstraint(["position_id"], ["positions.id"], name=op.f("fk_holdings_position_id")),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_holdings_response_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_holdings")),
+    )
+    op.create_index(
+        "ix_holdings_open",
+        "holdings",
+        ["response_id"],
+        unique=True,
+        sqlite_where=sa.text("ended_at IS NULL"),
+        postgresql_where=sa.text("ended_at IS NULL"),
+    )
+    op.create_index(op.f("ix_holdings_position_id"), "holdings", ["position_id"], unique=False)
     op.create_table(
         "links",
         sa.Column("id", sa.Integer(), nullable=False),
@@ -482,6 +614,30 @@ def upgrade() -> None:
     )
     op.create_index(op.f("ix_reviews_reply_id"), "reviews", ["reply_id"], unique=False)
     op.create_table(
+        "roll_call_people",
+        sa.Column("id", sa.Integer(), nullable=False),
+        sa.Column("roll_call_id", sa.Integer(), nullable=False),
+        sa.Column("response_id", sa.Integer(), nullable=False),
+        sa.Column("due_at", sa.DateTime(), nullable=True),
+        sa.Column("answered_at", sa.DateTime(), nullable=True),
+        sa.Column("answered_via", sa.Text(), server_default="", nullable=False),
+        sa.Column("said", sa.Text(), server_default="", nullable=False),
+        sa.Column("reason", sa.Text(), server_default="", nullable=False),
+        sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_roll_call_people_response_id")),
+        sa.ForeignKeyConstraint(["roll_call_id"], ["roll_calls.id"], name=op.f("fk_roll_call_people_roll_call_id")),
+        sa.PrimaryKeyConstraint("id", name=op.f("pk_roll_call_people")),
+    )
+    op.create_index(
+        "ix_roll_call_people_due",
+        "roll_call_people",
+        ["due_at"],
+        unique=False,
+        sqlite_where=sa.text("due_at IS NOT NULL"),
+        postgresql_where=sa.text("due_at IS NOT NULL"),
+    )
+    op.create_index(op.f("ix_roll_call_people_response_id"), "roll_call_people", ["response_id"], unique=False)
+    op.create_index(op.f("ix_roll_call_people_roll_call_id"), "roll_call_people", ["roll_call_id"], unique=False)
+    op.create_table(
         "tours",
         sa.Column("id", sa.Integer(), nullable=False),
         sa.Column("response_id", sa.Integer(), nullable=False),
@@ -491,6 +647,8 @@ def upgrade() -> None:
         sa.Column("assignment", sa.Text(), server_default="", nullable=False),
         sa.Column("regular_minutes", sa.Integer(), server_default="0", nullable=False),
         sa.Column("approved_by", sa.Text(), server_default="", nullable=False),
+        sa.Column("released_at", sa.DateTime(), nullable=True),
+        sa.Column("debriefed_at", sa.DateTime(), nullable=True),
         sa.ForeignKeyConstraint(["person_id"], ["people.id"], name=op.f("fk_tours_person_id")),
         sa.ForeignKeyConstraint(["response_id"], ["responses.id"], name=op.f("fk_tours_response_id")),
         sa.PrimaryKeyConstraint("id", name=op.f("pk_tours")),

@@ -1,0 +1,135 @@
+"""Equipment issued and returned, release, debriefing, and the relief of a squad."""
+
+from dataclasses import dataclass, replace
+from datetime import time
+
+import sqlalchemy as sa
+
+from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.squads import SquadPlan
+from callout.store.bulk import insert_one, update_each
+from callout.store.command import end_holdings
+from callout.store.command_tables import equipment
+from callout.store.tables import notices, orders, responses, tours
+from rosters.plan import current_plan
+from services.accounts.access import Right, Role
+from services.command.chart import read_chart
+from services.command.scene import Asked, ById, Done, Name, Scene, name_of
+from services.intake.approvals import submit_within
+from services.intake.orders import place_within
+from services.intake.request import Label, OrderRequest, Place
+
+_RELEASED = "Go to staging to debrief and return equipment, then text OUT"
+ISSUED = sa.select(equipment, *responses.c["first_name", "last_name", "division"]).join(responses)
+
+
+class Issue(Asked):
+    employee_number: Name
+    item: Name
+
+
+class Debriefing(Asked):
+    employee_number: Name
+
+
+class Release(Asked):
+    """Name one of the three. A position is released with all that is under it."""
+
+    employee_number: Label = ""
+    position: Label = ""
+    squad: Label = ""
+
+
+class Relief(Asked):
+    """`squad` is the one to be relieved. By default its relief reports where the last recall did."""
+
+    squad: Name
+    assembly_point: Place = ""
+
+
+@dataclass(frozen=True)
+class Turn:
+    squad: str
+    starts: time
+    ends: time
+    relief: str
+
+
+def rotation(plan: SquadPlan) -> list[Turn]:
+    """The squads that have another starting twelve hours after them."""
+    starting = {squad.starts: squad.id for squad in reversed(plan.squads) if squad.starts}
+    return [
+        Turn(squad.id, squad.starts, ends, starting[ends])
+        for squad in plan.squads
+        if squad.starts and (ends := squad.starts.replace(hour=(squad.starts.hour + 12) % 24)) in starting
+    ]
+
+
+def order_relief(scene: Scene, relief: Relief) -> Done:
+    """Only a chief or designee can wake people, so anyone else's relief is put to them at once."""
+    turn = next((each for each in rotation(current_plan(scene.tx)) if each.squad == relief.squad), None)
+    if turn is None:
+        raise Invalid(f"Squad {relief.squad} has no 12-hour rotation.", field="squad")
+    places = sa.select(notices.c.assembly_point).join(orders).where(orders.c.incident_id == scene.incident.id)
+    last = scene.tx.scalar(places.where(notices.c.assembly_point != "").order_by(notices.c.id.desc()).limit(1))
+    request = OrderRequest(
+        incident=scene.incident.name,
+        description=f"Relief for Squad {turn.squad}, {scene.incident.name}",
+        squads=[turn.relief],
+        report_at="next_shift",
+        assembly_point=relief.assembly_point or last,
+        drill=scene.incident.drill,
+    )
+    what = f"Squad {turn.relief} to relieve Squad {turn.squad} at {turn.ends:%H:%M}"
+    if scene.actor.may(Right.ORDER):
+        placed = place_within(scene.tx, scene.installation, scene.actor, request, None)
+        return Done(message=f"Ordered: {what}.", id=placed.id)
+    draft = submit_within(scene.tx, scene.installation, replace(scene.actor, role=Role.DISPATCHER), request)
+    return scene.note("relief", f"Put to the chief for approval: {what}.", draft.id)
+
+
+def issue(scene: Scene, asked: Issue) -> Done:
+    tour = scene.tour_of(asked.employee_number)
+    made = insert_one(scene.tx, equipment, response_id=tour.response_id, item=asked.item, issued_at=scene.act.at)
+    return scene.note("issued", f"Issued to {name_of(tour)}: {asked.item}.", made)
+
+
+def take_back(scene: Scene, asked: ById) -> Done:
+    out = (responses.c.incident_id == scene.incident.id, equipment.c.id == asked.id, equipment.c.returned_at.is_(None))
+    if (item := scene.tx.execute(ISSUED.where(*out)).first()) is None:
+        raise NotFound("There is no such item out on this incident.")
+    scene.actor.require_sight(item.division)
+    scene.tx.execute(equipment.update().where(equipment.c.id == item.id).values(returned_at=scene.act.at))
+    return scene.note("returned", f"Returned by {name_of(item)}: {item.item}.")
+
+
+def release(scene: Scene, asked: Release) -> Done:
+    """Their tours run on until they check out. Nobody in command is released."""
+    if sum(map(bool, asked.model_dump().values())) != 1:
+        raise Invalid("Name one person, one position or one squad.", field="squad")
+    chart = read_chart(scene.tx, scene.incident.id)
+    box, commanding = chart.find(asked.position), {each.person_id for each in chart.commanders}
+    within = {row.response_id for each in box.walk() for row in each.leaders + each.members} if box else set()
+    going = [
+        tour
+        for tour in scene.on_duty()
+        if tour.response_id in within or tour.employee_number == asked.employee_number or tour.squad == asked.squad
+        if not tour.released_at and tour.person_id not in commanding
+    ]
+    if not going:
+        raise Conflict("Nobody there can be released: they are off duty, released already, or in command.")
+    update_each(scene.tx, tours, {tour.id: {"released_at": scene.act.at} for tour in going})
+    end_holdings(scene.tx, [tour.response_id for tour in going], scene.act.at)
+    who = name_of(going[0]) if asked.employee_number else f"{asked.position or f'Squad {asked.squad}'} ({len(going)})"
+    return scene.note("released", f"Released: {who}.", untold=scene.tell("RELEASED", dict.fromkeys(going, _RELEASED)))
+
+
+def debrief(scene: Scene, asked: Debriefing) -> Done:
+    theirs = (responses.c.incident_id == scene.incident.id, responses.c.employee_number == asked.employee_number)
+    person = scene.tx.execute(sa.select(responses).join(tours).where(*theirs, tours.c.debriefed_at.is_(None))).first()
+    if person is None:
+        raise Conflict("That person has no tour here that is waiting for a debriefing.", field="employee_number")
+    scene.actor.require_sight(person.division)
+    waiting = tours.update().where(tours.c.response_id == person.id, tours.c.debriefed_at.is_(None))
+    scene.tx.execute(waiting.values(debriefed_at=scene.act.at))
+    return scene.note("debriefed", f"Debriefed: {name_of(person)}.")

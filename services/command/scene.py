@@ -1,0 +1,118 @@
+"""One change to the command record: who is making it, on which incident, and the things that every change does."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Annotated
+
+import sqlalchemy as sa
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from callout.domain.attempts import Purpose
+from callout.domain.errors import Conflict, Forbidden, NotFound
+from callout.domain.people import full_name
+from callout.installation import Installation
+from callout.store.bulk import insert_all
+from callout.store.columns import Row
+from callout.store.events import Act, record
+from callout.store.outbox import new_text
+from callout.store.roster import phones_of
+from callout.store.tables import attempts, responses, tours
+from services.accounts.access import Actor, Right
+from services.intake.request import Label, one_line
+
+
+def _lines(text: str) -> str:
+    return "\n".join(filter(None, map(one_line, text.splitlines())))
+
+
+def _not_blank(text: str) -> str:
+    if not text:
+        raise ValueError("must be given in words")
+    return text
+
+
+Words = Annotated[str, Field(max_length=4000), AfterValidator(_lines)]
+SomeWords = Annotated[Words, AfterValidator(_not_blank)]
+Name = Annotated[Label, AfterValidator(_not_blank)]
+Key = Annotated[int, Field(ge=1, lt=2**31)]
+
+ON_DUTY = (
+    sa.select(tours, *(responses.c[name] for name in ("employee_number", "first_name", "last_name", "rank")))
+    .add_columns(responses.c.squad, responses.c.division, responses.c.guest_from)
+    .join(responses)
+    .where(tours.c.ended_at.is_(None), responses.c.incident_id == sa.bindparam("incident"))
+    .order_by(tours.c.started_at, tours.c.id)
+)
+
+
+class Asked(BaseModel):
+    model_config = ConfigDict(extra="forbid")
+
+
+class ById(Asked):
+    id: Key
+
+
+class Done(BaseModel):
+    """`untold` names those who have no phone that takes texts, and must be told by radio."""
+
+    message: str
+    id: int | None = None
+    untold: list[str] = []
+
+
+def name_of(person: Row) -> str:
+    return full_name(person.first_name, person.last_name)
+
+
+def directs(tx: sa.Connection, actor: Actor, incident_id: int) -> bool:
+    return (actor.may(Right.DIRECT) and actor.sees_everyone) or actor.commands(tx, incident_id)
+
+
+def require_director(tx: sa.Connection, actor: Actor, incident_id: int) -> None:
+    if not directs(tx, actor, incident_id):
+        raise Forbidden("This is for the incident's commander, the chief, a dispatcher or an agency-wide commander.")
+
+
+@dataclass(frozen=True)
+class Scene:
+    tx: sa.Connection
+    installation: Installation
+    actor: Actor
+    incident: Row
+    act: Act
+
+    def note(self, kind: str, words: str, row_id: int | None = None, untold: list[str] | None = None) -> Done:
+        """Puts a line in the log, and gives it back as the result."""
+        record(self.tx, self.act.event(f"command.{kind}", self.incident.id, words=words))
+        return Done(message=words, id=row_id, untold=untold or [])
+
+    def on_duty(self) -> list[Row]:
+        return list(self.tx.execute(ON_DUTY, {"incident": self.incident.id}))
+
+    def tour_of(self, employee_number: str) -> Row:
+        theirs = ON_DUTY.where(responses.c.employee_number == employee_number)
+        if (tour := self.tx.execute(theirs, {"incident": self.incident.id}).first()) is None:
+            raise Conflict(f"Nobody with the number {employee_number} is checked in here.", field="employee_number")
+        self.actor.require_sight(tour.division)
+        return tour
+
+    def own(self, table: sa.Table, row_id: int, what: str) -> Row:
+        query = sa.select(table).where(table.c.id == row_id, table.c.incident_id == self.incident.id)
+        if (row := self.tx.execute(query).first()) is None:
+            raise NotFound(f"There is no such {what} on this incident.")
+        return row
+
+    def tell(self, label: str, news: Mapping[Row, str]) -> list[str]:
+        """Texts each person once. Returns the names of those who cannot be texted."""
+        phones = phones_of(self.tx, {person.person_id for person in news}, self.act)
+        drill, sender, made, untold = self.incident.drill, self.installation.settings.twilio_from, [], []
+        for person, words in news.items():
+            if mobiles := phones[person.person_id].to_text():
+                body = self.installation.texts(drill=drill).news(label, words)
+                text = new_text(Purpose.NEWS, mobiles[0].number, body, self.act.at, sender=sender, drill=drill)
+                made.append(text | {"incident_id": self.incident.id, "response_id": person.response_id})
+            else:
+                untold.append(name_of(person))
+        insert_all(self.tx, attempts, made)
+        return untold

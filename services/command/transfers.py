@@ -1,0 +1,132 @@
+"""Who commands. Command moves only when its receiver, having been briefed, acknowledges it."""
+
+import sqlalchemy as sa
+
+from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
+from callout.domain.orders import Post
+from callout.domain.responses import Status
+from callout.store.bulk import insert_all, insert_one
+from callout.store.columns import Row
+from callout.store.command import end_holdings, in_command, offered
+from callout.store.command_tables import commands, particulars
+from callout.store.roster import find_person
+from callout.store.tables import posts, responses, users
+from services.accounts.access import Actor, Right, Role
+from services.accounts.users import find_user
+from services.command.scene import Asked, ById, Done, Name, Scene, SomeWords
+from services.tracker.duty import reassign
+
+_COMMANDER, _RELIEVED = "Incident Commander", "Relieved of command"
+
+
+class Transfer(Asked):
+    """`to` is an employee number. With `unified` they join those in command, and relieve nobody."""
+
+    to: Name
+    briefing: SomeWords
+    unified: bool = False
+
+
+class FirstCommander(Asked):
+    user: Name
+
+
+def _of(scene: Scene, which: sa.ColumnElement[bool]) -> list[Row]:
+    query = sa.select(commands).where(commands.c.incident_id == scene.incident.id, which)
+    return list(scene.tx.execute(query.order_by(commands.c.id)))
+
+
+def offer(scene: Scene, transfer: Transfer) -> Done:
+    """It replaces any offer that is still waiting, so that an old one cannot be taken up later."""
+    try:
+        person_id, person = find_person(scene.tx, transfer.to)
+    except NotFound as error:
+        raise Invalid(error.message, field="to") from None
+    current = [each.person_id for each in _of(scene, in_command)]
+    if person_id in current and (transfer.unified or len(current) == 1):
+        raise Conflict(f"{person.name} is already in command.", field="to")
+    name = f"{person.rank} {person.name}".strip() + f" ({person.guest_from})" * bool(person.guest_from)
+    made = _offer(scene, person_id=person_id, name=name, briefing=transfer.briefing, unified=transfer.unified)
+    return scene.note("offered", f"Command offered to {name}. Briefing: {transfer.briefing}", made)
+
+
+def _offer(scene: Scene, **values: object) -> int:
+    here = commands.c.incident_id == scene.incident.id
+    scene.tx.execute(commands.update().where(here, offered).values(ended_at=scene.act.at))
+    by = {"offered_by": scene.actor.name, "offered_at": scene.act.at}
+    return insert_one(scene.tx, commands, incident_id=scene.incident.id, **by, **values)
+
+
+def withdraw_offer(scene: Scene, asked: ById) -> Done:
+    command = _waiting(scene.own(commands, asked.id, "transfer"))
+    scene.tx.execute(commands.update().where(commands.c.id == command.id).values(ended_at=scene.act.at))
+    return scene.note("withdrawn", f"The offer of command to {command.name} is withdrawn.")
+
+
+def _waiting(command: Row) -> Row:
+    if command.began_at or command.ended_at:
+        raise Conflict(f"That transfer was {'already acknowledged' if command.began_at else 'withdrawn or replaced'}.")
+    return command
+
+
+def is_receiver(tx: sa.Connection, actor: Actor, command: Row) -> bool:
+    theirs = tx.scalar(sa.select(users.c.person_id).where(users.c.id == actor.user_id))
+    return theirs is not None and theirs == command.person_id
+
+
+def acknowledge(scene: Scene, asked: ById) -> Done:
+    command = scene.own(commands, asked.id, "transfer")
+    own = is_receiver(scene.tx, scene.actor, command)
+    if not (own or scene.actor.may(Right.APPOINT)):
+        raise Forbidden(f"Only {command.name} can acknowledge this, or a dispatcher or the chief for them.")
+    return _begin(scene, _waiting(command), f", as recorded by {scene.actor.name}" * (not own))
+
+
+def name_first(scene: Scene, asked: FirstCommander) -> Done:
+    """With nobody to relieve, there is nobody to give a briefing."""
+    if current := _of(scene, in_command):
+        raise Conflict(f"{current[0].name} is in command. Transfer it, with a briefing, on the command page.")
+    user = find_user(scene.tx, asked.user)
+    if user.role == Role.ADMIN:
+        raise Invalid("An admin can hold no post.", field="user")
+    made = _offer(scene, person_id=user.person_id, user_id=user.id, name=user.name)
+    return _begin(scene, scene.own(commands, made, "transfer"), f", named by {scene.actor.name}")
+
+
+def _begin(scene: Scene, command: Row, how: str) -> Done:
+    tx, now, incident_id = scene.tx, scene.act.at, scene.incident.id
+    relieved = [] if command.unified else _of(scene, in_command)
+    tx.execute(commands.update().where(commands.c.id.in_([each.id for each in relieved])).values(ended_at=now))
+    tx.execute(
+        commands.update().where(commands.c.id == command.id).values(began_at=now, acknowledged_by=scene.actor.name)
+    )
+    current = _of(scene, in_command)
+    _seat_users(scene, current)
+    new_posts = {each.person_id: _RELIEVED for each in relieved} | {command.person_id: _COMMANDER}
+    tours = {tour: new_posts[tour.person_id] for tour in scene.on_duty() if tour.person_id in new_posts}
+    end_holdings(tx, [tour.response_id for tour in tours], now)
+    reassign(tx, incident_id, tours, scene.act)
+
+    designator = tx.scalar(sa.select(particulars.c.designator).where(particulars.c.incident_id == incident_id))
+    called, names = designator or scene.incident.name, " and ".join(each.name for each in current)
+    news = f"{names} {'are in unified' if len(current) > 1 else 'is now in'} command of {called}"
+    present = sa.select(responses.c.id.label("response_id"), *responses.c["person_id", "first_name", "last_name"])
+    present = present.where(
+        responses.c.incident_id == incident_id, responses.c.status.in_([Status.ON_DUTY, Status.COMING])
+    )
+    untold = scene.tell("COMMAND", dict.fromkeys(tx.execute(present).all(), news))
+    before = " and ".join(each.name for each in relieved)
+    return scene.note("transferred", news + f", relieving {before}" * bool(before) + f"{how}.", command.id, untold)
+
+
+def _seat_users(scene: Scene, current: list[Row]) -> None:
+    """The accounts of those in command see everyone on the incident, and write its report."""
+    theirs = sa.or_(
+        users.c.person_id.in_([each.person_id for each in current if each.person_id]),
+        users.c.id.in_([each.user_id for each in current if each.user_id]),
+    )
+    scene.tx.execute(posts.delete().where(posts.c.incident_id == scene.incident.id, posts.c.post == Post.COMMANDER))
+    seated = scene.tx.scalars(sa.select(users.c.id).where(theirs)).all()
+    insert_all(
+        scene.tx, posts, ({"incident_id": scene.incident.id, "user_id": u, "post": Post.COMMANDER} for u in seated)
+    )

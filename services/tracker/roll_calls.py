@@ -1,0 +1,86 @@
+"""Answers to a roll call. Only a plain word that they are safe counts, and it answers no order."""
+
+import re
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+
+from callout.domain.attempts import Channel, Purpose, State
+from callout.domain.errors import NotFound
+from callout.domain.people import full_name
+from callout.installation import Installation
+from callout.store.columns import Row
+from callout.store.command import latest_roll_call
+from callout.store.command_tables import roll_call_people, roll_calls
+from callout.store.events import Act, record
+from callout.store.outbox import withdraw
+from callout.store.tables import attempts, incidents, responses
+from callout.telephony.twiml import Script
+from services.tracker.calls import our_call
+
+_ANSWERABLE = timedelta(hours=12)
+_I_AM = r"(?:(?:yes|i am|i m|im|all) )*"
+_SAFE = re.compile(rf"{_I_AM}(?:safe|par|code 4|code four)")
+_NOD = re.compile(rf"{_I_AM}(?:ok|okay|yes|y|1|good|fine|here|present|10 4)")
+
+ON_THE_ROLL = (
+    sa.select(roll_call_people, roll_calls.c.at, responses.c.incident_id, responses.c.division, incidents.c.drill)
+    .add_columns(responses.c.employee_number, responses.c.first_name, responses.c.last_name, responses.c.radio_number)
+    .select_from(
+        roll_call_people.join(roll_calls).join(responses).join(incidents, incidents.c.id == responses.c.incident_id)
+    )
+)
+_ASKED = ON_THE_ROLL.where(
+    responses.c.person_id.in_(sa.bindparam("people", expanding=True)),
+    roll_calls.c.id == latest_roll_call(incidents.c.id),
+    roll_calls.c.at.between(sa.bindparam("since"), sa.bindparam("until")),
+)
+
+
+def asked_of(tx: sa.Connection, person_ids: list[int], at: datetime) -> list[Row]:
+    """A text sent before a roll call began does not answer it, however late it arrives."""
+    return list(tx.execute(_ASKED, {"people": person_ids, "since": at - _ANSWERABLE, "until": at}))
+
+
+def says_safe(tx: sa.Connection, asked: list[Row], number: str, body: str, at: datetime) -> bool:
+    """SAFE counts at any time. An OK or a yes does only if the roll call was our last text, and is unanswered."""
+    words = re.sub(r"[\s.,!'\u2019-]+", " ", body.casefold()).strip()
+    if not asked or _SAFE.fullmatch(words):
+        return bool(asked)
+    if all(each.answered_at for each in asked) or not _NOD.fullmatch(words):
+        return False
+    texts = sa.select(attempts.c.purpose).where(attempts.c.number == number, attempts.c.channel == Channel.SMS)
+    texts = texts.where(attempts.c.started_at <= at, attempts.c.state != State.FAILED)
+    return tx.scalar(texts.order_by(attempts.c.started_at.desc()).limit(1)) is Purpose.ROLL_CALL
+
+
+def take_reply(
+    tx: sa.Connection, installation: Installation, asked: list[Row], body: str, act: Act, safe: bool
+) -> None:
+    """Any other words are shown beside their name. So is SAFE from a phone that two on the roll share."""
+    if safe and len(asked) == 1:
+        account_for(tx, asked[0], act, installation.clock())
+    elif waiting := [each.id for each in asked if each.answered_at is None]:
+        tx.execute(roll_call_people.update().where(roll_call_people.c.id.in_(waiting)).values(said=body[:300]))
+
+
+def account_for(tx: sa.Connection, person: Row, act: Act, now: datetime) -> None:
+    if person.answered_at is None:
+        via = act.via if act.via in ("text", "call") else f"radio, recorded by {act.actor}"
+        answer = {"answered_at": act.at, "answered_via": via, "due_at": None}
+        tx.execute(roll_call_people.update().where(roll_call_people.c.id == person.id).values(answer))
+        theirs = sa.and_(attempts.c.response_id == person.response_id, attempts.c.purpose == Purpose.ROLL_CALL)
+        withdraw(tx, sa.and_(theirs, attempts.c.run == person.roll_call_id), now, spare=())
+        record(tx, act.event("roll_call.answered", person.incident_id, person.response_id))
+
+
+def roll_call_keyed(installation: Installation, row_id: int, attempt_id: int, sid: str, key: str) -> Script:
+    with installation.db.write() as tx:
+        person, now = tx.execute(ON_THE_ROLL.where(roll_call_people.c.id == row_id)).first(), installation.clock()
+        if person is None:
+            raise NotFound("There is no such roll call.")
+        our_call(tx, installation, attempt_id, sid, keyed=True, cause=None)
+        act = Act(now, full_name(person.first_name, person.last_name), "call")
+        take_reply(tx, installation, [person], f"(pressed {key}, and not 1 for safe)", act, key == "1")
+    said = "You are accounted for." if key == "1" else "You are not accounted for. Call command by radio."
+    return Script(then=f"{said} Goodbye.")
