@@ -9,6 +9,7 @@ from callout.store.bulk import insert_all, insert_one
 from callout.store.columns import Row
 from callout.store.command import end_holdings
 from callout.store.command_tables import holdings, positions
+from callout.store.tables import tours
 from rosters.plan import current_plan
 from services.command.chart import Box, Chart, read_chart
 from services.command.scene import Asked, Done, Name, Scene, name_of
@@ -79,9 +80,9 @@ def dissolve(scene: Scene, asked: Named) -> Done:
     end_holdings(scene.tx, theirs, scene.act.at)
     scene.tx.execute(positions.update().where(positions.c.parent_id == box.row.id).values(parent_id=box.row.parent_id))
     scene.tx.execute(positions.update().where(positions.c.id == box.row.id).values(dissolved_at=scene.act.at))
-    tours = [tour for tour in scene.on_duty() if tour.response_id in theirs]
-    reassign(scene.tx, scene.incident.id, dict.fromkeys(tours, "Unassigned"), scene.act)
-    untold = scene.tell("ASSIGNMENT", dict.fromkeys(tours, f"{box.row.title} is dissolved. Report to staging"))
+    freed = [tour for tour in scene.on_duty() if tour.response_id in theirs]
+    reassign(scene.tx, scene.incident.id, dict.fromkeys(freed, "Unassigned"), scene.act)
+    untold = scene.tell("ASSIGNMENT", dict.fromkeys(freed, f"{box.row.title} is dissolved. Report to staging"))
     return scene.note("dissolved", f"{box.row.title} is dissolved.", untold=untold)
 
 
@@ -94,6 +95,7 @@ def place(scene: Scene, asked: Placing) -> Done:
     for row in replaced:
         scene.actor.require_sight(row.division)
     placed = [(tour.response_id, box.row.id, leads), *((row.response_id, box.row.id, False) for row in replaced)]
+    scene.tx.execute(tours.update().where(tours.c.id == tour.id).values(released_at=None))
     # A new leader is news to all who are under them.
     untold = _hold(scene, placed, also=[row.response_id for row in box.members if leads])
     role = role_in(box.row.title, box.row.kind, leads=leads)
@@ -137,10 +139,10 @@ def _hold(scene: Scene, placed: list[tuple[int, int, bool]], also: Sequence[int]
 
 def _announce(scene: Scene, chart: Chart, response_ids: set[int]) -> list[str]:
     """Writes each one's place on their tour, and texts it to them with their supervisor's name."""
-    tours, roles, news = {tour.response_id: tour for tour in scene.on_duty()}, {}, {}
+    on_duty, roles, news = {tour.response_id: tour for tour in scene.on_duty()}, {}, {}
     for box in chart.boxes:
         for row in (row for row in box.leaders + box.members if row.response_id in response_ids):
-            tour, boss = tours[row.response_id], box.boss(of_leader=row.leads)
+            tour, boss = on_duty[row.response_id], box.boss(of_leader=row.leads)
             above = name_of(boss.leaders[0]) if boss else " and ".join(each.name for each in chart.commanders)
             work = next((each.row.work for each in box.upward() if each.row.work), "").rstrip(".")
             roles[tour] = role_in(box.row.title, box.row.kind, leads=row.leads)

@@ -77,7 +77,9 @@ def watch(installation: Installation, actor: Actor, incident_id: int) -> Watch:
     failed = failed.where(responses.c.incident_id == incident_id, attempts.c.purpose == Purpose.NEWS)
     failed = failed.where(attempts.c.state == State.FAILED, attempts.c.created_at > now - timedelta(hours=1))
     with installation.db.read() as tx:
-        closed, chart = get_incident(tx, incident_id).closed_at, read_chart(tx, incident_id)
+        incident = get_incident(tx, incident_id)
+        closed = incident.closed_at
+        chart = read_chart(tx, incident_id, (incident.opened_at, closed) if closed else None)
         viewer, interval = actor.on(tx, incident_id), timedelta(minutes=installation.settings.progress_minutes)
         offer = tx.execute(sa.select(commands).where(commands.c.incident_id == incident_id, offered)).first()
         return Watch(

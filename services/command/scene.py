@@ -109,7 +109,7 @@ class Scene:
         drill, sender, made, untold = self.incident.drill, self.installation.settings.twilio_from, [], []
         for person, words in news.items():
             if mobiles := phones[person.person_id].to_text():
-                body = self.installation.texts(drill=drill).news(label, words)
+                body = self.installation.texts(drill=drill).news(f"{label} for {name_of(person)}", words)
                 text = new_text(Purpose.NEWS, mobiles[0].number, body, self.act.at, sender=sender, drill=drill)
                 made.append(text | {"incident_id": self.incident.id, "response_id": person.response_id})
             else:

@@ -170,7 +170,7 @@ def ics_211(record: Record) -> Document:
     places = dict.fromkeys(order.request.get("assembly_point", "") for order in record.orders)
     head = [
         ("1. Incident Name", record.incident.name),
-        ("2. Incident Number", ""),
+        ("2. Incident Number", record.number),
         ("3. Check-In Location", "; ".join(filter(None, places))),
         ("4. Start Date/Time", record.when(record.incident.opened_at)),
     ]

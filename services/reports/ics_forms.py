@@ -114,6 +114,7 @@ def ics_202(sheet: Sheet) -> list[Block]:
     included = {"ICS 203": True, "ICS 204": True, "ICS 205": True} | dict.fromkeys(
         ("ICS 205A", "ICS 206", "ICS 207", "ICS 208", "Map/Chart", "Weather Forecast/Tides/Currents", "Other"), False
     )
+    ticks = (f"[{'X' if has else '  '}] {name}".replace(" ", "\N{NO-BREAK SPACE}") for name, has in included.items())
     return [
         sheet.head(),
         _one("3. Objective(s)", period.objectives if period else ""),
@@ -123,9 +124,7 @@ def ics_202(sheet: Sheet) -> list[Block]:
             "\n".join(filter(None, map(sheet.plans.facts.get, ("situation", "safety")))),
         ),
         Boxes(items=[("5. Site Safety Plan Required?", "[  ] Yes   [  ] No"), ("Located at", "")], across=2),
-        _one(
-            "6. Incident Action Plan", "   ".join(f"[{'X' if has else '  '}] {name}" for name, has in included.items())
-        ),
+        _one("6. Incident Action Plan", "   ".join(ticks)),
         *_prepared("7. Prepared by"),
         Boxes(items=[("8. Approved by Incident Commander", sheet.commanders), ("Signature", "")], across=2),
     ]

@@ -16,6 +16,7 @@ from callout.domain.people import full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store.columns import Row
+from callout.store.command_tables import particulars
 from callout.store.incidents import get_incident
 from callout.store.tables import (
     attempts,
@@ -104,6 +105,7 @@ class Record:
     orders: list[Row]
     members: list[Member]
     whole: bool
+    number: str
 
     @property
     def worked(self) -> list[Member]:
@@ -217,4 +219,5 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
         ]
     placed = list(tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id).order_by(orders.c.id)))
     seen = [member for member in members.values() if actor.sees(member.row.division)]
-    return Record(installation, incident, placed, seen, actor.sees_everyone)
+    number = tx.scalar(sa.select(particulars.c.number).where(particulars.c.incident_id == incident_id))
+    return Record(installation, incident, placed, seen, actor.sees_everyone, number or "")

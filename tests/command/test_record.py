@@ -58,9 +58,9 @@ def test_a_person_has_one_place_and_a_wide_span_warns_without_blocking(agency):
 
     for each in members:
         page.presses("Assign and text", employee_number=each.number, position="Unit A-1")
-    assert "8 report here" in page.text and "Unit A-2: unfilled" in page.text
+    assert "Span of 8" in page.text and "Unit A-2: unfilled" in page.text
     page.presses("Assign and text", employee_number=members[0].number, position="Safety Officer")
-    assert "8 report here" not in page.text and f"Safety Officer: {members[0].name}" in page.text
+    assert "Span of 8" not in page.text and f"Safety Officer: {members[0].name}" in page.text
 
     leader.mobile.sends("OUT")
     assert "Unit A-1: unfilled" in page.opens(page.path).text

@@ -88,7 +88,8 @@ def test_an_incident_from_first_arrival_through_transfer_roll_call_and_relief_to
     assert all(words in day for words in ("Clear the low streets", "Unit A-2", "Search Elm Street", "TAC 2", "ICS 205"))
     assert "Unit B-1" not in day and "Unit B-1" in night and "Unit A-1" not in night and "Hold the perimeter" in night
     assert "Check the care home" in form("ics-214", 1) and "Check the care home" not in form("ics-214", 2)
-    assert "26-0412" in form("ics-201", 1) and commander.get(f"{path}/forms/ics-202.pdf?period=3").status_code == 404
+    assert "26-0412" in form("ics-201", 1) and "26-0412" in form("ics-211", 1)
+    assert commander.get(f"{path}/forms/ics-202.pdf?period=3").status_code == 404
 
     does(commander, "after-action-report", sections={"Description and outcome": "Everyone was brought out."})
     does(commander, "after-action-report/submit")

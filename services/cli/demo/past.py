@@ -115,7 +115,8 @@ def _command(past: _Past, incident: int, came: list[Person]) -> None:
 
     plan = parse_plan(default_plan_text())
     first = next(person for person in came if person.rank == "Sergeant")
-    senior, operations, safety = [person for person in came if plan.is_supervisor(person.rank) and person != first][:3]
+    senior = next(person for person in came if plan.is_command(person.rank))
+    operations, safety, *_ = (each for each in came if plan.is_supervisor(each.rank) and each not in (first, senior))
     do("facts", **_FACTS)
     do("channels", name="TAC 2", function="Command", assignment="All supervisors")
     do("periods", ends_at=f"{past.here.local(past.here.clock()):%Y-%m-%d}T07:00", objectives="Search every address.")
@@ -131,16 +132,21 @@ def _command(past: _Past, incident: int, came: list[Person]) -> None:
     lights = do("equipment", employee_number=operations.employee_number, item="Light tower")
     crew = do("log", kind="resource", who="County roads", text="A loader and two operators")
     do("log", kind="decision", text="Hill Street stays closed until the lines are cleared.")
+    task = do("log", kind="task", who="Unit C-2", text="Check the care home")
     past.wait(45)
+    do("log/end", id=task)
     do("log", kind="progress", who="Unit C-1", text="The 100 block is searched. Nobody is trapped.")
     do("roll-calls")
     past.texts([(past.dice.uniform(0.2, 1.8), person, "SAFE") for person in came])
-    past.wait(8 * 60)
+    past.wait(5 * 60)
+    do("relief", squad="C")
+    past.texts([(past.dice.uniform(0.5, 9), person, "YES") for person in past.demo.people if person.squad == "D"])
+    past.wait(3 * 60)
     do("log/end", id=crew)
     do("equipment/return", id=lights)
     do("releases", position="Unit E-1")
-    for person in overview(past.here, past.chief, incident).to_debrief:
-        do("debriefings", employee_number=person.employee_number)
+    for released in overview(past.here, past.chief, incident).to_debrief:
+        do("debriefings", employee_number=released.employee_number)
 
 
 def _write_up(past: _Past, incident: int) -> None:
