@@ -57,10 +57,10 @@ def read_phones(cell: str, kind: PhoneKind) -> Numbers:
         number = phonenumbers.PhoneNumber(1, int("".join(plain.groups())))
         if phonenumbers.is_valid_number(number):
             return Numbers([Phone(f"+1{number.national_number}", kind)])
-    return _labelled(cell, text[:400], kind)
+    return _labeled(cell, text[:400], kind)
 
 
-def _labelled(cell: str, text: str, kind: PhoneKind) -> Numbers:
+def _labeled(cell: str, text: str, kind: PhoneKind) -> Numbers:
     # The matcher wants space between a label and its number, and would take ", 2" or "; 2" for an extension.
     text = re.sub(r"(?i)(?<=[a-z:])(?<!x)(?<!ext)(?=[(+]?\d{3})|(?<=\d{4})(?=[a-df-wyz(])", " ", text)
     text = re.sub(r"(?i)[,;](?! ?(?:x|ext))|:::|(?<=\d{4}) ?/|\bor\b", " | ", text)

@@ -6,7 +6,8 @@ from datetime import time
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid, NotFound
-from callout.domain.squads import SquadPlan
+from callout.domain.times import within_hours
+from callout.installation import Installation
 from callout.store.bulk import insert_one, update_each
 from callout.store.command import end_holdings
 from callout.store.command_tables import equipment
@@ -49,25 +50,37 @@ class Relief(Asked):
 
 @dataclass(frozen=True)
 class Turn:
+    """`late` means that it ended in the last six hours, so its relief is wanted now and not tomorrow."""
+
     squad: str
     starts: time
     ends: time
     relief: str
+    late: bool
+
+    @property
+    def when(self) -> str:
+        return "now" if self.late else f"at {self.ends:%H:%M}"
 
 
-def rotation(plan: SquadPlan) -> list[Turn]:
+def _after(wall: time, hours: int) -> time:
+    return wall.replace(hour=(wall.hour + hours) % 24)
+
+
+def rotation(tx: sa.Connection, installation: Installation) -> list[Turn]:
     """The squads that have another starting twelve hours after them."""
-    starting = {squad.starts: squad.id for squad in reversed(plan.squads) if squad.starts}
+    squads, now = current_plan(tx).squads, installation.local(installation.clock()).time()
+    starting = {squad.starts: squad.id for squad in reversed(squads) if squad.starts}
     return [
-        Turn(squad.id, squad.starts, ends, starting[ends])
-        for squad in plan.squads
-        if squad.starts and (ends := squad.starts.replace(hour=(squad.starts.hour + 12) % 24)) in starting
+        Turn(squad.id, squad.starts, ends, starting[ends], within_hours(now, ends, _after(ends, 6)))
+        for squad in squads
+        if squad.starts and (ends := _after(squad.starts, 12)) in starting
     ]
 
 
 def order_relief(scene: Scene, relief: Relief) -> Done:
     """Only a chief or designee can wake people, so anyone else's relief is put to them at once."""
-    turn = next((each for each in rotation(current_plan(scene.tx)) if each.squad == relief.squad), None)
+    turn = next((each for each in rotation(scene.tx, scene.installation) if each.squad == relief.squad), None)
     if turn is None:
         raise Invalid(f"Squad {relief.squad} has no 12-hour rotation.", field="squad")
     places = sa.select(notices.c.assembly_point).join(orders).where(orders.c.incident_id == scene.incident.id)
@@ -76,11 +89,11 @@ def order_relief(scene: Scene, relief: Relief) -> Done:
         incident=scene.incident.name,
         description=f"Relief for Squad {turn.squad}, {scene.incident.name}",
         squads=[turn.relief],
-        report_at="next_shift",
+        report_at="now" if turn.late else "next_shift",
         assembly_point=relief.assembly_point or last,
         drill=scene.incident.drill,
     )
-    what = f"Squad {turn.relief} to relieve Squad {turn.squad} at {turn.ends:%H:%M}"
+    what = f"Squad {turn.relief} to relieve Squad {turn.squad} {turn.when}"
     if scene.actor.may(Right.ORDER):
         placed = place_within(scene.tx, scene.installation, scene.actor, request, None)
         return Done(message=f"Ordered: {what}.", id=placed.id)

@@ -13,7 +13,6 @@ from callout.store.command import loose_ends, offered
 from callout.store.command_tables import FACTS, commands, equipment, particulars, periods, radio_channels
 from callout.store.incidents import get_incident
 from callout.store.tables import attempts, responses, tours
-from rosters.plan import current_plan
 from services.accounts.access import Actor, Right
 from services.command.accountability import overdue, roll
 from services.command.chart import Box, Chart, read_chart
@@ -108,7 +107,7 @@ def overview(installation: Installation, actor: Actor, incident_id: int) -> Over
             plans=read_plans(tx, incident_id),
             on_duty=on_duty,
             unplaced=unplaced(read_chart(tx, incident_id), on_duty),
-            rotation=rotation(current_plan(tx)),
+            rotation=rotation(tx, installation),
             equipment=out,
             to_debrief=to_debrief,
             loose_ends=loose_ends(tx, incident_id) if viewer.sees_everyone else [],

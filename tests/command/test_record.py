@@ -135,13 +135,15 @@ def test_a_refused_form_keeps_what_was_typed_and_periods_cannot_overlap(agency):
     assert "overlaps" in page.presses("Add the period", starts_at="2026-03-04T20:00").text
 
 
-def test_the_chiefs_relief_goes_out_in_one_tap_and_only_once(agency):
+@pytest.mark.parametrize(("hours", "when"), [(0, "at 19:00"), (5.2, "now")])
+def test_the_chiefs_relief_goes_out_in_one_tap_and_only_once(agency, hours, when):
     night = agency.person("B")
     day = agency.person()
     recall = agency.chief.recalls("A")
     day.mobile.sends("HERE")
+    agency.wait(hours=hours)
 
     agency.chief.browser().opens(f"{recall.path}/command").presses("Recall Squad B").presses("Recall Squad B")
 
-    assert len(night.mobile.texts) == 1 and "Report at 19:00 to Training Room" in night.mobile.texts[0]
+    assert len(night.mobile.texts) == 1 and f"Report {when} to Training Room" in night.mobile.texts[0]
     assert recall.post("relief", squad="E").status_code == 422
