@@ -14,6 +14,7 @@ from callout.domain.wording import Texts
 from callout.settings import Settings
 from callout.store.database import Database
 from callout.store.documents import read_document, write_document
+from callout.store.failover import account_in_use
 
 # The settings that an admin can also keep in the database. The environment wins over them.
 STORED = (
@@ -21,6 +22,8 @@ STORED = (
     *("allow_spoken_authority", "require_two_step", "sign_in_notice", "number_check_days"),
     *("callback_minimum_hours", "rounding_minutes", "overtime_multiplier", "standby_share", "hourly_rates"),
     *("regular_benefit_percent", "overtime_benefit_percent", "long_tour_hours", "target_minutes", "progress_minutes"),
+    *("self_test_number", "self_test_days", "self_test_hour", "self_test_call", "alert_emails"),
+    *("keep_messages_days", "keep_former_staff_days", "webhook_url"),
 )
 _DOCUMENT = "settings"
 
@@ -29,6 +32,7 @@ class Installation:
     def __init__(self, given: Settings, db: Database, clock: Clock) -> None:
         self.given, self.settings, self.db, self.clock = given, given, db, clock
         self._stored: str | None = None
+        self._account = 0
 
     @classmethod
     def open(cls, settings: Settings, clock: Clock = system_clock) -> "Installation":
@@ -40,7 +44,8 @@ class Installation:
         return installation
 
     def refresh(self, tx: sa.Connection) -> None:
-        """Takes up settings that another process has stored."""
+        """Takes up settings that another process has stored, and a change of Twilio account."""
+        self._account = account_in_use(tx) if self.given.second_twilio_account_sid else 0
         if (stored := read_document(tx, _DOCUMENT)) != self._stored:
             values = {name: value for name, value in json.loads(stored or "{}").items() if not self.is_fixed(name)}
             typed = Settings.model_validate(values).model_dump(include=set(values))
@@ -56,16 +61,23 @@ class Installation:
         self.refresh(tx)
 
     @property
+    def number(self) -> str:
+        """The number for officers to text and call."""
+        return self.settings.accounts[self._account].number
+
+    @property
     def rates(self) -> Rates:
         settings = self.settings
         return Rates(settings.sms_segments_per_second, settings.calls_per_second, settings.max_concurrent_calls)
 
     def texts(self, *, drill: bool = False, about: str = "") -> Texts:
         settings = self.settings
-        return Texts(settings.agency_name, settings.zone, self.clock(), settings.questions_to, drill, about)
+        public = bool(settings.public_url)
+        return Texts(settings.agency_name, settings.zone, self.clock(), settings.questions_to, drill, about, public)
 
     def speech(self, *, drill: bool = False) -> Speech:
-        return Speech(self.settings.agency_name, self.settings.zone, self.clock(), drill)
+        settings = self.settings
+        return Speech(settings.agency_name, settings.zone, self.clock(), self.number, drill, bool(settings.public_url))
 
     def local(self, moment: datetime) -> datetime:
         """Agency time to the second, with a fixed offset so that it sorts and subtracts as an instant."""
@@ -76,6 +88,9 @@ class Installation:
 
 
 def database_url(settings: Settings) -> str:
+    if settings.database_url and settings.database_password:
+        url = sa.make_url(settings.database_url.get_secret_value())
+        return url.set(password=settings.database_password.get_secret_value()).render_as_string(hide_password=False)
     if settings.database_url:
         return settings.database_url.get_secret_value()
     return f"sqlite:///{settings.data_dir / 'callout.db'}"

@@ -1,24 +1,39 @@
-"""Settings, from the environment or `.env`."""
+"""Every setting, with its default and its limits."""
 
 import ipaddress
 import re
+from dataclasses import dataclass, field
 from datetime import time
 from decimal import Decimal
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo, available_timezones
 
 import phonenumbers
-from pydantic import AliasChoices, BaseModel, ConfigDict, Field, SecretStr, ValidationError, field_validator
-from pydantic_settings import BaseSettings, SettingsConfigDict
+from pydantic import (
+    AliasChoices,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SecretStr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from callout.domain.errors import Invalid, explain
+from callout.domain.errors import Invalid
 from callout.domain.pay import PayRules
+from callout.domain.people import is_email
 
 PREFIX = "CALLOUT_"
 TO_ORDER = ("agency_name", "timezone")
-TO_SEND = ("public_url", "twilio_account_sid", "twilio_auth_token", "twilio_from")
+TO_SEND = ("twilio_account_sid", "twilio_auth_token", "twilio_from")
+_TOGETHER = (
+    ("second_twilio_account_sid", "second_twilio_auth_token", "second_twilio_from"),
+    ("smtp_host", "smtp_from"),
+    ("smtp_user", "smtp_password"),
+)
 
 Rate = Annotated[float, Field(ge=0, le=10_000, allow_inf_nan=False)]
 Seconds = Annotated[int, Field(ge=0, le=86_400)]
@@ -28,6 +43,18 @@ def _also_unprefixed(name: str) -> AliasChoices:
     return AliasChoices(f"{PREFIX}{name}", name)
 
 
+@dataclass(frozen=True)
+class Account:
+    """A Twilio account, or one that speaks its API. `prefix` begins the names of its settings."""
+
+    prefix: str
+    sid: str
+    token: str = field(repr=False)
+    number: str
+    service_sid: str
+    base_url: str
+
+
 class Settings(BaseModel):
     """Built directly, it reads nothing from the environment. That is how the demo keeps clear of real credentials."""
 
@@ -35,17 +62,34 @@ class Settings(BaseModel):
 
     data_dir: Path = Field(default_factory=lambda: Path.home() / ".local/share/callout")
     database_url: SecretStr | None = None
+    database_password: SecretStr | None = None
     redis_url: SecretStr | None = None
 
     agency_name: str = Field("", max_length=60)
     timezone: str = ""
     public_url: str = ""
+    internal_url: str = ""
+    trusted_proxies: str = ""
 
     twilio_account_sid: str = Field("", validation_alias=_also_unprefixed("TWILIO_ACCOUNT_SID"))
     twilio_auth_token: SecretStr = Field(SecretStr(""), validation_alias=_also_unprefixed("TWILIO_AUTH_TOKEN"))
     twilio_from: str = ""
     twilio_messaging_service_sid: str = ""
     twilio_base_url: str = ""
+
+    second_twilio_account_sid: str = ""
+    second_twilio_auth_token: SecretStr = SecretStr("")
+    second_twilio_from: str = ""
+    second_twilio_messaging_service_sid: str = ""
+    second_twilio_base_url: str = ""
+
+    smtp_host: str = ""
+    smtp_port: int = Field(587, ge=1, le=65_535)
+    smtp_security: Literal["starttls", "tls", "none"] = "starttls"
+    smtp_user: str = ""
+    smtp_password: SecretStr = SecretStr("")
+    smtp_from: str = ""
+    emails_per_second: Rate = Field(2, gt=0)
 
     sms_segments_per_second: Rate = 3
     calls_per_second: Rate = 1
@@ -93,6 +137,21 @@ class Settings(BaseModel):
     password_days: int = Field(0, ge=0, le=3650)
     link_hours: int = Field(24, ge=1, le=168)
 
+    self_test_number: str = ""
+    self_test_days: int = Field(1, ge=1, le=90)
+    self_test_hour: int = Field(12, ge=0, le=23)
+    self_test_call: bool = True
+    alert_emails: str = Field("", max_length=1000)
+    heartbeat_url: SecretStr | None = None
+    metrics_token: SecretStr | None = Field(None, min_length=16)
+    log_format: Literal["text", "json"] = "text"
+
+    keep_messages_days: int = Field(0, ge=0, le=36_500)
+    keep_former_staff_days: int = Field(0, ge=0, le=36_500)
+
+    webhook_url: str = Field("", max_length=2000)
+    webhook_secret: SecretStr | None = None
+
     words_coming: str = ""
     words_unable: str = ""
     words_here: str = ""
@@ -102,6 +161,29 @@ class Settings(BaseModel):
     def zone(self) -> ZoneInfo:
         self.require("timezone")
         return ZoneInfo(self.timezone)
+
+    @property
+    def accounts(self) -> list[Account]:
+        """The first, and the second if there is one. An attempt records its account's place in this list."""
+        names = ("account_sid", "auth_token", "from", "messaging_service_sid", "base_url")
+        found = []
+        for prefix in ("twilio_", "second_twilio_")[: 2 if self.second_twilio_account_sid else 1]:
+            sid, token, *rest = (getattr(self, prefix + name) for name in names)
+            found.append(Account(PREFIX + prefix.upper(), sid, token.get_secret_value(), *rest))
+        return found
+
+    @property
+    def pages_url(self) -> str:
+        """Where staff open the pages, if that is known."""
+        return self.public_url or self.internal_url
+
+    @property
+    def alert_addresses(self) -> list[str]:
+        return _listed(self.alert_emails)
+
+    @property
+    def secrets(self) -> list[str]:
+        return [value.get_secret_value() for _, value in self if isinstance(value, SecretStr)]
 
     @property
     def rates(self) -> dict[str, Decimal]:
@@ -142,7 +224,7 @@ class Settings(BaseModel):
             raise ValueError(f'"{value}" is not a time zone. Use a name such as America/Chicago')
         return value
 
-    @field_validator("public_url", "twilio_base_url")
+    @field_validator("public_url", "internal_url", "twilio_base_url", "second_twilio_base_url")
     @classmethod
     def _safe_url(cls, value: str) -> str:
         parts = urlsplit(value)
@@ -154,24 +236,53 @@ class Settings(BaseModel):
             raise ValueError("must use https. Plain http is allowed only on loopback")
         return value.rstrip("/")
 
-    @field_validator("twilio_from")
+    @field_validator("webhook_url", "heartbeat_url")
+    @classmethod
+    def _outgoing_url(cls, value: str | SecretStr | None) -> str | SecretStr | None:
+        if url := value.get_secret_value() if isinstance(value, SecretStr) else value:
+            _check_outgoing(url)
+        return value
+
+    @field_validator("webhook_secret")
+    @classmethod
+    def _signing_secret(cls, value: SecretStr | None) -> SecretStr | None:
+        base64 = r"whsec_(?:[A-Za-z0-9+/]{4}){8,}(?:[A-Za-z0-9+/]{3}=|[A-Za-z0-9+/]{2}==)?"
+        if value and not re.fullmatch(base64, value.get_secret_value()):
+            raise ValueError("must be whsec_ and then at least 24 random bytes in base 64")
+        return value
+
+    @field_validator("trusted_proxies")
+    @classmethod
+    def _networks(cls, value: str) -> str:
+        return ",".join(str(ipaddress.ip_network(each, strict=False)) for each in _listed(value))
+
+    @field_validator("smtp_from", "alert_emails")
+    @classmethod
+    def _addresses(cls, value: str, info: ValidationInfo) -> str:
+        for address in filter(None, [value] if info.field_name == "smtp_from" else _listed(value)):
+            if not is_email(address):
+                raise ValueError(f'"{address}" is not an e-mail address')
+        return value
+
+    @field_validator("twilio_from", "second_twilio_from")
     @classmethod
     def _sending_number(cls, value: str) -> str:
-        if not value or re.fullmatch(r"\d{5,6}", value):
-            return value
-        try:
-            number = phonenumbers.parse(value, "US")
-        except phonenumbers.NumberParseException:
-            number = None
-        if not number or phonenumbers.is_possible_number_with_reason(number) != 0:
-            raise ValueError(f'"{value}" is not a phone number. Write it like +18705550100')
-        return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+        return value if not value or re.fullmatch(r"\d{5,6}", value) else full_number(value)
+
+    @field_validator("self_test_number")
+    @classmethod
+    def _number_to_test(cls, value: str) -> str:
+        return value and full_number(value)
 
     @field_validator("database_url")
     @classmethod
     def _supported_database(cls, value: SecretStr | None) -> SecretStr | None:
         if value and not re.match(r"(postgres(ql)?(\+\w+)?://|sqlite:///.)", value.get_secret_value()):
             raise ValueError("must start with postgresql:// or sqlite:///")
+        if value and not re.fullmatch(
+            r"[^/]+//(?:[^/]*@)?(?:\[[^/]*\]|[^:/?]*)(?::\d+)?(?:[/?].*)?", value.get_secret_value()
+        ):
+            raise ValueError("is not an address. Percent-encode its password, or put that in CALLOUT_DATABASE_PASSWORD")
         return value
 
     @field_validator("redis_url")
@@ -200,6 +311,50 @@ class Settings(BaseModel):
         _night(value)
         return value
 
+    @model_validator(mode="after")
+    def _whole_groups(self) -> Self:
+        """Half a fallback would be found out only on the night that it is needed."""
+        for group in _TOGETHER:
+            missing = [f"{PREFIX}{name.upper()}" for name in group if not getattr(self, name)]
+            if 0 < len(missing) < len(group):
+                given = next(name for name in group if getattr(self, name))
+                raise ValueError(f"{PREFIX}{given.upper()} also needs {' and '.join(missing)}")
+        if self.smtp_user and self.smtp_security == "none":
+            raise ValueError(f"{PREFIX}SMTP_SECURITY=none would send the password in the clear. Use starttls or tls")
+        return self
+
+
+def full_number(value: str) -> str:
+    try:
+        number = phonenumbers.parse(value, "US")
+    except phonenumbers.NumberParseException:
+        number = None
+    if not number or phonenumbers.is_possible_number_with_reason(number) != 0:
+        raise ValueError(f'"{value}" is not a phone number. Write it like +18705550100')
+    return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
+
+
+def _listed(text: str) -> list[str]:
+    return [part for part in re.split(r"[\s,;]+", text) if part]
+
+
+def _check_outgoing(url: str) -> None:
+    """Plain http is for a system on the agency's own network, which often has no certificate."""
+    parts = urlsplit(url)
+    well_formed = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+    if not (well_formed and url.isascii() and url.isprintable()) or " " in url:
+        raise ValueError("must be a full address, such as https://dispatch.example.gov/callout")
+    if parts.username:
+        raise ValueError("must hold no user name or password")
+    try:
+        address = ipaddress.ip_address(parts.hostname or "")
+    except ValueError:
+        address = None
+    if address and (address.is_link_local or address.is_multicast or address.is_unspecified):
+        raise ValueError("must not be a link-local, multicast or unspecified address")
+    if parts.scheme == "http" and not (is_loopback(url) or (address and address.is_private)):
+        raise ValueError("must use https. Plain http is allowed only to a private IP address")
+
 
 def _night(text: str) -> tuple[time, time] | None:
     if text.lower() in ("off", "none"):
@@ -226,23 +381,3 @@ def is_loopback(url: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
-
-
-class _FromEnvironment(Settings, BaseSettings):
-    model_config = SettingsConfigDict(
-        env_prefix=PREFIX, env_file=".env", env_file_encoding="utf-8-sig", env_ignore_empty=True, extra="ignore"
-    )
-
-
-def load_settings() -> Settings:
-    try:
-        return _FromEnvironment()
-    except ValidationError as error:
-        raise Invalid("\n".join(map(_explain, error.errors()))) from None
-    except UnicodeDecodeError:
-        raise Invalid(".env is not UTF-8 text. Save it again as UTF-8.") from None
-
-
-def _explain(problem: Any) -> str:
-    name = str(problem["loc"][0]).upper().removeprefix(PREFIX)
-    return f"{PREFIX}{name}: {explain(problem)}"

@@ -5,6 +5,8 @@ import unicodedata
 from datetime import date
 from decimal import Decimal
 
+from callout.domain.people import is_email
+
 _NO, _YES = ("", "n", "no", "false", "0", "none", "-"), ("y", "yes", "true", "1", "x")
 _GONE = ("inactive", "terminated", "retired", "separated", "resigned", "former", "deceased")
 
@@ -28,6 +30,17 @@ def written_out(cell: str) -> str:
     if len(scientific[1]) < int(scientific[2]):
         raise ValueError(f'"{cell}" has lost its last digits. In Excel, format the column as Text and type it again.')
     return str(int(Decimal(cell.replace(",", "."))))
+
+
+def read_email(cell: str) -> str:
+    """The first address in a cell, which may also hold a name, a mailto: or further addresses."""
+    if cell.casefold() in (*_NO, "n/a", "na", "unknown"):
+        return ""
+    first = re.split(r"[;,]|:::| / ", re.sub(r"^[^@]*<", "", cell))[0]
+    address = re.sub(r"(?i)^mailto:|>.*|\s+(?:\(.*|\S+@.*)", "", first.strip())
+    if not is_email(address):
+        raise ValueError(f'"{cell}" is not an e-mail address. Correct it, or empty the cell.')
+    return address
 
 
 def is_error(cell: str) -> bool:

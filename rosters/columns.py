@@ -12,6 +12,7 @@ IGNORE = "ignore"
 # The header of our own export, whose cells are taken exactly as they stand.
 OWN_PHONES = "phones in order"
 _NUMBER = r"(?: (?:#|no|nbr|num|number|id))"
+_MAIL = r"e ?mail(?: address)?"
 
 # For each use, patterns from the surest to the least sure.
 _TITLES = {
@@ -44,6 +45,12 @@ _TITLES = {
     "groups": (r"groups?|labels|group membership|categories|tags",),
     "radio_number": (rf"radio{_NUMBER}?|call ?sign|(?:call|unit){_NUMBER}",),
     "supervisor": (rf"(?:supervisor|supv|manager){_NUMBER}", r"(?:supervisor|supv|manager)(?: name)?|reports to"),
+    # Someone off duty is likelier to see their own mail than the agency's.
+    "email": (
+        rf"(?:personal|home|private) {_MAIL}|{_MAIL} (?:personal|home)",
+        rf"(?:primary )?{_MAIL}(?: 1)?(?: value)?",
+        rf"(?:work|business|city|county|agency|department|dept) {_MAIL}|{_MAIL} work",
+    ),
     "take_home_car": (r"take ?home(?: car| vehicle| unit)?",),
     "leave_from": (r"leave (?:from|start|begins)(?: date)?",),
     "leave_until": (r"leave (?:until|to|through|ends?)(?: date)?",),
@@ -143,7 +150,9 @@ def lay_out(header: list[str], above: list[str], below: Sequence[list[str]], ans
         elif _SOMEONE_ELSE.search(spanning) or _SOMEONE_ELSE.search(title):
             continue
         elif known := _use_of(title):
-            ranked.setdefault(known[0], []).append((known[1], index))
+            # An order's e-mail carries the private link, so an address that may be a spouse's is left out.
+            if known[0] != "email" or not _follows_someone_else(index, words, has_phone=True):
+                ranked.setdefault(known[0], []).append((known[1], index))
         elif NOT_THEIRS.search(title) or _ABOUT_A_PHONE.search(title):
             continue
         elif not _is_phone(title):

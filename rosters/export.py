@@ -9,7 +9,7 @@ from rosters.columns import OWN_PHONES
 
 _PLAIN = ("employee_number", "first_name", "last_name", "rank", "division", "shift", "radio_number", "supervisor")
 _DATES = ("leave_from", "leave_until", "consent_on")
-_HEADER = [*_PLAIN, "teams", "squad", OWN_PHONES.replace(" ", "_"), "take_home_car", *_DATES, "active"]
+_HEADER = [*_PLAIN, "teams", "squad", OWN_PHONES.replace(" ", "_"), "email", "take_home_car", *_DATES, "active"]
 
 
 def _rows(people: Iterable[Person]) -> list[list[str]]:
@@ -20,6 +20,7 @@ def _rows(people: Iterable[Person]) -> list[list[str]]:
             # Only a squad set by hand: the rest follow the plan.
             person.squad_override or "",
             "; ".join(f"{phone.kind} {display_number(phone.number, phone.extension)}" for phone in person.phones),
+            person.email,
             "yes" if person.take_home_car else "no",
             *(str(getattr(person, name) or "") for name in _DATES),
             "no" if person.inactive else "yes",

@@ -137,7 +137,8 @@ class _Reader:
             if number % 500 == 0:
                 progress(done + number)
             filled = [cell for cell in row if cell]
-            if is_header(row, self._answers):
+            # In our own export, only the same header again is one. Any other row is a person, whatever their name.
+            if is_header(row, self._answers) and not (layout and layout.exact and layout.titles != row):
                 layout, self.found_header = self._lay_out(sheet, number, layout), True
                 rows = RowReader(layout, self.roster.plan, self._labels)
             elif len(filled) == 1 and (named := self._heading(filled[0], layout, row)):

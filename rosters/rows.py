@@ -16,6 +16,7 @@ from rosters.placing import Labels
 _LONGEST = 100
 _TYPED: dict[str, tuple[str, Callable[[str], Any]]] = {
     "take_home_car": ("take_home_car", cells.read_flag),
+    "email": ("email", cells.read_email),
     "active": ("inactive", cells.read_inactive),
     **{name: (name, cells.read_date) for name in ("leave_from", "leave_until", "consent_on")},
     **{name: (name, cells.read_code) for name in ("employee_number", "radio_number", "supervisor")},

@@ -1,4 +1,6 @@
+import gc
 import os
+import shutil
 from contextlib import ExitStack
 from datetime import timedelta
 
@@ -7,10 +9,14 @@ import redis
 from hypothesis import settings
 
 from callout.clock import system_clock
+from callout.installation import Installation
+from callout.settings import Settings
 from services.cli.valkey import EmbeddedValkey
 from tests.support.agency import Agency, settings_for
 from tests.support.command import runner
+from tests.support.mail import MailServer
 from tests.support.postgresql import PostgreSQL
+from tests.support.receiver import Receiver
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
@@ -23,7 +29,13 @@ def pytest_collection_modifyitems(items):
     if ON_POSTGRESQL:
         items[:] = [item for item in items if {"storage", "havoc"} & set(item.fixturenames)]
         items[:] = [item for item in items if "screen" not in item.fixturenames]
-    items.sort(key=lambda item: item.path.parent.name not in ("faults", "browser"))
+    items.sort(key=lambda item: item.path.parent.name not in ("faults", "deploy", "browser"))
+
+
+def pytest_collection_finish():
+    """Left in the collector's view, the imported modules cost every test a share of its time."""
+    gc.freeze()
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(autouse=True)
@@ -45,7 +57,12 @@ def postgresql():
 @pytest.fixture
 def storage(request, tmp_path):
     """The settings that give this test an empty database of the kind under test."""
-    database = {"database_url": request.getfixturevalue("postgresql").new_database()} if ON_POSTGRESQL else {}
+    template = request.getfixturevalue("migrated") if "make_agency" in request.fixturenames else {}
+    database = {}
+    if ON_POSTGRESQL:
+        database["database_url"] = request.getfixturevalue("postgresql").new_database(template.get("database_url"))
+    elif template:
+        shutil.copytree(template["data_dir"], tmp_path / "data")
     return {"data_dir": tmp_path / "data", **database}
 
 
@@ -55,17 +72,40 @@ def valkey(tmp_path_factory):
         yield server
 
 
+@pytest.fixture(scope="session")
+def migrated(request, tmp_path_factory):
+    """The settings of a database that has its tables. Copying it is quicker than migrating for each test."""
+    given = {"data_dir": tmp_path_factory.mktemp("migrated")}
+    given |= {"database_url": request.getfixturevalue("postgresql").new_database()} if ON_POSTGRESQL else {}
+    Installation.open(Settings(**given)).db.close()
+    return given
+
+
 @pytest.fixture
 def make_agency(storage, valkey):
     with redis.Redis.from_url(valkey.url) as broker:
         broker.flushall()
     with ExitStack() as stack:
-        yield lambda **settings: Agency(stack, **{"redis_url": valkey.url} | storage | settings)
+        yield lambda **settings: Agency(
+            stack.enter_context(ExitStack()), **{"redis_url": valkey.url} | storage | settings
+        )
 
 
 @pytest.fixture
 def agency(make_agency):
     return make_agency()
+
+
+@pytest.fixture
+def mail():
+    with MailServer() as server:
+        yield server
+
+
+@pytest.fixture
+def receiver():
+    with Receiver() as server:
+        yield server
 
 
 @pytest.fixture

@@ -12,6 +12,7 @@ from callout.store import lanes, outbox
 from callout.store.columns import Moment, Row
 from callout.store.command_tables import roll_call_people
 from callout.store.tables import attempts, orders, recipients
+from workers.failover import fail_over
 from workers.planner import climb_ladders
 from workers.roll_calls import call_the_roll
 from workers.sender import BATCH
@@ -56,11 +57,14 @@ class Dispatcher:
     ) -> None:
         self._installation, self._hand_out, self._on_unclaimed = installation, hand_out, on_unclaimed
         rates = installation.rates
-        self._pacers = {Channel.SMS: Pacer(rates.segments_per_second), Channel.VOICE: Pacer(rates.calls_per_second)}
+        paces = (rates.segments_per_second, rates.calls_per_second, installation.settings.emails_per_second)
+        self._pacers = {lane: Pacer(rate) for lane, rate in zip(Channel, paces, strict=True)}
 
     def run_once(self) -> bool:
         """Whether there was anything to do."""
         installation, db = self._installation, self._installation.db
+        # First, so that no ladder climbs past a lane that the other account is about to open.
+        switched = bool(installation.settings.second_twilio_account_sid) and fail_over(installation)
         with db.read() as tx:
             outlook = tx.execute(_OUTLOOK, {"now": installation.clock()}).one()
         if outlook.unclaimed:
@@ -85,7 +89,7 @@ class Dispatcher:
             for lane in Channel
             if planning or getattr(outlook, f"waiting_{lane}")
         ]
-        return bool(chores) or any(released)
+        return switched or bool(chores) or any(released)
 
     def _release(self, channel: Channel, unclaimed: int) -> bool:
         installation, pacer = self._installation, self._pacers[channel]

@@ -11,7 +11,7 @@ from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
 from callout.domain.lanes import Stage, Tier, call_position, priority
 from callout.domain.orders import Footing, Notice, Progress
-from callout.domain.people import full_name
+from callout.domain.people import display_number, full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.settings import Settings
@@ -20,6 +20,7 @@ from callout.store.bulk import insert_all, update_each
 from callout.store.columns import Row
 from callout.store.events import Act, record_all
 from callout.store.incidents import notice_of, recount
+from callout.store.links import new_link
 from callout.store.roster import phones_of
 from callout.store.tables import attempts, notices, orders, recipients, responses
 
@@ -29,7 +30,7 @@ _PASS = 128
 _DUE = (
     sa.select(recipients, responses.c.incident_id, responses.c.person_id, responses.c.status)
     .add_columns(responses.c.quota_order_id, orders.c.by_text, orders.c.by_voice, orders.c.call_after_seconds)
-    .add_columns(responses.c.first_name, responses.c.last_name)
+    .add_columns(orders.c.by_email, responses.c.first_name, responses.c.last_name)
     .add_columns(notices.c.text, notices.c.segments, notices.c.drill, notices.c.footing)
     .join(responses, recipients.c.response_id == responses.c.id)
     .join(orders, recipients.c.order_id == orders.c.id)
@@ -50,7 +51,7 @@ def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) 
     settings = installation.settings
     due = tx.execute(_DUE, {"now": now}).all()
     act, down = Act(now), lanes.down(tx)
-    phones = phones_of(tx, {row.person_id for row in due}, act)
+    phones = phones_of(tx, {row.person_id for row in due}, act, mail=bool(settings.smtp_host))
     history = defaultdict(list)
     for recipient_id, run, *columns in tx.execute(_HISTORY, {"ids": [row.id for row in due]}):
         history[recipient_id, run].append(Attempt(*columns))
@@ -73,7 +74,13 @@ def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) 
             changes[row.id] |= {"progress": Progress.UNREACHED, "alert_due_at": alert}
         elif not isinstance(outcome, Wait):
             for step in outcome:
-                words = row.text if step.channel is Channel.SMS else _spoken(installation, notice(row.notice_id), row)
+                words = row.text
+                if step.channel is Channel.VOICE:
+                    words = _spoken(installation, notice(row.notice_id), row)
+                elif step.channel is Channel.EMAIL:
+                    words = _mailed(tx, installation, notice(row.notice_id), row)
+                    # The phones may be waiting on a timer, which must not depend on news from the mail server.
+                    changes[row.id] = {"due_at": now}
                 planned.append(_attempt(row, step, made, outcome, now) | {"body": words})
     insert_all(tx, attempts, planned)
     update_each(tx, recipients, changes)
@@ -83,7 +90,13 @@ def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) 
 def _spoken(installation: Installation, notice: Notice, row: Row) -> str:
     speech = installation.speech(drill=notice.drill)
     order = f"{speech.notice(notice, full_name(row.first_name, row.last_name))} {speech.keys(notice)}"
-    return f"{order}\n{speech.call_back(notice, installation.settings.twilio_from)}"
+    return f"{order}\n{speech.call_back(notice)}"
+
+
+def _mailed(tx: sa.Connection, installation: Installation, notice: Notice, row: Row) -> str:
+    link = new_link(tx, installation.settings, row.response_id, installation.clock())
+    name, number = full_name(row.first_name, row.last_name), display_number(installation.number)
+    return installation.texts(drill=notice.drill).email(notice, name, link, number)
 
 
 def _matters(row: Row) -> bool:
@@ -94,7 +107,7 @@ def _matters(row: Row) -> bool:
 
 
 def _ladder(row: Row, settings: Settings) -> Ladder:
-    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice}
+    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice, Channel.EMAIL: row.by_email}
     return Ladder(
         channels=frozenset(channel for channel, wanted in allowed.items() if wanted),
         call_after=timedelta(seconds=row.call_after_seconds),
@@ -106,7 +119,7 @@ def _ladder(row: Row, settings: Settings) -> Ladder:
 
 
 def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], now: datetime) -> dict[str, Any]:
-    is_text = step.channel is Channel.SMS
+    is_call, texted_too = step.channel is Channel.VOICE, any(each.channel is Channel.SMS for each in together)
     first = step.round == 1 and all(earlier.channel is not step.channel for earlier in made)
     at_once = first and row.by_text and not row.call_after_seconds
     return {
@@ -117,10 +130,10 @@ def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], no
         "channel": step.channel,
         "number": step.phone.number,
         "extension": step.phone.extension,
-        "keys_to": "" if is_text else f"key?response={row.response_id}&heard={row.id}",
-        "units": row.segments if is_text else 1,
+        "keys_to": f"key?response={row.response_id}&heard={row.id}" if is_call else "",
+        "units": row.segments if step.channel is Channel.SMS else 1,
         "priority": priority(Stage.FIRST if first else Stage.REPEAT, Tier(row.tier), drill=row.drill),
-        "position": row.id if is_text else call_position(row.id, texted_too=len(together) > 1, at_once=at_once),
+        "position": call_position(row.id, texted_too=texted_too, at_once=at_once) if is_call else row.id,
         "run": row.run,
         "round": step.round,
         "state": State.WAITING,

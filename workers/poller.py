@@ -8,7 +8,7 @@ import sqlalchemy as sa
 import structlog
 
 from callout.installation import Installation
-from callout.store.documents import read_document, write_document
+from callout.store.documents import POLLED_TO, read_moment, write_document
 from callout.store.incidents import is_open
 from callout.telephony.carrier import Carrier, CarrierError, InboundText
 
@@ -16,14 +16,14 @@ log = structlog.get_logger()
 
 Receive = Callable[[Installation, Sequence[InboundText]], None]
 
-_POLLED_TO = "replies_polled_to"
 _DURING_INCIDENT, _WHILE_IDLE = timedelta(seconds=10), timedelta(minutes=5)
 # Covers Twilio listing a text late, and its clock differing from ours.
 _OVERLAP = timedelta(minutes=2)
 
 
 class Poller:
-    def __init__(self, installation: Installation, carrier: Carrier, receive: Receive) -> None:
+    def __init__(self, installation: Installation, carrier: Carrier, account: int, receive: Receive) -> None:
+        self._document = POLLED_TO[account]
         self._installation, self._carrier, self._receive = installation, carrier, receive
         self._last: datetime | None = None
 
@@ -49,12 +49,9 @@ class Poller:
 
     def _position(self) -> tuple[datetime | None, bool]:
         with self._installation.db.read() as tx:
-            stored = read_document(tx, _POLLED_TO)
-            return datetime.fromisoformat(stored) if stored else None, bool(
-                tx.scalar(sa.exists().where(is_open).select())
-            )
+            return read_moment(tx, self._document), bool(tx.scalar(sa.exists().where(is_open).select()))
 
     def _store(self, texts: list[InboundText], polled_to: datetime) -> None:
         self._receive(self._installation, texts)
         with self._installation.db.write() as tx:
-            write_document(tx, _POLLED_TO, polled_to.isoformat())
+            write_document(tx, self._document, polled_to.isoformat())

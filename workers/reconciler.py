@@ -13,7 +13,7 @@ from callout.store.columns import Row
 from callout.store.deliveries import not_found, record_reports
 from callout.store.outbox import due_in
 from callout.store.tables import attempts
-from callout.telephony.carrier import LONGEST_CALL, Carrier, CarrierError
+from callout.telephony.carrier import LONGEST_CALL, Carrier, CarrierError, through
 
 log = structlog.get_logger()
 
@@ -27,8 +27,8 @@ _CHECK_TEXTS_FOR = timedelta(hours=1)
 
 
 class Reconciler:
-    def __init__(self, installation: Installation, carrier: Carrier) -> None:
-        self._installation, self._carrier = installation, carrier
+    def __init__(self, installation: Installation, carriers: list[Carrier]) -> None:
+        self._installation, self._carriers = installation, carriers
 
     async def search_once(self) -> bool:
         """Whether there was anything to do."""
@@ -56,8 +56,12 @@ class Reconciler:
             return unknown, set(tx.scalars(sa.select(attempts.c.sid).where(others, attempts.c.sid.is_not(None))))
 
     async def _search(self, attempt: Row, known: set[str]) -> Report | CarrierError | None:
+        # A mail server cannot be asked what it has had.
+        if attempt.channel is Channel.EMAIL:
+            return None
+        carrier = through(self._carriers, attempt.account)
         try:
-            found = await self._carrier.search(attempt.channel, attempt.number, attempt.body, attempt.started_at, known)
+            found = await carrier.search(attempt.channel, attempt.number, attempt.body, attempt.started_at, known)
         except CarrierError as error:
             log.warning("could not search for a send", attempt=attempt.id, why=str(error))
             return error
@@ -84,10 +88,11 @@ class Reconciler:
             return [row for lane in by_lane for row in tx.execute(lane.order_by(attempts.c.due_at).limit(_CHECKS))]
 
     async def _check(self, attempt: Row) -> Report | None:
+        carrier = through(self._carriers, attempt.account)
         try:
-            report = await self._carrier.status(attempt.channel, attempt.sid)
+            report = await carrier.status(attempt.channel, attempt.sid)
             if attempt.channel is Channel.VOICE and attempt.withdrawn and report.status in ("queued", "ringing"):
-                await self._carrier.hang_up_if_ringing(attempt.sid)
+                await carrier.hang_up_if_ringing(attempt.sid)
             return report
         except CarrierError as error:
             log.warning("could not check a send", attempt=attempt.id, why=str(error))

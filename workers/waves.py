@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import UNSENT, Purpose, State
+from callout.domain.attempts import UNSENT, Channel, Purpose, State
 from callout.domain.orders import Progress
 from callout.domain.responses import NOT_NEEDED, Status
 from callout.installation import Installation
@@ -88,3 +88,11 @@ def _let_go(tx: sa.Connection, installation: Installation, order: Row, silent: l
             for phone in phones[row.person_id].to_text()[:1]
         )
         insert_all(tx, attempts, told)
+        mailed = sa.select(attempts.c.response_id, attempts.c.number).distinct()
+        mailed = mailed.where(attempts.c.response_id.in_(ids), attempts.c.channel == Channel.EMAIL, gone)
+        by_mail = (
+            new_text(Purpose.CONFIRMATION, address, f"{body}\n{body}", now, sender=sender, drill=drill)
+            | {"incident_id": order.incident_id, "response_id": response_id, "channel": Channel.EMAIL, "units": 1}
+            for response_id, address in tx.execute(mailed).all()
+        )
+        insert_all(tx, attempts, by_mail)

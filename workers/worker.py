@@ -3,7 +3,7 @@
 import asyncio
 import secrets
 import threading
-from collections.abc import Callable, Coroutine
+from collections.abc import Callable, Coroutine, Mapping
 from contextlib import suppress
 from functools import partial
 from typing import Any, TypeVar
@@ -13,9 +13,10 @@ import structlog
 from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.store import leases
-from callout.telephony.carrier import REQUEST_SECONDS, Carrier
+from callout.telephony.carrier import REQUEST_SECONDS, Carrier, connect
 from workers.broker import Broker
 from workers.dispatcher import Dispatcher
+from workers.failover import Handback
 from workers.poller import Poller, Receive
 from workers.reconciler import Reconciler
 from workers.sender import Sender
@@ -23,16 +24,18 @@ from workers.sender import Sender
 log = structlog.get_logger()
 
 Result = TypeVar("Result")
+# Says whether it found work, and has its pauses in seconds after finding some and none.
+Duty = tuple[Callable[[], bool], float, float]
 
 
 class Worker:
     """Takes batches from the broker as soon as it is made. `start` sets its own loops going.
 
-    `receive` takes in polled texts, and `daily` does any scheduled work that is due. Both belong to the services.
+    `receive` takes in polled texts, and `chores` are further duties. Both belong to the services.
     """
 
     def __init__(
-        self, installation: Installation, redis_url: str, receive: Receive, daily: Callable[[Installation], bool]
+        self, installation: Installation, redis_url: str, receive: Receive, chores: Mapping[str, Duty]
     ) -> None:
         self._installation = installation
         self._name = f"worker-{secrets.token_hex(6)}"
@@ -41,23 +44,26 @@ class Worker:
         self.dispatching = False
 
         self.broker = Broker(redis_url, installation.clock)
-        self._carrier = self._on_loop(self._open_carrier())
-        self.slots = self._carrier.slots
-        self.broker.consume(Sender(installation, self._carrier).send)
+        self._carriers = carriers = self._on_loop(self._connect())
+        self.slots = carriers[0].slots
+        self.broker.consume(Sender(installation, carriers).send)
         dispatcher = Dispatcher(installation, self.broker.hand_out, self._batches_unclaimed)
-        reconciler = Reconciler(installation, self._carrier)
-        poller = Poller(installation, self._carrier, receive)
-        # Each duty says whether it found work, and has its pauses in seconds after finding some and none.
-        self.duties: dict[str, tuple[Callable[[], bool], float, float]] = {
+        reconciler = Reconciler(installation, carriers)
+        pollers = (Poller(installation, carrier, account, receive) for account, carrier in enumerate(carriers))
+        self.duties: dict[str, Duty] = {
             "dispatch": (dispatcher.run_once, 0.015, 0.03),
-            "search": (lambda: self._on_loop(reconciler.search_once()), 0.05, 0.5),
-            "check": (lambda: self._on_loop(reconciler.check_once()), 0.25, 0.5),
-            "poll": (lambda: self._on_loop(poller.run_once()), 1, 1),
-            "daily": (partial(daily, installation), 60, 60),
+            "search": (self._blocking(reconciler.search_once), 0.05, 0.5),
+            "check": (self._blocking(reconciler.check_once), 0.25, 0.5),
+            **{f"poll {number}": (self._blocking(each.run_once), 1, 1) for number, each in enumerate(pollers, 1)},
+            "hand back": (self._blocking(Handback(installation, carriers).run_once), 60, 60),
+            **chores,
         }
 
-    async def _open_carrier(self) -> Carrier:
-        return Carrier(self._installation.settings)
+    async def _connect(self) -> list[Carrier]:
+        return connect(self._installation.settings)
+
+    def _blocking(self, work: Callable[[], Coroutine[Any, Any, bool]]) -> Callable[[], bool]:
+        return lambda: self._on_loop(work())
 
     def _on_loop(self, work: Coroutine[Any, Any, Result]) -> Result:
         return asyncio.run_coroutine_threadsafe(work, self.broker.loop).result()
@@ -119,5 +125,6 @@ class Worker:
         with suppress(Unavailable), self._installation.db.write() as tx:
             leases.resign(tx, self._name)
         self.broker.drain(REQUEST_SECONDS + 2)
-        self._on_loop(self._carrier.close())
+        for carrier in self._carriers:
+            self._on_loop(carrier.close())
         self.broker.close()

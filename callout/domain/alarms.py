@@ -1,6 +1,6 @@
 """Faults that affect everyone, in words for a commander, each with its remedy."""
 
-from callout.domain.attempts import Cause, Channel
+from callout.domain.attempts import PLAIN_CAUSE, Cause, Channel
 
 # These stop both lanes, so whichever lane sees them first raises the one alarm.
 ACCOUNT_WIDE = frozenset({Cause.CREDENTIALS, Cause.NO_FUNDS})
@@ -24,9 +24,25 @@ _WORDS = {
     "A trial account, a missing customer profile or region permissions can cause this.",
     Cause.UNREACHABLE: "Sending is held up: Twilio cannot be reached or is not accepting requests. "
     "Callout keeps trying. Check the internet link, and use the radio meanwhile.",
+    Cause.MAIL_REFUSED: "E-mail is NOT going out: the mail server refuses Callout's sign-in or sending address. "
+    "Check the SMTP settings.",
+    Cause.MAIL_AWAY: "E-mail is held up: the mail server cannot be reached or is not accepting mail. "
+    "Callout keeps trying.",
 }
 
 
 def alarm_words(cause: Cause, channel: Channel) -> str:
     what = "Texts" if channel is Channel.SMS else "Calls"
     return _WORDS[cause].format(what=what, what_lower=what.lower())
+
+
+def alarm_for(cause: Cause) -> Cause:
+    """The ways in which Twilio can be away for now share one alarm."""
+    return Cause.UNREACHABLE if cause in (Cause.THROTTLED, Cause.UNKNOWN) else cause
+
+
+def failover_words(cause: Cause, number: str) -> str:
+    return (
+        f"The first Twilio account failed: {PLAIN_CAUSE[cause]}. The second account has taken over, so texts and "
+        f"calls come from {number}. Callout goes back to the first when it works again."
+    )

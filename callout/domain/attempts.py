@@ -1,4 +1,4 @@
-"""An attempt is one text or one call to one number. These are its states, and why one can come to nothing."""
+"""An attempt is one text, call or e-mail. These are its states, and why one can come to nothing."""
 
 from dataclasses import dataclass
 from enum import StrEnum
@@ -7,6 +7,11 @@ from enum import StrEnum
 class Channel(StrEnum):
     SMS = "sms"
     VOICE = "voice"
+    EMAIL = "email"
+
+
+BY_PHONE = (Channel.SMS, Channel.VOICE)
+NOUNS = {Channel.SMS: "text", Channel.VOICE: "call", Channel.EMAIL: "e-mail"}
 
 
 class Purpose(StrEnum):
@@ -19,6 +24,7 @@ class Purpose(StrEnum):
     CHECK = "check"
     NEWS = "news"
     ROLL_CALL = "roll_call"
+    TEST = "test"
 
 
 class State(StrEnum):
@@ -44,6 +50,7 @@ class Cause(StrEnum):
     OPTED_OUT = "opted_out"
     BLOCKED = "blocked"
     NOT_PERMITTED = "not_permitted"
+    BAD_ADDRESS = "bad_address"
     # This one attempt.
     PHONE_OFF = "phone_off"
     FILTERED = "filtered"
@@ -53,21 +60,26 @@ class Cause(StrEnum):
     BUSY = "busy"
     VOICEMAIL = "voicemail"
     NO_KEY = "no_key"
+    RESTORED = "restored"
     # The account or the sender: every attempt will fail until someone fixes it.
     CREDENTIALS = "credentials"
     NO_FUNDS = "no_funds"
     SENDER = "sender"
     UNREGISTERED = "unregistered"
     DAILY_CAP = "daily_cap"
-    # Twilio or the way to it, for now.
+    MAIL_REFUSED = "mail_refused"
+    # Twilio, the mail server or the way to them, for now.
     THROTTLED = "throttled"
     UNREACHABLE = "unreachable"
     UNKNOWN = "unknown"
+    MAIL_AWAY = "mail_away"
 
 
 PERMANENT = frozenset({Cause.INVALID_NUMBER, Cause.LANDLINE, Cause.OPTED_OUT, Cause.BLOCKED, Cause.NOT_PERMITTED})
-NEEDS_FIXING = frozenset({Cause.CREDENTIALS, Cause.NO_FUNDS, Cause.SENDER, Cause.UNREGISTERED, Cause.DAILY_CAP})
-PASSING = frozenset({Cause.THROTTLED, Cause.UNREACHABLE, Cause.UNKNOWN})
+NEEDS_FIXING = frozenset(
+    {Cause.CREDENTIALS, Cause.NO_FUNDS, Cause.SENDER, Cause.UNREGISTERED, Cause.DAILY_CAP, Cause.MAIL_REFUSED}
+)
+PASSING = frozenset({Cause.THROTTLED, Cause.UNREACHABLE, Cause.UNKNOWN, Cause.MAIL_AWAY})
 
 PLAIN_CAUSE = {
     Cause.INVALID_NUMBER: "not a working number",
@@ -91,6 +103,10 @@ PLAIN_CAUSE = {
     Cause.THROTTLED: "Twilio was too busy",
     Cause.UNREACHABLE: "Twilio could not be reached",
     Cause.UNKNOWN: "Twilio did not confirm it",
+    Cause.BAD_ADDRESS: "the mail server refused the address",
+    Cause.MAIL_REFUSED: "the mail server refused Callout",
+    Cause.MAIL_AWAY: "the mail server could not be reached",
+    Cause.RESTORED: "outcome lost when a backup was restored",
 }
 
 _STATUS_ORDER = {"accepted": 1, "scheduled": 1, "queued": 2, "initiated": 3, "sending": 3, "ringing": 4}
@@ -121,6 +137,8 @@ def plain_outcome(channel: Channel, state: State, cause: Cause | None) -> str:
         return f"not sent yet: {PLAIN_CAUSE[cause]}" if cause else "not sent yet"
     if cause:
         return PLAIN_CAUSE[cause]
+    if channel is Channel.EMAIL:
+        return "handed to the mail server"
     if channel is Channel.SMS:
         return "delivered" if state is State.DONE else "sent"
     return "answered" if state is State.DONE else "calling"

@@ -4,15 +4,27 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from callout.domain.attempts import PERMANENT, PLAIN_CAUSE, UNSENT, Cause, Channel, State, plain_outcome
+from callout.domain.attempts import (
+    BY_PHONE,
+    NOUNS,
+    PERMANENT,
+    PLAIN_CAUSE,
+    UNSENT,
+    Cause,
+    Channel,
+    State,
+    plain_outcome,
+)
 from callout.domain.people import Phone, display_number
+
+_MAIL_CHECKS = timedelta(seconds=5)
 
 
 @dataclass(frozen=True, slots=True)
 class Ladder:
     """`inform_only` is for news that needs no answer: one text, or calls if no text gets through."""
 
-    channels: frozenset[Channel] = frozenset(Channel)
+    channels: frozenset[Channel] = frozenset(BY_PHONE)
     call_after: timedelta = timedelta(minutes=2)
     rounds: int = 3
     round_gap: timedelta = timedelta(minutes=10)
@@ -22,16 +34,22 @@ class Ladder:
 
 @dataclass(frozen=True, slots=True)
 class Phones:
-    """A person's numbers in the roster's order, and which of them are known not to take our texts."""
+    """A person's numbers in the roster's order, and which of them are known not to take our texts.
+
+    `email` is their address, if they have one and the agency can send to it.
+    """
 
     all: Sequence[Phone]
     no_texts: Mapping[str, Cause] = field(default_factory=dict)
+    email: str = ""
 
     def to_text(self) -> list[Phone]:
         return [phone for phone in self.all if phone.takes_texts and phone.number not in self.no_texts]
 
     def usable(self, channels: frozenset[Channel]) -> bool:
-        return bool(self.all if Channel.VOICE in channels else self.to_text())
+        """E-mail counts only if the order asks for it. As a last resort, it does not make up for a phone."""
+        ways = {Channel.SMS: self.to_text(), Channel.VOICE: self.all, Channel.EMAIL: self.email}
+        return any(ways[channel] for channel in channels)
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,9 +90,31 @@ def next_steps(
     history: Sequence[Attempt], phones: Phones, ladder: Ladder, now: datetime, down: frozenset[Channel] = frozenset()
 ) -> list[Step] | Wait | Unreached:
     """`down` holds the lanes that cannot send at present. The ladder climbs past them if it has another."""
-    climb = _Climb(history, phones, ladder, now, down)
-    if ladder.inform_only:
-        return climb.inform()
+    by_phone = [attempt for attempt in history if attempt.channel is not Channel.EMAIL]
+    climb = _Climb(by_phone, phones, ladder, now, down)
+    outcome = climb.inform() if ladder.inform_only else _by_phone(climb)
+    mail = next((attempt for attempt in reversed(history) if attempt.channel is Channel.EMAIL), None)
+    if mail is None:
+        # One e-mail, beside whatever the phones do: if the order asks, the phones cannot be tried, or a round failed.
+        failed = isinstance(outcome, Unreached) or any(attempt.round > 1 for attempt in by_phone)
+        if phones.email and (Channel.EMAIL in ladder.channels or not climb.working or failed):
+            return [*(outcome if isinstance(outcome, list) else []), Step(Channel.EMAIL, Phone(phones.email), 1)]
+        return outcome
+    if not isinstance(outcome, Unreached):
+        return outcome
+    if mail.state in UNSENT and Channel.EMAIL not in down:
+        return Wait(now + _MAIL_CHECKS)
+    # Few read e-mail at night, so it holds up the search for someone only if the order relied on it alone.
+    if ladder.channels == {Channel.EMAIL} and mail.sent_at and _got_through(mail):
+        if ladder.inform_only:
+            return Wait()
+        if now < mail.sent_at + ladder.round_gap:
+            return Wait(mail.sent_at + ladder.round_gap)
+    return Unreached(reason(history, phones, ladder.channels))
+
+
+def _by_phone(climb: "_Climb") -> list[Step] | Wait | Unreached:
+    history, phones, ladder, now = climb.history, climb.phones, climb.ladder, climb.now
     current = max((attempt.round for attempt in history), default=1)
     if outcome := climb.within(current):
         return outcome
@@ -101,8 +141,8 @@ class _Climb:
             Channel.SMS: self._still_good(Channel.SMS, phones.to_text()),
             Channel.VOICE: self._still_good(Channel.VOICE, phones.all),
         }
-        working = any(numbers and channel not in down for channel, numbers in self.numbers.items())
-        self.bypassed = down if working else frozenset()
+        self.working = any(numbers and channel not in down for channel, numbers in self.numbers.items())
+        self.bypassed = down if self.working else frozenset()
 
     def _still_good(self, channel: Channel, phones: Sequence[Phone]) -> list[Phone]:
         dead = [a for a in self.history if a.channel is channel and a.cause in PERMANENT]
@@ -175,20 +215,24 @@ class _Climb:
 
 def reason(history: Sequence[Attempt], phones: Phones, channels: frozenset[Channel]) -> str:
     """Why a person was not reached, number by number, in plain words."""
+    mails = [attempt for attempt in history if attempt.channel is Channel.EMAIL]
+    mailed = [f"E-mail: {plain_outcome(last.channel, last.state, last.cause)}." for last in mails[-1:]]
+    if channels == {Channel.EMAIL}:
+        return " ".join([*(mailed or ["No e-mail address on the roster."]), "The order allowed only e-mail."])
     if not phones.all:
-        return "No usable phone number on the roster."
+        return " ".join(["No usable phone number on the roster.", *mailed])
     parts = []
     for phone in phones.all:
         found = []
-        for channel, noun in ((Channel.SMS, "text"), (Channel.VOICE, "call")):
+        for channel in BY_PHONE:
             tried = [a for a in history if a.channel is channel and a.is_to(phone)]
             if tried:
                 outcome = plain_outcome(channel, tried[-1].state, tried[-1].cause)
                 outcome += ", no reply" if channel is Channel.SMS and _got_through(tried[-1]) else ""
-                found.append(f"{len(tried)} {noun}{'s' if len(tried) > 1 else ''} ({outcome})")
+                found.append(f"{len(tried)} {NOUNS[channel]}{'s' if len(tried) > 1 else ''} ({outcome})")
             elif channel is Channel.SMS and channel in channels and phone.number in phones.no_texts:
                 found.append(PLAIN_CAUSE[phones.no_texts[phone.number]])
         fallback = "not tried" if Channel.VOICE in channels or phone.takes_texts else "does not take texts"
         label = f"{phone.kind.capitalize()} {display_number(phone.number, phone.extension)}"
         parts.append(f"{label}: {', '.join(found) or fallback}.")
-    return " ".join(parts if Channel.VOICE in channels else [*parts, "The order allowed no calls."])
+    return " ".join([*parts, *mailed, *([] if Channel.VOICE in channels else ["The order allowed no calls."])])

@@ -1,8 +1,12 @@
 """Someone on the roster, and their phones."""
 
+import re
 from dataclasses import dataclass
 from datetime import date
 from enum import StrEnum
+
+_ATOM = r"[A-Za-z0-9!#$%&'*+/=^_`{|}~-]+"
+EMAIL = re.compile(rf"{_ATOM}(?:\.{_ATOM})*@[A-Za-z0-9-]+(?:\.[A-Za-z0-9-]+)+")
 
 
 class PhoneKind(StrEnum):
@@ -42,6 +46,7 @@ class Person:
     consent_on: date | None = None
     inactive: bool = False
     guest_from: str = ""
+    email: str = ""
     teams: tuple[str, ...] = ()
     phones: tuple[Phone, ...] = ()
 
@@ -58,6 +63,10 @@ class Person:
 
 def full_name(first_name: str, last_name: str) -> str:
     return f"{first_name} {last_name}".strip()
+
+
+def is_email(text: str) -> bool:
+    return len(text) <= 254 and bool(EMAIL.fullmatch(text))
 
 
 def display_number(number: str, extension: str | None = None) -> str:

@@ -57,12 +57,14 @@ def _spoken_clock(found: re.Match[str]) -> str:
 
 @dataclass(frozen=True)
 class Speech:
-    """What one agency says at one moment."""
+    """What one agency says at one moment. Without a `keypad`, no key and no call can reach Callout: only a text."""
 
     agency: str
     zone: ZoneInfo
     now: datetime
+    number: str
     drill: bool = False
+    keypad: bool = True
 
     def opening(self) -> str:
         return f"{'Drill. This is a drill. ' if self.drill else ''}{sentence(self.agency)}"
@@ -72,6 +74,8 @@ class Speech:
         return f"{self.opening()} {sentence(title)} {self.gist(notice)}"
 
     def keys(self, notice: Notice) -> str:
+        if not self.keypad:
+            return self.call_back(notice)
         again = "Press 9 to hear this again."
         if notice.footing is Footing.STOOD_DOWN:
             return f"Press 1 to confirm. {again}"
@@ -80,26 +84,36 @@ class Speech:
         agree = "can stand by" if notice.footing is Footing.STANDBY else "are coming"
         return f"Press 1 if you {agree}. Press 2 if you are unable. {again}"
 
-    def call_back(self, notice: Notice, number: str) -> str:
+    def call_back(self, notice: Notice) -> str:
         if notice.footing is Footing.STOOD_DOWN:
             return "You do not need to call back."
-        said = spoken_number(number)
+        said = spoken_number(self.number)
+        if not self.keypad:
+            return f"This call cannot take your answer. Text yes or no to {said}, or tell your supervisor."
         return f"To answer, call {said}, or text yes or no to that number. Again, {said}."
 
-    def approval(self, number: str, *, sent: bool) -> str:
+    def approval(self, *, sent: bool) -> str:
         """What a call to a chief asks, a line break, and how it ends. The order itself is said only after the PIN."""
         waiting = "An order sent on your spoken authority needs confirming" if sent else "An order needs your approval"
-        return f"{self.opening()} {waiting}. Press 1 to hear it.\nCall {spoken_number(number)}, or sign in to Callout."
+        if not self.keypad:
+            return f"{self.opening()} {waiting}. Sign in to Callout, or call the dispatcher.\nGoodbye."
+        closing = f"Call {spoken_number(self.number)}, or sign in to Callout."
+        return f"{self.opening()} {waiting}. Press 1 to hear it.\n{closing}"
 
-    def number_check(self, name: str, number: str) -> str:
+    def number_check(self, name: str) -> str:
         ask = f"This is a number check, not a call-out. If this phone reaches {name}, press 1. If not, press 2."
-        return (
-            f"{self.opening()} {ask}\nPlease save {spoken_number(number)} as a contact, so that our calls get through."
-        )
+        save = f"Please save {spoken_number(self.number)} as a contact, so that our calls get through."
+        return f"{self.opening()} {ask}\n{save}"
 
     def roll_call(self, name: str) -> str:
         ask = f"Roll call for {name}. Press 1 if you are safe. Press 2 if you need help."
+        if not self.keypad:
+            ask = f"Roll call for {name}. Answer by radio, or text the word safe to {spoken_number(self.number)}."
         return f"{self.opening()} {ask}\nAnswer the roll call by radio, or text the word safe to this number."
+
+    def line_test(self) -> str:
+        keys = " To test the keypad, press 1." * self.keypad
+        return f"{self.opening()} This is a test of the call-out system. It is not a call-out.{keys}\nGoodbye."
 
     def moment(self, moment: datetime) -> str:
         local = moment.astimezone(self.zone)
@@ -109,12 +123,14 @@ class Speech:
         today = local.date() == self.now.astimezone(self.zone).date()
         return f"{said} today, {local:%A}" if today else f"{said} on {local:%A}, {local:%B} {local.day}"
 
-    def radio(self, notices: Sequence[tuple[str, Notice]], number: str) -> str:
+    def radio(self, notices: Sequence[tuple[str, Notice]]) -> str:
         """For a dispatcher to read out when phones fail. Each notice comes with whom it is for."""
         lines = ["[Alert tone, all channels]", f"{self.opening()} Attention all personnel."]
         for audience, notice in notices:
             lines.append(f"{sentence(speakable(audience))} {heading(notice).capitalize()}. {self.gist(notice)}")
-        lines.append(f"Acknowledge to your supervisor, or call {spoken_number(number)}.")
+        lines.append(
+            f"Acknowledge to your supervisor, or {'call' if self.keypad else 'text'} {spoken_number(self.number)}."
+        )
         lines.append("Do not call the communications center for information.")
         return "\n".join([*lines, *(["This is a drill."] if self.drill else []), "[Repeat once]"])
 

@@ -36,7 +36,7 @@ def news(notice: Notice) -> list[str]:
 class Texts:
     """Texts from one agency at one moment. `questions_to` is whom officers may ask.
 
-    `about` names the person or the incident, for a phone that has several.
+    `about` names the person or the incident, for a phone that has several. `public` says that calls and links work.
     """
 
     agency: str
@@ -45,10 +45,28 @@ class Texts:
     questions_to: str = "your supervisor"
     drill: bool = False
     about: str = ""
+    public: bool = True
 
     def notice(self, notice: Notice) -> str:
         label = heading(notice) + (f" for {notice.addressee}" if notice.addressee else "")
         return self._text(*news(notice), *self._orders(notice), label=label)
+
+    def email(self, notice: Notice, name: str, link: str, number: str) -> str:
+        """The subject, a line break, and the body. Nobody reads replies, so the order's own "Reply" is left out."""
+        subject = self._text(news(notice)[-1][:120], label=heading(notice))
+        orders = [part for part in self._orders(notice) if part and not part.startswith(("Reply ", "No reply"))]
+        lines = map(sentence, [*news(notice), *orders])
+        by_link = (
+            f"To answer, open your private link. Do not forward it.\n{link}\n\nOr text" if link else "To answer, text"
+        )
+        asks = (
+            []
+            if notice.footing is Footing.STOOD_DOWN
+            else [f"{by_link} YES or NO to {number}, or tell your supervisor."]
+        )
+        title = f"{'DRILL ' * self.drill}{self.agency} {heading(notice)} for {name}"
+        closing = f"A reply to this e-mail is not read and does not count. Questions: {sentence(self.questions_to)}"
+        return f"{subject}\n" + "\n\n".join([title, "\n".join(lines), *asks, closing])
 
     def _orders(self, notice: Notice) -> list[str]:
         if notice.footing is Footing.STOOD_DOWN:
@@ -100,7 +118,8 @@ class Texts:
 
     def not_an_approval(self, *, called: bool) -> str:
         own = "If that was your own answer to a call-out, send it again" if called else ""
-        return self.not_recorded(f"A text cannot approve or reject an order: call this number, or open the link. {own}")
+        how = "call this number, or open the link" if self.public else "sign in to Callout"
+        return self.not_recorded(f"A text cannot approve or reject an order: {how}. {own}")
 
     def unable_next_tour(self) -> str:
         return self._text("Marked UNABLE for the next tour", "You are still on duty now")
@@ -122,16 +141,18 @@ class Texts:
     def approval(self, drafted_by: str, description: str, link: str, *, sent: bool) -> str:
         """To a chief or designee. The link ends the text, so that no period is taken for part of it."""
         what = "sent an order on your spoken authority" if sent else "has drafted an order"
-        how = f"A reply does not count. To {'confirm' if sent else 'approve'}, call this number or open"
+        way = "call this number or open" if self.public else "open" if link else "sign in to Callout"
+        how = f"A reply does not count. To {'confirm' if sent else 'approve'}, {way}"
         text = self._text(
             f"{drafted_by} {what}: {description}", how, label="CONFIRM ORDER" if sent else "APPROVAL NEEDED"
         )
-        return f"{text.removesuffix('.')} {link}"
+        return f"{text.removesuffix('.')} {link}" if link else text
 
     def number_check(self, name: str, card: str) -> str:
         ask = f"Not a call-out. If this is {name}, reply CONFIRM; if not, WRONG"
         save = "So that our calls get past Do Not Disturb, save this contact as a favorite"
-        return f"{self._text(ask, save, label='NUMBER CHECK').removesuffix('.')}: {card}"
+        text = self._text(ask, save, label="NUMBER CHECK")
+        return f"{text.removesuffix('.')}: {card}" if card else text
 
     def number_checked(self, is_right: bool) -> str:
         return self._text("Thank you", "Your number is confirmed" if is_right else "The roster will be corrected")
@@ -145,6 +166,12 @@ class Texts:
     def accounted_for(self, *, alone: bool) -> str:
         shared = "This phone is shared, so answer by radio or when it rings"
         return self._text("You are accounted for") if alone else self.not_recorded(shared)
+
+    def line_test(self) -> str:
+        return self._text("Not a call-out", "Callout is checking that texts get through", "Do not reply", label="TEST")
+
+    def no_link(self) -> str:
+        return self._text("This agency has no private links", "Answer by text")
 
     def link(self, address: str) -> str:
         return f"{self._text('Your private link, not to be shared').removesuffix('.')}: {address}"

@@ -8,6 +8,7 @@ import json
 import os
 import re
 import threading
+import time
 from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -18,8 +19,11 @@ import sqlalchemy as sa
 from sqlalchemy import exc
 
 from callout.domain.errors import Invalid, Unavailable
+from callout.store.schema import format_of, formats, require_known, upgrade
 
 LOCK_WAIT_SECONDS = 5
+_MIGRATION_WAIT_SECONDS = 300
+_LOCKED = "is locked by another program"
 # Accents are stored as they are, so that a search of the history finds them.
 _JSON = json.JSONEncoder(ensure_ascii=False).encode
 # A process that freezes while it holds the lock is cut off, so that it cannot stop a call-out.
@@ -56,11 +60,25 @@ class Database:
         self.engine = _sqlite_engine(url) if self.is_sqlite else _postgresql_engine(url)
         self._turns = _Turns()
 
+    @property
+    def description(self) -> str:
+        url = self.engine.url
+        host = url.host or url.query.get("host") or "this machine"
+        return f"SQLite at {url.database}" if self.is_sqlite else f'PostgreSQL "{url.database}" on {host}'
+
     @contextmanager
     def read(self) -> Iterator[sa.Connection]:
         with self._connection() as connection:
             if self.is_sqlite:
                 connection.exec_driver_sql("BEGIN")
+            yield connection
+
+    @contextmanager
+    def snapshot(self) -> Iterator[sa.Connection]:
+        """A long read that sees one moment throughout, and holds up no writer."""
+        with self.read() as connection:
+            if not self.is_sqlite:
+                connection.exec_driver_sql("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ, READ ONLY")
             yield connection
 
     @contextmanager
@@ -77,24 +95,28 @@ class Database:
                 yield connection
         except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as error:
             raise _unavailable(_trouble(str(getattr(error, "orig", error)))) from error
+        except exc.DatabaseError as error:
+            if not re.search(r"file is not a database|disk image is malformed", str(error.orig)):
+                raise
+            remedy = "Stop Callout, move that file and its -wal and -shm files away, and run `callout restore`."
+            raise Unavailable(f"The database {self.engine.url.database} is damaged. {remedy}") from error
 
     def migrate(self) -> None:
-        # Alembic is slow to import, and is needed only here.
-        from alembic import command, config, script
-        from alembic.runtime.migration import MigrationContext
-
-        alembic = config.Config()
-        alembic.set_main_option("script_location", str(Path(__file__).with_name("migrations")).replace("%", "%%"))
-        scripts = script.ScriptDirectory.from_config(alembic)
-        with self.read() as connection:
-            current = MigrationContext.configure(connection).get_current_revision()
-        if current == scripts.get_current_head():
-            return
-        if current and current not in {revision.revision for revision in scripts.walk_revisions()}:
-            raise Invalid(f"The database (format {current}) was written by a newer Callout. Upgrade this program.")
-        with self.write() as connection:
-            alembic.attributes["connection"] = connection
-            command.upgrade(alembic, "head")
+        """Processes that start together take turns, and all but the first find nothing left to do."""
+        deadline = time.monotonic() + _MIGRATION_WAIT_SECONDS
+        while True:
+            try:
+                with self.read() as tx:
+                    require_known(found := format_of(tx))
+                if found != formats()[-1]:
+                    with self.write() as tx:
+                        require_known(format_of(tx))
+                        upgrade(tx)
+                return
+            except Unavailable as error:
+                if _LOCKED not in error.message or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.1)
 
     def close(self) -> None:
         self.engine.dispose()
@@ -108,7 +130,7 @@ def _trouble(message: str) -> str:
     if re.search(r"disk is full|no space|disk i/o|could not extend", message, re.IGNORECASE):
         return "cannot be written: its disk is full or failing"
     if re.search(r"locked|lock timeout|QueuePool", message):
-        return "is locked by another program"
+        return _LOCKED
     if re.search(r"read-?only", message):
         return "is read-only"
     return f"cannot be reached ({message.splitlines()[0].rpartition('failed:')[2].strip()})"

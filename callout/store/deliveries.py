@@ -1,10 +1,12 @@
 """Records what the carrier says of attempts, whether a response, a callback or a look-up brought the news."""
 
+import logging
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
+import structlog
 
 from callout.domain.attempts import NEEDS_FIXING, Cause, Channel, Purpose, Report, State
 from callout.domain.delivery import Stored, advance, retry
@@ -18,8 +20,10 @@ from callout.store.outbox import withdraw
 from callout.store.roster import mark_number
 from callout.store.tables import attempts, orders, recipients
 
+log = structlog.get_logger()
+
 _WITH_LADDER = (
-    sa.select(attempts, recipients.c.progress, orders.c.call_after_seconds)
+    sa.select(attempts, recipients.c.progress, recipients.c.order_id, orders.c.call_after_seconds)
     .select_from(attempts.outerjoin(recipients).outerjoin(orders, recipients.c.order_id == orders.c.id))
     .where(attempts.c.id.in_(sa.bindparam("ids", expanding=True)))
 )
@@ -47,8 +51,11 @@ def _stored(row: Row) -> Stored:
 
 def record_reports(
     tx: sa.Connection, reports: Mapping[int, Report], now: datetime, tries: Mapping[int, int] | None = None
-) -> None:
-    """`tries` says which try each report is of, so that a slow sender cannot undo the work of its successor."""
+) -> list[Row]:
+    """`tries` says which try each report is of, so that a slow sender cannot undo the work of its successor.
+
+    Returns the attempts, as they were.
+    """
     troubled = lanes.troubled(tx)
     changes, signals = [], []
     for row in tx.execute(_WITH_LADDER, {"ids": list(reports)}).all():
@@ -60,11 +67,12 @@ def record_reports(
         # Some carriers never confirm delivery. A text still "sent" when we ask has not been refused.
         settled = report.final or (report.status == "sent" and now - row.started_at > timedelta(seconds=15))
         if "state" in change or settled:
-            late = settled and report.sid is not None
-            signals.append(lanes.Signal(row.channel, report.cause, report.code, row.started_at, late))
+            late = settled and report.sid is not None and row.channel is not Channel.EMAIL
+            signals.append(lanes.Signal(row.channel, report.cause, report.code, row.started_at, late, row.account))
         changes.append((row, change))
     _apply(tx, changes, now)
     lanes.observe(tx, signals, troubled, now)
+    return [row for row, _ in changes]
 
 
 def not_found(tx: sa.Connection, tries: Mapping[int, int], now: datetime) -> None:
@@ -93,6 +101,10 @@ def _apply(tx: sa.Connection, changes: list[tuple[Row, dict[str, Any]]], now: da
             continue
         state, cause = change["state"], change.get("cause")
         written.append(act.event(f"attempt.{state}", row.incident_id, row.response_id, attempt=row.id, cause=cause))
+        if cause:
+            about = {"order": row.order_id, "attempt": row.id, "lane": str(row.channel), "state": str(state)}
+            level = logging.INFO if state is State.DONE else logging.WARNING
+            log.log(level, "not reached", **about, cause=str(cause), code=change.get("error_code"))
         if row.progress is Progress.CALLING and state not in (State.WAITING, State.UNKNOWN):
             # Nothing follows a text that has gone until its silence is over.
             silence = row.call_after_seconds if state is State.SENT and row.channel is Channel.SMS else 0
@@ -102,7 +114,7 @@ def _apply(tx: sa.Connection, changes: list[tuple[Row, dict[str, Any]]], now: da
             tx.execute(_WAKE_ROLL_CALL, {"who": row.response_id, "roll_call": row.run, "due": now})
         if row.channel is Channel.SMS and cause in (Cause.OPTED_OUT, Cause.LANDLINE):
             mark_number(tx, row.number, cause, Act(row.started_at, via="carrier"))
-        if state is State.FAILED and cause in NEEDS_FIXING and not row.withdrawn:
+        if state is State.FAILED and cause in NEEDS_FIXING and not row.withdrawn and row.purpose is not Purpose.TEST:
             # The text was not at fault, so it waits in the held lane for the fix.
             resent.append({name: getattr(row, name) for name in _RESENT} | {"state": State.WAITING, "due_at": now})
     record_all(tx, written)

@@ -1,9 +1,16 @@
 """Small named values."""
 
+import json
+from datetime import datetime
+from typing import Any
+
 import sqlalchemy as sa
 
 from callout.store.bulk import put
 from callout.store.tables import documents
+
+# How far each Twilio account's inbound texts have been fetched.
+POLLED_TO = ("replies_polled_to", "second_replies_polled_to")
 
 
 def read_document(tx: sa.Connection, name: str) -> str | None:
@@ -13,3 +20,16 @@ def read_document(tx: sa.Connection, name: str) -> str | None:
 
 def write_document(tx: sa.Connection, name: str, body: str) -> None:
     put(tx, documents, name=name, body=body)
+
+
+def delete_document(tx: sa.Connection, name: str) -> None:
+    tx.execute(documents.delete().where(documents.c.name == name))
+
+
+def read_moment(tx: sa.Connection, name: str) -> datetime | None:
+    return datetime.fromisoformat(stored) if (stored := read_document(tx, name)) else None
+
+
+def read_fields(tx: sa.Connection, name: str) -> dict[str, Any]:
+    found: dict[str, Any] = json.loads(read_document(tx, name) or "{}")
+    return found

@@ -1,19 +1,23 @@
 """The health of each lane: holding it while it fails, testing it, and the alarm that tells people so."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.alarms import ACCOUNT_WIDE, PARTIAL, alarm_words
-from callout.domain.attempts import NEEDS_FIXING, PASSING, Cause, Channel
+from callout.domain.alarms import ACCOUNT_WIDE, PARTIAL, alarm_for, alarm_words, failover_words
+from callout.domain.attempts import BY_PHONE, NEEDS_FIXING, PASSING, UNSENT, Cause, Channel
 from callout.domain.orders import Progress
+from callout.domain.people import display_number
+from callout.settings import Settings
 from callout.store.bulk import put
 from callout.store.columns import Row
 from callout.store.events import Act, record
-from callout.store.tables import alarms, lanes, recipients
+from callout.store.failover import account_in_use, last_failover
+from callout.store.system_tables import alarms, lanes
+from callout.store.tables import attempts, recipients
 
 log = structlog.get_logger()
 
@@ -35,6 +39,7 @@ class Signal:
     code: int | None
     started_at: datetime
     late: bool
+    account: int
 
 
 def troubled(tx: sa.Connection) -> dict[Channel, Row]:
@@ -44,6 +49,15 @@ def troubled(tx: sa.Connection) -> dict[Channel, Row]:
 
 def down(tx: sa.Connection) -> frozenset[Channel]:
     return frozenset(channel for channel, lane in troubled(tx).items() if lane.down)
+
+
+def alarm_messages(tx: sa.Connection, settings: Settings) -> list[str]:
+    raised = open_alarms(tx)
+    messages = [alarm_words(alarm.cause, alarm.channel) for alarm in raised]
+    both_failing = any(alarm.cause in (*ACCOUNT_WIDE, Cause.UNREACHABLE) for alarm in raised)
+    if settings.second_twilio_from and (failover := last_failover(tx)) and failover.account and not both_failing:
+        messages.append(failover_words(failover.cause, display_number(settings.second_twilio_from)))
+    return messages
 
 
 def open_alarms(tx: sa.Connection) -> list[Row]:
@@ -58,6 +72,10 @@ def probed(tx: sa.Connection, lane: Row, now: datetime) -> None:
 
 def observe(tx: sa.Connection, signals: Sequence[Signal], known: dict[Channel, Row], now: datetime) -> None:
     """`known` is what `troubled` gave earlier in this transaction."""
+    if known or any(signal.cause for signal in signals):
+        # What was sent through the other account says nothing of the lanes as they are now.
+        in_use = account_in_use(tx)
+        signals = [each for each in signals if each.account == in_use or each.channel is Channel.EMAIL]
     for signal in signals:
         lane = known.get(signal.channel)
         if signal.cause in NEEDS_FIXING or signal.cause in PASSING:
@@ -94,7 +112,7 @@ def _strike(tx: sa.Connection, signal: Signal, lane: Row | None, now: datetime) 
     state = {"strikes": strikes, "failing_since": since, "probe_at": probe_at if held else None, "down": is_down}
     put(tx, lanes, channel=signal.channel, cause=signal.cause, seen_late=signal.late, **state)
     if is_down:
-        _raise(tx, signal.cause if serious else Cause.UNREACHABLE, signal, now)
+        _raise(tx, alarm_for(signal.cause), signal, now)
         if not (lane and lane.down):
             _wake_ladders(tx, now)
 
@@ -104,14 +122,28 @@ def _recover(tx: sa.Connection, lane: Row, now: datetime) -> None:
     if not lane.down:
         return
     # The account works, so the other lane is not held for the account's sake either.
-    tx.execute(lanes.delete().where(lanes.c.cause.in_(ACCOUNT_WIDE)))
-    still = {Cause.UNREACHABLE if row.cause in PASSING else row.cause for row in troubled(tx).values() if row.down}
+    if lane.channel in BY_PHONE:
+        tx.execute(lanes.delete().where(lanes.c.cause.in_(ACCOUNT_WIDE)))
+    _reopened(tx, now)
+
+
+def reopen(tx: sa.Connection, channels: Collection[Channel], now: datetime) -> None:
+    """For lanes whose trouble no longer applies, such as on a change of account."""
+    tx.execute(lanes.delete().where(lanes.c.channel.in_(channels)))
+    _reopened(tx, now)
+
+
+def _reopened(tx: sa.Connection, now: datetime) -> None:
+    still = {alarm_for(row.cause) for row in troubled(tx).values() if row.down}
     _clear(tx, alarms.c.cause.not_in(PARTIAL | still), now)
     _wake_ladders(tx, now)
 
 
 def _wake_ladders(tx: sa.Connection, now: datetime) -> None:
-    waiting = sa.and_(recipients.c.progress == Progress.CALLING, ~recipients.c.inform_only)
+    """News that needs no answer is looked at again only while it has not gone."""
+    unsent = sa.select(attempts.c.recipient_id).where(attempts.c.state.in_(UNSENT), attempts.c.due_at.is_not(None))
+    unfinished = sa.or_(~recipients.c.inform_only, recipients.c.id.in_(unsent))
+    waiting = sa.and_(recipients.c.progress == Progress.CALLING, unfinished)
     tx.execute(recipients.update().where(waiting).values(due_at=now))
 
 

@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from callout.store.bulk import put
 from callout.store.columns import Row
-from callout.store.tables import leases
+from callout.store.system_tables import leases
 
 TERM = timedelta(seconds=5)
 _DISPATCHER = "dispatcher"
@@ -30,4 +30,11 @@ def resign(tx: sa.Connection, worker: str) -> None:
 
 
 def dispatcher(tx: sa.Connection, now: datetime) -> Row | None:
-    return tx.execute(sa.select(leases).where(leases.c.name == _DISPATCHER, leases.c.until >= now)).first()
+    """Its lease. Once that has lapsed, the lease of any live worker, which will take over within a second."""
+    live = sa.select(leases).where(leases.c.until >= now)
+    return tx.execute(live.order_by(leases.c.name != _DISPATCHER).limit(1)).first()
+
+
+def live_workers(tx: sa.Connection, now: datetime) -> int:
+    alive = (leases.c.name != _DISPATCHER, leases.c.until.between(now, now + 4 * TERM))
+    return tx.execute(sa.select(sa.func.count()).where(*alive)).scalar_one()

@@ -24,6 +24,7 @@ _STILL_WANTED = (Purpose.ALERT, Purpose.LINK, Purpose.NEWS, Purpose.ROLL_CALL)
 _STAGES = {
     Purpose.APPROVAL: Stage.APPROVAL,
     Purpose.ROLL_CALL: Stage.APPROVAL,
+    Purpose.TEST: Stage.APPROVAL,
     Purpose.NEWS: Stage.ALERT,
     Purpose.ALERT: Stage.ALERT,
     Purpose.LINK: Stage.ALERT,
@@ -79,6 +80,8 @@ def release(tx: sa.Connection, ids: list[int], now: datetime) -> None:
     tx.execute(_RELEASE, {"ids": ids, "until": now + RELEASE_LEASE})
 
 
+# Written out, because SQLAlchemy leaves the table names out of SQLite's RETURNING.
+_ORDER_ID = "(SELECT order_id FROM recipients WHERE recipients.id = attempts.recipient_id)"
 _CLAIM = (
     attempts.update()
     .where(attempts.c.id.in_(_IDS), attempts.c.state == State.RELEASED)
@@ -92,14 +95,16 @@ _CLAIM = (
     )
     .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=sa.bindparam("now"))
     .values(due_at=sa.bindparam("until"))
+    # A test is of one account, whichever is in use.
+    .values(account=sa.case((attempts.c.purpose == Purpose.TEST, attempts.c.account), else_=sa.bindparam("in_use")))
     .returning(*(attempts.c[name] for name in ("id", "channel", "number", "extension", "body", "tries")))
-    .returning(attempts.c.keys_to)
+    .returning(attempts.c.keys_to, attempts.c.account, sa.literal_column(_ORDER_ID).label("order_id"))
 )
 
 
-def claim(tx: sa.Connection, ids: list[int], now: datetime) -> list[Row]:
+def claim(tx: sa.Connection, ids: list[int], now: datetime, account: int = 0) -> list[Row]:
     """Takes those that are still released and still wanted. A second claim of the same ids gets nothing."""
-    values = {"ids": ids, "now": now, "until": now + SEND_LEASE, "fresh": now - _COURTESY_LIFE}
+    values = {"ids": ids, "now": now, "until": now + SEND_LEASE, "fresh": now - _COURTESY_LIFE, "in_use": account}
     claimed = sorted(tx.execute(_CLAIM, values), key=lambda attempt: ids.index(attempt.id))
     if len(claimed) < len(ids):
         _cancel(tx, sa.and_(attempts.c.id.in_(ids), attempts.c.state == State.RELEASED), now)

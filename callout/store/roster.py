@@ -78,14 +78,17 @@ def untextable(tx: sa.Connection, act: Act) -> dict[str, Cause]:
     return {row.number: row.no_texts for row in tx.execute(sa.select(numbers).where(still_so))}
 
 
-def phones_of(tx: sa.Connection, person_ids: Collection[int], act: Act) -> dict[int, Phones]:
+def phones_of(tx: sa.Connection, person_ids: Collection[int], act: Act, *, mail: bool = False) -> dict[int, Phones]:
     """Read afresh for every rung, so that a number corrected during an incident is the one tried."""
     held: dict[int, list[Phone]] = {person_id: [] for person_id in person_ids}
+    emails: dict[int, str] = {}
     for chunk in chunks(held):
+        if mail:
+            emails.update(tx.execute(sa.select(people.c.id, people.c.email).where(people.c.id.in_(chunk))).all())
         for row in tx.execute(sa.select(phones).where(phones.c.person_id.in_(chunk)).order_by(phones.c.id)):
             held[row.person_id].append(Phone(row.number, row.kind, row.extension))
     no_texts = untextable(tx, act)
-    return {person_id: Phones(theirs, no_texts) for person_id, theirs in held.items()}
+    return {person_id: Phones(theirs, no_texts, emails.get(person_id, "")) for person_id, theirs in held.items()}
 
 
 def mark_number(tx: sa.Connection, number: str, no_texts: Cause | None, act: Act) -> None:

@@ -1,4 +1,4 @@
-"""Every table but those of the command record. A change here needs a new migration."""
+"""The tables of people, users, call-outs and reports. A change here needs a new migration."""
 
 import sqlalchemy as sa
 
@@ -30,6 +30,9 @@ people = sa.Table(
     flag("inactive"),
     # Set for someone from another agency, or a walk-in who is not on the roster.
     text("guest_from"),
+    text("email"),
+    # When they were first seen to be inactive, which is when the retention period starts.
+    moment("left_at"),
 )
 
 phones = sa.Table(
@@ -164,6 +167,7 @@ orders = sa.Table(
     count("covered"),
     flag("by_text"),
     flag("by_voice"),
+    flag("by_email"),
     count("call_after_seconds"),
     sa.Column("needed", sa.Integer),
     moment("wave_due_at"),
@@ -285,9 +289,12 @@ attempts = sa.Table(
     ref("draft_id", "drafts", nullable=True),
     sa.Column("purpose", one_of(Purpose), nullable=False),
     sa.Column("channel", one_of(Channel), nullable=False),
+    # The address, for an e-mail.
     sa.Column("number", sa.Text, nullable=False),
     sa.Column("extension", sa.Text),
-    # For a call: what it asks, a line break, and what it says if no key is pressed.
+    # Which of the Twilio accounts it last went through.
+    count("account"),
+    # For a call: what it asks, a line break, and what it says if no key is pressed. An e-mail opens with its subject.
     text("body"),
     # For a call: the webhook that its keys go to.
     text("keys_to"),
@@ -312,6 +319,7 @@ attempts = sa.Table(
     sa.Column("cause", one_of(Cause)),
     sa.Column("error_code", sa.Integer),
     partial_index("ix_attempts_draft", "draft_id", where="draft_id IS NOT NULL"),
+    partial_index("ix_attempts_test", "run", where="purpose = 'test'"),
     sa.Index("ix_attempts_number", "number", "created_at"),
     partial_index("ix_attempts_queue", "channel", "priority", "position", "id", where="state = 'waiting'"),
     partial_index("ix_attempts_due", "state", "due_at", where="due_at IS NOT NULL"),
@@ -441,40 +449,4 @@ events = sa.Table(
     ref("response_id", "responses", nullable=True, index=True),
     sa.Column("detail", sa.JSON, nullable=False),
     sa.Index("ix_events_incident", "incident_id", "id"),
-)
-
-leases = sa.Table(
-    "leases",
-    metadata,
-    sa.Column("name", sa.Text, primary_key=True),
-    text("holder"),
-    moment("until", nullable=False),
-    flag("broker_down"),
-)
-
-# A lane's recent failures. While `probe_at` is set the lane is held, and sends one attempt at a time as a test.
-lanes = sa.Table(
-    "lanes",
-    metadata,
-    sa.Column("channel", one_of(Channel), primary_key=True),
-    count("strikes"),
-    sa.Column("cause", one_of(Cause), nullable=False),
-    moment("failing_since", nullable=False),
-    moment("probe_at"),
-    # The fault shows only in a later callback, so Twilio accepting a text does not prove it fixed.
-    flag("seen_late"),
-    flag("down"),
-)
-
-alarms = sa.Table(
-    "alarms",
-    metadata,
-    key(),
-    sa.Column("cause", one_of(Cause), nullable=False),
-    sa.Column("channel", one_of(Channel), nullable=False),
-    sa.Column("error_code", sa.Integer),
-    moment("raised_at", nullable=False),
-    moment("last_seen_at", nullable=False),
-    moment("cleared_at"),
-    partial_index("ix_alarms_open", "cause", where="cleared_at IS NULL", unique=True),
 )

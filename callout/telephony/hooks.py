@@ -1,6 +1,6 @@
 """Our webhook addresses as Twilio sees them, and the check of its signature on them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from urllib.parse import urlencode
 
@@ -17,9 +17,10 @@ class Hooks:
     settings: Settings
 
     def url(self, path: str, **query: object) -> str:
+        """Empty without a public URL."""
         given = urlencode({name: value for name, value in query.items() if value is not None})
         joint = "" if not given else "&" if "?" in path else "?"
-        return f"{self.settings.public_url}/twilio/{path}{joint}{given}"
+        return self.settings.public_url and f"{self.settings.public_url}/twilio/{path}{joint}{given}"
 
     def status(self, attempt_id: int) -> str:
         """Carries our id, because a callback can arrive before Twilio has told us its own."""
@@ -27,12 +28,15 @@ class Hooks:
 
     def is_signed(self, path_and_query: str, fields: Sequence[tuple[str, str]], signature: str | None) -> bool:
         """The address is rebuilt from the public URL, so a proxy's headers play no part."""
-        token = self.settings.twilio_auth_token.get_secret_value()
         # The SDK would accept an empty token as a key, and raises on a missing signature.
-        if not token or not signature or not signature.isascii():
+        if not self.settings.public_url or not signature or not signature.isascii():
             return False
-        url = self.settings.public_url + path_and_query
-        return bool(RequestValidator(token).validate(url, _Fields(fields), signature))
+        url, tokens = self.settings.public_url + path_and_query, (each.token for each in self.settings.accounts)
+        return any(RequestValidator(token).validate(url, _Fields(fields), signature) for token in tokens if token)
+
+    def sign(self, url: str, fields: Mapping[str, str]) -> str:
+        """As Twilio would, to try the way from the public URL to us."""
+        return str(RequestValidator(self.settings.accounts[0].token).compute_signature(url, fields))
 
 
 class _Fields:

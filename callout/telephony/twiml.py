@@ -14,7 +14,7 @@ _VOICE = {"voice": "Polly.Matthew", "language": "en-US"}
 class Script:
     """Says `ask` while listening for keys, which go to `action`. With no key it says `then` and hangs up.
 
-    Without `digits`, keys are collected until the pound key.
+    Without `digits`, keys are collected until the pound key. Without an `action`, it does not listen.
     """
 
     ask: str = ""
@@ -27,6 +27,10 @@ class Script:
 def render(script: Script) -> str:
     response = VoiceResponse()
     for _ in range(script.times if script.ask else 0):
+        if not script.action:
+            response.say(script.ask, **_VOICE)
+            response.pause(length=2)
+            continue
         wait = 3 if script.digits else 8
         gather = response.gather(action=script.action, method="POST", num_digits=script.digits, timeout=wait)
         gather.say(script.ask, **_VOICE)

@@ -42,14 +42,14 @@ def _has_users(tx: sa.Connection) -> bool:
     return tx.scalar(sa.select(users.c.id).limit(1)) is not None
 
 
-def first_run_link(installation: Installation) -> str | None:
+def first_run_path(installation: Installation) -> str | None:
     """A new link while there are no users. It works for a day, or until the first user is made."""
     token = secrets.token_urlsafe(24)
     with installation.db.write() as tx:
         if _has_users(tx):
             return None
         write_document(tx, f"setup:{digest(token)}", (installation.clock() + _LINK_LASTS).isoformat())
-    return f"{installation.settings.public_url}/setup/{token}"
+    return f"/setup/{token}"
 
 
 def _require_link(tx: sa.Connection, installation: Installation, token: str) -> None:

@@ -7,7 +7,7 @@ import typer
 from pydantic import ValidationError
 
 from callout.domain.errors import CalloutError, Unavailable, explain
-from services.cli import accounts, incident, ordering, people, servers
+from services.cli import accounts, incident, operations, ordering, people, servers
 from services.cli.terminal import note
 
 app = typer.Typer(
@@ -26,7 +26,7 @@ def demo(auto: Annotated[bool, typer.Option("--auto", help="Play a whole recall,
     (story.play if auto else visit.host)()
 
 
-for commands in (servers.app, ordering.app, incident.app):
+for commands in (servers.app, ordering.app, incident.app, operations.app):
     app.add_typer(commands)
 app.add_typer(incident.acts, name="incident")
 app.add_typer(people.roster, name="roster")

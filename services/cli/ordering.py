@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from callout.domain.attempts import Channel
+from callout.domain.attempts import BY_PHONE, Channel
 from callout.domain.errors import Invalid
 from callout.domain.orders import OrderKind
 from callout.domain.times import plain_duration
@@ -46,7 +46,9 @@ def order(
     for_squad: Annotated[list[str] | None, _option("One squad's own, like D.equipment=Rifles.", _WHAT)] = None,
     use_alternate: Annotated[bool, _option("In an update: move to the alternate.", _WHAT, "--use-alternate")] = False,
     priority_squads: Annotated[list[str] | None, _option("Contacted first.", _HOW)] = None,
-    channels: Annotated[list[str] | None, _option("sms, voice, or both (the default).", _HOW)] = None,
+    channels: Annotated[
+        list[str] | None, _option("Any of sms, voice and email. The first two by default.", _HOW)
+    ] = None,
     call_after_seconds: Annotated[int | None, _option("Silence before the phone rings.", _HOW)] = None,
     drill: Annotated[bool, _option("This is an exercise.", _HOW, "--drill")] = False,
     idempotency_key: Annotated[str | None, _option("The same key again sends nothing.", _HOW)] = None,
@@ -73,7 +75,7 @@ def order(
             "squad_instructions": _by_squad(for_squad or []),
             "use_alternate": use_alternate,
             "priority_squads": _split(priority_squads),
-            "channels": _split(channels) or list(Channel),
+            "channels": _split(channels) or list(BY_PHONE),
             "call_after_seconds": call_after_seconds,
             "drill": drill or None,
         }
@@ -138,12 +140,14 @@ def describe(shown: Preview) -> str:
             lines.append(f"  Text, {wording.segments} segment{'s' * (wording.segments > 1)}: {wording.text}")
         if Channel.VOICE in shown.channels:
             lines.append(f"  Call: {wording.speech}")
+        if Channel.EMAIL in shown.channels:
+            lines.append(f"  E-mail, with their private link: {wording.text}")
     for title, people in (("CANNOT BE REACHED", shown.unreachable), ("Skipped", shown.skipped)):
         if people:
             lines += ["", f"{title} ({len(people)})", *(f"  {p.employee_number} {p.name}: {p.reason}" for p in people)]
     silence = plain_duration(timedelta(seconds=shown.call_after_seconds))
     ringing = f" Phones ring after {silence} of silence." if shown.call_after_seconds else " Phones ring at once."
     lines += ["", f"About {plain_duration(timedelta(seconds=shown.estimated_seconds))} to reach everyone."]
-    if len(set(shown.channels)) == 2 and shown.kind is not OrderKind.STAND_DOWN:
+    if set(BY_PHONE) <= set(shown.channels) and shown.kind is not OrderKind.STAND_DOWN:
         lines[-1] += ringing
     return "\n".join(map(plain, [*lines, *(f"WARNING: {warning}" for warning in shown.warnings)]))

@@ -14,8 +14,8 @@ from rich.progress import Progress as ProgressBar
 from callout.domain.errors import Invalid
 from callout.domain.people import display_number
 from callout.domain.squads import SquadPlan
+from callout.environment import load_settings
 from callout.installation import Installation
-from callout.settings import load_settings
 from rosters.changes import Changes, differences
 from rosters.columns import USES
 from rosters.export import as_csv, as_xlsx

@@ -10,18 +10,27 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
+import structlog
 import uvicorn
 import uvloop
 from fastapi import FastAPI
 
 from callout.domain.errors import Invalid, Unavailable
 from callout.installation import Installation
+from services.operations.notifying import Notifier
+from services.operations.retention import apply_retention
+from services.operations.watch import Watch
 from services.roster.number_check import check_on_schedule
 from services.tracker.texts import recover_texts
 from services.web.app import create_app
-from workers.worker import Worker
+from workers.worker import Duty, Worker
+
+log = structlog.get_logger()
+
+_WATCH_SECONDS = 5
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -42,7 +51,9 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
         app,
         log_config=None,
         access_log=False,
-        proxy_headers=False,
+        # These name the client in the audit trail. Addresses and signatures never use them.
+        proxy_headers=bool(installation.settings.trusted_proxies),
+        forwarded_allow_ips=installation.settings.trusted_proxies,
         server_header=False,
         timeout_keep_alive=75,
         timeout_graceful_shutdown=10,
@@ -62,7 +73,32 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
 
 
 def make_worker(installation: Installation, redis_url: str) -> Worker:
-    return Worker(installation, redis_url, recover_texts, check_on_schedule)
+    chores: dict[str, Duty] = {
+        "number check": (partial(check_on_schedule, installation), 60, 60),
+        "retention": (partial(apply_retention, installation), 1, 3600),
+        "notify": (Notifier(installation).run_once, 0.5, 1),
+    }
+    return Worker(installation, redis_url, recover_texts, chores)
+
+
+@contextmanager
+def watching(installation: Installation, *, beats: bool) -> Iterator[None]:
+    watch, stopping = Watch(installation, beats=beats), threading.Event()
+
+    def run() -> None:
+        while not stopping.wait(_WATCH_SECONDS):
+            try:
+                watch.run_once()
+            except Exception:
+                log.exception("the watch failed, and will be tried again")
+
+    thread = threading.Thread(target=run, name="watch", daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        stopping.set()
+        thread.join(2)
 
 
 @contextmanager

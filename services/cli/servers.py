@@ -10,7 +10,7 @@ from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.settings import TO_SEND
-from services.accounts.agency import first_run_link
+from services.accounts.agency import first_run_path
 from services.cli.terminal import note, open_installation
 
 log = structlog.get_logger()
@@ -24,12 +24,15 @@ Port = Annotated[int, typer.Option(min=0, max=65535)]
 
 def _open(*required: str) -> Installation:
     installation = open_installation(*TO_SEND, *required)
-    configure_logging([installation.settings.twilio_auth_token.get_secret_value()])
+    configure_logging(installation.settings.secrets, as_json=installation.settings.log_format == "json")
+    if not installation.settings.public_url:
+        log.warning("there is no public URL, so calls only announce. `callout doctor` says what else is missing")
     return installation
 
 
-def _offer_setup(installation: Installation) -> None:
-    if link := first_run_link(installation):
+def _offer_setup(installation: Installation, port: int) -> None:
+    if path := first_run_path(installation):
+        link = (installation.settings.pages_url or f"http://127.0.0.1:{port}") + path
         note(f"\nThere are no users yet. To set Callout up, open this link. It works once, within a day:\n{link}\n")
 
 
@@ -37,7 +40,7 @@ def _offer_setup(installation: Installation) -> None:
 def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run everything on this machine."""
     installation = _open()
-    from services.cli.processes import listen, only_server, running_worker, until_stopped, web_server
+    from services.cli.processes import listen, only_server, running_worker, until_stopped, watching, web_server
     from services.cli.valkey import EmbeddedValkey
 
     settings, valkey = installation.settings, None
@@ -51,9 +54,10 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
         listener = stack.enter_context(listen(host, port))
         stack.enter_context(running_worker(installation, redis_url))
         stack.enter_context(web_server(installation, listener))
+        stack.enter_context(watching(installation, beats=True))
         log.info("Callout is ready", listening=f"{host}:{listener.getsockname()[1]}", public_url=settings.public_url)
 
-        _offer_setup(installation)
+        _offer_setup(installation, listener.getsockname()[1])
 
         def watch_valkey() -> None:
             # Without it the dispatcher sends by itself, and health says so.
@@ -68,11 +72,11 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run the API and webhooks only. Something must also run `callout worker`."""
     installation = _open()
-    from services.cli.processes import listen, until_stopped, web_server
+    from services.cli.processes import listen, until_stopped, watching, web_server
 
-    with listen(host, port) as listener, web_server(installation, listener):
+    with listen(host, port) as listener, web_server(installation, listener), watching(installation, beats=True):
         log.info("web is ready", listening=f"{host}:{listener.getsockname()[1]}")
-        _offer_setup(installation)
+        _offer_setup(installation, listener.getsockname()[1])
         until_stopped()
 
 
@@ -80,10 +84,11 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 def worker() -> None:
     """Run one send worker. One of the workers also dispatches."""
     installation = _open("redis_url")
-    from services.cli.processes import running_worker, until_stopped
+    from services.cli.processes import running_worker, until_stopped, watching
 
     assert installation.settings.redis_url
-    with running_worker(installation, installation.settings.redis_url.get_secret_value()):
+    redis_url = installation.settings.redis_url.get_secret_value()
+    with running_worker(installation, redis_url), watching(installation, beats=False):
         log.info("worker is ready")
         until_stopped()
 

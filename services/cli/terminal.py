@@ -11,8 +11,8 @@ from rich.console import Console
 from rich.table import Table
 
 from callout.domain.errors import Invalid, TooLarge
+from callout.environment import load_settings
 from callout.installation import STORED, Installation
-from callout.settings import load_settings
 from services.accounts.access import CONSOLE, Actor
 from services.accounts.users import actor_named
 

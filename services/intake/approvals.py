@@ -185,9 +185,9 @@ def _ask(
 ) -> None:
     """A text at once, and each of their phones in turn, three calls in all, until someone decides."""
     request, settings = OrderRequest.model_validate(draft.request), installation.settings
-    link = f"{settings.public_url}/drafts/{draft.id}"
+    link = settings.pages_url and f"{settings.pages_url}/drafts/{draft.id}"
     text = installation.texts(drill=drill).approval(draft.drafted_by, request.description, link, sent=sent)
-    speech = installation.speech(drill=drill).approval(settings.twilio_from, sent=sent)
+    speech = installation.speech(drill=drill).approval(sent=sent)
     phones = phones_of(tx, [user.person_id for user in whom if user.person_id], act)
     for user in (user for user in whom if user.person_id):
         theirs = phones[user.person_id]

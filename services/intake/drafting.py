@@ -52,6 +52,8 @@ def draft_order(tx: sa.Connection, installation: Installation, request: OrderReq
     settings, now = installation.settings, installation.clock()
     settings.require(*TO_ORDER)
     _check_parts(request)
+    if Channel.EMAIL in request.channels and not settings.smtp_host:
+        raise Invalid("E-mail is not set up. An admin must set CALLOUT_SMTP_HOST.", field="channels")
     incident = find_open(tx, request.incident)
     if incident is None and request.kind in FOLLOW_UPS:
         raise Invalid(f'No open incident is called "{request.incident}".', field="incident")

@@ -123,6 +123,7 @@ def _store(
         "covered": len(draft.entries),
         "by_text": Channel.SMS in draft.channels,
         "by_voice": Channel.VOICE in draft.channels,
+        "by_email": Channel.EMAIL in draft.channels,
         "call_after_seconds": draft.call_after_seconds,
         "needed": request.needed,
         "wave_due_at": act.at if request.needed else None,

@@ -8,7 +8,6 @@ import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
 from callout.domain import gsm
-from callout.domain.alarms import alarm_words
 from callout.domain.attempts import Channel
 from callout.domain.ladder import Phones, reason
 from callout.domain.lanes import time_to_reach
@@ -19,13 +18,14 @@ from callout.installation import Installation
 from callout.store import leases
 from callout.store.events import Act
 from callout.store.incidents import is_open
-from callout.store.lanes import open_alarms
+from callout.store.lanes import alarm_messages
 from callout.store.roster import untextable
 from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
 from services.intake.drafting import Draft, draft_order
 from services.intake.entries import Entry
 from services.intake.request import OrderRequest
+from services.tracker.health import self_test_alarm
 
 
 class Listed(BaseModel):
@@ -70,7 +70,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         draft = draft_order(tx, installation, request)
         no_texts = untextable(tx, Act(installation.clock()))
         warnings = _warnings(tx, installation, draft)
-    phones = {entry.person_id: Phones(entry.person.phones, no_texts) for entry in draft.entries}
+    phones = {entry.person_id: Phones(entry.person.phones, no_texts, entry.person.email) for entry in draft.entries}
     wordings = _wordings(installation, draft)
     now = [entry for entry in draft.entries if entry.contacted_now and phones[entry.person_id].usable(draft.channels)]
     texted = [entry for entry in now if Channel.SMS in draft.channels and phones[entry.person_id].to_text()]
@@ -129,7 +129,10 @@ def _wordings(installation: Installation, draft: Draft) -> dict[Notice, Wording]
 
 def _warnings(tx: sa.Connection, installation: Installation, draft: Draft) -> list[str]:
     request = draft.request
-    warnings = [alarm_words(alarm.cause, alarm.channel) for alarm in open_alarms(tx)]
+    warnings = alarm_messages(tx, installation.settings)
+    warnings += self_test_alarm(tx, installation)
+    if Channel.VOICE in draft.channels and not installation.settings.public_url:
+        warnings.append("Calls only announce the order and ask for a text, because Callout has no public URL.")
     if not leases.dispatcher(tx, installation.clock()):
         warnings.append("No worker is running. The order will be stored, and goes out only once one starts.")
     elsewhere = sa.select(incidents.c.name, responses.c.person_id).join(responses).where(is_open)

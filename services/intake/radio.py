@@ -38,7 +38,7 @@ def radio_script(installation: Installation, actor: Actor, incident_id: int) -> 
         elif row.status is not Status.RELEASED:
             groups[replace(notice, addressee="", form=Form.ORDER_UPDATED if notice.change else Form.ORDER)].append(row)
     parts = sorted(((_audience(group, sizes), notice) for notice, group in groups.items()), key=lambda part: part[0])
-    return installation.speech(drill=incident.drill).radio(parts, installation.settings.twilio_from)
+    return installation.speech(drill=incident.drill).radio(parts)
 
 
 def _audience(group: list[Row], sizes: dict[str | None, int]) -> str:

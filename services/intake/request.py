@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
-from callout.domain.attempts import Channel
+from callout.domain.attempts import BY_PHONE, Channel
 from callout.domain.orders import OrderKind
 
 
@@ -54,7 +54,7 @@ class OrderRequest(SquadInstructions):
     use_alternate: StrictBool = Field(False, description="In an update: switch to the alternate assembly point.")
     priority_squads: Labels = Field([], description="Contacted right after the command staff.")
     include_on_leave: StrictBool = False
-    channels: list[Channel] = Field([Channel.SMS, Channel.VOICE], min_length=1, max_length=2)
+    channels: list[Channel] = Field(list(BY_PHONE), min_length=1, max_length=len(Channel))
     call_after_seconds: StrictInt | None = Field(None, ge=0, le=86_400)
     needed: StrictInt | None = Field(None, ge=1, le=50_000, description="A head count to fill, in waves.")
     drill: StrictBool | None = None

@@ -11,7 +11,8 @@ from callout.domain.attempts import PLAIN_CAUSE
 from callout.domain.outlines import SECTIONS, Outline, ReportState
 from callout.domain.pay import ZERO
 from callout.store.columns import Row
-from callout.store.tables import alarms, attachments, improvements, notices, orders
+from callout.store.system_tables import alarms
+from callout.store.tables import attachments, improvements, notices, orders
 from services.reports.call_out_list import list_blocks
 from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
 from services.reports.ics_forms import command_blocks

@@ -8,7 +8,7 @@ from datetime import datetime
 from decimal import Decimal
 from typing import NamedTuple
 
-from callout.domain.attempts import Channel, plain_outcome
+from callout.domain.attempts import NOUNS, plain_outcome
 from callout.domain.pay import ZERO
 from callout.domain.responses import PLAIN_STATUS, Status
 from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
@@ -68,7 +68,7 @@ def _absent(record: Record) -> Iterator[tuple[str, ...]]:
             else "Released" + ", no answer" * (not member.answer)
         )
         tried = "; ".join(
-            f"{each.started_at.astimezone(zone):%H:%M} {'text' if each.channel is Channel.SMS else 'call'}: "
+            f"{each.started_at.astimezone(zone):%H:%M} {NOUNS[each.channel]}: "
             f"{plain_outcome(each.channel, each.state, each.cause)}"
             for each in member.attempts
         )

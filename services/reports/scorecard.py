@@ -78,8 +78,8 @@ def contact_blocks(record: Record) -> list[Block]:
     made = [attempt for member in record.members for attempt in member.attempts if attempt.state is not State.CANCELED]
     tried = (
         (name, len(of), sum(each.state is State.FAILED for each in of), len({each.response_id for each in of}))
-        for channel, name in ((Channel.SMS, "Texts"), (Channel.VOICE, "Calls"))
-        for of in [[each for each in made if each.channel is channel]]
+        for channel, name in ((Channel.SMS, "Texts"), (Channel.VOICE, "Calls"), (Channel.EMAIL, "E-mails"))
+        if (of := [each for each in made if each.channel is channel]) or channel is not Channel.EMAIL
     )
     by_channel = defaultdict(list)
     for member in record.called:

@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict, Invalid, NotFound
-from callout.domain.people import Person, Phone, PhoneKind
+from callout.domain.people import Person, Phone, PhoneKind, is_email
 from callout.domain.squads import SquadPlan
 from callout.installation import Installation
 from callout.store.documents import write_document
@@ -40,6 +40,7 @@ class PersonEntry(BaseModel):
     radio_number: Label = ""
     supervisor: Label = ""
     squad_override: Label = ""
+    email: Label = ""
     teams: Annotated[Line, Field(max_length=500)] = ""
     phones: Annotated[list[tuple[Label, PhoneKind]], Field(max_length=10)] = []
     take_home_car: bool = False
@@ -122,6 +123,8 @@ def _person(entry: PersonEntry, plan: SquadPlan) -> Person:
         phones += numbers.phones
     if entry.leave_from and entry.leave_until and entry.leave_until < entry.leave_from:
         raise Invalid("Leave must end on or after the day that it starts.", field="leave_until")
+    if entry.email and not is_email(entry.email):
+        raise Invalid(f'"{entry.email}" is not an e-mail address.', field="email")
     squad = plan.find(entry.squad_override) if entry.squad_override else None
     if entry.squad_override and not squad:
         raise Invalid("There is no such squad.", field="squad_override")

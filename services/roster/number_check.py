@@ -31,7 +31,7 @@ def check_numbers(
 ) -> tuple[int, datetime]:
     """Those not confirmed lately or who failed, or everyone, or these person ids. Returns how many, and when."""
     actor.require(Right.KEEP_ROSTER)
-    installation.settings.require(*TO_ORDER, "public_url")
+    installation.settings.require(*TO_ORDER)
     with installation.db.read() as tx:
         theirs = [each for each in standings(tx, installation) if actor.sees(each.person.division)]
     doubtful = {Risk.UNCONFIRMED, Risk.FAILED}
@@ -81,12 +81,14 @@ def _ask(
         if not each.person.phones or each.person_id in busy or (each.person_id, each.person.phones[0].number) in asked:
             continue
         phone, name = each.person.phones[0], each.person.name
-        check_id = insert_one(tx, number_checks, person_id=each.person_id, number=phone.number, due_at=due)
         by_text = bool(Phones([phone], no_texts).to_text())
+        if not (by_text or speech.keypad):
+            continue
+        check_id = insert_one(tx, number_checks, person_id=each.person_id, number=phone.number, due_at=due)
         words = (
-            texts.number_check(name, f"{settings.public_url}/contact.vcf")
+            texts.number_check(name, settings.public_url and f"{settings.public_url}/contact.vcf")
             if by_text
-            else speech.number_check(name, settings.twilio_from)
+            else speech.number_check(name)
         )
         attempt = new_text(Purpose.CHECK, phone.number, words, act.at, sender=settings.twilio_from)
         call = {"channel": Channel.VOICE, "units": 1, "keys_to": f"check?check={check_id}"}
@@ -109,6 +111,6 @@ def contact_card(installation: Installation) -> str:
         "VERSION:3.0",
         f"FN:{escaped}",
         f"N:{escaped};;;;",
-        f"TEL;TYPE=CELL:{installation.settings.twilio_from}",
+        *(f"TEL;TYPE=CELL:{account.number}" for account in installation.settings.accounts),
     ]
     return "".join(f"{line}\r\n" for line in [*lines, f"NOTE:{note}", "END:VCARD"])

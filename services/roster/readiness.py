@@ -7,7 +7,7 @@ from enum import StrEnum
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import NEEDS_FIXING, PASSING, PLAIN_CAUSE, Cause, Channel, State
+from callout.domain.attempts import NEEDS_FIXING, NOUNS, PASSING, PLAIN_CAUSE, Cause, State
 from callout.domain.people import Person, Phone, display_number
 from callout.domain.replies.meaning import Meaning
 from callout.domain.responses import Status
@@ -96,7 +96,7 @@ class _Facts:
         self._failed: dict[tuple[int | None, str], tuple[datetime, str]] = {}
         ended = attempts.c.state.in_([State.SENT, State.DONE, State.FAILED])
         newest = sa.select(sa.func.max(attempts.c.id)).where(ended).group_by(attempts.c.number, attempts.c.channel)
-        ours = [*NEEDS_FIXING, *PASSING, Cause.OPTED_OUT]
+        ours = [*NEEDS_FIXING, *PASSING, Cause.OPTED_OUT, Cause.RESTORED]
         for row in tx.execute(
             sa.select(attempts).where(
                 attempts.c.id.in_(newest), attempts.c.state == State.FAILED, attempts.c.cause.not_in(ours)
@@ -104,7 +104,7 @@ class _Facts:
         ):
             self._failed[None, row.number] = (
                 row.finished_at,
-                f"{'text' if row.channel is Channel.SMS else 'call'}: {PLAIN_CAUSE[row.cause]}",
+                f"{NOUNS[row.channel]}: {PLAIN_CAUSE[row.cause]}",
             )
         for row in tx.execute(sa.select(number_checks).where(~number_checks.c.is_right).order_by(number_checks.c.id)):
             self._failed[row.person_id, row.number] = row.answered_at, "whoever has it said that it is a wrong number"

@@ -15,6 +15,14 @@ class Account:
     token: str = "simulator-token"
     sms_url: str = ""
     voice_url: str = ""
+    webhook_method: str = "POST"
+    can_text: bool = True
+    can_call: bool = True
+    status: str = "active"
+    trial: bool = False
+    balance: str = "500.00"
+    # How far Twilio's clock is ahead of ours, in the Date header alone.
+    clock_lead: float = 0
     segments_per_second: float = 0
     calls_per_second: float = 0
     max_concurrent_calls: int = 0

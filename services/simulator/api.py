@@ -4,6 +4,7 @@ import asyncio
 import base64
 from collections.abc import Awaitable, Callable
 from datetime import UTC, datetime
+from email.utils import formatdate
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
@@ -13,6 +14,7 @@ from services.simulator.account import Mishap, Refusal
 from services.simulator.calls import Call, Calls
 from services.simulator.messages import Message, Messages
 from services.simulator.network import Network
+from services.simulator.profile import Profile
 
 Handler = Callable[[web.Request], Awaitable[web.StreamResponse]]
 _HANG_SECONDS = 30
@@ -31,6 +33,7 @@ class Api:
         self.app.router.add_post(f"{root}.json", self._create)
         self.app.router.add_get(f"{root}.json", self._list)
         self.app.router.add_route("*", root + "/{sid}.json", self._one)
+        Profile(network.account, self.app.router)
 
     @web.middleware
     async def _guard(self, request: web.Request, handler: Handler) -> web.StreamResponse:
@@ -50,6 +53,7 @@ class Api:
         finally:
             await asyncio.sleep(account.latency)
             self.in_flight -= 1
+        answer.headers["Date"] = formatdate(self._network.timeline.now() + account.clock_lead, usegmt=True)
         return answer
 
     def _json(self, record: Message | Call) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import base64
 import hashlib
 import hmac
 import ipaddress
+import ssl
 from collections.abc import Mapping
 from urllib.parse import parse_qs, urlsplit
 
@@ -29,6 +30,8 @@ def on_loopback(url: str) -> bool:
 class Webhooks:
     def __init__(self, account: Account) -> None:
         self._account = account
+        # Replaced to trust a proxy's own certificate.
+        self.tls: ssl.SSLContext | bool = True
         self.session = aiohttp.ClientSession(
             timeout=aiohttp.ClientTimeout(sock_read=15, sock_connect=5), connector=aiohttp.TCPConnector(limit=16)
         )
@@ -44,7 +47,8 @@ class Webhooks:
         headers = {"X-Twilio-Signature": sign(self._account.token, url, fields)}
         for _try in range(1 + int(overrides.get("rc", 1))):
             try:
-                async with self.session.post(URL(url, encoded=True), data=fields, headers=headers) as answer:
+                sent = self.session.post(URL(url, encoded=True), data=fields, headers=headers, ssl=self.tls)
+                async with sent as answer:
                     if answer.status < 300:
                         return await answer.text()
                     failure = f"{answer.status // 100}xx"

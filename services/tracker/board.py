@@ -10,7 +10,6 @@ import sqlalchemy as sa
 from pydantic import BaseModel
 
 from callout.domain import strength
-from callout.domain.alarms import alarm_words
 from callout.domain.attempts import Cause
 from callout.domain.orders import Footing, Form, Progress
 from callout.domain.people import Phone, full_name
@@ -18,7 +17,7 @@ from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.incidents import get_incident, in_force
-from callout.store.lanes import open_alarms
+from callout.store.lanes import alarm_messages
 from callout.store.tables import events, notices, numbers, people, phones, recipients, responses, reviews, tours
 from services.accounts.access import Actor, Right
 from services.tracker.follow_up import Review, open_reviews
@@ -133,7 +132,7 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
             tour.response_id for tour in worked if tour.ended_at is None and tour.started_at < too_early
         }
         to_review = open_reviews(tx, installation, incident)
-        alarms = [alarm_words(alarm.cause, alarm.channel) for alarm in open_alarms(tx)]
+        alarms = alarm_messages(tx, installation.settings)
     called = [row for row in rows if row.status]
     return Board(
         as_of=installation.local(now),

@@ -82,7 +82,7 @@ def read_order(
     if standing.let_go and standing.filled:
         return Script(then=f"{speech.opening()} {_SAID[Verdict.NOT_NEEDED]} Goodbye.")
     order = speech.notice(case.notice, case.name) if case.recipient else speech.opening()
-    call_back = speech.call_back(case.notice, installation.settings.twilio_from)
+    call_back = speech.call_back(case.notice)
     heard = case.recipient.id if case.recipient else None
     action = Hooks(installation.settings).url("key", response=case.response.id, heard=heard, attempt=attempt_id)
     if attempt_id is None:

@@ -197,17 +197,24 @@ def find_case(
 ) -> Case:
     actor.require(Right.RECORD)
     get_incident(tx, incident_id)
+    # The board shows the incident's own copy of the number, which the roster may since have changed or erased.
+    on_board = (responses.c.incident_id == incident_id, responses.c.employee_number == employee_number.strip())
+    known = tx.scalars(sa.select(responses.c.id).where(*on_board)).all()
+    case = case_of(tx, known[0] if len(known) == 1 else _by_roster(tx, incident_id, employee_number, add=add), now)
+    actor.on(tx, incident_id).require_sight(case.response.division)
+    return case
+
+
+def _by_roster(tx: sa.Connection, incident_id: int, employee_number: str, *, add: bool) -> int:
     try:
         person_id, person = find_person(tx, employee_number)
     except NotFound as error:
         raise Invalid(error.message, field=error.field) from None
     theirs = sa.select(responses.c.id).where(responses.c.incident_id == incident_id, responses.c.person_id == person_id)
-    response_id = tx.scalar(theirs)
+    response_id: int | None = tx.scalar(theirs)
     if response_id is None and not add:
         raise Conflict(f"{person.name} is not on this incident.", field="employee_number")
-    case = case_of(tx, response_id or insert_one(tx, responses, **new_response(incident_id, person_id, person)), now)
-    actor.on(tx, incident_id).require_sight(case.response.division)
-    return case
+    return response_id or insert_one(tx, responses, **new_response(incident_id, person_id, person))
 
 
 def _tour(tx: sa.Connection, installation: Installation, tour_id: int, case: Case) -> Tour:

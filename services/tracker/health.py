@@ -2,18 +2,27 @@
 
 from typing import Literal
 
+import sqlalchemy as sa
 from pydantic import BaseModel
 
-from callout.domain.alarms import alarm_words
 from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.store import leases
-from callout.store.lanes import open_alarms
+from callout.store.lanes import alarm_messages
+from callout.store.line_tests import last_self_test
 
 
 class Health(BaseModel):
     status: Literal["ok", "degraded", "down"]
     problems: list[str]
+
+
+def self_test_alarm(tx: sa.Connection, installation: Installation) -> list[str]:
+    settings = installation.settings
+    if not (settings.self_test_number and settings.timezone and (last := last_self_test(tx)) and last.problem):
+        return []
+    day = f"{installation.local(last.started_at):%m/%d/%Y}"
+    return [f"The self-test failed on {day}, so a call-out may not get through. {last.problem}"]
 
 
 def health(installation: Installation) -> Health:
@@ -22,7 +31,7 @@ def health(installation: Installation) -> Health:
             # A live lease also shows that the database takes writes: it is renewed every second.
             installation.refresh(tx)
             dispatcher = leases.dispatcher(tx, installation.clock())
-            problems = [alarm_words(alarm.cause, alarm.channel) for alarm in open_alarms(tx)]
+            problems = [*alarm_messages(tx, installation.settings), *self_test_alarm(tx, installation)]
     except Unavailable:
         return Health(status="down", problems=["The database cannot be reached."])
     if dispatcher is None:

@@ -5,7 +5,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from callout.domain.attempts import Channel, Purpose, plain_outcome
+from callout.domain.attempts import NOUNS, Channel, Purpose, plain_outcome
 from callout.domain.people import display_number
 from callout.domain.responses import PLAIN_STATUS
 from callout.installation import Installation
@@ -64,6 +64,6 @@ def _words(attempt: Row) -> str:
 
 def _of_attempt(attempt: Row) -> str:
     unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.ROLL_CALL)
-    kind = "Call" if attempt.channel is Channel.VOICE else "Text" if unprompted else "Text back"
+    kind = "Text back" if attempt.channel is Channel.SMS and not unprompted else NOUNS[attempt.channel].capitalize()
     outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)
     return f"{kind} to {display_number(attempt.number, attempt.extension)}: {outcome}"

@@ -100,7 +100,11 @@ def describe_incident(installation: Installation, actor: Actor, incident_id: int
             .where(posts.c.incident_id == incident_id)
             .order_by(posts.c.id)
         ).all()
-        commanding = sa.select(commands.c.name, people.c.employee_number).outerjoin(people).order_by(commands.c.id)
+        # The incident's own copy of the number outlives the roster's.
+        theirs = sa.and_(responses.c.person_id == people.c.id, responses.c.incident_id == incident_id)
+        number = sa.func.coalesce(responses.c.employee_number, people.c.employee_number).label("employee_number")
+        commanding = sa.select(commands.c.name, number).select_from(commands.outerjoin(people))
+        commanding = commanding.outerjoin(responses, theirs).order_by(commands.c.id)
         commanders = tx.execute(commanding.where(commands.c.incident_id == incident_id, in_command)).all()
         with_alternate = sa.select(notices.c.id).join(orders).where(orders.c.incident_id == incident_id)
         with_alternate = with_alternate.where(notices.c.alternate_assembly_point != "")

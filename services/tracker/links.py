@@ -1,6 +1,5 @@
 """An officer's private page. It needs no account, expires, and answers nothing until a button is pressed."""
 
-import secrets
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -14,11 +13,10 @@ from callout.domain.responses import Status, Verdict
 from callout.installation import Installation
 from callout.store.events import Act, record
 from callout.store.incidents import get_incident, require_open
+from callout.store.links import linked_response, new_link
 from callout.store.roster import phones_of
-from callout.store.tables import links
 from services.accounts.access import Actor
 from services.accounts.guesses import Limit, may_guess
-from services.accounts.passwords import digest
 from services.tracker.answers import apply_answer
 from services.tracker.confirmations import send_back
 from services.tracker.entries import find_case
@@ -40,10 +38,9 @@ class OwnOrder:
 
 
 def text_link(tx: sa.Connection, installation: Installation, case: Case, number: str, label: str = "") -> None:
-    token, settings = secrets.token_urlsafe(16), installation.settings
-    expires_at = installation.clock() + timedelta(hours=settings.link_hours)
-    tx.execute(links.insert(), {"digest": digest(token), "response_id": case.response.id, "expires_at": expires_at})
-    body = installation.texts(drill=case.response.drill, about=label).link(f"{settings.public_url}/o/{token}")
+    link = new_link(tx, installation.settings, case.response.id, installation.clock())
+    texts = installation.texts(drill=case.response.drill, about=label)
+    body = texts.link(link) if link else texts.no_link()
     send_back(tx, installation, number, body, Purpose.LINK, case)
 
 
@@ -53,6 +50,8 @@ def send_link(installation: Installation, actor: Actor, incident_id: int, employ
         act = actor.act(installation.clock())
         case = find_case(tx, actor, incident_id, employee_number, act.at)
         require_open(get_incident(tx, incident_id))
+        if not installation.settings.public_url:
+            raise Conflict("Private links need a public URL, and this installation has none.")
         mobiles = phones_of(tx, [case.response.person_id], act)[case.response.person_id].to_text()
         if not mobiles or case.response.status is None:
             raise Conflict(f"{case.name} has not been called, or has no phone that takes texts.")
@@ -61,9 +60,7 @@ def send_link(installation: Installation, actor: Actor, incident_id: int, employ
 
 
 def _case(tx: sa.Connection, token: str, now: datetime, heard: int | None = None) -> Case:
-    response_id = tx.scalar(
-        sa.select(links.c.response_id).where(links.c.digest == digest(token), links.c.expires_at > now)
-    )
+    response_id = linked_response(tx, token, now)
     case = case_of(tx, response_id, now, heard) if response_id else None
     if case is None or case.response.closed_at:
         raise NotFound("This link has expired. If the call-out is still on, text LINK for a new one.")

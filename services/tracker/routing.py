@@ -31,7 +31,7 @@ class Choice:
 
 def last_word(tx: sa.Connection, number: str, at: datetime) -> Row | None:
     """Our newest text to this number that invites a reply, if it is recent enough to be what a reply is about."""
-    inviting = [Purpose.NOTICE, Purpose.ALERT, Purpose.APPROVAL, Purpose.CLARIFICATION]
+    inviting = [Purpose.NOTICE, Purpose.ALERT, Purpose.APPROVAL, Purpose.CLARIFICATION, Purpose.TEST]
     return tx.execute(
         sa.select(attempts.c.purpose, attempts.c.response_id, attempts.c.started_at)
         .where(attempts.c.number == number, attempts.c.started_at.between(at - _QUESTION_LASTS, at))

@@ -35,7 +35,8 @@ _OPEN_FOR = _RESPONSES.where(
     )
 ).order_by(responses.c.id)
 _ORDERS_FOR = (
-    sa.select(*(column for column in notices.c if column.name not in ("id", "order_id")), recipients, orders.c.by_text)
+    sa.select(*(column for column in notices.c if column.name not in ("id", "order_id")), recipients)
+    .add_columns(orders.c.by_text, orders.c.by_voice)
     .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
     .where(recipients.c.response_id == sa.bindparam("response"))
     .order_by(recipients.c.id)
@@ -94,7 +95,7 @@ def _case(tx: sa.Connection, response: Row, at: datetime, heard_id: int | None =
     reached = [
         row
         for row in tx.execute(_HEARD, {"response": response.id})
-        if (moment := row.started_at if row.channel is Channel.SMS else row.picked_up_at) and moment <= at
+        if (moment := _heard_at(row, given[row.recipient_id])) and moment <= at
     ]
     if heard_id is not None:
         heard = given.get(heard_id, current)
@@ -120,6 +121,14 @@ def _case(tx: sa.Connection, response: Row, at: datetime, heard_id: int | None =
     )
     texted = current is not None and any(r.channel is Channel.SMS and r.recipient_id == current.id for r in reached)
     return Case(response, current, heard, standing, bool(reached or response.answered_at), texted)
+
+
+def _heard_at(attempt: Row, order: Row) -> datetime | None:
+    """An e-mail may lie unread while they answer an older text, so it counts only if the order went no other way."""
+    if attempt.channel is Channel.EMAIL and (order.by_text or order.by_voice):
+        return None
+    moment: datetime | None = attempt.picked_up_at if attempt.channel is Channel.VOICE else attempt.started_at
+    return moment
 
 
 def _is_filled(tx: sa.Connection, order_id: int | None, current: Row | None) -> bool:

@@ -1,10 +1,13 @@
 """Delivery statuses, as Twilio's callbacks bring them."""
 
-from callout.domain.attempts import Report
+from callout.domain.attempts import Purpose, Report
 from callout.installation import Installation
 from callout.store.deliveries import record_reports
+from callout.store.system_tables import line_tests
 
 
 def record_status(installation: Installation, attempt_id: int, report: Report) -> None:
     with installation.db.write() as tx:
-        record_reports(tx, {attempt_id: report}, installation.clock())
+        for attempt in record_reports(tx, {attempt_id: report}, installation.clock()):
+            if attempt.purpose is Purpose.TEST:
+                tx.execute(line_tests.update().where(line_tests.c.id == attempt.run).values(called_back=True))

@@ -4,13 +4,12 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib.metadata import version
 
-from fastapi import FastAPI, Response
+from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
 from callout.installation import Installation
-from callout.telephony.carrier import Carrier
-from services.tracker.health import Health, health
-from services.web import api, api_command, api_reports, webhooks
+from callout.telephony.carrier import connect
+from services.web import api, api_command, api_reports, monitoring, webhooks
 from services.web.failures import handle_errors
 from services.web.headers import SafetyHeaders
 from services.web.limits import SizeLimit
@@ -21,9 +20,10 @@ from services.web.pages.feed import Feed
 def create_app(installation: Installation) -> FastAPI:
     @asynccontextmanager
     async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        app.state.carrier = Carrier(installation.settings)
+        app.state.carriers = connect(installation.settings)
         yield
-        await app.state.carrier.close()
+        for carrier in app.state.carriers:
+            await carrier.close()
 
     # FastAPI's own documentation pages load scripts from outside, so only /openapi.json is served.
     app = FastAPI(
@@ -39,21 +39,14 @@ def create_app(installation: Installation) -> FastAPI:
     # The address of a page to show beside every other. The demo puts its simulated phone there.
     app.state.beside = None
     app.add_middleware(SizeLimit)
-    app.add_middleware(SafetyHeaders, https=installation.settings.public_url.startswith("https:"))
+    app.add_middleware(SafetyHeaders, https=installation.settings.pages_url.startswith("https:"))
     handle_errors(app)
     app.include_router(webhooks.router)
+    app.include_router(monitoring.router)
     app.include_router(api.router)
     app.include_router(api_reports.router)
     app.include_router(api_command.router)
     for router in ROUTERS:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("services.web", "static")]))
-
-    @app.get("/healthz")
-    def healthz(response: Response) -> Health:
-        """200 once orders can be taken and sent, even if degraded. Otherwise 503."""
-        found = health(installation)
-        response.status_code = 503 if found.status == "down" else 200
-        return found
-
     return app

@@ -7,13 +7,14 @@ from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from pydantic import ValidationError
 from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
 
 from callout.domain.errors import CalloutError, Forbidden, Unavailable
 from services.accounts.audit import record_refusal
 from services.web.pages.page import Detour, Page
 from services.web.problems import FieldError, field_errors, problem, status_of
 
-_FOR_PROGRAMS = ("/api/", "/twilio/", "/healthz", "/openapi.json")
+_FOR_PROGRAMS = ("/api/", "/twilio/", "/healthz", "/metrics", "/openapi.json")
 
 
 def _answer(
@@ -51,6 +52,10 @@ def handle_errors(app: FastAPI) -> None:
     @app.exception_handler(HTTPException)
     def unrouted(request: Request, error: HTTPException) -> Response:
         return _answer(request, error.status_code, error.detail, headers=error.headers)
+
+    @app.exception_handler(ClientDisconnect)
+    def abandoned(request: Request, error: ClientDisconnect) -> Response:
+        return problem(400, "The request ended early.")
 
     @app.exception_handler(Exception)
     def broken(request: Request, error: Exception) -> Response:

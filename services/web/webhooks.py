@@ -14,6 +14,8 @@ from callout.telephony.codes import status_report
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import NO_REPLY, Script, render
 from services.intake import by_phone
+from services.operations import line_tests
+from services.operations.public_url import identity
 from services.tracker import calls, phone_in
 from services.tracker.number_checks import check_keyed
 from services.tracker.roll_calls import roll_call_keyed
@@ -74,7 +76,8 @@ def our_call(here: Here, form: Form, attempt: Id, voicemail: bool = False) -> Re
 
 @router.post("/machine", status_code=204)
 async def machine(request: Request, here: Here, form: Form, attempt: Id) -> None:
-    carrier: Carrier = request.app.state.carrier
+    carriers: list[Carrier] = request.app.state.carriers
+    carrier = next((each for each in carriers if each.account.sid == form["AccountSid"]), carriers[0])
     if url := await run_in_threadpool(calls.machine_detected, here, attempt, form["CallSid"], form["AnsweredBy"]):
         try:
             await carrier.redirect(form["CallSid"], url)
@@ -129,6 +132,17 @@ def number_check(here: Here, form: Form, check: Id) -> Response:
 @router.post("/roll-call")
 def roll_call(here: Here, form: Form, person: Id, attempt: Id) -> Response:
     return _say(roll_call_keyed(here, person, attempt, form["CallSid"], form["Digits"]))
+
+
+@router.post("/test")
+def test_key(here: Here, form: Form, attempt: Id) -> Response:
+    return _say(line_tests.key_pressed(here, attempt, form["CallSid"]))
+
+
+@router.post("/probe")
+def probe(here: Here, _: Form) -> Response:
+    """For the doctor, which signs as Twilio does."""
+    return Response(identity(here), media_type="text/plain")
 
 
 @router.post("/employee")

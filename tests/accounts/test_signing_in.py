@@ -6,7 +6,7 @@ import sqlalchemy as sa
 
 from callout.store.tables import sessions, users
 from services.accounts.access import CONSOLE
-from services.accounts.agency import first_run_link
+from services.accounts.agency import first_run_path
 from services.accounts.users import unlock
 
 PASSWORD = "otter lantern gravel quilt"
@@ -206,7 +206,7 @@ def test_the_audit_trail_can_be_searched_and_records_refusals_and_its_own_readin
 
 def test_the_first_run_link_leads_through_agency_admin_and_roster_and_works_once(make_agency):
     agency = make_agency(chief=False, agency_name=None, timezone=None)
-    link, visitor = first_run_link(agency.installation), agency.visitor()
+    link, visitor = first_run_path(agency.installation), agency.visitor()
     assert visitor.opens("/setup/guessed").status == 404
 
     visitor.opens(link)
@@ -217,7 +217,7 @@ def test_the_first_run_link_leads_through_agency_admin_and_roster_and_works_once
     assert "1 added" in visitor.presses("Import").text
     visitor.presses("Add", name="Ann", role="chief", password=PASSWORD)
 
-    assert (agency.visitor().opens(link).status, first_run_link(agency.installation)) == (404, None)
+    assert (agency.visitor().opens(link).status, first_run_path(agency.installation)) == (404, None)
     chief = agency.visitor().signs_in("Ann", PASSWORD).follows("new order")
     chief.presses("Review", incident="Fire", description="Mill fire", squads="all", place="Station 2").presses(
         "Send REAL"

@@ -1,11 +1,12 @@
 import os
 import re
-import shutil
 from pathlib import Path
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
+
+from tests.support.programs import program
 
 SIZES = {"phone": ({"width": 360, "height": 740}, "dark"), "desktop": ({"width": 1280, "height": 900}, "light")}
 expect.set_options(timeout=20_000)
@@ -13,15 +14,10 @@ expect.set_options(timeout=20_000)
 
 @pytest.fixture(scope="module")
 def chromium():
-    program = os.environ.get("CHROMIUM") or next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
-    if not program:
-        why = "Chromium was not found. Install it (apt-get install chromium), or set CHROMIUM to its path."
-        pytest.fail(why) if os.environ.get("CI") else pytest.skip(why)
+    path = os.environ.get("CHROMIUM") or program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(
-            executable_path=program, args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+            executable_path=path, args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
         )
 
 

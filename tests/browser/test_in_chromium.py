@@ -4,7 +4,7 @@ from functools import partial
 from playwright.sync_api import expect
 
 from rosters.sample import sample_roster
-from services.accounts.agency import first_run_link
+from services.accounts.agency import first_run_path
 from services.accounts.users import actor_named
 from services.cli.demo import visit
 from services.cli.demo.agency import sample_agency
@@ -143,6 +143,8 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
             "/admin/users",
             "/admin/users/1?one",
             "/admin/settings",
+            "/admin/check",
+            "/admin/check/tests",
             "/roster/import",
             "/account/password",
         ],
@@ -173,7 +175,8 @@ def test_an_import_asks_about_a_column_and_shows_its_preview(agency, screen):
 
 
 def test_the_first_run_pages_are_as_usable(make_agency, screen):
-    link = first_run_link(make_agency(chief=False, agency_name=None, timezone=None).installation)
+    new = make_agency(chief=False, agency_name=None, timezone=None)
+    link = new.url + first_run_path(new.installation)
 
     screen.check(screen.open(link), "setup agency")
     screen.check(screen.open(f"{link}/admin"), "setup admin")

@@ -15,6 +15,7 @@ ENDINGS = {
     + [(State.FAILED, cause) for cause in (Cause.LANDLINE, Cause.PHONE_OFF, Cause.INVALID_NUMBER)],
     Channel.VOICE: [(State.DONE, cause) for cause in (Cause.NO_ANSWER, Cause.BUSY, Cause.VOICEMAIL, Cause.NO_KEY)]
     + [(State.FAILED, cause) for cause in (Cause.FAILED, Cause.INVALID_NUMBER)],
+    Channel.EMAIL: [(State.DONE, None), (State.FAILED, Cause.BAD_ADDRESS)],
 }
 
 
@@ -26,7 +27,8 @@ def seconds(most):
 def phone_lists(draw):
     kinds = draw(st.lists(st.sampled_from(PhoneKind), max_size=4))
     phones = [Phone(f"+1870555010{n}", kind, draw(st.sampled_from([None, None, "12"]))) for n, kind in enumerate(kinds)]
-    return Phones(phones, {phone.number: Cause.OPTED_OUT for phone in phones if draw(st.integers(0, 4)) == 0})
+    no_texts = {phone.number: Cause.OPTED_OUT for phone in phones if draw(st.integers(0, 4)) == 0}
+    return Phones(phones, no_texts, draw(st.sampled_from(["", "pat@example.gov"])))
 
 
 ladders = st.builds(
@@ -64,7 +66,20 @@ def test_everyone_ends_unreached_with_a_reason_that_names_each_number(phones, la
     _, unreached = climb(phones, ladder, dice)
 
     assert unreached.reason
-    assert all(phone.number[-4:] in unreached.reason for phone in phones.all)
+    assert ("E-mail:" in unreached.reason) == bool(phones.email)
+    if ladder.channels == {Channel.EMAIL}:
+        assert "allowed only e-mail" in unreached.reason
+    else:
+        assert all(phone.number[-4:] in unreached.reason for phone in phones.all)
+
+
+@given(phone_lists(), ladders, st.randoms(use_true_random=False))
+def test_nobody_with_an_address_is_given_up_without_exactly_one_email(phones, ladder, dice):
+    history, _ = climb(phones, ladder, dice)
+
+    assert [attempt.number for attempt in history if attempt.channel is Channel.EMAIL] == [phones.email] * bool(
+        phones.email
+    )
 
 
 @given(phone_lists(), ladders, st.randoms(use_true_random=False))
@@ -82,7 +97,7 @@ def test_texts_go_only_where_they_may_and_get_through_at_most_once_a_round(phone
     history, _ = climb(phones, ladder, dice)
     texts = [attempt for attempt in history if attempt.channel is Channel.SMS]
 
-    assert {attempt.channel for attempt in history} <= ladder.channels
+    assert {attempt.channel for attempt in history} - {Channel.EMAIL} <= ladder.channels
     assert {text.number for text in texts} <= {phone.number for phone in phones.to_text()}
     assert bool(texts) == bool(Channel.SMS in ladder.channels and phones.to_text())
     assert set(Counter(text.round for text in texts if text.state is not State.FAILED).values()) <= {1}
@@ -91,7 +106,8 @@ def test_texts_go_only_where_they_may_and_get_through_at_most_once_a_round(phone
 @given(phone_lists(), ladders, st.randoms(use_true_random=False))
 def test_rounds_keep_their_distance_and_a_good_text_gets_its_silence(phones, ladder, dice):
     history, _ = climb(phones, ladder, dice)
-    rounds = [[attempt for attempt in history if attempt.round == n] for n in range(1, ladder.rounds + 1)]
+    by_phone = [attempt for attempt in history if attempt.channel is not Channel.EMAIL]
+    rounds = [[attempt for attempt in by_phone if attempt.round == n] for n in range(1, ladder.rounds + 1)]
 
     for earlier, later in pairwise(rounds):
         assert not later or later[0].sent_at - earlier[0].sent_at >= ladder.round_gap

@@ -32,6 +32,7 @@ people = st.builds(
     **dict.fromkeys(("first_name", "rank", "division", "shift", "radio_number", "supervisor"), words),
     **dict.fromkeys(("leave_from", "leave_until", "consent_on"), days),
     squad_override=st.none() | st.sampled_from("ABCDEF"),
+    email=st.sampled_from(["", "pat@example.gov", "o'neil+pd@mail.example.com", "-x@example.gov"]),
     take_home_car=st.booleans(),
     inactive=st.booleans(),
     teams=st.lists(st.sampled_from(["SWAT", "Dive team", "k-9", "=x"]), unique=True).map(tuple),
@@ -55,3 +56,9 @@ def test_so_does_a_workbook_and_it_holds_no_formula(roster):
 
     assert read_roster(data, PLAN).people == roster
     assert all(cell.data_type != "f" for row in openpyxl.load_workbook(io.BytesIO(data)).active for cell in row)
+
+
+def test_a_person_whose_cells_read_like_a_header_is_still_a_person():
+    roster = [Person("Name", "First", "Last", "Rank", supervisor="Name")]
+
+    assert read_roster(as_csv(roster), PLAN).people == roster

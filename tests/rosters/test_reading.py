@@ -361,3 +361,29 @@ def test_what_spreadsheets_do_to_numbers_is_undone_or_reported():
         [(2, "Radio"), (3, "Cell")],
         [["8705550101"], []],
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "cells", "address"),
+    [
+        ("E-mail Address", "al@example.gov", "al@example.gov"),
+        ("Email", '"Orr, Al <al@example.gov>"', "al@example.gov"),
+        ("Email", "mailto:al@example.gov; orr@example.com", "al@example.gov"),
+        ("E-mail 1 - Value", "al@example.gov ::: orr@example.com", "al@example.gov"),
+        ("Work Email,Personal Email", "al@example.gov,orr@example.com", "orr@example.com"),
+        ("Email", "N/A", ""),
+        ("Supervisor Email", "boss@example.gov", ""),
+        ("Emergency Contact,Email", "Jo Orr,jo@example.com", ""),
+    ],
+)
+def test_an_email_address_is_read_if_it_is_the_persons_own(header, cells, address):
+    read = read_roster(f"ID,Name,Division,Cell,{header}\n1,Al Orr,CID,870-555-0101,{cells}\n".encode(), PLAN)
+
+    assert ([person.email for person in read.people], read.problems) == ([address], [])
+
+
+def test_a_damaged_email_address_is_named_and_costs_the_person_nothing_else():
+    read = read_roster(b"ID,Name,Division,Cell,Email\n1,Al Orr,CID,870-555-0101,al at example.gov\n", PLAN)
+
+    assert [(person.email, len(person.phones)) for person in read.people] == [("", 1)]
+    assert [(problem.row, problem.column) for problem in read.problems] == [(2, "Email")]

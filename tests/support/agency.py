@@ -15,16 +15,15 @@ import httpx
 import sqlalchemy as sa
 
 from callout.domain import people
-from callout.domain.attempts import State
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store.roster import save_people
-from callout.store.tables import attempts
 from services.accounts.access import CONSOLE, Role
 from services.accounts.sessions import open_session
 from services.accounts.tokens import create_token
 from services.accounts.users import add_user, find_user
 from services.cli.processes import listen, make_worker, web_server
+from services.operations.watch import Watch
 from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.server import Simulator
@@ -36,6 +35,8 @@ from tests.support.visitor import Visitor
 AFTERNOON = datetime(2026, 3, 4, 20, tzinfo=UTC)
 NIGHT = datetime(2026, 3, 4, 9, tzinfo=UTC)
 RECALL = {"incident": "Flood", "description": "Flooding", "report_at": "now", "assembly_point": "Training Room"}
+_UNDER_WAY = sa.text("SELECT id FROM attempts WHERE state IN ('released', 'sending') LIMIT 1")
+SECOND = Account("+18705550199", "AC" + "2" * 32, "second-token")
 
 
 class Clock:
@@ -65,13 +66,19 @@ class Officer:
 
 
 class Agency:
-    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, **settings):
-        self.clock, self._stack = Clock(start), stack
+    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, second=False, **settings):
+        self.clock, self._stack, self.stop = Clock(start), stack, stack.close
         listener = stack.enter_context(listen("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         self.twilio = stack.enter_context(Simulator(Account(**carrier or {}), lambda: self.clock().timestamp()))
         self.twilio.point_at(self.url)
-        self.faults = self.twilio.faults
+        self.faults, self._simulators = self.twilio.faults, [self.twilio]
+        if second:
+            self.second = stack.enter_context(Simulator(replace(SECOND), lambda: self.clock().timestamp()))
+            self.second.point_at(self.url)
+            self._simulators.append(self.second)
+            theirs = settings_for(self.second, self.url).items()
+            settings |= {f"second_{name}": value for name, value in theirs if name.startswith("twilio_")}
         given = {
             name: value for name, value in (settings_for(self.twilio, self.url) | settings).items() if value is not None
         }
@@ -79,6 +86,7 @@ class Agency:
         stack.callback(self.installation.db.close)
         self.worker = make_worker(self.installation, redis_url)
         stack.callback(self.worker.stop)
+        self.watch = Watch(self.installation, beats=True)
         self.app = create_app(self.installation)
         stack.enter_context(web_server(self.installation, listener, self.app))
         self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
@@ -97,6 +105,9 @@ class Agency:
         return Visitor(
             self, self._stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
         )
+
+    def through_second(self, phone):
+        return Phone(self, phone.number, self.second)
 
     def phone(self, number):
         return self._phones.setdefault(number, Phone(self, number))
@@ -126,38 +137,47 @@ class Agency:
         with self.installation.db.read() as tx:
             return tx.execute(query).all()
 
-    def does(self, action):
-        result = self.twilio.run(action)
+    def does(self, action, twilio=None):
+        result = (twilio or self.twilio).run(action)
         self.settle()
         return result
 
+    def pause(self):
+        """Nothing more is dispatched, as when the lanes are backed up."""
+        self._paused = True
+
     @contextmanager
     def paused(self):
-        """Nothing is dispatched inside, as when the lanes are backed up."""
-        self._paused = True
+        self.pause()
         yield
         self._paused = False
         self.settle()
 
     def settle(self):
         """Runs until nothing more can happen without the clock moving or a person acting."""
-        deadline, timeline = time.monotonic() + 60, self.twilio.network.timeline
+        deadline = time.monotonic() + 60
         self.worker.renew()
         busy = True
         while busy:
-            busy = self.twilio.run(timeline.settle())
+            busy = sum(each.run(each.network.timeline.settle()) for each in self._simulators) > 0
             for duty, *_ in () if self._paused else self.worker.duties.values():
                 busy |= duty()
                 while self._sending():
                     busy = True
                     assert time.monotonic() < deadline, "a send never finished"
-                    time.sleep(0.002)
+                    time.sleep(0.006)
             assert time.monotonic() < deadline, "the call-out never came to rest"
-        assert not timeline.failures
+        assert not any(each.network.timeline.failures for each in self._simulators)
+
+    def watches(self, **waiting):
+        """Moves the clock on, and gives the watch its turn, and another once what it began has run its course."""
+        self.wait(**waiting)
+        while self.watch.run_once():
+            self.settle()
+        self.watch.run_once()
 
     def _sending(self):
-        under_way = sa.select(attempts.c.id).where(attempts.c.state.in_([State.RELEASED, State.SENDING]))
-        return self.worker.slots.used or self.rows(under_way.limit(1))
+        return self.worker.slots.used or self.rows(_UNDER_WAY)
 
     def wait(self, seconds=0, *, minutes=0, hours=0, step=None):
         """Moves the clock on, in one jump or by `step` seconds."""

@@ -1,10 +1,12 @@
 """A simulated phone in a test's hand. Every action returns once all that follows from it has happened."""
 
+from functools import partial
+
 
 class Phone:
-    def __init__(self, agency, number):
-        self._agency, self.number = agency, number
-        self.handset = agency.twilio.network.handset(number)
+    def __init__(self, agency, number, twilio=None):
+        self._agency, self.number, self._twilio = agency, number, twilio or agency.twilio
+        self.handset = self._twilio.network.handset(number)
         self._texts_read = self._calls_taken = 0
 
     @property
@@ -26,7 +28,7 @@ class Phone:
     def expect_call(self):
         assert len(self.handset.calls) > self._calls_taken, f"{self.number} has not rung"
         self._calls_taken += 1
-        return Call(self._agency, self.handset.calls[self._calls_taken - 1])
+        return Call(self._agency, self.handset.calls[self._calls_taken - 1], self._twilio)
 
     @property
     def rang(self):
@@ -35,16 +37,17 @@ class Phone:
     def sends(self, body):
         """Returns the texts that came back."""
         self.new_texts()
-        self._agency.does(self._agency.twilio.messages.send_from(self.number, body))
+        self._agency.does(self._twilio.messages.send_from(self.number, body), self._twilio)
         return self.new_texts()
 
     def calls_in(self, **fields):
-        return Call(self._agency, self._agency.does(self._agency.twilio.calls.dial_from(self.number, fields)))
+        line = self._agency.does(self._twilio.calls.dial_from(self.number, fields), self._twilio)
+        return Call(self._agency, line, self._twilio)
 
 
 class Call:
-    def __init__(self, agency, line):
-        self._agency, self.line = agency, line
+    def __init__(self, agency, line, twilio):
+        self._does, self.line = partial(agency.does, twilio=twilio), line
 
     @property
     def heard(self):
@@ -59,25 +62,25 @@ class Call:
         return " ".join(self.line.recorded)
 
     def answers(self, verdict="human"):
-        self._agency.does(self.line.answer(verdict))
+        self._does(self.line.answer(verdict))
         return self
 
     def presses(self, digits):
         self.answers()
-        self._agency.does(self.line.press(digits))
+        self._does(self.line.press(digits))
         return self
 
     def stays_silent(self):
         self.answers()
-        self._agency.does(self.line.stay_silent())
+        self._does(self.line.stay_silent())
         return self
 
     def goes_to_voicemail(self):
-        self._agency.does(self.line.go_to_voicemail())
+        self._does(self.line.go_to_voicemail())
         return self
 
     def rings_out(self, status="no-answer"):
-        self._agency.does(self.line.ring_out(status))
+        self._does(self.line.ring_out(status))
 
     def hangs_up(self):
-        self._agency.does(self.line.hang_up())
+        self._does(self.line.hang_up())

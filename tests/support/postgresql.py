@@ -8,13 +8,16 @@ import tempfile
 import time
 import uuid
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import psycopg
 
+_HASTE = ["-F", "-c", "autovacuum=off", "-c", "full_page_writes=off", "-c", "jit=off"]
+
 
 def _program(name):
-    installed = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
-    found = shutil.which(name) or (installed and str(installed[-1]))
+    versions = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
+    found = shutil.which(name) or (versions and str(versions[-1]))
     assert found, "PostgreSQL's server programs are needed: apt-get install postgresql"
     return found
 
@@ -37,7 +40,7 @@ class PostgreSQL:
         return f"postgresql://callout@/{name}?host={self.folder}"
 
     def start(self):
-        options = ["-k", self.folder, "-c", "listen_addresses=", *([] if self._durable else ["-F"])]
+        options = ["-k", self.folder, "-c", "listen_addresses=", *([] if self._durable else _HASTE)]
         command = [_program("postgres"), "-D", self.folder / "data", *options]
         self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
         deadline = time.monotonic() + 30
@@ -56,9 +59,9 @@ class PostgreSQL:
         with psycopg.connect(self.url(database), autocommit=True) as connection:
             connection.execute(statement)
 
-    def new_database(self):
-        name = f"callout_{uuid.uuid4().hex}"
-        self.execute(f"CREATE DATABASE {name}")
+    def new_database(self, copy_of=None):
+        name, template = f"callout_{uuid.uuid4().hex}", urlsplit(copy_of).path[1:] if copy_of else "template1"
+        self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
         return self.url(name)
 
     def __enter__(self):

@@ -110,6 +110,8 @@ PAGES = {
     **allow(AUTHORITY | {"commander"}, "POST", "/close", under=INCIDENT),
     **allow({"admin"}, "GET", "/admin/users", "/admin/users/{user_id}", "/admin/settings"),
     **allow({"admin"}, "POST", "/admin/users", "/admin/users/{user_id}", "/admin/settings"),
+    **allow({"admin"}, "GET", "", "/tests", under="/admin/check"),
+    **allow({"admin"}, "POST", "/admin/check/webhooks", "/admin/check/tests", "/admin/settings/webhook-secret"),
     **allow({"chief", "admin"}, "GET", "/audit", "/roster/plan"),
     **allow({"chief", "admin"}, "POST", "/roster/plan"),
     **allow(OPEN, "GET", "/contact.vcf"),

@@ -3,7 +3,8 @@
 import pytest
 import sqlalchemy as sa
 
-from callout.store.tables import alarms, attempts
+from callout.store.system_tables import alarms
+from callout.store.tables import attempts
 from callout.telephony import carrier
 from services.simulator.account import Callbacks, Mishap, Refusal
 

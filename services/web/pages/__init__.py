@@ -15,6 +15,7 @@ from services.web.pages import (
     roster,
     roster_import,
     sign_in,
+    system_check,
 )
 
 ROUTERS = [
@@ -34,5 +35,6 @@ ROUTERS = [
         roster,
         roster_import,
         admin,
+        system_check,
     )
 ]

@@ -13,6 +13,7 @@ from services.accounts import audit, two_step, users
 from services.accounts.access import Right, Role
 from services.accounts.agency import save_agency
 from services.accounts.tokens import list_tokens, revoke_tokens
+from services.operations.notifying import signing_secret
 from services.web.context import LARGEST_ID, Id
 from services.web.pages.page import MENDABLE, Page, SignedIn
 
@@ -76,10 +77,15 @@ def change_user(page: SignedIn, user_id: Id) -> Response:
     return page.back("Saved.")
 
 
+def _settings_context(page: Page) -> dict[str, object]:
+    page.actor.require(Right.ADMINISTER)
+    shows_secret = page.here.settings.webhook_url and not page.here.is_fixed("webhook_secret")
+    return {"zones": TIME_ZONES, "secret": signing_secret(page.here, page.actor) if shows_secret else ""}
+
+
 @router.get("/admin/settings")
 def settings_form(page: SignedIn) -> Response:
-    page.actor.require(Right.ADMINISTER)
-    return page.show("settings.html", zones=TIME_ZONES)
+    return page.show("settings.html", **_settings_context(page))
 
 
 @router.post("/admin/settings")
@@ -89,8 +95,14 @@ def save_settings(page: SignedIn) -> Response:
     try:
         save_agency(page.here, page.actor, values)
     except MENDABLE as error:
-        return page.again("settings.html", error, zones=TIME_ZONES)
+        return page.again("settings.html", error, **_settings_context(page))
     return page.go("/admin/settings", "Saved.")
+
+
+@router.post("/admin/settings/webhook-secret")
+def replace_webhook_secret(page: SignedIn) -> Response:
+    signing_secret(page.here, page.actor, anew=True)
+    return page.go("/admin/settings", "The signing secret is new. Give it to the dispatch system.")
 
 
 @router.get("/audit")

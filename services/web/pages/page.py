@@ -2,6 +2,7 @@
 
 import hmac
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 from urllib.parse import quote, unquote, urlencode
 
@@ -10,11 +11,12 @@ from fastapi.responses import HTMLResponse, RedirectResponse
 from pydantic import ValidationError
 from starlette.datastructures import FormData
 
-from callout.domain.errors import CalloutError, Conflict, Forbidden, Invalid, TooFrequent, Unauthenticated
+from callout.domain.errors import CalloutError, Conflict, Forbidden, Invalid, TooFrequent, Unauthenticated, Unavailable
 from callout.installation import Installation
 from services.accounts.access import Actor
 from services.accounts.passwords import digest
 from services.accounts.sessions import Stage, Visit, find_visit, new_cookie
+from services.tracker.health import self_test_alarm
 from services.web.pages.rendering import TEMPLATES
 from services.web.problems import FieldError, field_errors, status_of
 
@@ -32,6 +34,9 @@ _LABELS = {
     "squads": "Who",
     "current": "Current password",
     "pin": "PIN",
+    "email": "E-mail",
+    "alert_emails": "Alert addresses",
+    "webhook_url": "Webhook address",
     "timezone": "Time zone",
     "eta_minutes": "Minutes to arrive",
 }
@@ -52,7 +57,7 @@ class Page:
         self.request, self.form = request, form or FormData()
         self.here: Installation = request.app.state.installation
         self.via = f"page from {request.client.host}" if request.client else "page"
-        self._https = self.here.settings.public_url.startswith("https:")
+        self._https = self.here.settings.pages_url.startswith("https:")
         # Before signing in, the cookie is only something for the CSRF token to be made from.
         self.cookie = request.cookies.get(self._named("callout")) or new_cookie()
         # Not until a post has passed its check: one from another site must not be able to replace the cookie.
@@ -111,6 +116,13 @@ class Page:
         if said:
             response.delete_cookie(self._named("said"), secure=self._https)
         return self._with_cookie(response)
+
+    def self_test_alarm(self) -> list[str]:
+        """Only for those signed in. An error page must still show when the database is away."""
+        if self._visit and self._visit.stage is Stage.SIGNED_IN:
+            with suppress(Unavailable), self.here.db.read() as tx:
+                return self_test_alarm(tx, self.here)
+        return []
 
     def again(self, template: str, error: Exception, /, **context: Any) -> Response:
         """Shows a form again, with what is wrong."""

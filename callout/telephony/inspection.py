@@ -1,0 +1,73 @@
+"""What an account says of itself and its number. Each raises `CarrierError` if it does not say."""
+
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from decimal import Decimal, InvalidOperation
+from email.utils import parsedate_to_datetime
+
+from callout.telephony.carrier import Carrier, CarrierError, ask, records
+
+
+@dataclass(frozen=True)
+class Standing:
+    """`time` is Twilio's own, to the second."""
+
+    active: bool
+    trial: bool
+    time: datetime | None
+
+
+@dataclass(frozen=True)
+class Lane:
+    """What a number does with texts, or with calls. `diverted` means that an application or a trunk takes them."""
+
+    capable: bool
+    url: str
+    method: str
+    diverted: bool
+
+
+@dataclass(frozen=True)
+class Number:
+    sid: str
+    sms: Lane
+    voice: Lane
+
+
+async def standing(carrier: Carrier) -> Standing:
+    account = await ask(carrier.client.api.v2010.accounts(carrier.account.sid).fetch_async())
+    try:
+        time = parsedate_to_datetime(carrier.date_header).replace(tzinfo=UTC)
+    except ValueError:
+        time = None
+    return Standing(account.status == "active", account.type == "Trial", time)
+
+
+async def balance(carrier: Carrier) -> tuple[Decimal, str]:
+    found = await ask(carrier.client.balance.fetch_async())
+    try:
+        return Decimal(str(found.balance)), str(found.currency or "").upper()
+    except InvalidOperation as error:
+        raise CarrierError(error) from error
+
+
+async def number(carrier: Carrier) -> Number | None:
+    """None if the account does not own it."""
+    ours = carrier.account.number
+    listed = records(await ask(carrier.client.incoming_phone_numbers.page_async(phone_number=ours)))
+    # The filter also matches parts of numbers.
+    found = next((each for each in listed if each.phone_number == ours), None)
+    if found is None:
+        return None
+    able = {name.lower(): bool(value) for name, value in (found.capabilities or {}).items()}
+    to_voice = bool(found.voice_application_sid or found.trunk_sid)
+    return Number(
+        found.sid,
+        Lane(able.get("sms", False), found.sms_url or "", found.sms_method or "", bool(found.sms_application_sid)),
+        Lane(able.get("voice", False), found.voice_url or "", found.voice_method or "", to_voice),
+    )
+
+
+async def point_number(carrier: Carrier, number_sid: str, sms_url: str, voice_url: str) -> None:
+    hooks = {"sms_url": sms_url, "sms_method": "POST", "voice_url": voice_url, "voice_method": "POST"}
+    await ask(carrier.client.incoming_phone_numbers(number_sid).update_async(**hooks))

@@ -1,0 +1,1 @@
+"""Keeping an installation working: checks, self-tests, metrics, backups, retention, and news to other systems."""

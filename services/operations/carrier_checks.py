@@ -1,0 +1,176 @@
+"""Checks of each Twilio account: its credentials, standing and balance, its number, and our clock against its."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from dataclasses import dataclass
+from datetime import timedelta
+from decimal import Decimal
+from typing import TypeVar
+
+from callout.domain.errors import Conflict, Unavailable
+from callout.domain.people import display_number
+from callout.domain.times import plain_duration
+from callout.installation import Installation
+from callout.settings import TO_SEND
+from callout.store.events import record
+from callout.telephony import inspection
+from callout.telephony.carrier import Carrier, CarrierError, connect
+from callout.telephony.hooks import Hooks
+from services.accounts.access import Actor, Right
+from services.operations.findings import Finding, ok, problem, warning
+
+Result = TypeVar("Result")
+
+# A generous price for one person in one recall: several texts and a few minutes of calls. It is no quote.
+_DOLLARS_A_PERSON = Decimal("0.15")
+_LEAST_BALANCE = Decimal(10)
+# Polling for replies allows for two minutes, and matching a doubtful send for one.
+_SKEW, _TOO_MUCH_SKEW = timedelta(seconds=10), timedelta(seconds=50)
+_SET_THEM = "Run `callout doctor --set-webhooks`, or press Set the webhooks on the System check page."
+
+
+def _for_each(installation: Installation, work: Callable[[int, Carrier], Awaitable[Result]]) -> list[Result]:
+    async def run() -> list[Result]:
+        carriers = connect(installation.settings)
+        try:
+            results = await asyncio.gather(*(work(*each) for each in enumerate(carriers)), return_exceptions=True)
+        finally:
+            for carrier in carriers:
+                await carrier.close()
+        for result in results:
+            if isinstance(result, BaseException):
+                raise result
+        return [result for result in results if not isinstance(result, BaseException)]
+
+    return asyncio.run(run())
+
+
+def accounts(installation: Installation, people: int) -> list[Finding]:
+    """`people` is how many a full recall would cover."""
+
+    async def check(place: int, carrier: Carrier) -> list[Finding]:
+        return [finding async for finding in _Account(installation, carrier, bool(place), people).findings()]
+
+    return [finding for found in _for_each(installation, check) for finding in found]
+
+
+def set_webhooks(installation: Installation, actor: Actor) -> list[str]:
+    """Points each account's number here. Returns the numbers."""
+    actor.require(Right.ADMINISTER)
+    installation.settings.require(*TO_SEND, "public_url")
+    hooks = Hooks(installation.settings)
+
+    async def point(_: int, carrier: Carrier) -> str:
+        shown = display_number(carrier.account.number)
+        try:
+            if (number := await inspection.number(carrier)) is None:
+                raise Conflict(f"{shown} is not a number of that Twilio account. Check {carrier.account.prefix}FROM.")
+            await inspection.point_number(carrier, number.sid, hooks.url("sms"), hooks.url("voice"))
+        except CarrierError as error:
+            raise Unavailable(f"Twilio did not take the webhooks for {shown} ({error}).") from None
+        return shown
+
+    numbers = _for_each(installation, point)
+    with installation.db.write() as tx:
+        record(tx, actor.act(installation.clock()).event("webhooks.set", to=installation.settings.public_url))
+    return numbers
+
+
+@dataclass
+class _Account:
+    installation: Installation
+    carrier: Carrier
+    is_second: bool
+    people: int
+
+    def _named(self, check: str) -> str:
+        return f"{check}, second account" if self.is_second else check
+
+    async def findings(self) -> AsyncIterator[Finding]:
+        check, prefix = self._named("Twilio"), self.carrier.account.prefix
+        try:
+            standing = await inspection.standing(self.carrier)
+        except CarrierError as error:
+            if error.status in (401, 403, 404):
+                remedy = (
+                    f"Copy {prefix}ACCOUNT_SID and {prefix}AUTH_TOKEN from the Twilio console. An API key will not do."
+                )
+                yield problem(check, "Twilio refuses the credentials, or the account is suspended.", remedy)
+            else:
+                remedy = "Check the internet link, and that the firewall lets this machine make HTTPS requests."
+                yield problem(check, f"Twilio cannot be reached ({error}).", remedy)
+            return
+        now = self.installation.clock()
+        if not standing.active:
+            yield problem(
+                check, "The account is suspended or closed.", "Add funds in the Twilio console, or ask Twilio."
+            )
+        elif standing.trial:
+            said = "This is a trial account. It reaches only verified numbers, and adds its own words to each message."
+            yield problem(check, said, "Upgrade it in the Twilio console.")
+        else:
+            yield ok(check, "The credentials work. The account is active, and is not a trial.")
+        if standing.time and not self.is_second:
+            skew = abs(now - standing.time)
+            said = f"This machine's clock and Twilio's differ by {plain_duration(skew)}."
+            remedy = "Turn on time synchronization: `timedatectl set-ntp true`."
+            level = problem if skew > _TOO_MUCH_SKEW else warning
+            yield level("Clock", said, remedy) if skew > _SKEW else ok("Clock", "It agrees with Twilio's.")
+        yield await self._balance()
+        for finding in await self._number():
+            yield finding
+
+    async def _balance(self) -> Finding:
+        check = self._named("Balance")
+        remedy = "Add funds and turn on auto-recharge in the Twilio console. An account paid by invoice needs neither."
+        try:
+            amount, currency = await inspection.balance(self.carrier)
+        except CarrierError as error:
+            return warning(check, f"Twilio did not give it ({error}).", "Look in the Twilio console.")
+        wanted, said = max(self.people * _DOLLARS_A_PERSON, _LEAST_BALANCE), f"{amount:,.2f} {currency}."
+        if amount < wanted:
+            return warning(check, f"{said} Keep at least {wanted:,.0f} for a full recall.", remedy)
+        return ok(check, said)
+
+    async def _number(self) -> list[Finding]:
+        account, check = self.carrier.account, self._named("Number")
+        shown = display_number(account.number)
+        try:
+            number = await inspection.number(self.carrier)
+        except CarrierError as error:
+            return [warning(check, f"Twilio did not describe {shown} ({error}).", "Run the check again.")]
+        if number is None and not account.number.startswith("+"):
+            return [problem(check, f"{shown} is a short code, which cannot make calls.", "Use a ten-digit number.")]
+        if number is None:
+            return [problem(check, f"{shown} is not one of this account's numbers.", f"Correct {account.prefix}FROM.")]
+        lanes = {"texts": number.sms, "calls": number.voice}
+        if unable := " or ".join(name for name, lane in lanes.items() if not lane.capable):
+            able = problem(check, f"{shown} cannot carry {unable}.", "Buy a number that has both SMS and voice.")
+        else:
+            able = ok(check, f"{shown} carries texts and calls. Only a test text shows that it is registered.")
+        found = [able, self._webhooks(number)]
+        if account.service_sid:
+            said = "A messaging service can override the number's webhook, and its settings are not checked."
+            remedy = "In the service's Integration settings, choose \"Defer to sender's webhook\"."
+            found.append(warning(self._named("Messaging service"), said, remedy))
+        return found
+
+    def _webhooks(self, number: inspection.Number) -> Finding:
+        check, hooks = self._named("Webhooks"), Hooks(self.installation.settings)
+        lanes = {"Texts": (number.sms, hooks.url("sms")), "Calls": (number.voice, hooks.url("voice"))}
+        if not self.installation.settings.public_url:
+            if number.sms.url:
+                said = f"Texts to the number also go to {number.sms.url}, which may answer officers."
+                return warning(check, said, "Empty the number's messaging webhook in the Twilio console.")
+            return ok(check, "None is set for texts, and none is needed without a public URL.")
+        if diverted := [name for name, (lane, _) in lanes.items() if lane.diverted]:
+            said = f"{' and '.join(diverted).capitalize()} to the number go to a TwiML app or a SIP trunk."
+            return problem(check, said, "Configure the number with webhooks in the Twilio console.")
+        wrong = [
+            f"{name} to the number go to {lane.url} by {lane.method}, not to {ours} by POST."
+            if lane.url
+            else f"{name} to the number go nowhere."
+            for name, (lane, ours) in lanes.items()
+            if (lane.url.partition("#")[0], lane.method.upper()) != (ours, "POST")
+        ]
+        return problem(check, " ".join(wrong), _SET_THEM) if wrong else ok(check, "Texts and calls to it come here.")

@@ -1,0 +1,62 @@
+"""Would a call-out work now? Every check, each with its remedy."""
+
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from callout.domain.errors import Invalid, Unavailable
+from callout.installation import Installation
+from callout.settings import PREFIX, TO_SEND
+from services.accounts.access import Actor, Right
+from services.operations import agency_checks, carrier_checks, machine_checks
+from services.operations.findings import Finding, problem, warning
+from services.operations.public_url import public_url
+from services.roster.readiness import standings
+
+
+def examine(installation: Installation, actor: Actor, unknown_names: Iterable[str] = ()) -> list[Finding]:
+    """`unknown_names` are variables that look like settings and are not."""
+    actor.require(Right.ADMINISTER)
+    found = [
+        warning("Settings", f"{name} is not a setting, so it does nothing.", "Correct its spelling, or remove it.")
+        for name in unknown_names
+    ]
+    try:
+        installation.db.migrate()
+        found += machine_checks.database(installation)
+        found += _with_database(installation)
+    except (Invalid, Unavailable) as error:
+        said = error.message.partition(" Try again")[0]
+        remedy = "Check that it is running and has room, and that CALLOUT_DATABASE_URL or CALLOUT_DATA_DIR names it."
+        if isinstance(error, Invalid):
+            said, _, remedy = said.rpartition(". ")
+        found += [problem("Database", f"{said.rstrip('.')}.", remedy), *_twilio(installation, 0)]
+    return found
+
+
+def _twilio(installation: Installation, people: int) -> list[Finding]:
+    if missing := [f"{PREFIX}{name.upper()}" for name in TO_SEND if not getattr(installation.settings, name)]:
+        return [problem("Twilio", f"Not set: {', '.join(missing)}.", "Set them in the environment or in .env.")]
+    return carrier_checks.accounts(installation, people)
+
+
+def _with_database(installation: Installation) -> Iterator[Finding]:
+    with installation.db.read() as tx:
+        installation.refresh(tx)
+        everyone = standings(tx, installation)
+    settings = installation.settings
+    # Each of these may wait out a time-out, so they wait together.
+    with ThreadPoolExecutor() as pool:
+        twilio = pool.submit(_twilio, installation, len(everyone))
+        mail = pool.submit(agency_checks.mail, installation, everyone)
+        can_sign = settings.twilio_auth_token or not settings.public_url
+        way_in = [pool.submit(public_url, installation)] if can_sign else []
+        yield from machine_checks.workers(installation)
+        yield from machine_checks.disk(installation)
+        yield from [*twilio.result(), *(each.result() for each in (*way_in, mail))]
+    with installation.db.read() as tx:
+        yield from agency_checks.agency(tx, installation)
+        yield agency_checks.roster(everyone)
+        yield from [agency_checks.recall_time(tx, installation, everyone)] if everyone else []
+        yield agency_checks.self_test(tx, installation)
+        yield from agency_checks.other_system(tx, installation)
+    yield from machine_checks.backups(installation)

@@ -1,0 +1,104 @@
+"""Erases one former person from the roster, and their numbers and address from everything but approved reports.
+
+Each incident keeps its own copy of their name, employee number and hours: that is the record of duty and pay.
+"""
+
+import json
+import re
+from dataclasses import dataclass
+
+import sqlalchemy as sa
+
+from callout.domain.people import display_number
+from callout.store.bulk import chunks, update_each
+from callout.store.columns import Row
+from callout.store.command_tables import roll_call_people
+from callout.store.tables import (
+    attempts,
+    events,
+    links,
+    number_checks,
+    numbers,
+    people,
+    phones,
+    questions,
+    replies,
+    responses,
+    users,
+)
+
+ERASED = "(erased)"
+# A number also stands in reasons, in texts to supervisors, and in the audit trail.
+_PROSE = (responses.c.reason, roll_call_people.c.reason, attempts.c.body, events.c.actor)
+
+
+@dataclass(frozen=True)
+class Traces:
+    """`contacts` are the numbers and addresses that were theirs alone, and `words` every way of writing those."""
+
+    person: Row
+    contacts: set[str]
+    words: set[str]
+    mentions: list[list[int]]
+    events: list[Row]
+
+
+def find_traces(tx: sa.Connection, person: Row) -> Traces:
+    used = sa.union(
+        sa.select(phones.c.number).where(phones.c.person_id == person.id),
+        sa.select(number_checks.c.number).where(number_checks.c.person_id == person.id),
+        sa.select(attempts.c.number).where(attempts.c.response_id.in_(_responses_of(person))),
+    )
+    contacts = {*tx.scalars(used), person.email} - {"", ERASED}
+    # A phone that someone else still has stays on record, with its opt-out.
+    contacts -= set(
+        tx.scalars(sa.select(phones.c.number).where(phones.c.number.in_(contacts), phones.c.person_id != person.id))
+    )
+    contacts -= set(tx.scalars(sa.select(people.c.email).where(people.c.email.in_(contacts), people.c.id != person.id)))
+    words = {form for contact in contacts for form in (contact, display_number(contact))}
+
+    def holds(text: sa.ColumnElement[str]) -> sa.ColumnElement[bool]:
+        return sa.or_(sa.false(), *(text.contains(word, autoescape=True) for word in words))
+
+    mentions = [list(tx.scalars(sa.select(column.table.c.id).where(holds(column)))) for column in _PROSE]
+    detail, named = sa.cast(events.c.detail, sa.Text), json.dumps(person.employee_number, ensure_ascii=False)
+    edits = sa.and_(events.c.kind == "person.changed", detail.contains(named, autoescape=True))
+    found = tx.execute(sa.select(*events.c["id", "kind", "detail"]).where(sa.or_(edits, holds(detail)))).all()
+    return Traces(person, contacts, words, mentions, list(found))
+
+
+def _responses_of(person: Row) -> sa.Select[int]:
+    return sa.select(responses.c.id).where(responses.c.person_id == person.id)
+
+
+def erase(tx: sa.Connection, traces: Traces) -> None:
+    _take_off_roster(tx, traces.person)
+    for table in (numbers, questions):
+        tx.execute(table.delete().where(table.c.number.in_(traces.contacts)))
+    for table in (attempts, replies):
+        tx.execute(table.update().where(table.c.number.in_(traces.contacts)).values(number=ERASED))
+    for column, ids in zip(_PROSE, traces.mentions, strict=True):
+        for chunk in chunks(ids):
+            for word in traces.words:
+                holding = column.table.update().where(column.table.c.id.in_(chunk))
+                tx.execute(holding.values({column: sa.func.replace(column, word, ERASED)}))
+    pattern, changes = re.compile("|".join(map(re.escape, traces.words)) or "(?!)"), {}
+    for event in traces.events:
+        detail = json.loads(pattern.sub(ERASED, json.dumps(event.detail)))
+        if event.kind == "person.changed" and detail["employee_number"] == traces.person.employee_number:
+            detail["changes"] = [ERASED]
+        changes[event.id] = {"detail": detail}
+    update_each(tx, events, changes)
+
+
+def _take_off_roster(tx: sa.Connection, person: Row) -> None:
+    """A blank row is left for the incidents to point at. Marked as a guest, it is on no roster."""
+    for table in (phones, number_checks):
+        tx.execute(table.delete().where(table.c.person_id == person.id))
+    tx.execute(links.delete().where(links.c.response_id.in_(_responses_of(person))))
+    tx.execute(users.update().where(users.c.person_id == person.id).values(person_id=None))
+    tx.execute(people.update().where(people.c.supervisor == person.employee_number).values(supervisor=""))
+    blank = {column.name: "" for column in people.c if isinstance(column.type, sa.Text) and not column.nullable}
+    blank |= {"employee_number": f"{ERASED} {person.id}", "guest_from": ERASED}
+    unset = {column.name: None for column in people.c if column.nullable and column is not people.c.left_at}
+    tx.execute(people.update().where(people.c.id == person.id).values(**blank, **unset, teams=[], take_home_car=False))

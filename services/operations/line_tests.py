@@ -1,0 +1,190 @@
+"""A test text and call to one number, by the same path as an order: database, dispatcher, broker, worker and Twilio.
+
+On a schedule, and to the number that the admin names, this is the self-test.
+"""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+
+import sqlalchemy as sa
+import structlog
+
+from callout.domain.attempts import NOUNS, OPEN, PLAIN_CAUSE, UNSENT, Cause, Channel, Purpose, State, plain_outcome
+from callout.domain.errors import Conflict, Invalid, TooFrequent
+from callout.installation import Installation
+from callout.settings import TO_ORDER, TO_SEND, full_number
+from callout.store import leases
+from callout.store.bulk import insert_all, insert_one
+from callout.store.columns import Row
+from callout.store.events import Act, record
+from callout.store.line_tests import last_self_test
+from callout.store.outbox import new_text, withdraw
+from callout.store.system_tables import line_tests
+from callout.store.tables import attempts
+from callout.telephony.twiml import Script
+from services.accounts.access import Actor, Right
+from services.operations import carrier_checks, machine_checks
+from services.operations.findings import Level
+from services.tracker.calls import our_call
+
+log = structlog.get_logger()
+
+PATIENCE = timedelta(minutes=3)
+_MOST_AN_HOUR = 10
+_RETEST, _RETEST_HOURS = timedelta(hours=1), range(8, 20)
+# Time for Twilio's callback, when a look-up brought the news first.
+_CALLBACK_WAIT = timedelta(seconds=20)
+# Written out, because neither database uses a partial index for a bound parameter.
+_IS_TEST = attempts.c.purpose == sa.literal_column(f"'{Purpose.TEST}'")
+_unfinished = line_tests.c.finished_at.is_(None)
+
+
+@dataclass(frozen=True)
+class LineTest:
+    """`steps` says what has come of each text and call so far."""
+
+    id: int
+    number: str
+    started_at: datetime
+    finished: bool
+    problem: str
+    steps: list[str]
+
+
+def start_test(installation: Installation, actor: Actor, typed: str) -> int:
+    actor.require(Right.ADMINISTER)
+    installation.settings.require(*TO_ORDER, *TO_SEND)
+    try:
+        number = full_number(typed.strip())
+    except ValueError as error:
+        raise Invalid(f"{error}.", field="number") from None
+    with installation.db.write() as tx:
+        act = actor.act(installation.clock())
+        if not leases.dispatcher(tx, act.at):
+            raise Conflict("No worker is running, so nothing would be sent. Start Callout first.")
+        lately = sa.select(sa.func.count()).where(line_tests.c.started_at > act.at - timedelta(hours=1))
+        if tx.execute(lately).scalar_one() >= _MOST_AN_HOUR:
+            raise TooFrequent(f"There have been {_MOST_AN_HOUR} tests in the last hour. Wait, then try again.")
+        return _start(tx, installation, number, act, call=True)
+
+
+def start_on_schedule(installation: Installation) -> bool:
+    """Whether one was due."""
+    with installation.db.read() as tx:
+        if not _is_due(tx, installation):
+            return False
+    with installation.db.write() as tx:
+        if due := _is_due(tx, installation):
+            settings = installation.settings
+            _start(tx, installation, settings.self_test_number, Act(installation.clock()), call=settings.self_test_call)
+    return due
+
+
+def _is_due(tx: sa.Connection, installation: Installation) -> bool:
+    settings = installation.settings
+    if not (settings.self_test_number and settings.agency_name and settings.timezone):
+        return False
+    if tx.scalar(sa.exists().where(_unfinished, line_tests.c.watched).select()):
+        return False
+    last, now = last_self_test(tx), installation.local(installation.clock())
+    if last and last.problem and now.hour in _RETEST_HOURS and now - last.started_at >= _RETEST:
+        return True
+    # One that was missed is made up for only in the next hours, so that it rings nobody at night.
+    days = (now.date() - installation.local(last.started_at).date()).days if last else settings.self_test_days
+    return abs(days) >= settings.self_test_days and 0 <= now.hour - settings.self_test_hour < 4
+
+
+def _start(tx: sa.Connection, installation: Installation, number: str, act: Act, *, call: bool) -> int:
+    settings = installation.settings
+    test_id = insert_one(tx, line_tests, number=number, watched=number == settings.self_test_number, started_at=act.at)
+    text = new_text(Purpose.TEST, number, installation.texts().line_test(), act.at, sender=settings.twilio_from)
+    text |= {"run": test_id, "keys_to": ""}
+    spoken = {"channel": Channel.VOICE, "body": installation.speech().line_test(), "units": 1, "keys_to": "test"}
+    # A second account that is never tried cannot be relied on. One phone takes one call, so it only texts.
+    made = [text | {"account": place} for place in range(len(settings.accounts))]
+    insert_all(tx, attempts, [*made, *([made[0] | spoken] if call else [])])
+    record(tx, act.event("test.started", test=test_id))
+    return test_id
+
+
+def key_pressed(installation: Installation, attempt_id: int, sid: str) -> Script:
+    with installation.db.write() as tx:
+        our_call(tx, installation, attempt_id, sid, keyed=True, cause=None)
+    return Script(then="Your key was received. Goodbye.")
+
+
+def judge_tests(installation: Installation) -> bool:
+    """Gives its verdict on each test that has run its course. Whether there was one."""
+    with installation.db.read() as tx:
+        running = [(test, _made(tx, test.id)) for test in tx.execute(sa.select(line_tests).where(_unfinished)).all()]
+    now = installation.clock()
+    over = [(test, made) for test, made in running if _is_over(installation, test, made, now)]
+    for test, made in over:
+        problems = [*_problems(installation, test, made), *(_standing_problems(installation) if test.watched else ())]
+        verdict = " ".join(dict.fromkeys(problems))
+        with installation.db.write() as tx:
+            ours = line_tests.update().where(line_tests.c.id == test.id, _unfinished)
+            if tx.execute(ours.values(finished_at=now, problem=verdict)).rowcount:
+                withdraw(tx, sa.and_(_IS_TEST, attempts.c.run == test.id), now)
+                record(tx, Act(now).event("test.failed" if verdict else "test.passed", test=test.id, problem=verdict))
+                (log.error if verdict else log.info)("test finished", test=test.id, problem=verdict)
+    return bool(over)
+
+
+def _made(tx: sa.Connection, test_id: int) -> list[Row]:
+    return list(tx.execute(sa.select(attempts).where(_IS_TEST, attempts.c.run == test_id).order_by(attempts.c.id)))
+
+
+def _is_over(installation: Installation, test: Row, made: list[Row], now: datetime) -> bool:
+    if abs(now - test.started_at) >= PATIENCE:
+        return True
+    if any(attempt.state in OPEN for attempt in made):
+        return False
+    awaited = installation.settings.public_url and not test.called_back and any(attempt.sid for attempt in made)
+    return not awaited or all(now - attempt.finished_at >= _CALLBACK_WAIT for attempt in made)
+
+
+def _label(attempt: Row) -> str:
+    return f"{NOUNS[attempt.channel]}{' from the second account' * attempt.account}"
+
+
+def _problems(installation: Installation, test: Row, made: list[Row]) -> list[str]:
+    """A phone that rings unanswered has been reached. So has one whose carrier never confirms a text."""
+    found = []
+    for attempt in made:
+        queued = attempt.state is State.SENT and attempt.status in ("", "accepted", "scheduled", "queued", "sending")
+        if attempt.state is State.FAILED or (attempt.state in UNSENT and attempt.cause):
+            found.append(f"The {_label(attempt)} failed: {PLAIN_CAUSE[attempt.cause or Cause.FAILED]}.")
+        elif attempt.state in (*UNSENT, State.CANCELED):
+            found.append(f"The {_label(attempt)} was never sent.")
+        elif queued:
+            found.append(f"The {_label(attempt)} never left Twilio's queue.")
+    if installation.settings.public_url and not test.called_back and any(attempt.sid for attempt in made):
+        found.append("Twilio could not reach the public URL, so keys and calls from officers would be lost.")
+    return found
+
+
+def _standing_problems(installation: Installation) -> list[str]:
+    """What a text that gets through does not show, such as where replies would go."""
+    found = [*carrier_checks.accounts(installation, 0), *machine_checks.disk(installation)]
+    return [f"{each.check}: {each.found}" for each in found if each.level is Level.PROBLEM]
+
+
+def recent_tests(installation: Installation, actor: Actor) -> list[LineTest]:
+    """Newest first."""
+    actor.require(Right.ADMINISTER)
+    with installation.db.read() as tx:
+        tests = tx.execute(sa.select(line_tests).order_by(line_tests.c.id.desc()).limit(_MOST_AN_HOUR)).all()
+        return [
+            LineTest(test.id, test.number, test.started_at, bool(test.finished_at), test.problem, _steps(tx, test))
+            for test in tests
+        ]
+
+
+def _steps(tx: sa.Connection, test: Row) -> list[str]:
+    outcomes = (
+        (_label(each), "a key was pressed" if each.keyed else plain_outcome(each.channel, each.state, each.cause))
+        for each in _made(tx, test.id)
+    )
+    steps = [f"{label.capitalize()}: {outcome}." for label, outcome in outcomes]
+    return [*steps, *["Twilio reached the public URL."] * test.called_back]

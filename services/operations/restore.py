@@ -1,0 +1,101 @@
+"""Restores a backup, in one transaction: if anything fails, the database is as it was."""
+
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+import sqlalchemy as sa
+from sqlalchemy import exc
+
+from callout.domain.errors import Conflict, Invalid
+from callout.installation import Installation
+from callout.store import leases, schema
+from callout.store.archive import Archive, Manifest, open_archive, stored_tables
+from callout.store.events import record
+from callout.store.incidents import is_open
+from callout.store.tables import incidents
+from services.accounts.access import Actor, Right
+from services.operations.stilling import still
+
+_WORTH_KEEPING = ("people", "users", "incidents")
+
+
+@dataclass(frozen=True)
+class Restored:
+    """`unreached` is how many were still being called when the backup was made."""
+
+    manifest: Manifest
+    open_incidents: list[str]
+    unreached: int
+
+
+def restore(installation: Installation, actor: Actor, path: Path, *, overwrite: bool = False) -> Restored:
+    actor.require(Right.ADMINISTER)
+    db = installation.db
+    with open_archive(path) as archive, db.write() as tx:
+        act = actor.act(installation.clock())
+        if db.is_sqlite:
+            tx.exec_driver_sql("PRAGMA defer_foreign_keys=ON")
+        _make_room(tx, db.description, act.at, overwrite=overwrite)
+        schema.upgrade(tx, archive.manifest.format)
+        try:
+            _load(tx, archive)
+        except (exc.IntegrityError, exc.DataError, KeyError, TypeError, ValueError) as error:
+            raise Invalid(f"{path} does not hold what its manifest says. Nothing was changed.") from error
+        schema.upgrade(tx)
+        unreached = still(tx, act)
+        record(tx, act.event("backup.restored", file=path.name, made_at=archive.manifest.made_at))
+        still_open = list(tx.scalars(sa.select(incidents.c.name).where(is_open).order_by(incidents.c.id)))
+    return Restored(archive.manifest, still_open, unreached)
+
+
+def _make_room(tx: sa.Connection, where: str, now: datetime, *, overwrite: bool) -> None:
+    found = schema.format_of(tx)
+    # Going back to an older program means clearing away tables that it has never heard of.
+    newer = bool(found and found not in schema.formats())
+    tables = {table.name: table for table in stored_tables(tx, ours_only=not newer)}
+    if (tables or found) and not (found and "leases" in tables):
+        raise Conflict(f"{where} belongs to another program. Give Callout a database of its own.")
+    if found and leases.live_workers(tx, now):
+        raise Conflict("Callout is running on this database. Stop every web and worker process, then restore.")
+    counts = {
+        name: tx.scalar(sa.select(sa.func.count()).select_from(tables[name]))
+        for name in _WORTH_KEEPING
+        if name in tables
+    }
+    if (newer or any(counts.values())) and not overwrite:
+        held = ", ".join(f"{name}: {count:,}" for name, count in counts.items())
+        raise Conflict(f"{where} already holds data ({held}). To replace all of it, add --overwrite.")
+    for table in reversed(tables.values()):
+        table.drop(tx)
+    tx.exec_driver_sql("DROP TABLE IF EXISTS alembic_version")
+
+
+def _load(tx: sa.Connection, archive: Archive) -> None:
+    tables, parts = stored_tables(tx), archive.manifest.tables
+    if {table.name: set(table.c.keys()) for table in tables} != {name: set(parts[name].columns) for name in parts}:
+        raise ValueError
+    on_postgresql = tx.dialect.name == "postgresql"
+    for table in tables:
+        # A row may point at a later row of its own table, so those columns are filled in afterward.
+        inward = [key.parent.name for key in table.foreign_keys if key.column.table is table]
+        pointers: list[tuple[int, str, int]] = []
+        for rows in archive.rows(table):
+            pointers += [(row["id"], name, row[name]) for row in rows for name in inward if row[name] is not None]
+            rows = [(_without_nul(row) if on_postgresql else row) | dict.fromkeys(inward) for row in rows]
+            tx.execute(table.insert(), rows)
+        for row_id, name, target in pointers:
+            tx.execute(table.update().where(table.c.id == row_id).values({name: target}))
+        if tx.scalar(sa.select(sa.func.count()).select_from(table)) != parts[table.name].rows:
+            raise ValueError
+        if on_postgresql and "id" in table.c:
+            following = sa.func.coalesce(sa.func.max(table.c.id), 0) + 1
+            tx.execute(sa.select(sa.func.setval(sa.func.pg_get_serial_sequence(table.name, "id"), following, False)))
+    if not on_postgresql and tx.exec_driver_sql("PRAGMA foreign_key_check").first():
+        raise ValueError
+
+
+def _without_nul(row: dict[str, Any]) -> dict[str, Any]:
+    """SQLite can hold a NUL in text, and PostgreSQL cannot."""
+    return {name: value.replace("\0", "\ufffd") if isinstance(value, str) else value for name, value in row.items()}
