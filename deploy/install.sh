@@ -1,0 +1,72 @@
+#!/bin/sh
+# Installs or upgrades Callout on one Debian or Ubuntu machine. Settings and data that are already there are kept.
+#   sudo deploy/install.sh [https://callout.example.gov]
+set -eu
+umask 022
+cd "$(dirname "$0")"
+address=${1:-}
+settings=/etc/callout/callout.env
+
+fail() { echo "$1" >&2; exit 2; }
+[ "$(id -u)" = 0 ] || fail "Run this with sudo."
+if [ -n "$address" ] && ! printf %s "$address" | grep -Eqx 'https://[A-Za-z0-9.-]+(:[0-9]+)?'; then
+  fail "Give the address like https://callout.example.gov, with nothing after the name."
+fi
+
+apt-get update -qq
+DEBIAN_FRONTEND=noninteractive apt-get install -y -qq python3-venv ${address:+caddy}
+/usr/bin/python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || fail "Callout needs Python 3.11 or later."
+
+id callout >/dev/null 2>&1 || useradd --system --user-group --home-dir /var/lib/callout --shell /usr/sbin/nologin callout
+install -d -o callout -g callout -m 700 /var/lib/callout /var/backups/callout
+install -d -g callout -m 750 /etc/callout /etc/callout/secrets
+if [ ! -e $settings ]; then
+  install -g callout -m 640 .env.example $settings
+  printf '\n# For this machine.\nCALLOUT_DATA_DIR=/var/lib/callout\nCALLOUT_TRUSTED_PROXIES=127.0.0.1\n' >>$settings
+  for name in twilio_auth_token second_twilio_auth_token smtp_password; do
+    [ -e /etc/callout/secrets/$name ] || install -g callout -m 640 /dev/null /etc/callout/secrets/$name
+    echo "CALLOUT_$(echo $name | tr '[:lower:]' '[:upper:]')_FILE=/etc/callout/secrets/$name" >>$settings
+  done
+fi
+
+# The new version is built beside the old, which keeps running until that has worked.
+release=$(mktemp -d /opt/callout-XXXXXX)
+trap 'rm -rf "$release"' EXIT
+chmod 755 "$release"
+/usr/bin/python3 -m venv "$release"
+echo "Installing Callout and its libraries. This takes a minute or two."
+"$release/bin/pip" install --quiet --no-cache-dir --constraint ../constraints.txt ..
+
+if systemctl --quiet is-active callout; then
+  callout backup /var/backups/callout/before-upgrade.zip
+  systemctl stop callout
+  upgrading=yes
+fi
+trap - EXIT
+if [ -L /opt/callout ]; then
+  [ ! -L /opt/callout.previous ] || rm -rf "$(readlink /opt/callout.previous)"
+  mv -T /opt/callout /opt/callout.previous
+fi
+ln -s "$release" /opt/callout
+install -m 755 systemd/callout /usr/local/bin/callout
+install -m 644 systemd/*.service systemd/*.timer /etc/systemd/system
+for unit in callout callout-backup; do
+  install -D -m 644 systemd/sandbox.conf /etc/systemd/system/$unit.service.d/sandbox.conf
+done
+systemctl daemon-reload
+systemctl --quiet enable callout
+systemctl --quiet enable --now callout-backup.timer
+
+if [ -n "$address" ]; then
+  sed -i "s|^CALLOUT_PUBLIC_URL=.*|CALLOUT_PUBLIC_URL=$address|" $settings
+  grep -qs "^$address {" /etc/caddy/callout.caddy || sed "s|{\$CALLOUT_SITE}|$address|" Caddyfile >/etc/caddy/callout.caddy
+  grep -qx 'import callout.caddy' /etc/caddy/Caddyfile || printf '\nimport callout.caddy\n' >>/etc/caddy/Caddyfile
+  systemctl reload-or-restart caddy
+fi
+
+if [ -n "${upgrading:-}" ]; then
+  systemctl start callout
+  echo "Upgraded. Check it with: sudo callout doctor"
+else
+  echo "Installed. Fill in $settings and /etc/callout/secrets, then: sudo systemctl start callout"
+fi
