@@ -45,6 +45,9 @@ _HISTORY = (
     .where(attempts.c.recipient_id.in_(sa.bindparam("ids", expanding=True)))
     .order_by(attempts.c.id)
 )
+_MAILED = sa.select(attempts.c.response_id).where(
+    attempts.c.response_id.in_(sa.bindparam("ids", expanding=True)), attempts.c.channel == Channel.EMAIL
+)
 
 
 def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) -> None:
@@ -52,6 +55,8 @@ def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) 
     due = tx.execute(_DUE, {"now": now}).all()
     act, down = Act(now), lanes.down(tx)
     phones = phones_of(tx, {row.person_id for row in due}, act, mail=bool(settings.smtp_host))
+    # Someone who had one order by e-mail may be relying on it, so gets the later ones that way too.
+    mailed = set(tx.scalars(_MAILED, {"ids": [row.response_id for row in due]})) if settings.smtp_host else set()
     history = defaultdict(list)
     for recipient_id, run, *columns in tx.execute(_HISTORY, {"ids": [row.id for row in due]}):
         history[recipient_id, run].append(Attempt(*columns))
@@ -65,7 +70,7 @@ def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) 
     unreached: list[tuple[Row, str]] = []
     for row in due:
         made, theirs = history[row.id, row.run], phones[row.person_id]
-        outcome = next_steps(made, theirs, _ladder(row, settings), now, down)
+        outcome = next_steps(made, theirs, _ladder(row, settings, mailed=row.response_id in mailed), now, down)
         changes[row.id] = {"due_at": outcome.until if isinstance(outcome, Wait) else None}
         if isinstance(outcome, Unreached):
             unreached.append((row, outcome.reason))
@@ -106,8 +111,8 @@ def _matters(row: Row) -> bool:
     )
 
 
-def _ladder(row: Row, settings: Settings) -> Ladder:
-    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice, Channel.EMAIL: row.by_email}
+def _ladder(row: Row, settings: Settings, *, mailed: bool) -> Ladder:
+    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice, Channel.EMAIL: row.by_email or mailed}
     return Ladder(
         channels=frozenset(channel for channel, wanted in allowed.items() if wanted),
         call_after=timedelta(seconds=row.call_after_seconds),

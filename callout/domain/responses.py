@@ -20,6 +20,7 @@ class Status(StrEnum):
 SILENT = (Status.PENDING, Status.UNREACHED)
 AVAILABLE = (Status.COMING, Status.STANDING_BY, Status.ON_DUTY)
 DECLINED_NEXT = "Unable for the next tour."
+LOST_IN_RESTORE = "No answer was on record when Callout was restored from a backup."
 NOT_NEEDED = "Not needed: the order was filled."
 
 PLAIN_STATUS = {

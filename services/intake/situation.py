@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import Purpose, State
 from callout.domain.orders import Footing, Notice, Progress
-from callout.domain.responses import Status
+from callout.domain.responses import LOST_IN_RESTORE, Status
 from callout.store.incidents import notices_on
 from callout.store.tables import attempts, recipients, responses, tours
 
@@ -43,10 +43,12 @@ def places_on(tx: sa.Connection, incident_id: int) -> dict[int, Place]:
     contacted = sa.exists().where(
         attempts.c.response_id == responses.c.id, attempts.c.purpose == Purpose.NOTICE, reached
     )
+    # So does an order that may have gone after the backup was made.
+    contacted_or_lost = sa.or_(contacted, responses.c.reason == LOST_IN_RESTORE)
     here = responses.c.incident_id == incident_id
     places = {
         row.person_id: Place(row.id, row.squad, row.status, row.quota_order_id, bool(row.contacted or row.answered_at))
-        for row in tx.execute(sa.select(responses, contacted.label("contacted")).where(here))
+        for row in tx.execute(sa.select(responses, contacted_or_lost.label("contacted")).where(here))
     }
     notices = notices_on(tx, incident_id)
     live = sa.select(responses.c.person_id, recipients.c.progress, recipients.c.notice_id).join(recipients)

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import QUEUED, Cause, Channel, State
 from callout.domain.orders import DraftState, Progress
-from callout.domain.responses import Status
+from callout.domain.responses import LOST_IN_RESTORE, Status
 from callout.store import failover
 from callout.store.bulk import chunks
 from callout.store.command_tables import roll_call_people
@@ -17,7 +17,6 @@ from services.operations.notifying import POSITION
 from services.operations.public_url import IDENTITY
 from services.operations.watch import ALERTED
 
-_REASON = "No answer was on record when Callout was restored from a backup."
 _NOT_CALLED = "Was in reserve when Callout was restored from a backup."
 # Replies since the backup may answer orders that it does not hold, so polling starts afresh.
 _FORGOTTEN = (*POLLED_TO, failover.DOCUMENT, POSITION, IDENTITY, ALERTED)
@@ -28,7 +27,9 @@ def still(tx: sa.Connection, act: Act) -> int:
     unreached = _end_ladders(tx, act)
     _end_attempts(tx, act)
     tx.execute(
-        roll_call_people.update().where(roll_call_people.c.due_at.is_not(None)).values(due_at=None, reason=_REASON)
+        roll_call_people.update()
+        .where(roll_call_people.c.due_at.is_not(None))
+        .values(due_at=None, reason=LOST_IN_RESTORE)
     )
     waiting = drafts.update().where(drafts.c.state == DraftState.WAITING)
     tx.execute(waiting.values(state=DraftState.WITHDRAWN, decided_by="a restore"))
@@ -53,11 +54,11 @@ def _end_ladders(tx: sa.Connection, act: Act) -> int:
     ).all()
     for chunk in chunks(rows):
         ours = responses.update().where(responses.c.id.in_([row.response_id for row in chunk]))
-        tx.execute(ours.values(reason=_REASON))
+        tx.execute(ours.values(reason=LOST_IN_RESTORE))
         tx.execute(ours.where(responses.c.status == Status.PENDING).values(status=Status.UNREACHED))
         given_up = recipients.update().where(recipients.c.id.in_([row.id for row in chunk]))
         tx.execute(given_up.values(progress=Progress.UNREACHED))
-    record_all(tx, (act.event("unreached", row.incident_id, row.response_id, reason=_REASON) for row in rows))
+    record_all(tx, (act.event("unreached", row.incident_id, row.response_id, reason=LOST_IN_RESTORE) for row in rows))
     timed = sa.or_(recipients.c.due_at.is_not(None), recipients.c.alert_due_at.is_not(None))
     tx.execute(recipients.update().where(timed).values(due_at=None, alert_due_at=None))
     # Otherwise the next NO would send the old order to someone in reserve.

@@ -81,8 +81,11 @@ def test_a_backup_made_while_running_restores_whole_and_sends_nothing_stale(
     again.phone("+18705550103").sends("NO")
     again.wait(hours=1, step=600)
     assert (again.sent("sms"), again.sent("voice")) == (["+18705550103"], [])
+    # In the backup nothing had gone to this one yet, but it may well have since.
+    flood.stand_down()
+    again.phone("+18705550101").expect_text("STAND DOWN")
     chief.recalls("C")
-    again.phone("+18705550105").expect_text("RECALL")
+    assert "RECALL" in again.phone("+18705550105").texts[-1]
 
 
 def test_a_backup_sees_one_moment_while_others_write(agency, tmp_path):

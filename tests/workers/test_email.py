@@ -61,6 +61,21 @@ def test_with_twilio_down_everyone_with_an_address_is_emailed_and_so_is_the_stan
     assert "STAND DOWN" in mail.to(PAT)[1]["Subject"] and "Do not report" in mail.to(PAT)[1].get_content()
 
 
+def test_someone_who_had_the_order_by_email_has_what_follows_by_email_too(agency, mail):
+    agency.person(email=PAT), agency.person(mobile=False, email="lee@example.gov")
+    recall = agency.chief.recalls(channels=ALL)
+
+    recall.update()
+    recall.stand_down()
+
+    for address in (PAT, "lee@example.gov"):
+        assert [message["Subject"].split()[2].strip(":") for message in mail.to(address)] == [
+            "RECALL",
+            "RECALL",
+            "STAND",
+        ]
+
+
 def test_a_stand_down_that_twilio_fails_on_goes_by_email(agency, mail):
     officer = agency.person(email=PAT)
     recall = agency.chief.recalls()
