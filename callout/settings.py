@@ -330,7 +330,7 @@ def full_number(value: str) -> str:
     except phonenumbers.NumberParseException:
         number = None
     if not number or phonenumbers.is_possible_number_with_reason(number) != 0:
-        raise ValueError(f'"{value}" is not a phone number. Write it like +18705550100')
+        raise ValueError(f'"{value}" is not a phone number. Write it like 870-555-0100')
     return phonenumbers.format_number(number, phonenumbers.PhoneNumberFormat.E164)
 
 

@@ -38,9 +38,17 @@ echo "Installing Callout and its libraries. This takes a minute or two."
 "$release/bin/pip" install --quiet --no-cache-dir --constraint ../constraints.txt ..
 
 if systemctl --quiet is-active callout; then
-  callout backup /var/backups/callout/before-upgrade.zip
+  if callout incident list 2>/dev/null | grep -q ' open *$'; then
+    fail "An incident is open, so nothing was changed. Close it, or stop Callout, and run this again."
+  fi
   systemctl stop callout
   upgrading=yes
+fi
+if [ -x /usr/local/bin/callout ] && [ -s /var/lib/callout/callout.db ] || [ -n "${upgrading:-}" ]; then
+  if ! callout backup /var/backups/callout/before-upgrade.zip; then
+    [ -z "${upgrading:-}" ] || systemctl start callout
+    fail "The backup failed, so nothing was changed."
+  fi
 fi
 trap - EXIT
 if [ -L /opt/callout ]; then
@@ -67,6 +75,8 @@ fi
 if [ -n "${upgrading:-}" ]; then
   systemctl start callout
   echo "Upgraded. Check it with: sudo callout doctor"
+elif [ -s /var/lib/callout/callout.db ]; then
+  echo "Upgraded. Start it with: sudo systemctl start callout"
 else
   echo "Installed. Fill in $settings and /etc/callout/secrets, then: sudo systemctl start callout"
 fi

@@ -132,6 +132,9 @@ class Texts:
     def nothing_open(self) -> str:
         return self._text("There is no call-out for you right now", f"Questions: {self.questions_to}")
 
+    def over(self) -> str:
+        return self.not_recorded("The call-out is over. If you came in, give a supervisor your hours")
+
     def unreached(self, people: Sequence[str]) -> str:
         """To a supervisor. Each of `people` is a name with a number to try."""
         more = len(people) - _ALERT_NAMES

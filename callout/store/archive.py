@@ -19,6 +19,7 @@ import sqlalchemy as sa
 from pydantic import AwareDatetime, BaseModel, ValidationError
 
 from callout.domain.errors import Invalid
+from callout.files import cannot
 from callout.store import schema
 
 _MANIFEST, _KIND, _LAYOUT = "manifest.json", "callout-backup", 1
@@ -126,7 +127,7 @@ def open_archive(path: Path) -> Iterator[Archive]:
     try:
         source = path.open("rb")
     except OSError as error:
-        raise Invalid(f"Cannot read {path}: {error.strerror}.") from None
+        raise cannot(f"read {path}", error) from None
     with source:
         try:
             file = zipfile.ZipFile(source)

@@ -6,12 +6,14 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from callout.domain.attempts import Purpose
+from callout.domain.orders import Footing
 from callout.domain.organization import LASTING
 from callout.domain.people import full_name
 from callout.store.bulk import chunks
 from callout.store.command_tables import commands, equipment, holdings, log_entries, roll_call_people, roll_calls
+from callout.store.incidents import news_on_its_way
 from callout.store.outbox import withdraw
-from callout.store.tables import attempts, responses, tours
+from callout.store.tables import attempts, notices, orders, recipients, responses, tours
 
 in_command = sa.and_(commands.c.began_at.is_not(None), commands.c.ended_at.is_(None))
 offered = sa.and_(commands.c.began_at.is_(None), commands.c.ended_at.is_(None))
@@ -46,7 +48,13 @@ def loose_ends(tx: sa.Connection, incident_id: int) -> list[str]:
         log_entries.c.incident_id == incident_id, log_entries.c.kind.in_(LASTING), log_entries.c.ended_at.is_(None)
     )
     waiting = sa.select(commands.c.name).where(commands.c.incident_id == incident_id, offered)
+    standing_down = sa.select(sa.func.count()).select_from(
+        recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id)
+    )
+    standing_down = standing_down.where(orders.c.incident_id == incident_id, notices.c.footing == Footing.STOOD_DOWN)
+    untold = tx.scalar(standing_down.where(news_on_its_way))
     return [
+        *[f"The stand-down is still on its way to {untold}, who may yet come in"] * bool(untold),
         *(f"{full_name(*row)} has not answered the roll call" for row in tx.execute(silent)),
         *(f"{name} has not acknowledged command" for name in tx.scalars(waiting)),
         *(f"{row.kind.capitalize()} not ended: {row.text}" for row in tx.execute(lasting.order_by(log_entries.c.id))),

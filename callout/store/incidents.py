@@ -6,6 +6,7 @@ from typing import Any
 
 import sqlalchemy as sa
 
+from callout.domain.attempts import UNSENT, State
 from callout.domain.errors import Conflict, NotFound
 from callout.domain.orders import IN_FORCE, Instructions, Notice, Progress
 from callout.domain.people import Person
@@ -32,6 +33,13 @@ _COPIED = (
 is_open = incidents.c.closed_at.is_(None)
 in_force = sa.and_(recipients.c.response_id == responses.c.id, recipients.c.progress.in_(IN_FORCE))
 in_reserve = sa.and_(recipients.c.response_id == responses.c.id, recipients.c.progress == Progress.RESERVE)
+_theirs = attempts.c.recipient_id == recipients.c.id
+# News that needs no answer stays in the calling state for good, whether it has gone or was never meant to.
+news_on_its_way = sa.and_(
+    recipients.c.progress == Progress.CALLING,
+    ~sa.exists().where(_theirs, attempts.c.state.in_([State.SENT, State.DONE])),
+    sa.or_(recipients.c.due_at.is_not(None), sa.exists().where(_theirs, attempts.c.state.in_(UNSENT))),
+)
 
 
 def get_incident(tx: sa.Connection, incident_id: int) -> Row:

@@ -42,7 +42,10 @@ def load_people(tx: sa.Connection, ids: Collection[int] | None = None) -> dict[i
 def find_person(tx: sa.Connection, employee_number: str) -> tuple[int, Person]:
     person_id = tx.scalar(sa.select(people.c.id).where(people.c.employee_number == employee_number.strip()))
     if person_id is None:
-        raise NotFound(f'Nobody on the roster has the number "{employee_number}".', field="employee_number")
+        alike = sa.func.ltrim(people.c.employee_number, "0") == employee_number.strip().lstrip("0")
+        meant = tx.scalar(sa.select(people.c.employee_number).where(alike, ~people.c.inactive).limit(1))
+        hint = f' Did you mean "{meant}"?' if meant else ""
+        raise NotFound(f'Nobody on the roster has the number "{employee_number}".{hint}', field="employee_number")
     return person_id, load_people(tx, [person_id])[person_id]
 
 

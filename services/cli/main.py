@@ -7,6 +7,7 @@ import typer
 from pydantic import ValidationError
 
 from callout.domain.errors import CalloutError, Unavailable, explain
+from callout.files import cannot
 from services.cli import accounts, incident, operations, ordering, people, servers
 from services.cli.terminal import note
 
@@ -40,6 +41,9 @@ def main(arguments: list[str] | None = None) -> None:
         app(arguments, prog_name="callout")
     except ValidationError as error:
         note("\n".join(f"{'.'.join(map(str, found['loc']))}: {explain(found)}" for found in error.errors()))
+        sys.exit(2)
+    except PermissionError as error:
+        note(str(cannot(f"use {error.filename}", error)))
         sys.exit(2)
     except CalloutError as error:
         note(str(error))

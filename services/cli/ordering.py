@@ -141,7 +141,7 @@ def describe(shown: Preview) -> str:
         if Channel.VOICE in shown.channels:
             lines.append(f"  Call: {wording.speech}")
         if Channel.EMAIL in shown.channels:
-            lines.append(f"  E-mail, with their private link: {wording.text}")
+            lines.append(f"  E-mail: {wording.email}")
     for title, people in (("CANNOT BE REACHED", shown.unreachable), ("Skipped", shown.skipped)):
         if people:
             lines += ["", f"{title} ({len(people)})", *(f"  {p.employee_number} {p.name}: {p.reason}" for p in people)]

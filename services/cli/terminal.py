@@ -10,8 +10,9 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from callout.domain.errors import Invalid, TooLarge
+from callout.domain.errors import TooLarge
 from callout.environment import load_settings
+from callout.files import cannot
 from callout.installation import STORED, Installation
 from services.accounts.access import CONSOLE, Actor
 from services.accounts.users import actor_named
@@ -64,7 +65,7 @@ def read_file(path: Path, most: int) -> bytes:
         with path.open("rb") as file:
             data = file.read(most + 1)
     except OSError as error:
-        raise Invalid(f"Cannot read {path}: {error.strerror}.") from None
+        raise cannot(f"read {path}", error) from None
     if len(data) > most:
         raise TooLarge(f"{path} is larger than {most // 2**20} MB.")
     return data
@@ -78,7 +79,7 @@ def write_file(path: Path | None, data: bytes) -> None:
     try:
         path.write_bytes(data)
     except OSError as error:
-        raise Invalid(f"Cannot write {path}: {error.strerror}.") from None
+        raise cannot(f"write {path}", error) from None
 
 
 def read_secret(prompt: str, from_stdin: bool) -> str | None:

@@ -83,7 +83,7 @@ def read_log(tx: sa.Connection, installation: Installation, incident_id: int) ->
         run = [line for line, _ in group]
         if what:
             names = ", ".join(line.text for line in run) if len(run) <= _MOST_NAMES else f"{len(run)} people"
-            until = f", until {installation.local(run[-1].at):%m/%d %H:%M}" * (len(run) > 1)
+            until = f" (the last at {installation.local(run[-1].at):%m/%d %H:%M})" * (len(run) > 1)
             run = [Line(at=run[0].at, text=f"{what}{until}: {names}.")]
         merged += run
     return [line.model_copy(update={"at": installation.local(line.at)}) for line in merged]

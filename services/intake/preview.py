@@ -12,7 +12,7 @@ from callout.domain.attempts import Channel
 from callout.domain.ladder import Phones, reason
 from callout.domain.lanes import time_to_reach
 from callout.domain.orders import Footing, Notice, OrderKind
-from callout.domain.people import Person
+from callout.domain.people import Person, display_number
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store import leases
@@ -42,6 +42,7 @@ class Wording(BaseModel):
     text: str
     segments: int
     speech: str
+    email: str = Field("", description="The subject, a line break, and the body, if the order asks for e-mail.")
     gist: str = Field("", exclude=True)
 
 
@@ -87,7 +88,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         by_squad=dict(sorted(Counter(entry.person.squad or "none" for entry in draft.entries).items())),
         people=[_listed(entry.person) for entry in draft.entries],
         unreachable=[
-            _listed(entry.person, reason([], phones[entry.person_id], draft.channels))
+            _listed(entry.person, _why_not(installation, phones[entry.person_id], draft))
             for entry in draft.entries
             if not phones[entry.person_id].usable(draft.channels)
         ],
@@ -103,6 +104,11 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
     )
 
 
+def _why_not(installation: Installation, phones: Phones, draft: Draft) -> str:
+    mailed = installation.settings.smtp_host and phones.email
+    return reason([], phones, draft.channels) + " Gets only an e-mail." * bool(mailed)
+
+
 def _listed(person: Person, why: str = "") -> Listed:
     return Listed(employee_number=person.employee_number, name=person.name, squad=person.squad, reason=why)
 
@@ -112,7 +118,8 @@ def _wordings(installation: Installation, draft: Draft) -> dict[Notice, Wording]
     for entry in draft.entries:
         if (notice := entry.notice or entry.reserve) and not entry.quietly:
             groups[notice].append(entry)
-    speech = installation.speech(drill=draft.drill)
+    speech, texts = installation.speech(drill=draft.drill), installation.texts(drill=draft.drill)
+    link, number = installation.settings.public_url and "(their private link)", display_number(installation.number)
     return {
         notice: Wording(
             squads=sorted({entry.person.squad or "none" for entry in group}),
@@ -120,6 +127,7 @@ def _wordings(installation: Installation, draft: Draft) -> dict[Notice, Wording]
             report_at=installation.local_or_none(notice.instructions.report_at),
             text=draft.texts[notice],
             segments=gsm.segments(draft.texts[notice], installation.settings.twilio_from),
+            email=texts.email(notice, group[0].person.name, link, number) if Channel.EMAIL in draft.channels else "",
             gist=speech.gist(notice),
             speech=f"{speech.notice(notice, group[0].person.name)} {speech.keys(notice)}",
         )

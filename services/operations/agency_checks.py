@@ -83,7 +83,7 @@ def mail(installation: Installation, everyone: list[Standing]) -> Finding:
         said = f"{settings.smtp_host} port {settings.smtp_port} cannot be used. {error}."
         return problem("E-mail", said, "Check the CALLOUT_SMTP_ settings, and the firewall.")
     addressed = sum(bool(each.person.email) for each in everyone)
-    said = f"{settings.smtp_host} lets Callout in. {addressed:,} of {len(everyone):,} people have an address."
+    said = f"The mail server at {settings.smtp_host} works. {addressed:,} of {len(everyone):,} people have an address."
     return ok("E-mail", said) if addressed else warning("E-mail", said, "Import a roster that has an Email column.")
 
 

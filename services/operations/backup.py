@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from callout.domain.errors import Conflict, Invalid, Unavailable
+from callout.files import cannot
 from callout.installation import Installation
 from callout.store.archive import Manifest, is_archive, open_archive, write_archive
 from callout.store.documents import write_document
@@ -24,9 +25,9 @@ def back_up(installation: Installation, actor: Actor, path: Path, keep: int | No
     """
     actor.require(Right.ADMINISTER)
     db, now = installation.db, installation.clock()
-    if keep and not path.is_dir():
+    if keep and not os.path.isdir(path):
         raise Invalid(f"{path} is not a folder, and only a folder can keep several backups.")
-    path = path / f"callout-{now:%Y%m%dT%H%M%S}Z.zip" if path.is_dir() else path
+    path = path / f"callout-{now:%Y%m%dT%H%M%S}Z.zip" if os.path.isdir(path) else path
     try:
         if path.exists() and not (path.is_file() and (is_archive(path) or not path.stat().st_size)):
             raise Conflict(f"{path} exists, and is not a Callout backup. Choose another name.")
@@ -47,7 +48,7 @@ def back_up(installation: Installation, actor: Actor, path: Path, keep: int | No
         for old in sorted(set(path.parent.glob(_DATED)) - {path}, reverse=True)[keep - 1 :] if keep else ():
             old.unlink()
     except OSError as error:
-        raise Invalid(f"Cannot write {path}: {error.strerror}.") from None
+        raise cannot(f"write {path}", error) from None
     if found == formats()[-1]:
         # A database that can only be read is worth saving too.
         with suppress(Unavailable), db.write() as tx:

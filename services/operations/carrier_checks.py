@@ -95,10 +95,10 @@ class _Account:
                 remedy = (
                     f"Copy {prefix}ACCOUNT_SID and {prefix}AUTH_TOKEN from the Twilio console. An API key will not do."
                 )
-                yield problem(check, "Twilio refuses the credentials, or the account is suspended.", remedy)
+                yield problem(check, "It refuses the credentials, or the account is suspended.", remedy)
             else:
                 remedy = "Check the internet link, and that the firewall lets this machine make HTTPS requests."
-                yield problem(check, f"Twilio cannot be reached ({error}).", remedy)
+                yield problem(check, f"It cannot be reached ({error}).", remedy)
             return
         now = self.installation.clock()
         if not standing.active:

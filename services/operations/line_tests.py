@@ -120,8 +120,9 @@ def judge_tests(installation: Installation) -> bool:
     now = installation.clock()
     over = [(test, made) for test, made in running if _is_over(installation, test, made, now)]
     for test, made in over:
-        problems = [*_problems(installation, test, made), *(_standing_problems(installation) if test.watched else ())]
-        verdict = " ".join(dict.fromkeys(problems))
+        # With the line itself broken, the doctor's findings would mostly say the same again.
+        problems = _problems(installation, test, made) or (_standing_problems(installation) if test.watched else [])
+        verdict = " ".join(problems)
         with installation.db.write() as tx:
             ours = line_tests.update().where(line_tests.c.id == test.id, _unfinished)
             if tx.execute(ours.values(finished_at=now, problem=verdict)).rowcount:

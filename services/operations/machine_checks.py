@@ -92,7 +92,7 @@ def disk(installation: Installation) -> Iterator[Finding]:
 def backups(installation: Installation) -> Iterator[Finding]:
     with installation.db.read() as tx:
         last = read_moment(tx, LAST_BACKUP)
-    remedy = "Schedule `callout backup`, and keep a copy on another machine."
+    remedy = "Run `callout backup` now, see that it runs daily, and keep a copy on another machine."
     if last is None:
         yield warning("Backup", "None has been made.", remedy)
     else:

@@ -138,8 +138,10 @@ def _news(tx: sa.Connection, installation: Installation, after: int) -> tuple[in
         if event.response_id and not event.kind.startswith("attempt."):
             touched[event.incident_id].add(event.response_id)
     last = happened[-1].id if happened else after
+    # The time, because event ids go back when a backup is restored.
+    sequence = int(installation.clock().timestamp() * 1_000_000)
     messages = [
-        {"sequence": last, **message}
+        {"sequence": sequence, **message}
         for incident_id, ids in sorted(touched.items())
         for message in _describe(tx, installation, incident_id, None if incident_id in whole else ids)
     ]

@@ -10,7 +10,7 @@ from callout.store.bulk import chunks
 from callout.store.command_tables import roll_call_people
 from callout.store.documents import POLLED_TO
 from callout.store.events import Act, record_all
-from callout.store.incidents import is_open
+from callout.store.incidents import is_open, news_on_its_way
 from callout.store.system_tables import alarms, lanes, leases, line_tests
 from callout.store.tables import attempts, documents, drafts, incidents, orders, recipients, responses, sessions
 from services.operations.notifying import POSITION
@@ -43,11 +43,7 @@ def still(tx: sa.Connection, act: Act) -> int:
 
 
 def _end_ladders(tx: sa.Connection, act: Act) -> int:
-    # News that needs no answer stays in this state for good, and is unfinished only while it has not gone.
-    untold = ~sa.exists().where(
-        attempts.c.recipient_id == recipients.c.id, attempts.c.state.in_([State.SENT, State.DONE])
-    )
-    to_tell = sa.and_(untold, responses.c.status.in_([Status.RELEASED, Status.ON_DUTY]))
+    to_tell = sa.and_(news_on_its_way, responses.c.status.in_([Status.RELEASED, Status.ON_DUTY]))
     sought = sa.select(recipients.c.id, recipients.c.response_id, responses.c.incident_id).join(responses)
     rows = tx.execute(
         sought.where(recipients.c.progress == Progress.CALLING, sa.or_(~recipients.c.inform_only, to_tell))

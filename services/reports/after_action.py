@@ -74,7 +74,7 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
         ("Approved by", signed(version.approved_by, version.approved_at)),
     ]
     blocks: list[Block] = [Boxes(items=head)]
-    blank = "Nothing to report." if version.state is ReportState.APPROVED else "Not yet written."
+    blank = "Not written." if version.state is ReportState.APPROVED else "Not yet written."
     for title in SECTIONS[version.outline]:
         blocks += [Heading(text=title), Words(text=version.sections.get(title) or blank)]
     plan = (

@@ -98,6 +98,9 @@ class Officers:
         officer = self.by_number.get(message.to) or self._add([message.to])
         if "STAND DOWN" in message.body:
             self._stand_down(officer)
+        elif "ROLL CALL" in message.body and officer.on_duty:
+            safe = partial(self._simulator.messages.send_from, officer.numbers[0], "SAFE")
+            self._timeline.after(self._delay(officer, self._habits.reads_text), safe)
         elif "UPDATE:" in message.body and officer.answer == "coming":
             nod = partial(self._simulator.messages.send_from, officer.numbers[0], "YES")
             self._timeline.after(self._delay(officer, self._habits.reads_text), nod)

@@ -108,7 +108,7 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
     """A fixed number of queries, however many people. Narrow it with `as_seen_by` before anyone sees it."""
     here, now = responses.c.incident_id == incident_id, installation.clock()
     query = (
-        sa.select(responses, recipients.c.progress, recipients.c.supervisor_told, people.c.take_home_car)
+        sa.select(responses, recipients.c.progress, people.c.take_home_car)
         .add_columns(notices.c.footing, notices.c.form, notices.c.change, notices.c.report_at)
         .select_from(responses.join(people).outerjoin(recipients, in_force).outerjoin(notices))
         .where(here)
@@ -124,6 +124,9 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
         for person_id, *phone, no_texts in tx.execute(held).all():
             facts.phones[person_id].append(Phone(*phone))
             facts.opted_out |= {person_id} if no_texts is Cause.OPTED_OUT else set()
+        # Under any of their orders: a stand-down does not undo it.
+        told = sa.select(recipients.c.response_id, recipients.c.supervisor_told).join(responses).where(here)
+        facts.told = dict(tx.execute(told.where(recipients.c.supervisor_told != "").order_by(recipients.c.id)).all())
         facts.doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
         worked = tx.execute(sa.select(tours).join(responses).where(here)).all()
         facts.assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
@@ -200,6 +203,7 @@ class _Facts:
         self.doubted: set[int] = set()
         self.long_tours: set[int] = set()
         self.assignments: dict[int, str] = {}
+        self.told: dict[int, str] = {}
 
     def about(self, row: Row) -> PersonResponse:
         status, progress, form = row.status, row.progress, row.form
@@ -221,7 +225,7 @@ class _Facts:
             opted_out=row.person_id in self.opted_out,
             answered_at=self._local(row.answered_at),
             answered_via=row.answered_via,
-            supervisor_told=row.supervisor_told or "",
+            supervisor_told=self.told.get(row.id, ""),
             take_home_car=row.take_home_car,
             assignment=self.assignments.get(row.id, ""),
             phones=self.phones[row.person_id],

@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
@@ -15,6 +15,8 @@ from callout.store.columns import Row
 from callout.store.incidents import filled, is_open, notice_of
 from callout.store.tables import attempts, incidents, notices, orders, recipients, responses, tours
 
+AFTER_CLOSE = "Sent after the incident was closed. If they came in, enter their tour under its Reports."
+_STILL_ARRIVING = timedelta(hours=12)
 # For someone checked in without having been called.
 _NO_ORDER = Notice(Footing.RECALL, Form.ORDER, "")
 
@@ -77,6 +79,13 @@ def open_cases(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> 
     """As things stood at `at`. A call-out that began after a reply is not what the reply was about."""
     cases = [_case(tx, response, at) for response in tx.execute(_OPEN_FOR, {"people": list(person_ids)}).all()]
     return [case for case in cases if case.heard or not case.recipient or case.standing.status is Status.ON_DUTY]
+
+
+def just_closed(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> list[Case]:
+    """Each person's last call-out, if it closed so lately that they may have been on their way in."""
+    theirs = _RESPONSES.where(responses.c.person_id.in_(person_ids), responses.c.status.is_not(None))
+    rows = tx.execute(theirs.where(incidents.c.closed_at > at - _STILL_ARRIVING).order_by(incidents.c.closed_at)).all()
+    return [_case(tx, row, at) for row in {row.person_id: row for row in rows}.values()]
 
 
 def case_of(tx: sa.Connection, response_id: int, at: datetime, heard_id: int | None = None) -> Case:

@@ -27,7 +27,7 @@ from services.tracker.links import text_link
 from services.tracker.number_checks import check_answer, record_check
 from services.tracker.roll_calls import asked_of, says_safe, take_reply
 from services.tracker.routing import Choice, chosen, labels, last_word, narrow, remember_question, with_last_told
-from services.tracker.standing import Case, open_cases
+from services.tracker.standing import AFTER_CLOSE, Case, just_closed, open_cases
 
 log = structlog.get_logger()
 
@@ -97,7 +97,8 @@ def _take_in(
     is_right = None if safe else check_answer(tx, text.number, text.body, reading.meaning, latest)
     reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else reading.meaning)
     act = Act(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
-    about = [(case.response.incident_id, case.response.id) for case in cases] or [(None, None)]
+    late = just_closed(tx, holders, latest) if not cases and reading.meaning in (Meaning.HERE, Meaning.OUT) else []
+    about = [(case.response.incident_id, case.response.id) for case in cases or late] or [(None, None)]
     record(tx, *(act.event("reply", incident_id, response_id, reply=reply.id) for incident_id, response_id in about))
 
     if reading.meaning is Meaning.OPT_OUT:
@@ -134,6 +135,10 @@ def _take_in(
         )
     elif cases:
         _act_on(tx, installation, reply, reading, cases)
+    elif late:
+        _flag(tx, reply, late, AFTER_CLOSE)
+        drill = all(case.response.drill for case in late)
+        send_back(tx, installation, reply.number, installation.texts(drill=drill).over(), drill=drill)
     elif reading.meaning not in _ASKS_NOTHING:
         # A stranger is told nothing, not even that there is a call-out.
         _flag(tx, reply, [], "No call-out was open for this person." if holders else "The number is not on the roster.")

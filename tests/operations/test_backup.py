@@ -218,3 +218,37 @@ def test_a_folder_keeps_the_newest_backups_and_all_else_in_it(agency, tmp_path):
         "callout-20260307T200000Z.zip",
         "callout-before-upgrade.zip",
     ]
+
+
+def test_a_place_that_this_user_may_not_use_is_named_with_the_user(small_backup, callout, monkeypatch):
+    def denied(*_, **__):
+        raise PermissionError(13, "Permission denied")
+
+    # The tests may run as root, whom no mode keeps out.
+    monkeypatch.setattr("tempfile.mkstemp", denied)
+    ran = callout("backup", "private.zip")
+
+    assert (ran.code, "Cannot write private.zip: Permission denied. This command runs as the user" in ran.err) == (
+        2,
+        True,
+    )
+
+
+def test_a_restore_flags_a_stand_down_that_had_not_gone_and_not_one_that_was_never_needed(
+    make_agency, storage, callout, point_at
+):
+    agency = make_agency()
+    driving_in, _ = agency.person(), agency.person("B")
+    recall = agency.chief.recalls("A")
+    driving_in.mobile.sends("YES")
+    agency.pause()
+    agency.chief.recalls("B")
+    recall.stand_down()
+    point_at(**storage)
+    callout("backup", "late.zip")
+    target = point_at()
+
+    assert "not reached: 1." in callout("restore", "late.zip").err
+    assert [row.employee_number for row in everything(target)["responses"] if "restored" in row.reason] == [
+        driving_in.number
+    ]

@@ -1,3 +1,4 @@
+import json
 import re
 from datetime import timedelta
 
@@ -56,7 +57,8 @@ def test_a_dispatch_system_drafts_an_order_and_follows_every_change_of_response(
     headers, body = receiver.requests[-1]
     with pytest.raises(WebhookVerificationError):
         Webhook(SECRET).verify(body.replace(b"released", b"coming"), headers)
-    assert b"555" not in b"".join(re.sub(rb'"(eta|timestamp)": "[^"]*"', b"", body) for _, body in receiver.requests)
+    sequences = [json.loads(body)["data"]["sequence"] for _, body in receiver.requests]
+    assert sequences == sorted(set(sequences)) and abs(sequences[0] / 1e6 - agency.clock().timestamp()) < 1
 
 
 @pytest.mark.parametrize("status", [500, 302])

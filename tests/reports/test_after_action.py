@@ -34,6 +34,7 @@ def test_a_report_is_written_approved_frozen_and_then_corrected_as_a_new_version
     approved = agency.chief.get(f"{address}.pdf")
     told = ("The creek rose. <b>#1</b>", "$1,200.50", "Buy a boat", "Chief Vale ordered a recall", "Hours worked 2.00")
     assert [words for words in told if words not in text_of(approved)] == [] and "DRAFT" not in text_of(approved)
+    assert "Not written." in text_of(approved) and "Nothing to report" not in text_of(approved)
     assert pdf(approved).attachments["map.txt"] == [b"north"]
 
     recall.post("tours/1/corrections", started_at="2026-03-04T13:00", reason="Came early")

@@ -172,3 +172,33 @@ def test_a_no_to_the_next_tour_is_recorded_while_on_this_one(agency):
     assert recall.status_of(officer) == "on_duty"
     officer.mobile.sends("OUT")
     assert recall.status_of(officer) == "unable"
+
+
+def test_closing_says_who_is_not_yet_stood_down_and_a_late_arrival_is_named_so_that_their_hours_count(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("YES")
+    with agency.paused():
+        recall.stand_down()
+        assert recall.post("close").json()["still_open"] == [
+            "The stand-down is still on its way to 1, who may yet come in"
+        ]
+
+    assert "give a supervisor your hours" in officer.mobile.sends("HERE")[0]
+
+    assert f"HERE {officer.name}" in agency.chief.browser().opens("/").text
+    assert "HERE" in [
+        each["words"] for each in agency.chief.get(f"{recall.path}/responses/{officer.number}/history").json()
+    ]
+    agency.wait(hours=1)
+    recall.post("tours", officer, started_at="2026-03-04T14:00", ended_at="2026-03-04T14:30").raise_for_status()
+    assert [line["hours"] for line in recall.call_out_list()] == ["0.50"]
+    assert "HERE" not in agency.chief.browser().opens("/").text
+
+
+def test_a_number_without_its_leading_zero_is_refused_with_the_one_that_was_probably_meant(agency):
+    officer = agency.person()
+
+    refused = agency.chief.recalls().post("tours", employee_number=officer.number.lstrip("0"))
+
+    assert (refused.status_code, f'Did you mean "{officer.number}"?' in refused.json()["detail"]) == (422, True)

@@ -48,6 +48,18 @@ def test_an_order_by_email_carries_the_private_link_and_only_its_button_answers(
     assert f"E-mail to {PAT}: handed to the mail server" in history and "/o/" not in history
 
 
+def test_the_preview_gives_the_email_as_it_will_go_and_says_who_gets_nothing_else(agency, mail):
+    agency.person(email=PAT, mobile=False)
+    assert agency.chief.previews()["unreachable"][0]["reason"].endswith("Gets only an e-mail.")
+    subject, _, body = agency.chief.previews(channels=ALL)["wordings"][0]["email"].partition("\n")
+
+    agency.chief.recalls(channels=ALL)
+
+    (message,) = mail.to(PAT)
+    sent = message.get_content().replace(link_in(message), "(their private link)")
+    assert (message["Subject"], sent.split()) == (subject, body.split())
+
+
 def test_with_twilio_down_everyone_with_an_address_is_emailed_and_so_is_the_stand_down(agency, mail):
     officer, without = agency.person(email=PAT), agency.person()
     twilio_fails(agency)

@@ -137,6 +137,9 @@ def test_a_supervisor_gets_one_text_naming_their_unreached(agency):
         "Keep trying them and report to command. Do not reply."
     ]
     assert recall.response_of(first)["supervisor_told"] == sergeant.name
+    with agency.paused():
+        recall.stand_down(people=[first.number])
+        assert recall.response_of(first)["supervisor_told"] == sergeant.name
 
 
 def test_the_alert_goes_up_the_chain_past_an_unreached_supervisor(agency):

@@ -8,6 +8,7 @@ from services.intake.templates import list_templates
 from services.tracker.follow_up import dismiss_review, list_reviews
 from services.tracker.health import health
 from services.tracker.incidents import list_incidents
+from services.tracker.standing import AFTER_CLOSE
 from services.web.context import Id
 from services.web.pages.page import SignedIn
 
@@ -26,7 +27,9 @@ def home(page: SignedIn) -> Response:
         drafts=undecided(here, actor) if orders else [],
         templates=list_templates(here, actor) if orders else [],
         incidents=list_incidents(here, actor),
-        strays=[review for review in list_reviews(here, actor) if review.incident_id is None],
+        strays=[
+            review for review in list_reviews(here, actor) if review.incident_id is None or review.why == AFTER_CLOSE
+        ],
     )
 
 

@@ -35,6 +35,7 @@ _LABELS = {
     "current": "Current password",
     "pin": "PIN",
     "email": "E-mail",
+    "self_test_number": "Number to test",
     "alert_emails": "Alert addresses",
     "webhook_url": "Webhook address",
     "timezone": "Time zone",
