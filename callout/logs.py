@@ -23,6 +23,17 @@ def redact(line: str, secrets: Iterable[str] = ()) -> str:
     return _PHONE.sub(lambda found: f"***{found[1] or found[2]}", _SECRET.sub("[hidden]", line))
 
 
+class _ToStandardError(logging.Handler):
+    """Whatever standard error is at the moment, which a live display replaces for a while."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        try:
+            sys.stderr.write(f"{self.format(record)}\n")
+            sys.stderr.flush()
+        except Exception:
+            self.handleError(record)
+
+
 class _RedactingFields:
     """For JSON, which redacting as a whole line could break."""
 
@@ -60,7 +71,7 @@ def configure_logging(secrets: Iterable[str] = (), level: int = logging.INFO, *,
     formatter = ProcessorFormatter(
         foreign_pre_chain=stamped, processors=[ProcessorFormatter.remove_processors_meta, *rendering]
     )
-    handler = logging.StreamHandler(sys.stderr)
+    handler = _ToStandardError()
     handler.setFormatter(formatter)
     logging.basicConfig(handlers=[handler], level=level, force=True)
     for library in ("aiosmtplib", "alembic", "dramatiq", "httpx", "twilio", "uvicorn"):

@@ -1,5 +1,4 @@
 import json
-import logging
 
 import pytest
 import structlog
@@ -111,7 +110,6 @@ def test_json_logs_are_redacted_and_stay_json(capsys):
         raise ValueError('to +18705550101 with "Bearer abc"')
     except ValueError:
         structlog.get_logger().exception("failed", order=7, attempts=[12, 13], why="sesame")
-    logging.getLogger().handlers.clear()
 
     line = json.loads(capsys.readouterr().err)
     assert (line["order"], line["attempts"], line["why"]) == (7, [12, 13], "[hidden]")

@@ -1,5 +1,6 @@
 """The `callout` command. Exit 0 means done, 1 problems found, and 2 unusable input."""
 
+import logging
 import sys
 from typing import Annotated
 
@@ -8,6 +9,7 @@ from pydantic import ValidationError
 
 from callout.domain.errors import CalloutError, Unavailable, explain
 from callout.files import cannot
+from callout.logs import configure_logging
 from services.cli import accounts, incident, operations, ordering, people, servers
 from services.cli.terminal import note
 
@@ -37,6 +39,8 @@ app.add_typer(accounts.token, name="token")
 
 
 def main(arguments: list[str] | None = None) -> None:
+    # Unconfigured, the log would go to standard output, into the results. The servers turn it up again.
+    configure_logging(level=logging.WARNING)
     try:
         app(arguments, prog_name="callout")
     except ValidationError as error:

@@ -1,4 +1,6 @@
 import json
+import subprocess
+import sys
 from pathlib import Path
 
 import sqlalchemy as sa
@@ -118,3 +120,14 @@ def test_a_call_out_can_be_followed_and_reported_from_the_terminal(shell, callou
     assert "1 tours, 12.50 hours" in callout("report").out
     assert callout("report", "--csv", "-i", "flood").out == shell.chief.get("/incidents/1/call-out-list.csv").text
     assert "Marked coming" in callout("incident", "history", working.number).out
+
+
+def test_standard_output_holds_the_result_and_no_log_line(shell):
+    shell.person()
+    order = "order -i Flood -d Flooding --squads all --report-at now --assembly-point Gym --yes --json"
+
+    ran = subprocess.run(
+        [sys.executable, "-m", "services.cli", *order.split(), "--by", "Chief Vale"], capture_output=True
+    )
+
+    assert json.loads(ran.stdout)["recipients"] == 1
