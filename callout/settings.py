@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from datetime import time
 from decimal import Decimal
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Literal, Self
 from urllib.parse import urlsplit
@@ -220,7 +221,7 @@ class Settings(BaseModel):
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, value: str) -> str:
-        if value and value not in available_timezones():
+        if value and value not in _zones():
             raise ValueError(f'"{value}" is not a time zone. Use a name such as America/Chicago')
         return value
 
@@ -322,6 +323,12 @@ class Settings(BaseModel):
         if self.smtp_user and self.smtp_security == "none":
             raise ValueError(f"{PREFIX}SMTP_SECURITY=none would send the password in the clear. Use starttls or tls")
         return self
+
+
+@cache
+def _zones() -> set[str]:
+    """Listing them opens every zone's file."""
+    return available_timezones()
 
 
 def full_number(value: str) -> str:

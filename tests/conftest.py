@@ -1,6 +1,5 @@
 import gc
 import os
-import shutil
 from contextlib import ExitStack
 from datetime import timedelta
 
@@ -9,14 +8,13 @@ import redis
 from hypothesis import settings
 
 from callout.clock import system_clock
-from callout.installation import Installation
-from callout.settings import Settings
 from services.cli.valkey import EmbeddedValkey
 from tests.support.agency import Agency, settings_for
 from tests.support.command import runner
 from tests.support.mail import MailServer
 from tests.support.postgresql import PostgreSQL
 from tests.support.receiver import Receiver
+from tests.support.recycled import RecycledDatabase
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=200)
 settings.load_profile("seeded")
@@ -27,7 +25,7 @@ ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
 def pytest_collection_modifyitems(items):
     """The run on PostgreSQL does not repeat tests that use no database, or a browser. The slowest tests start first."""
     if ON_POSTGRESQL:
-        items[:] = [item for item in items if {"storage", "havoc"} & set(item.fixturenames)]
+        items[:] = [item for item in items if {"storage", "make_agency", "havoc"} & set(item.fixturenames)]
         items[:] = [item for item in items if "screen" not in item.fixturenames]
     items.sort(key=lambda item: item.path.parent.name not in ("faults", "deploy", "browser"))
 
@@ -57,13 +55,12 @@ def postgresql():
 @pytest.fixture
 def storage(request, tmp_path):
     """The settings that give this test an empty database of the kind under test."""
-    template = request.getfixturevalue("migrated") if "make_agency" in request.fixturenames else {}
-    database = {}
-    if ON_POSTGRESQL:
-        database["database_url"] = request.getfixturevalue("postgresql").new_database(template.get("database_url"))
-    elif template:
-        shutil.copytree(template["data_dir"], tmp_path / "data")
-    return {"data_dir": tmp_path / "data", **database}
+    return new_storage(request, tmp_path / "data")
+
+
+def new_storage(request, data_dir):
+    database = {"database_url": request.getfixturevalue("postgresql").new_database()} if ON_POSTGRESQL else {}
+    return {"data_dir": data_dir, **database}
 
 
 @pytest.fixture(scope="session")
@@ -73,21 +70,26 @@ def valkey(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def migrated(request, tmp_path_factory):
-    """The settings of a database that has its tables. Copying it is quicker than migrating for each test."""
-    given = {"data_dir": tmp_path_factory.mktemp("migrated")}
-    given |= {"database_url": request.getfixturevalue("postgresql").new_database()} if ON_POSTGRESQL else {}
-    Installation.open(Settings(**given)).db.close()
-    return given
+def recycled(request, tmp_path_factory):
+    kept = RecycledDatabase(new_storage(request, tmp_path_factory.mktemp("recycled")))
+    yield kept
+    kept.db.close()
 
 
 @pytest.fixture
-def make_agency(storage, valkey):
+def make_agency(request, valkey):
+    """A test that tampers with the database, or opens it by itself, asks for `storage` and so gets one of its own."""
+    if "storage" in request.fixturenames:
+        where = request.getfixturevalue("storage")
+    else:
+        kept = request.getfixturevalue("recycled")
+        kept.empty()
+        where = kept.settings | {"db": kept.db}
     with redis.Redis.from_url(valkey.url) as broker:
         broker.flushall()
     with ExitStack() as stack:
         yield lambda **settings: Agency(
-            stack.enter_context(ExitStack()), **{"redis_url": valkey.url} | storage | settings
+            stack.enter_context(ExitStack()), **{"redis_url": valkey.url} | where | settings
         )
 
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import Cause, Channel, Report, State
+from callout.domain.attempts import BY_PHONE, Cause, Channel, Report, State
 from callout.installation import Installation
 from callout.store.bulk import update_each
 from callout.store.columns import Row
@@ -24,6 +24,10 @@ _ASK_AGAIN = timedelta(seconds=2)
 _CALL_CHECKS = timedelta(seconds=15)
 # Some carriers never confirm delivery, and the text stays "sent" for good.
 _CHECK_TEXTS_FOR = timedelta(hours=1)
+
+_DUE = sa.select(attempts).where(attempts.c.due_at <= sa.bindparam("now")).order_by(attempts.c.due_at)
+_UNKNOWN = _DUE.where(attempts.c.state == State.UNKNOWN).limit(_SEARCHES)
+_UNFINISHED = _DUE.where(attempts.c.state == State.SENT, attempts.c.channel == sa.bindparam("lane")).limit(_CHECKS)
 
 
 class Reconciler:
@@ -48,8 +52,7 @@ class Reconciler:
 
     def _unknown(self) -> tuple[list[Row], set[str]]:
         with self._installation.db.read() as tx:
-            query = sa.select(attempts).where(due_in(State.UNKNOWN, self._installation.clock()))
-            unknown = list(tx.execute(query.order_by(attempts.c.due_at).limit(_SEARCHES)))
+            unknown = list(tx.execute(_UNKNOWN, {"now": self._installation.clock()}))
             if not unknown:
                 return [], set()
             others = attempts.c.number.in_({attempt.number for attempt in unknown})
@@ -83,9 +86,8 @@ class Reconciler:
     def _unfinished(self) -> list[Row]:
         """Calls first: a ladder waits for its call to end, and an unwanted one should stop ringing."""
         with self._installation.db.read() as tx:
-            query = sa.select(attempts).where(due_in(State.SENT, self._installation.clock()))
-            by_lane = (query.where(attempts.c.channel == lane) for lane in (Channel.VOICE, Channel.SMS))
-            return [row for lane in by_lane for row in tx.execute(lane.order_by(attempts.c.due_at).limit(_CHECKS))]
+            now = self._installation.clock()
+            return [row for lane in reversed(BY_PHONE) for row in tx.execute(_UNFINISHED, {"now": now, "lane": lane})]
 
     async def _check(self, attempt: Row) -> Report | None:
         carrier = through(self._carriers, attempt.account)

@@ -12,9 +12,11 @@ from callout.store.tables import documents
 # How far each Twilio account's inbound texts have been fetched.
 POLLED_TO = ("replies_polled_to", "second_replies_polled_to")
 
+_BODY = sa.select(documents.c.body).where(documents.c.name == sa.bindparam("name"))
+
 
 def read_document(tx: sa.Connection, name: str) -> str | None:
-    body: str | None = tx.scalar(sa.select(documents.c.body).where(documents.c.name == name))
+    body: str | None = tx.scalar(_BODY, {"name": name})
     return body
 
 

@@ -70,12 +70,14 @@ def _secret(installation: Installation) -> str:
 
 class Notifier:
     def __init__(self, installation: Installation) -> None:
-        self._installation = installation
+        self._installation, self._is_off = installation, False
         self._failures, self._failed_at, self._failed_url = 0, installation.clock(), ""
 
     def run_once(self) -> bool:
         """Whether anything was delivered."""
         installation, url = self._installation, self._installation.settings.webhook_url
+        if not url and self._is_off:
+            return False
         pause = min(timedelta(seconds=2 ** min(self._failures, 10)), _LONGEST_PAUSE)
         if self._failures and url == self._failed_url and abs(installation.clock() - self._failed_at) < pause:
             return False
@@ -95,6 +97,7 @@ class Notifier:
                     write_document(tx, POSITION, json.dumps(asdict(reached)))
                 else:
                     delete_document(tx, POSITION)
+        self._is_off = not url
         return bool(url) and not trouble and last > start
 
     def _post_all(self, url: str, messages: list[dict[str, Any]]) -> str:

@@ -17,29 +17,30 @@ from services.web.pages import ROUTERS
 from services.web.pages.feed import Feed
 
 
-def create_app(installation: Installation) -> FastAPI:
-    @asynccontextmanager
-    async def lifespan(app: FastAPI) -> AsyncIterator[None]:
-        app.state.carriers = connect(installation.settings)
-        yield
-        for carrier in app.state.carriers:
-            await carrier.close()
+@asynccontextmanager
+async def _lifespan(app: FastAPI) -> AsyncIterator[None]:
+    installation: Installation = app.state.installation
+    app.state.feed, app.state.carriers = Feed(installation), connect(installation.settings)
+    yield
+    for carrier in app.state.carriers:
+        await carrier.close()
 
+
+def create_app(installation: Installation) -> FastAPI:
     # FastAPI's own documentation pages load scripts from outside, so only /openapi.json is served.
     app = FastAPI(
         title="Callout",
         version=version("callout"),
-        lifespan=lifespan,
+        lifespan=_lifespan,
         separate_input_output_schemas=False,
         docs_url=None,
         redoc_url=None,
     )
     app.state.installation = installation
-    app.state.feed = Feed(installation)
     # The address of a page to show beside every other. The demo puts its simulated phone there.
     app.state.beside = None
     app.add_middleware(SizeLimit)
-    app.add_middleware(SafetyHeaders, https=installation.settings.pages_url.startswith("https:"))
+    app.add_middleware(SafetyHeaders)
     handle_errors(app)
     app.include_router(webhooks.router)
     app.include_router(monitoring.router)

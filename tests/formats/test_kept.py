@@ -46,7 +46,7 @@ def test_the_present_format_is_kept():
 
 
 @each_format
-def test_a_database_opens_whole_and_its_call_out_carries_on(make_agency, kept, tmp_path):
+def test_a_database_opens_whole_and_its_call_out_carries_on(make_agency, storage, kept, tmp_path):
     (tmp_path / "kept").mkdir()
     (tmp_path / "kept/callout.db").write_bytes(gzip.decompress((kept / "callout.db.gz").read_bytes()))
 

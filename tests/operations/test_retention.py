@@ -18,7 +18,7 @@ def set_inactive(agency, officer, inactive=True):
     with agency.installation.db.write() as tx:
         key, person = find_person(tx, officer.number)
         save_people(tx, [], {key: replace(person, inactive=inactive)})
-    agency.settle()
+    agency.wait(1)
 
 
 def test_old_messages_and_former_staff_are_erased_and_the_approved_report_stays_whole(agency):
@@ -35,7 +35,7 @@ def test_old_messages_and_former_staff_are_erased_and_the_approved_report_stays_
     assert [words for words in traces if words not in on_record(agency)] == []
 
     save_agency(agency.installation, CONSOLE, {"keep_messages_days": 401, "keep_former_staff_days": 401})
-    agency.settle()
+    agency.wait(1)
     assert [words for words in traces if words not in on_record(agency)] == []
     agency.wait(hours=48)
 

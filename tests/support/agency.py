@@ -6,6 +6,7 @@ The clock moves only when a test moves it, and the worker's duties run only insi
 import csv
 import io
 import itertools
+import threading
 import time
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -27,8 +28,8 @@ from services.operations.watch import Watch
 from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.server import Simulator
-from services.web.app import create_app
 from tests.support.phones import Phone
+from tests.support.recycled import recycled_app
 from tests.support.visitor import Visitor
 
 # 14:00 on a Wednesday in Chicago.
@@ -66,7 +67,7 @@ class Officer:
 
 
 class Agency:
-    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, second=False, **settings):
+    def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, second=False, db=None, **settings):
         self.clock, self._stack, self.stop = Clock(start), stack, stack.close
         listener = stack.enter_context(listen("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
@@ -82,12 +83,18 @@ class Agency:
         given = {
             name: value for name, value in (settings_for(self.twilio, self.url) | settings).items() if value is not None
         }
-        self.installation = Installation.open(Settings(**given), self.clock)
-        stack.callback(self.installation.db.close)
+        if db:
+            self.installation = Installation(Settings(**given), db, self.clock)
+        else:
+            self.installation = Installation.open(Settings(**given), self.clock)
+            stack.callback(self.installation.db.close)
+        self._stirred, engine = threading.Event(), self.installation.db.engine
+        sa.event.listen(engine, "checkin", stir := lambda *_: self._stirred.set())
+        stack.callback(sa.event.remove, engine, "checkin", stir)
         self.worker = make_worker(self.installation, redis_url)
         stack.callback(self.worker.stop)
         self.watch = Watch(self.installation, beats=True)
-        self.app = create_app(self.installation)
+        self.app = stack.enter_context(recycled_app(self.installation))
         stack.enter_context(web_server(self.installation, listener, self.app))
         self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
         self._users = itertools.count(1)
@@ -153,19 +160,22 @@ class Agency:
         self._paused = False
         self.settle()
 
-    def settle(self):
-        """Runs until nothing more can happen without the clock moving or a person acting."""
+    def settle(self, chores=False):
+        """Runs until nothing more can happen without the clock moving or a person acting.
+
+        The `chores` that a worker does only now and then are done when the clock has moved.
+        """
         deadline = time.monotonic() + 60
+        duties = [duty for duty, _, rest in self.worker.duties.values() if chores or rest < 60]
         self.worker.renew()
         busy = True
         while busy:
             busy = sum(each.run(each.network.timeline.settle()) for each in self._simulators) > 0
-            for duty, *_ in () if self._paused else self.worker.duties.values():
-                busy |= duty()
-                while self._sending():
+            for duty in () if self._paused else duties:
+                if duty():
                     busy = True
-                    assert time.monotonic() < deadline, "a send never finished"
-                    time.sleep(0.006)
+                    self._finish_sending(deadline)
+            busy |= self._finish_sending(deadline)
             assert time.monotonic() < deadline, "the call-out never came to rest"
         assert not any(each.network.timeline.failures for each in self._simulators)
 
@@ -176,8 +186,15 @@ class Agency:
             self.settle()
         self.watch.run_once()
 
-    def _sending(self):
-        return self.worker.slots.used or self.rows(_UNDER_WAY)
+    def _finish_sending(self, deadline):
+        """Whether anything was under way. It looks again whenever another thread has used the database."""
+        waited = False
+        while not self._paused and (self.worker.slots.used or self.rows(_UNDER_WAY)):
+            assert time.monotonic() < deadline, "a send never finished"
+            waited = True
+            self._stirred.clear()
+            self._stirred.wait(0.05)
+        return waited
 
     def wait(self, seconds=0, *, minutes=0, hours=0, step=None):
         """Moves the clock on, in one jump or by `step` seconds."""
@@ -185,7 +202,7 @@ class Agency:
         while left > 1e-6:
             self.clock.base += timedelta(seconds=min(step or left, left))
             left -= step or left
-            self.settle()
+            self.settle(chores=left <= 1e-6 or step >= 60)
 
     def sent(self, lane):
         """The numbers that Twilio was asked to text or call, in order."""

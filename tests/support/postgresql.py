@@ -8,7 +8,6 @@ import tempfile
 import time
 import uuid
 from pathlib import Path
-from urllib.parse import urlsplit
 
 import psycopg
 
@@ -59,9 +58,9 @@ class PostgreSQL:
         with psycopg.connect(self.url(database), autocommit=True) as connection:
             connection.execute(statement)
 
-    def new_database(self, copy_of=None):
-        name, template = f"callout_{uuid.uuid4().hex}", urlsplit(copy_of).path[1:] if copy_of else "template1"
-        self.execute(f"CREATE DATABASE {name} TEMPLATE {template}")
+    def new_database(self):
+        name = f"callout_{uuid.uuid4().hex}"
+        self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
     def __enter__(self):

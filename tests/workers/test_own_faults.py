@@ -128,7 +128,7 @@ def test_a_locked_database_gives_a_clear_503_and_recovers(make_agency, monkeypat
     assert len(officer.mobile.texts) == 1
 
 
-def test_a_full_database_gives_a_clear_503_stores_no_part_of_the_order_and_recovers(agency):
+def test_a_full_database_gives_a_clear_503_stores_no_part_of_the_order_and_recovers(agency, storage):
     officers, db = agency.people(120), agency.installation.db
     if db.is_sqlite:
         # SQLite's own "full", from a cap on the file's size.
