@@ -20,6 +20,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
+SLOWEST = ["test_soak", "test_installed", "test_split_layout", "test_access", "test_serve", "test_in_chromium"]
 
 
 def pytest_collection_modifyitems(items):
@@ -27,7 +28,10 @@ def pytest_collection_modifyitems(items):
     if ON_POSTGRESQL:
         items[:] = [item for item in items if {"storage", "make_agency", "havoc"} & set(item.fixturenames)]
         items[:] = [item for item in items if "screen" not in item.fixturenames]
-    items.sort(key=lambda item: item.path.parent.name not in ("faults", "deploy", "browser"))
+    items.sort(key=lambda item: SLOWEST.index(item.path.stem) if item.path.stem in SLOWEST else len(SLOWEST))
+    # Each worker is given one stretch of the list, so the tests are dealt out like cards.
+    workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))
+    items[:] = [item for hand in range(workers) for item in items[hand::workers]]
 
 
 def pytest_collection_finish():
