@@ -28,6 +28,7 @@ def pytest_collection_modifyitems(items):
     if ON_POSTGRESQL:
         items[:] = [item for item in items if {"storage", "make_agency", "havoc"} & set(item.fixturenames)]
         items[:] = [item for item in items if "screen" not in item.fixturenames]
+        items[:] = [item for item in items if not item.get_closest_marker("once")]
     items.sort(key=lambda item: SLOWEST.index(item.path.stem) if item.path.stem in SLOWEST else len(SLOWEST))
     # Each worker is given one stretch of the list, so the tests are dealt out like cards.
     workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))

@@ -1,3 +1,4 @@
+import pytest
 import redis
 
 from benchmarks.site import invented_roster, mobile, site, wait_for
@@ -8,6 +9,7 @@ def valkey_pid(agency):
         return broker.info()["process_id"]
 
 
+@pytest.mark.once
 def test_serve_takes_over_from_a_killed_run_and_stops_cleanly(storage):
     with site(invented_roster(3), **{name: storage[name] for name in storage if name != "data_dir"}) as agency:
         killed = agency.start("serve")

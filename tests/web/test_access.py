@@ -3,6 +3,8 @@
 import json
 import re
 
+import pytest
+
 from services.accounts.access import Role
 from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
@@ -184,6 +186,7 @@ def test_every_route_has_its_place_in_the_table():
     assert routes(*ROUTERS) == PAGES.keys()
 
 
+@pytest.mark.once
 def test_each_role_gets_exactly_its_part_of_the_api(make_agency):
     agency = busy_agency(make_agency)
     tokens = {role: {"Authorization": f"Bearer {agency.user(role).token}"} for role in Role}
@@ -202,6 +205,7 @@ def outcome(visitor, method, path, form):
         return "refused" if answer.status_code == 403 or to_sign_in else "let in"
 
 
+@pytest.mark.once
 def test_each_role_gets_exactly_its_pages_and_a_stranger_gets_none(make_agency):
     agency = busy_agency(make_agency)
     for role in [None, *Role]:
