@@ -8,11 +8,11 @@ from email.headerregistry import Address
 from email.message import EmailMessage
 from email.policy import SMTP
 from email.utils import format_datetime, make_msgid
-from functools import cache
 
 import aiosmtplib
 
 from callout.domain.attempts import Cause, Report
+from callout.outgoing import trusted
 from callout.settings import Settings
 
 SECONDS = 8.0
@@ -65,12 +65,6 @@ async def converse(settings: Settings, message: EmailMessage | None = None) -> N
             await server.quit(timeout=1)
     finally:
         server.close()
-
-
-@cache
-def trusted() -> ssl.SSLContext:
-    """This machine's certificate authorities, an agency's own included. They are slow to load."""
-    return ssl.create_default_context()
 
 
 def _one_line(text: str) -> str:

@@ -1,12 +1,14 @@
 """Small named values."""
 
 import json
+from collections.abc import Callable
 from datetime import datetime
 from typing import Any
 
 import sqlalchemy as sa
 
 from callout.store.bulk import put
+from callout.store.database import Database
 from callout.store.tables import documents
 
 # How far each Twilio account's inbound texts have been fetched.
@@ -35,3 +37,14 @@ def read_moment(tx: sa.Connection, name: str) -> datetime | None:
 def read_fields(tx: sa.Connection, name: str) -> dict[str, Any]:
     found: dict[str, Any] = json.loads(read_document(tx, name) or "{}")
     return found
+
+
+def made_once(db: Database, name: str, make: Callable[[], str]) -> str:
+    """A value that is made on first use. Only that use takes the writers' lock."""
+    with db.read() as tx:
+        if (body := read_document(tx, name)) is not None:
+            return body
+    with db.write() as tx:
+        if (body := read_document(tx, name)) is None:
+            write_document(tx, name, body := make())
+    return body

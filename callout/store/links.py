@@ -1,17 +1,13 @@
 """Officers' private links. Only a digest is kept here, and the link itself is in the message that carries it."""
 
-import hashlib
 import secrets
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
+from callout.digests import digest
 from callout.settings import Settings
 from callout.store.tables import links
-
-
-def _digest(token: str) -> str:
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
 def new_link(tx: sa.Connection, settings: Settings, response_id: int, now: datetime) -> str:
@@ -19,11 +15,11 @@ def new_link(tx: sa.Connection, settings: Settings, response_id: int, now: datet
     if not settings.public_url:
         return ""
     token, expires_at = secrets.token_urlsafe(16), now + timedelta(hours=settings.link_hours)
-    tx.execute(links.insert(), {"digest": _digest(token), "response_id": response_id, "expires_at": expires_at})
+    tx.execute(links.insert(), {"digest": digest(token), "response_id": response_id, "expires_at": expires_at})
     return f"{settings.public_url}/o/{token}"
 
 
 def linked_response(tx: sa.Connection, token: str, now: datetime) -> int | None:
-    query = sa.select(links.c.response_id).where(links.c.digest == _digest(token), links.c.expires_at > now)
+    query = sa.select(links.c.response_id).where(links.c.digest == digest(token), links.c.expires_at > now)
     response_id: int | None = tx.scalar(query)
     return response_id

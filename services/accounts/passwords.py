@@ -1,6 +1,5 @@
 """Hashing of passwords and PINs."""
 
-import hashlib
 import threading
 import unicodedata
 from functools import cache
@@ -24,11 +23,6 @@ def hash_password(password: str, *personal: str) -> str:
     if zxcvbn(password[:72], list(personal))["score"] < 2:
         raise Invalid("That is a common password, a pattern or a name. Use a few unrelated words.", field="password")
     return hash_secret(password)
-
-
-def digest(token: str) -> str:
-    """For a long random token, which needs no slow hash."""
-    return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
 def hash_secret(secret: str) -> str:

@@ -7,13 +7,13 @@ from enum import Enum, auto
 
 import sqlalchemy as sa
 
+from callout.digests import digest
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.incidents import is_open
 from callout.store.tables import incidents, sessions, users
 from services.accounts.access import Actor
-from services.accounts.passwords import digest
 from services.accounts.users import as_actor
 
 _TIME_FOR_CODE = timedelta(minutes=10)

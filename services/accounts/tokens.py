@@ -4,13 +4,13 @@ import secrets
 
 import sqlalchemy as sa
 
+from callout.digests import digest
 from callout.domain.errors import Forbidden, Unauthenticated
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.tables import tokens, users
 from services.accounts.access import Actor, Right
-from services.accounts.passwords import digest
 from services.accounts.users import as_actor, find_user
 
 _LIVE = tokens.c.revoked_at.is_(None)

@@ -6,13 +6,13 @@ import secrets
 
 import pyotp
 
+from callout.digests import digest
 from callout.domain.errors import Conflict, Invalid
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.tables import recovery_codes, users
 from services.accounts.access import Actor, Right
-from services.accounts.passwords import digest
 from services.accounts.users import end_sessions, find_user
 
 _RECOVERY_CODES = 10

@@ -21,9 +21,9 @@ import structlog
 
 from callout.domain.people import full_name
 from callout.installation import Installation
-from callout.mail import trusted
+from callout.outgoing import http_client
 from callout.store.bulk import chunks
-from callout.store.documents import delete_document, read_document, read_fields, write_document
+from callout.store.documents import delete_document, made_once, read_fields, write_document
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open
 from callout.store.tables import events, incidents, responses, reviews
@@ -62,10 +62,7 @@ def signing_secret(installation: Installation, actor: Actor, *, anew: bool = Fal
 def _secret(installation: Installation) -> str:
     if given := installation.settings.webhook_secret:
         return given.get_secret_value()
-    with installation.db.write() as tx:
-        if (secret := read_document(tx, _SECRET)) is None:
-            write_document(tx, _SECRET, secret := f"whsec_{base64.b64encode(secrets.token_bytes(33)).decode()}")
-    return secret
+    return made_once(installation.db, _SECRET, lambda: f"whsec_{base64.b64encode(secrets.token_bytes(33)).decode()}")
 
 
 class Notifier:
@@ -76,35 +73,39 @@ class Notifier:
     def run_once(self) -> bool:
         """Whether anything was delivered."""
         installation, url = self._installation, self._installation.settings.webhook_url
-        if not url and self._is_off:
+        if not url:
+            self._switch_off()
             return False
+        self._is_off = False
         pause = min(timedelta(seconds=2 ** min(self._failures, 10)), _LONGEST_PAUSE)
         if self._failures and url == self._failed_url and abs(installation.clock() - self._failed_at) < pause:
             return False
         with installation.db.read() as tx:
             known = position(tx)
-            start = (known or _beginning(tx)).event if url else 0
-            last, messages = _news(tx, installation, start) if url and installation.settings.timezone else (start, [])
+            start = (known or _beginning(tx)).event
+            last, messages = _news(tx, installation, start) if installation.settings.timezone else (start, [])
         trouble = self._post_all(url, messages) if messages else ""
         if trouble and not self._failures:
             log.warning("the dispatch system did not take a webhook, which will be sent again", why=trouble)
         self._failures = self._failures + 1 if trouble else 0
         self._failed_at, self._failed_url = installation.clock(), url
-        reached = Position(start if trouble else last, trouble) if url else None
-        if reached != known:
+        if (reached := Position(start if trouble else last, trouble)) != known:
             with installation.db.write() as tx:
-                if reached:
-                    write_document(tx, POSITION, json.dumps(asdict(reached)))
-                else:
-                    delete_document(tx, POSITION)
-        self._is_off = not url
-        return bool(url) and not trouble and last > start
+                write_document(tx, POSITION, json.dumps(asdict(reached)))
+        return not trouble and last > start
+
+    def _switch_off(self) -> None:
+        """Forgets the position, so that the next receiver starts afresh."""
+        if not self._is_off:
+            with self._installation.db.write() as tx:
+                delete_document(tx, POSITION)
+            self._is_off, self._failures = True, 0
 
     def _post_all(self, url: str, messages: list[dict[str, Any]]) -> str:
         """What went wrong, if anything did."""
         key = base64.b64decode(_secret(self._installation).removeprefix("whsec_"))
         # Plain http is to the agency's own network, which a proxy to the outside cannot reach.
-        with httpx.Client(verify=trusted(), trust_env=url.startswith("https:"), timeout=8) as client:
+        with http_client(by_proxy=url.startswith("https:")) as client:
             for data in messages:
                 try:
                     request = _signed(data, key, self._installation.local(self._installation.clock()))

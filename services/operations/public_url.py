@@ -7,9 +7,9 @@ import httpx
 import sqlalchemy as sa
 
 from callout.installation import Installation
-from callout.mail import trusted
+from callout.outgoing import http_client
 from callout.settings import is_loopback
-from callout.store.documents import read_document, write_document
+from callout.store.documents import made_once
 from callout.store.system_tables import line_tests
 from callout.telephony.hooks import Hooks
 from services.operations.findings import Finding, ok, problem, warning
@@ -26,10 +26,7 @@ _WITHOUT = (
 
 def identity(installation: Installation) -> str:
     """Tells this database from any other, such as a test copy that has the same Twilio account."""
-    with installation.db.write() as tx:
-        if (known := read_document(tx, IDENTITY)) is None:
-            write_document(tx, IDENTITY, known := secrets.token_hex(16))
-    return known
+    return made_once(installation.db, IDENTITY, lambda: secrets.token_hex(16))
 
 
 def public_url(installation: Installation) -> Finding:
@@ -45,7 +42,7 @@ def public_url(installation: Installation) -> Finding:
     # A proxy that rewrites the query or drops an empty field breaks the signature, here as it would for Twilio.
     url, fields, ours = hooks.url("probe", q="a b+c/d"), {"Body": "yes 👍", "Empty": ""}, identity(installation)
     try:
-        with httpx.Client(verify=trusted(), trust_env=not is_loopback(address), timeout=8) as client:
+        with http_client(by_proxy=not is_loopback(address)) as client:
             answer = client.post(url, data=fields, headers={"X-Twilio-Signature": hooks.sign(url, fields)})
     except (httpx.HTTPError, httpx.InvalidURL) as error:
         return _unreachable(installation, error)

@@ -14,7 +14,8 @@ import structlog
 
 from callout.domain.errors import Unavailable
 from callout.installation import Installation
-from callout.mail import MailError, send_mail, trusted
+from callout.mail import MailError, send_mail
+from callout.outgoing import http_client
 from callout.settings import is_loopback
 from callout.store.documents import read_fields, write_document
 from services.operations.line_tests import judge_tests, start_on_schedule
@@ -60,7 +61,7 @@ class Watch:
             return
         self._beaten_at, url = now, secret.get_secret_value()
         try:
-            with httpx.Client(verify=trusted(), trust_env=not is_loopback(url), timeout=8) as client:
+            with http_client(by_proxy=not is_loopback(url)) as client:
                 client.get(url).raise_for_status()
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             log.warning("the heartbeat was not taken", why=type(error).__name__)

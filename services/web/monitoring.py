@@ -6,8 +6,8 @@ from typing import Annotated
 from fastapi import APIRouter, Header, Response
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
+from callout.digests import digest
 from callout.domain.errors import NotFound, Unauthenticated
-from services.accounts.passwords import digest
 from services.operations.metrics import metrics
 from services.tracker.health import Health, health
 from services.web.context import Here

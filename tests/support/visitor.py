@@ -2,7 +2,7 @@
 
 from html.parser import HTMLParser
 
-from services.accounts.passwords import digest
+from callout.digests import digest
 
 
 class _Parsed(HTMLParser):

@@ -5,7 +5,7 @@ import pytest
 import trustme
 from aiosmtpd.smtp import AuthResult
 
-from callout.mail import trusted
+from callout.outgoing import trusted
 from services.simulator.account import Refusal
 from tests.support.agency import RECALL
 from tests.support.mail import MailServer

@@ -5,9 +5,9 @@ from typing import Literal
 from fastapi import APIRouter, Response
 from starlette.datastructures import UploadFile
 
+from callout.digests import digest
 from callout.domain.errors import Forbidden, NotFound, TooLarge
 from callout.domain.outlines import SECTIONS
-from services.accounts.passwords import digest
 from services.reports import writing
 from services.reports.analysis import open_improvements, yearly_analysis
 from services.reports.call_out_list import units

@@ -3,6 +3,7 @@
 from fastapi import APIRouter, Response
 
 from callout.environment import unknown_names
+from services.accounts.access import Right
 from services.operations.carrier_checks import set_webhooks
 from services.operations.doctor import examine
 from services.operations.findings import Level
@@ -25,8 +26,8 @@ def point_the_number_here(page: SignedIn) -> Response:
 
 @router.get("/tests")
 def tests(page: SignedIn) -> Response:
-    if any(not test.finished for test in recent_tests(page.here, page.actor)):
-        judge_tests(page.here)
+    page.actor.require(Right.ADMINISTER)
+    judge_tests(page.here)
     return page.show("line_tests.html", tests=recent_tests(page.here, page.actor))
 
 
