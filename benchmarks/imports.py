@@ -11,7 +11,7 @@ from benchmarks.site import invented_roster
 from callout.installation import Installation
 from callout.settings import Settings
 from services.accounts.access import CONSOLE
-from services.roster.importing import import_roster
+from services.staff.importing import import_roster
 
 
 def imports() -> Iterator[Row]:

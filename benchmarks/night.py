@@ -29,10 +29,10 @@ from services.cli.processes import listen, make_worker, web_server
 from services.cli.valkey import EmbeddedValkey
 from services.intake.orders import place_order
 from services.intake.request import OrderRequest
-from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.officers import Habits, Nature, Officers
 from services.simulator.server import Simulator
+from services.staff.importing import import_roster
 
 _SEEDS, _MINUTES = range(5), 45
 ASLEEP = Habits(

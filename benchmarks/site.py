@@ -22,9 +22,9 @@ from callout.settings import Settings
 from services.accounts.access import CONSOLE, Role
 from services.accounts.tokens import create_token
 from services.accounts.users import add_user
-from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.server import Simulator
+from services.staff.importing import import_roster
 
 # Two segments, as a usual order is.
 RECALL = {

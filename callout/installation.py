@@ -13,8 +13,8 @@ from callout.domain.times import iso
 from callout.domain.wording import Texts
 from callout.settings import Settings
 from callout.store.database import Database
-from callout.store.documents import read_document, write_document
 from callout.store.failover import account_in_use
+from callout.store.key_values import read_document, write_document
 
 # The settings that an admin can also keep in the database. The environment wins over them.
 STORED = (

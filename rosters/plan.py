@@ -10,7 +10,7 @@ from pydantic import ConfigDict, RootModel, ValidationError
 
 from callout.domain.errors import Invalid
 from callout.domain.squads import SquadPlan, label_key
-from callout.store.documents import read_document
+from callout.store.key_values import read_document
 
 PLAN_DOCUMENT = "squad_plan"
 

@@ -16,7 +16,7 @@ from workers.failover import fail_over
 from workers.planner import climb_ladders
 from workers.roll_calls import call_the_roll
 from workers.sender import BATCH
-from workers.supervisors import alert_supervisors
+from workers.unreached_alerts import alert_supervisors
 from workers.waves import run_waves
 
 _NOW = sa.bindparam("now", type_=Moment)

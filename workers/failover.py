@@ -12,9 +12,9 @@ from callout.domain.attempts import BY_PHONE, PLAIN_CAUSE, UNSENT, Cause
 from callout.installation import Installation
 from callout.store import lanes
 from callout.store.columns import Row
-from callout.store.documents import delete_document
 from callout.store.events import Act, record
 from callout.store.failover import DOCUMENT, Failover, last_failover, save_failover
+from callout.store.key_values import delete_document
 from callout.store.tables import attempts
 from callout.telephony.carrier import Carrier, CarrierError
 from callout.telephony.inspection import standing

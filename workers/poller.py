@@ -8,8 +8,8 @@ import sqlalchemy as sa
 import structlog
 
 from callout.installation import Installation
-from callout.store.documents import POLLED_TO, read_moment, write_document
 from callout.store.incidents import is_open
+from callout.store.key_values import POLLED_TO, read_moment, write_document
 from callout.telephony.carrier import Carrier, CarrierError, InboundText
 
 log = structlog.get_logger()

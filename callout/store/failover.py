@@ -7,7 +7,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from callout.domain.attempts import Cause
-from callout.store.documents import read_fields, write_document
+from callout.store.key_values import read_fields, write_document
 
 DOCUMENT = "failover"
 

@@ -9,8 +9,8 @@ import sqlalchemy as sa
 from callout.digests import digest
 from callout.domain.errors import Invalid, NotFound
 from callout.installation import STORED, Installation
-from callout.store.documents import read_document, write_document
 from callout.store.events import Act, record
+from callout.store.key_values import read_document, write_document
 from callout.store.tables import users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.sessions import open_session

@@ -12,6 +12,7 @@ from rich.text import Text
 
 from callout.domain.errors import Unavailable
 from callout.domain.responses import PLAIN_STATUS
+from callout.health import health
 from callout.installation import Installation
 from callout.settings import TO_ORDER
 from services.accounts.access import CONSOLE
@@ -23,11 +24,11 @@ from services.reports.call_out_list import lines
 from services.reports.catalog import TITLES, make_file
 from services.reports.pdf import as_pdf
 from services.reports.record import load_record
-from services.tracker import entries, follow_up
-from services.tracker.board import board
-from services.tracker.health import health
-from services.tracker.history import contact_history
+from services.tracker.board import follow_up
+from services.tracker.board.history import contact_history
+from services.tracker.board.overview import board
 from services.tracker.incidents import close_incident, describe_incident, list_incidents, pick_incident
+from services.tracker.tours import entries
 
 app = typer.Typer()
 acts = typer.Typer(help="Answers, tours and loose ends of a call-out.", no_args_is_help=True)

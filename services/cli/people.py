@@ -36,10 +36,10 @@ from services.cli.terminal import (
     table,
     write_file,
 )
-from services.roster.importing import apply_import, checked_answers, preview_import, read_upload, remembered_answers
-from services.roster.keeping import change_plan, staff
-from services.roster.number_check import check_numbers
-from services.roster.readiness import Risk, readiness
+from services.staff.importing import apply_import, checked_answers, preview_import, read_upload, remembered_answers
+from services.staff.number_check import check_numbers
+from services.staff.people import change_plan, staff
+from services.staff.readiness import Risk, readiness
 
 roster = typer.Typer(help="The people who can be called out.", no_args_is_help=True)
 plan = typer.Typer(help="The squad plan, which puts people in squads.", no_args_is_help=True)

@@ -23,8 +23,8 @@ from callout.installation import Installation
 from services.operations.notifying import Notifier
 from services.operations.retention import apply_retention
 from services.operations.watch import Watch
-from services.roster.number_check import check_on_schedule
-from services.tracker.texts import recover_texts
+from services.staff.number_check import check_on_schedule
+from services.tracker.replies.texts import recover_texts
 from services.web.app import create_app
 from workers.worker import Duty, Worker
 

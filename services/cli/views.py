@@ -10,8 +10,8 @@ from callout.domain.people import display_number
 from callout.domain.responses import PLAIN_STATUS, Status
 from services.cli.terminal import plain, table
 from services.reports.call_out_list import Line
-from services.tracker.attention import attention
-from services.tracker.board import Board, PersonResponse
+from services.tracker.board.attention import attention
+from services.tracker.board.overview import Board, PersonResponse
 
 
 def counts(board: Board) -> Table:

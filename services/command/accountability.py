@@ -12,8 +12,8 @@ from callout.store.command import latest_roll_call, stop_roll_calls
 from callout.store.command_tables import log_entries, roll_call_people, roll_calls
 from callout.store.tables import responses
 from services.command.chart import Box, Chart
-from services.command.scene import Asked, Done, Name, Scene, name_of
-from services.tracker.roll_calls import ON_THE_ROLL, account_for
+from services.command.context import Asked, Done, Name, Scene, name_of
+from services.tracker.replies.roll_calls import ON_THE_ROLL, account_for
 
 _DOUBLE_TAP = timedelta(seconds=30)
 

@@ -8,8 +8,8 @@ from callout.installation import Installation
 from callout.store.incidents import get_incident, require_open
 from callout.store.reports import report_changed
 from services.accounts.access import Actor, Right
-from services.command import accountability, demobilization, log, organizing, particulars, transfers
-from services.command.scene import Asked, ById, Done, Scene, require_director
+from services.command import accountability, demobilization, incident_details, log, organizing, transfers
+from services.command.context import Asked, ById, Done, Scene, require_director
 
 
 @dataclass(frozen=True)
@@ -24,10 +24,10 @@ class Action:
 
 
 ACTIONS = {
-    "facts": Action(particulars.Facts, particulars.set_facts, directing=True, afterward=True),
-    "channels": Action(particulars.RadioChannel, particulars.set_channel, directing=True),
-    "channels/remove": Action(ById, particulars.remove_channel, directing=True),
-    "periods": Action(particulars.Period, particulars.set_period, directing=True),
+    "facts": Action(incident_details.Facts, incident_details.set_facts, directing=True, afterward=True),
+    "channels": Action(incident_details.RadioChannel, incident_details.set_channel, directing=True),
+    "channels/remove": Action(ById, incident_details.remove_channel, directing=True),
+    "periods": Action(incident_details.Period, incident_details.set_period, directing=True),
     "first-commander": Action(transfers.FirstCommander, transfers.name_first, right=Right.APPOINT),
     "command-transfers": Action(transfers.Transfer, transfers.offer, directing=True),
     "command-transfers/withdraw": Action(ById, transfers.withdraw_offer, directing=True),

@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.times import within_hours
+from callout.fields import Label, Place
 from callout.installation import Installation
 from callout.store.bulk import insert_one, update_each
 from callout.store.command import end_holdings
@@ -15,10 +16,10 @@ from callout.store.tables import notices, orders, responses, tours
 from rosters.plan import current_plan
 from services.accounts.access import Right, Role
 from services.command.chart import read_chart
-from services.command.scene import Asked, ById, Done, Name, Scene, name_of
+from services.command.context import Asked, ById, Done, Name, Scene, name_of
 from services.intake.approvals import submit_within
 from services.intake.orders import place_within
-from services.intake.request import Label, OrderRequest, Place
+from services.intake.request import OrderRequest
 
 _RELEASED = "Go to staging to debrief and return equipment, then text OUT"
 ISSUED = sa.select(equipment, *responses.c["first_name", "last_name", "division"]).join(responses)

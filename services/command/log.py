@@ -10,15 +10,15 @@ from pydantic import BaseModel, model_validator
 
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.organization import LASTING, Entry
+from callout.fields import Label
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.command_tables import log_entries, roll_call_people, roll_calls
 from callout.store.events import record
 from callout.store.tables import events, orders, responses, tours
 from services.command.chart import read_chart
-from services.command.scene import Asked, ById, Done, Key, Scene, SomeWords, name_of
-from services.intake.request import Label
-from services.tracker.entries import past_time
+from services.command.context import Asked, ById, Done, Key, Scene, SomeWords, name_of
+from services.tracker.tours.entries import past_time
 
 _MOST_NAMES = 6
 

@@ -5,6 +5,7 @@ from itertools import count
 
 from callout.domain.errors import Conflict, Invalid, TooLarge
 from callout.domain.organization import STANDARD, Kind, role_in, units_for
+from callout.fields import Label
 from callout.store.bulk import insert_all, insert_one
 from callout.store.columns import Row
 from callout.store.command import end_holdings
@@ -12,9 +13,9 @@ from callout.store.command_tables import holdings, positions
 from callout.store.tables import tours
 from rosters.plan import current_plan
 from services.command.chart import Box, Chart, read_chart
-from services.command.scene import Asked, Done, Name, Scene, name_of
-from services.intake.request import Equipment, Label
-from services.tracker.duty import reassign
+from services.command.context import Asked, Done, Name, Scene, name_of
+from services.intake.request import Equipment
+from services.tracker.tours.duty import reassign
 
 _DEEPEST = 8
 

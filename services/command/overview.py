@@ -16,10 +16,10 @@ from callout.store.tables import attempts, responses, tours
 from services.accounts.access import Actor, Right
 from services.command.accountability import overdue, roll
 from services.command.chart import Box, Chart, read_chart
+from services.command.context import ON_DUTY, directs
 from services.command.demobilization import ISSUED, Turn, rotation
 from services.command.log import Line, read_log
 from services.command.organizing import unplaced
-from services.command.scene import ON_DUTY, directs
 from services.command.transfers import is_receiver
 
 

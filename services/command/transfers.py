@@ -13,8 +13,8 @@ from callout.store.roster import find_person
 from callout.store.tables import posts, responses, users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
-from services.command.scene import Asked, ById, Done, Name, Scene, SomeWords
-from services.tracker.duty import reassign
+from services.command.context import Asked, ById, Done, Name, Scene, SomeWords
+from services.tracker.tours.duty import reassign
 
 _COMMANDER, _RELIEVED = "Incident Commander", "Relieved of command"
 

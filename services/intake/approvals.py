@@ -20,8 +20,8 @@ from callout.store.tables import attempts, drafts, incidents, orders, users
 from services.accounts.access import Actor, Right
 from services.accounts.order_pins import authorities
 from services.accounts.users import as_actor, find_user
-from services.intake.drafting import draft_order
 from services.intake.orders import check_key, place_within
+from services.intake.planning import draft_order
 from services.intake.request import OrderRequest
 
 # After this, what the dispatcher saw may no longer be so.

@@ -23,8 +23,8 @@ from callout.store.events import Act, record
 from callout.store.incidents import ask_afresh, find_open, new_response, open_incident, recount, supersede
 from callout.store.tables import notices, orders, recipients, responses
 from services.accounts.access import Actor, Right
-from services.intake.drafting import FOLLOW_UPS, Draft, draft_order
-from services.intake.entries import Entry
+from services.intake.order_effects import Entry
+from services.intake.planning import FOLLOW_UPS, Draft, draft_order
 from services.intake.request import OrderRequest
 
 log = structlog.get_logger()

@@ -14,6 +14,7 @@ from callout.domain.lanes import time_to_reach
 from callout.domain.orders import Footing, Notice, OrderKind
 from callout.domain.people import Person, display_number
 from callout.domain.responses import Status
+from callout.health import self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
 from callout.store.events import Act
@@ -22,10 +23,9 @@ from callout.store.lanes import alarm_messages
 from callout.store.roster import untextable
 from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
-from services.intake.drafting import Draft, draft_order
-from services.intake.entries import Entry
+from services.intake.order_effects import Entry
+from services.intake.planning import Draft, draft_order
 from services.intake.request import OrderRequest
-from services.tracker.health import self_test_alarm
 
 
 class Listed(BaseModel):

@@ -1,20 +1,13 @@
 """An order as it is asked for."""
 
 import hashlib
-import unicodedata
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
 
 from callout.domain.attempts import BY_PHONE, Channel
 from callout.domain.orders import OrderKind
-
-
-def one_line(text: str) -> str:
-    text = " ".join(text.split())
-    if any(unicodedata.category(character) in ("Cc", "Cs") for character in text):
-        raise ValueError("must not contain control characters")
-    return text
+from callout.fields import Label, Line, Place
 
 
 def _all_or_list(value: object) -> object:
@@ -25,9 +18,6 @@ def _all_or_list(value: object) -> object:
     return value
 
 
-Line = Annotated[str, AfterValidator(one_line)]
-Label = Annotated[Line, Field(max_length=100)]
-Place = Annotated[Line, Field(max_length=200)]
 Equipment = Annotated[Line, Field(max_length=300)]
 Labels = Annotated[list[Label], Field(max_length=200)]
 

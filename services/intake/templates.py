@@ -14,7 +14,7 @@ from callout.store.roster import load_people
 from callout.store.tables import templates
 from rosters.plan import current_plan
 from services.accounts.access import Actor, Right
-from services.intake.drafting import FOLLOW_UPS, draft_order
+from services.intake.planning import FOLLOW_UPS, draft_order
 from services.intake.request import OrderRequest
 
 _MOST = 50

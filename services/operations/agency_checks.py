@@ -19,7 +19,7 @@ from callout.store.roster import untextable
 from services.accounts.order_pins import authorities
 from services.operations.findings import Finding, ok, problem, warning
 from services.operations.notifying import position
-from services.roster.readiness import Risk, Standing
+from services.staff.readiness import Risk, Standing
 
 _USUAL_SEGMENTS = 2
 _SLOW = timedelta(minutes=15)

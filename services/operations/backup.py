@@ -9,8 +9,8 @@ from callout.domain.errors import Conflict, Invalid, Unavailable
 from callout.files import cannot
 from callout.installation import Installation
 from callout.store.archive import Manifest, is_archive, open_archive, write_archive
-from callout.store.documents import write_document
 from callout.store.events import record
+from callout.store.key_values import write_document
 from callout.store.schema import format_of, formats, require_known
 from services.accounts.access import Actor, Right
 

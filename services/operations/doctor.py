@@ -10,7 +10,7 @@ from services.accounts.access import Actor, Right
 from services.operations import agency_checks, carrier_checks, machine_checks
 from services.operations.findings import Finding, problem, warning
 from services.operations.public_url import public_url
-from services.roster.readiness import standings
+from services.staff.readiness import standings
 
 
 def examine(installation: Installation, actor: Actor, unknown_names: Iterable[str] = ()) -> list[Finding]:

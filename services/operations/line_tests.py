@@ -25,7 +25,7 @@ from callout.telephony.twiml import Script
 from services.accounts.access import Actor, Right
 from services.operations import carrier_checks, machine_checks
 from services.operations.findings import Level
-from services.tracker.calls import our_call
+from services.tracker.replies.calls import our_call
 
 log = structlog.get_logger()
 

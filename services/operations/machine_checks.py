@@ -14,7 +14,7 @@ from callout.domain.times import plain_duration
 from callout.installation import Installation
 from callout.logs import redact
 from callout.store import leases
-from callout.store.documents import read_moment
+from callout.store.key_values import read_moment
 from callout.store.schema import format_of, require_known
 from services.operations.backup import LAST_BACKUP
 from services.operations.findings import Finding, ok, problem, warning

@@ -14,9 +14,9 @@ from callout.domain.errors import Unavailable
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store import lanes, leases, outbox
-from callout.store.documents import POLLED_TO, read_moment
 from callout.store.failover import account_in_use
 from callout.store.incidents import is_open
+from callout.store.key_values import POLLED_TO, read_moment
 from callout.store.line_tests import last_self_test
 from callout.store.tables import attempts, incidents, responses
 from services.operations.backup import LAST_BACKUP

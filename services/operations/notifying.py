@@ -23,9 +23,9 @@ from callout.domain.people import full_name
 from callout.installation import Installation
 from callout.outgoing import http_client
 from callout.store.bulk import chunks
-from callout.store.documents import delete_document, made_once, read_fields, write_document
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open
+from callout.store.key_values import delete_document, made_once, read_fields, write_document
 from callout.store.tables import events, incidents, responses, reviews
 from services.accounts.access import Actor, Right
 

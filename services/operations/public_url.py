@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from callout.installation import Installation
 from callout.outgoing import http_client
 from callout.settings import is_loopback
-from callout.store.documents import made_once
+from callout.store.key_values import made_once
 from callout.store.system_tables import line_tests
 from callout.telephony.hooks import Hooks
 from services.operations.findings import Finding, ok, problem, warning

@@ -16,7 +16,7 @@ from callout.store.events import record
 from callout.store.incidents import is_open
 from callout.store.tables import incidents
 from services.accounts.access import Actor, Right
-from services.operations.stilling import still
+from services.operations.after_restore import still
 
 _WORTH_KEEPING = ("people", "users", "incidents")
 

@@ -13,13 +13,13 @@ import httpx
 import structlog
 
 from callout.domain.errors import Unavailable
+from callout.health import health
 from callout.installation import Installation
 from callout.mail import MailError, send_mail
 from callout.outgoing import http_client
 from callout.settings import is_loopback
-from callout.store.documents import read_fields, write_document
+from callout.store.key_values import read_fields, write_document
 from services.operations.line_tests import judge_tests, start_on_schedule
-from services.tracker.health import health
 
 log = structlog.get_logger()
 

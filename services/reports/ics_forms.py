@@ -14,9 +14,9 @@ from callout.installation import Installation
 from callout.store.columns import Row
 from services.accounts.access import Actor
 from services.command.chart import Box, Chart, read_chart
+from services.command.context import name_of
 from services.command.log import Line, read_log
 from services.command.overview import Plans, read_plans, require_whole_view
-from services.command.scene import name_of
 from services.reports.call_out_list import PREPARED_BY
 from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
 from services.reports.record import Record, read_record

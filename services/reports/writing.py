@@ -13,6 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound, TooLarge
 from callout.domain.outlines import SECTIONS, Outline, ReportState
+from callout.fields import Label, Line
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.columns import Row
@@ -21,7 +22,6 @@ from callout.store.incidents import get_incident
 from callout.store.reports import BLANK, REPORT, latest_report, report_changed
 from callout.store.tables import attachments, improvements, reports
 from services.accounts.access import Actor, Right, Role
-from services.intake.request import Label, Line
 from services.reports.after_action import Version, after_action_report, attached, planned
 from services.reports.document import Document
 from services.reports.pdf import as_pdf

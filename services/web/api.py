@@ -7,14 +7,17 @@ from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, ConfigDict
 
 from callout.domain.responses import Status
+from callout.fields import Label
 from services.intake import approvals
 from services.intake.orders import Placed, place_order
 from services.intake.preview import Preview, preview_order
 from services.intake.radio import radio_script
-from services.intake.request import Label, OrderRequest
-from services.tracker import entries, follow_up, incidents
-from services.tracker.board import Board, board
-from services.tracker.history import Contact, contact_history
+from services.intake.request import OrderRequest
+from services.tracker import incidents
+from services.tracker.board import follow_up
+from services.tracker.board.history import Contact, contact_history
+from services.tracker.board.overview import Board, board
+from services.tracker.tours import entries
 from services.web.context import Here, Id, TokenUser
 from services.web.problems import Problem
 

@@ -8,10 +8,10 @@ from fastapi import APIRouter
 from pydantic import BaseModel
 
 from services.command.actions import ACTIONS, perform
+from services.command.context import Asked, ById, Done, name_of
+from services.command.incident_details import Opening, open_without_order
 from services.command.log import Line
 from services.command.overview import watch, whole_log
-from services.command.particulars import Opening, open_without_order
-from services.command.scene import Asked, ById, Done, name_of
 from services.tracker.incidents import Incident, describe_incident
 from services.web.api import PROBLEMS
 from services.web.context import Here, Id, TokenUser

@@ -11,7 +11,7 @@ from services.reports.analysis import yearly_analysis
 from services.reports.catalog import TITLES, make_file
 from services.reports.pdf import as_pdf
 from services.reports.record import load_record
-from services.tracker import entries, time_sheets
+from services.tracker.tours import entries, time_sheets
 from services.web.api import PROBLEMS, Counted
 from services.web.context import Here, Id, Number, TokenUser
 from services.web.downloads import download

@@ -8,8 +8,8 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4
 
 from callout.digests import digest
 from callout.domain.errors import NotFound, Unauthenticated
+from callout.health import Health, health
 from services.operations.metrics import metrics
-from services.tracker.health import Health, health
 from services.web.context import Here
 
 router = APIRouter()

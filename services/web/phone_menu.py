@@ -5,7 +5,7 @@ from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import Script
 from services.accounts.order_pins import authority_numbered
 from services.intake import by_phone
-from services.tracker import phone_in
+from services.tracker.replies import phone_in
 
 _ORDER_KEY = "8"
 

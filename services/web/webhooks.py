@@ -16,11 +16,11 @@ from callout.telephony.twiml import NO_REPLY, Script, render
 from services.intake import by_phone
 from services.operations import line_tests
 from services.operations.public_url import identity
-from services.tracker import calls, phone_in
-from services.tracker.number_checks import check_keyed
-from services.tracker.roll_calls import roll_call_keyed
-from services.tracker.statuses import record_status
-from services.tracker.texts import receive_text
+from services.tracker.delivery_callbacks import record_status
+from services.tracker.replies import calls, phone_in
+from services.tracker.replies.number_checks import check_keyed
+from services.tracker.replies.roll_calls import roll_call_keyed
+from services.tracker.replies.texts import receive_text
 from services.web import phone_menu
 from services.web.context import LARGEST_ID, Here
 

@@ -25,9 +25,9 @@ from services.accounts.tokens import create_token
 from services.accounts.users import add_user, find_user
 from services.cli.processes import listen, make_worker, web_server
 from services.operations.watch import Watch
-from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.server import Simulator
+from services.staff.importing import import_roster
 from tests.support.phones import Phone
 from tests.support.recycled import recycled_app
 from tests.support.visitor import Visitor

@@ -15,8 +15,8 @@ from callout.domain.replies.machines import read_machine
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.phrases import PHRASES, Sign
 from callout.domain.replies.signature import signed_with
-from callout.domain.replies.strays import HARMLESS, UNSAFE_BESIDE_NO, UNSAFE_BESIDE_YES
 from callout.domain.replies.tokens import fold, tokenize
+from callout.domain.replies.unmatched_words import HARMLESS, UNSAFE_BESIDE_NO, UNSAFE_BESIDE_YES
 
 _UNCLEAR = Reading(Meaning.UNCLEAR)
 _MOST_WORDS = 60

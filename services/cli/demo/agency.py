@@ -23,10 +23,10 @@ from services.accounts.tokens import create_token
 from services.accounts.users import add_user
 from services.cli.processes import listen, running_worker, web_server
 from services.cli.valkey import EmbeddedValkey
-from services.roster.importing import import_roster
 from services.simulator.account import Account
 from services.simulator.officers import Habits, Officers
 from services.simulator.server import Simulator
+from services.staff.importing import import_roster
 from services.web.app import create_app
 
 CHIEF = "Sample Chief"

@@ -21,9 +21,9 @@ from services.command.overview import overview
 from services.intake.orders import place_order
 from services.intake.request import OrderRequest
 from services.reports import writing
-from services.tracker import time_sheets
 from services.tracker.incidents import close_incident
-from services.tracker.texts import receive_text
+from services.tracker.replies.texts import receive_text
+from services.tracker.tours import time_sheets
 from workers.planner import climb_ladders
 from workers.roll_calls import call_the_roll
 

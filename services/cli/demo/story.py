@@ -21,7 +21,7 @@ from services.intake.preview import Preview
 from services.reports.call_out_list import lines
 from services.reports.record import load_record
 from services.simulator.officers import Nature
-from services.tracker.board import Board
+from services.tracker.board.overview import Board
 
 _PACE = Pace(segments=90, calls=30, officers=120, silence=2, round_gap=5)
 _ORDER = {

@@ -10,16 +10,18 @@ from starlette.concurrency import run_in_threadpool
 from callout.domain.errors import Forbidden, NotFound
 from callout.domain.orders import Post
 from callout.domain.responses import PLAIN_STATUS, SILENT
+from callout.fields import Label
 from services.accounts.access import Actor, Role
 from services.accounts.sessions import Stage, find_visit
 from services.accounts.users import list_users
 from services.command.actions import perform
 from services.intake.radio import radio_script
-from services.intake.request import Label
-from services.tracker import entries, follow_up, incidents
-from services.tracker.board import PersonResponse, board, viewer
-from services.tracker.history import contact_history
-from services.tracker.links import send_link
+from services.tracker import incidents
+from services.tracker.board import follow_up
+from services.tracker.board.history import contact_history
+from services.tracker.board.overview import PersonResponse, board, viewer
+from services.tracker.replies.links import send_link
+from services.tracker.tours import entries
 from services.web.context import Id
 from services.web.pages.feed import Feed
 from services.web.pages.page import Anyone, Page, SignedIn

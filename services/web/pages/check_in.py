@@ -3,9 +3,9 @@
 from fastapi import APIRouter, Response
 
 from callout.domain.responses import Status
-from services.tracker import entries
-from services.tracker.board import board
+from services.tracker.board.overview import board
 from services.tracker.incidents import describe_incident
+from services.tracker.tours import entries
 from services.web.pages.page import SignedIn
 
 router = APIRouter(prefix="/incidents/{incident_id}")

@@ -8,9 +8,9 @@ from callout.domain.errors import NotFound, TooLarge
 from callout.domain.organization import DEPLOYED, STANDARD, Kind
 from services.accounts.sessions import Stage
 from services.command.actions import ACTIONS, perform
+from services.command.context import name_of
+from services.command.incident_details import Opening, open_without_order
 from services.command.overview import overview, watch
-from services.command.particulars import Opening, open_without_order
-from services.command.scene import name_of
 from services.reports.catalog import PERIOD_FORMS, TITLES
 from services.tracker.incidents import describe_incident
 from services.web.pages.page import MENDABLE, Anyone, Page, SignedIn

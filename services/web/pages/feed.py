@@ -16,11 +16,11 @@ from starlette.concurrency import run_in_threadpool
 
 from callout.domain.errors import Unavailable
 from callout.domain.squads import label_key
+from callout.health import health
 from callout.installation import Installation
 from services.accounts.access import CONSOLE, Actor
-from services.tracker.attention import attention
-from services.tracker.board import Board, PersonResponse, latest_event, whole_board
-from services.tracker.health import health
+from services.tracker.board.attention import attention
+from services.tracker.board.overview import Board, PersonResponse, latest_event, whole_board
 from services.tracker.incidents import Incident, describe_incident
 from services.web.pages.rendering import TEMPLATES
 

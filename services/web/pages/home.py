@@ -2,13 +2,13 @@
 
 from fastapi import APIRouter, Response
 
+from callout.health import health
 from services.accounts.access import Right
 from services.intake.approvals import undecided
 from services.intake.templates import list_templates
-from services.tracker.follow_up import dismiss_review, list_reviews
-from services.tracker.health import health
+from services.tracker.board.follow_up import dismiss_review, list_reviews
+from services.tracker.cases import AFTER_CLOSE
 from services.tracker.incidents import list_incidents
-from services.tracker.standing import AFTER_CLOSE
 from services.web.context import Id
 from services.web.pages.page import SignedIn
 

@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
-from services.tracker.links import answer_by_link, own_order
+from services.tracker.replies.links import answer_by_link, own_order
 from services.web.pages.page import Unguarded
 
 router = APIRouter(prefix="/o/{token}")

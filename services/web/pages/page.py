@@ -13,10 +13,10 @@ from starlette.datastructures import FormData
 
 from callout.digests import digest
 from callout.domain.errors import CalloutError, Conflict, Forbidden, Invalid, TooFrequent, Unauthenticated, Unavailable
+from callout.health import self_test_alarm
 from callout.installation import Installation
 from services.accounts.access import Actor
 from services.accounts.sessions import Stage, Visit, find_visit, new_cookie
-from services.tracker.health import self_test_alarm
 from services.web.pages.rendering import TEMPLATES
 from services.web.problems import FieldError, field_errors, status_of
 

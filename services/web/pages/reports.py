@@ -15,8 +15,8 @@ from services.reports.catalog import FILES, make_file
 from services.reports.labor import FLSA
 from services.reports.pdf import as_pdf
 from services.reports.record import load_record
-from services.tracker import entries, time_sheets
 from services.tracker.incidents import describe_incident
+from services.tracker.tours import entries, time_sheets
 from services.web.context import Id, Number
 from services.web.downloads import download
 from services.web.pages.page import MENDABLE, Page, SignedIn

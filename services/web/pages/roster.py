@@ -10,9 +10,9 @@ from rosters.export import as_csv, as_xlsx
 from rosters.plan import Example, default_plan_text, parse_plan, plan_text
 from services.accounts.access import Right
 from services.accounts.pins import set_pin
-from services.roster import keeping
-from services.roster.number_check import check_numbers, contact_card
-from services.roster.readiness import Risk, readiness
+from services.staff import people
+from services.staff.number_check import check_numbers, contact_card
+from services.staff.readiness import Risk, readiness
 from services.web.context import LARGEST_ID, Here, Id
 from services.web.downloads import download
 from services.web.pages.page import MENDABLE, Page, SignedIn
@@ -34,7 +34,7 @@ def card(here: Here) -> Response:
 
 @router.get("/roster")
 def people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0) -> Response:
-    found = list(keeping.search(keeping.staff(page.here, page.actor), page["q"]).items())
+    found = list(people.search(people.staff(page.here, page.actor), page["q"]).items())
     following = start + _PAGE if len(found) > start + _PAGE else None
     return page.show("roster/people.html", found=len(found), people=found[start : start + _PAGE], following=following)
 
@@ -42,13 +42,13 @@ def people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0
 @router.get("/roster/export.{kind}")
 def export(page: SignedIn, kind: Literal["csv", "xlsx"]) -> Response:
     return download(
-        f"roster.{kind}", (as_csv if kind == "csv" else as_xlsx)(keeping.staff(page.here, page.actor).values())
+        f"roster.{kind}", (as_csv if kind == "csv" else as_xlsx)(people.staff(page.here, page.actor).values())
     )
 
 
 @router.get("/roster/phone-list")
 def phone_list(page: SignedIn) -> Response:
-    lines = keeping.chain_of_command(keeping.staff(page.here, page.actor), parse_plan(_plan_text(page)))
+    lines = people.chain_of_command(people.staff(page.here, page.actor), parse_plan(_plan_text(page)))
     return page.show("roster/phone_list.html", lines=lines)
 
 
@@ -59,19 +59,19 @@ def _form(page: Page, values: dict[str, Any], person_id: int | None, error: Exce
 
 def _values(person: Person) -> dict[str, Any]:
     phones = [(display_number(phone.number, phone.extension), phone.kind) for phone in person.phones]
-    plain = {name: getattr(person, name) or "" for name in (*keeping.PersonEntry.model_fields, "squad")}
+    plain = {name: getattr(person, name) or "" for name in (*people.PersonEntry.model_fields, "squad")}
     return plain | {"phones": phones, "teams": ", ".join(person.teams)}
 
 
 def _save(page: Page, person_id: int | None) -> Response:
     page.actor.require(Right.KEEP_ROSTER)
-    values: dict[str, Any] = {name: page[name] for name in keeping.PersonEntry.model_fields if page[name]}
+    values: dict[str, Any] = {name: page[name] for name in people.PersonEntry.model_fields if page[name]}
     rows = [(page[f"place.{n}"], page[f"phone.{n}"], page[f"kind.{n}"]) for n in range(_PHONE_ROWS)]
     values["phones"] = [
         (number, kind) for _, number, kind in sorted(rows, key=lambda row: row[0].zfill(2)) if number.strip()
     ]
     try:
-        saved = keeping.save_person(page.here, page.actor, keeping.PersonEntry.model_validate(values), person_id)
+        saved = people.save_person(page.here, page.actor, people.PersonEntry.model_validate(values), person_id)
     except MENDABLE as error:
         return _form(page, values, person_id, error)
     return page.go(f"/roster/people/{saved}", "Saved.")
@@ -90,7 +90,7 @@ def add_person(page: SignedIn) -> Response:
 
 @router.get("/roster/people/{person_id}")
 def person(page: SignedIn, person_id: Id) -> Response:
-    return _form(page, _values(keeping.get_person(page.here, page.actor, person_id)), person_id)
+    return _form(page, _values(people.get_person(page.here, page.actor, person_id)), person_id)
 
 
 @router.post("/roster/people/{person_id}")
@@ -100,7 +100,7 @@ def edit_person(page: SignedIn, person_id: Id) -> Response:
 
 @router.post("/roster/people/{person_id}/pin")
 def pin(page: SignedIn, person_id: Id) -> Response:
-    set_pin(page.here, page.actor, keeping.get_person(page.here, page.actor, person_id).employee_number, page["pin"])
+    set_pin(page.here, page.actor, people.get_person(page.here, page.actor, person_id).employee_number, page["pin"])
     return page.back("PIN set.")
 
 
@@ -116,7 +116,7 @@ def change_plan(page: SignedIn) -> Response:
     # Only the very text that was previewed is stored.
     agreed = bool(page["agreed"]) and page["previewed"].replace("\r\n", "\n") == text
     try:
-        moved = keeping.change_plan(page.here, page.actor, text, preview=not agreed)
+        moved = people.change_plan(page.here, page.actor, text, preview=not agreed)
     except MENDABLE as error:
         return page.again("roster/plan.html", error, text=text, moved=None)
     if agreed:

@@ -10,7 +10,7 @@ from callout.domain.errors import Conflict, Invalid, TooLarge
 from rosters.changes import differences
 from rosters.columns import USES
 from services.accounts.access import Right
-from services.roster.importing import apply_import, preview_import, read_upload
+from services.staff.importing import apply_import, preview_import, read_upload
 from services.web.pages.page import Page, SignedIn
 
 router = APIRouter(prefix="/roster/import")

@@ -9,9 +9,9 @@ from callout.store.roster import holders_of
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import Script
 from services.accounts.pins import identify
-from services.tracker.calls import read_order
-from services.tracker.routing import labels, narrow
-from services.tracker.standing import case_of, open_cases
+from services.tracker.cases import case_of, open_cases
+from services.tracker.replies.calls import read_order
+from services.tracker.replies.routing import labels, narrow
 
 _MOST_OPTIONS = 9
 

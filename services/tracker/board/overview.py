@@ -20,7 +20,7 @@ from callout.store.incidents import get_incident, in_force
 from callout.store.lanes import alarm_messages
 from callout.store.tables import events, notices, numbers, people, phones, recipients, responses, reviews, tours
 from services.accounts.access import Actor, Right
-from services.tracker.follow_up import Review, open_reviews
+from services.tracker.board.follow_up import Review, open_reviews
 
 NONE = "none"
 Counts = dict[Status, int]

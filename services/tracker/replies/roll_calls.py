@@ -16,7 +16,7 @@ from callout.store.events import Act, record
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, incidents, responses
 from callout.telephony.twiml import Script
-from services.tracker.calls import our_call
+from services.tracker.replies.calls import our_call
 
 _ANSWERABLE = timedelta(hours=12)
 _I_AM = r"(?:(?:yes|i am|i m|im|all) )*"

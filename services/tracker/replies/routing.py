@@ -13,7 +13,7 @@ from callout.domain.responses import Status
 from callout.store.bulk import put
 from callout.store.columns import Row
 from callout.store.tables import attempts, questions, replies
-from services.tracker.standing import Case
+from services.tracker.cases import Case
 
 # An incident that nobody closed must not make every later reply ambiguous.
 _FORGOTTEN = timedelta(hours=48)

@@ -1,7 +1,7 @@
 from datetime import date
 
 from services.accounts.access import CONSOLE
-from services.roster.readiness import readiness
+from services.staff.readiness import readiness
 from tests.support.agency import NIGHT
 
 

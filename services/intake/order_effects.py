@@ -9,9 +9,9 @@ from callout.domain.orders import Footing, Form, Instructions, Notice, OrderKind
 from callout.domain.people import Person
 from callout.domain.responses import SILENT, Status
 from callout.installation import Installation
+from services.intake.current_state import Place
 from services.intake.instructions import Instructor
 from services.intake.request import OrderRequest
-from services.intake.situation import Place
 
 
 @dataclass(slots=True)

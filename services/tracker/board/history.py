@@ -12,7 +12,7 @@ from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.tables import attempts, events, replies
 from services.accounts.access import Actor
-from services.tracker.entries import find_case
+from services.tracker.tours.entries import find_case
 
 _PLAIN = {
     "acknowledged": "Acknowledged",

@@ -13,6 +13,7 @@ from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.responses import PLAIN_STATUS, Status, Verdict
 from callout.domain.times import parse_time
+from callout.fields import Label, Line
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.events import record
@@ -21,10 +22,9 @@ from callout.store.roster import find_person, save_people
 from callout.store.tables import people, responses, tours
 from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
-from services.intake.request import Label, Line
-from services.tracker.answers import apply_answer, settle
-from services.tracker.duty import end_tour, open_tour, reassign, set_status, start_tour
-from services.tracker.standing import Case, case_of
+from services.tracker.cases import Case, case_of
+from services.tracker.replies.answers import apply_answer, settle
+from services.tracker.tours.duty import end_tour, open_tour, reassign, set_status, start_tour
 
 # A phone's clock may run a little ahead of ours.
 _AHEAD = timedelta(minutes=5)

@@ -13,8 +13,8 @@ from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.outbox import new_text
 from callout.store.tables import attempts, replies
-from services.tracker.answers import Outcome
-from services.tracker.standing import Case
+from services.tracker.cases import Case
+from services.tracker.replies.answers import Outcome
 
 _WINDOW = timedelta(hours=12)
 _MOST_ALIKE, _MOST_IN_ALL = 2, 20

@@ -13,7 +13,7 @@ from callout.store.outbox import withdraw
 from callout.store.roster import save_people
 from callout.store.tables import attempts, incidents, notices, recipients, responses
 from rosters.changes import differences
-from services.tracker.follow_up import restart
+from services.tracker.board.follow_up import restart
 
 
 def save(tx: sa.Connection, added: Collection[Person], changed: Mapping[int, tuple[Person, Person]], act: Act) -> None:

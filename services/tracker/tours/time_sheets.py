@@ -10,6 +10,7 @@ from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.hours import hours_between
 from callout.domain.orders import Footing
 from callout.domain.responses import Status, Verdict
+from callout.fields import Label, Line
 from callout.installation import Installation
 from callout.store.bulk import update_each
 from callout.store.columns import Row
@@ -19,11 +20,10 @@ from callout.store.incidents import ask_afresh, get_incident, restart_ladders
 from callout.store.reports import report_changed
 from callout.store.tables import corrections, events, reassignments, responses, tours, users
 from services.accounts.access import Actor, Right, Role
-from services.intake.request import Label, Line
-from services.tracker.answers import settle
-from services.tracker.duty import check_span, end_tour, set_status
-from services.tracker.entries import past_time
-from services.tracker.standing import Case, case_of
+from services.tracker.cases import Case, case_of
+from services.tracker.replies.answers import settle
+from services.tracker.tours.duty import check_span, end_tour, set_status
+from services.tracker.tours.entries import past_time
 
 
 class Correction(BaseModel):

@@ -10,6 +10,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 from callout.domain.attempts import Purpose
 from callout.domain.errors import Conflict, Forbidden, NotFound
 from callout.domain.people import full_name
+from callout.fields import Label, one_line
 from callout.installation import Installation
 from callout.store.bulk import insert_all
 from callout.store.columns import Row
@@ -18,7 +19,6 @@ from callout.store.outbox import new_text
 from callout.store.roster import phones_of
 from callout.store.tables import attempts, responses, tours
 from services.accounts.access import Actor, Right
-from services.intake.request import Label, one_line
 
 
 def _lines(text: str) -> str:

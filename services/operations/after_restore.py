@@ -8,9 +8,9 @@ from callout.domain.responses import LOST_IN_RESTORE, Status
 from callout.store import failover
 from callout.store.bulk import chunks
 from callout.store.command_tables import roll_call_people
-from callout.store.documents import POLLED_TO
 from callout.store.events import Act, record_all
 from callout.store.incidents import is_open, news_on_its_way
+from callout.store.key_values import POLLED_TO
 from callout.store.system_tables import alarms, lanes, leases, line_tests
 from callout.store.tables import attempts, documents, drafts, incidents, orders, recipients, responses, sessions
 from services.operations.notifying import POSITION

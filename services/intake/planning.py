@@ -22,10 +22,10 @@ from callout.store.incidents import find_open
 from callout.store.roster import load_people
 from rosters.plan import current_plan
 from services.intake.audience import covered, squad_ids
-from services.intake.entries import Entries, Entry
+from services.intake.current_state import Place, places_on, recent_seconds
 from services.intake.instructions import Instructor
+from services.intake.order_effects import Entries, Entry
 from services.intake.request import OrderRequest
-from services.intake.situation import Place, places_on, recent_seconds
 
 FOLLOW_UPS = (OrderKind.UPDATE, OrderKind.STAND_DOWN)
 

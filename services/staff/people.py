@@ -12,9 +12,10 @@ from pydantic import BaseModel, ConfigDict, Field
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.people import Person, Phone, PhoneKind, is_email
 from callout.domain.squads import SquadPlan
+from callout.fields import Label, Line
 from callout.installation import Installation
-from callout.store.documents import write_document
 from callout.store.events import record
+from callout.store.key_values import write_document
 from callout.store.roster import load_people
 from callout.store.tables import people
 from rosters.cells import read_list
@@ -22,8 +23,7 @@ from rosters.phones import read_phones
 from rosters.plan import PLAN_DOCUMENT, current_plan, parse_plan
 from rosters.rows import merge_phones
 from services.accounts.access import Actor, Right
-from services.intake.request import Label, Line
-from services.roster.saving import save
+from services.staff.saving import save
 
 
 class PersonEntry(BaseModel):

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from callout.store import tables
 from services.accounts.access import CONSOLE
-from services.roster.keeping import staff
+from services.staff.people import staff
 
 CLEAN = (Path(__file__).parents[1] / "cases/rosters/clean.csv").read_text(encoding="utf-8")
 PATROL = "ID,Name,Division,Shift,Cell\n0101,Ada Quill,Patrol,B,870-555-0111\n0150,Ned Pike,Patrol,A,870-555-0150\n"

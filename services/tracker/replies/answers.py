@@ -15,8 +15,8 @@ from callout.store.events import Act, record
 from callout.store.incidents import recount
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, recipients, replies, responses, reviews
-from services.tracker.duty import end_tour, start_tour
-from services.tracker.standing import Case
+from services.tracker.cases import Case
+from services.tracker.tours.duty import end_tour, start_tour
 
 _STATUS_AFTER = {
     Verdict.COMING: Status.COMING,

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from heapq import nlargest
 
 from callout.domain.responses import SILENT, Status
-from services.tracker.board import Board, PersonResponse
+from services.tracker.board.overview import Board, PersonResponse
 
 _DRIVERS = 3
 

@@ -18,9 +18,9 @@ from callout.store.tables import attempts
 from callout.telephony.codes import is_machine
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import REPEATS, Script
-from services.tracker.answers import Outcome, apply_answer
-from services.tracker.confirmations import confirm
-from services.tracker.standing import Case, case_of
+from services.tracker.cases import Case, case_of
+from services.tracker.replies.answers import Outcome, apply_answer
+from services.tracker.replies.confirmations import confirm
 
 _KEYS = {"1": Meaning.COMING, "2": Meaning.UNABLE}
 # Only on a call that the officer made, so that a sleepy thumb cannot start a tour.

@@ -10,15 +10,15 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid
 from callout.installation import Installation
-from callout.store.documents import read_document, write_document
 from callout.store.events import record
+from callout.store.key_values import read_document, write_document
 from callout.store.roster import load_people
 from rosters.changes import Changes, compare
 from rosters.columns import USES
 from rosters.plan import current_plan
 from rosters.reader import Progress, Roster, read_roster
 from services.accounts.access import Actor, Right
-from services.roster.saving import save
+from services.staff.saving import save
 
 _DOCUMENT = "roster_columns"
 

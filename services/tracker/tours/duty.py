@@ -15,7 +15,7 @@ from callout.store.command import end_holdings
 from callout.store.events import Act, record, record_all
 from callout.store.reports import report_changed
 from callout.store.tables import incidents, reassignments, responses, tours
-from services.tracker.standing import Case
+from services.tracker.cases import Case
 
 _LONGEST = timedelta(days=14)
 

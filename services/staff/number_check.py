@@ -12,14 +12,14 @@ from callout.domain.times import next_occurrence, within_hours
 from callout.installation import Installation
 from callout.settings import TO_ORDER
 from callout.store.bulk import insert_all, insert_one
-from callout.store.documents import read_document, write_document
 from callout.store.events import Act, record
 from callout.store.incidents import is_open
+from callout.store.key_values import read_document, write_document
 from callout.store.outbox import new_text
 from callout.store.roster import untextable
 from callout.store.tables import attempts, incidents, number_checks, responses
 from services.accounts.access import Actor, Right
-from services.roster.readiness import Risk, Standing, standings
+from services.staff.readiness import Risk, Standing, standings
 
 # A check never wakes anyone.
 _DAYTIME = (time(10), time(19))

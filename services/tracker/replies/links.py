@@ -17,10 +17,10 @@ from callout.store.links import linked_response, new_link
 from callout.store.roster import phones_of
 from services.accounts.access import Actor
 from services.accounts.guesses import Limit, may_guess
-from services.tracker.answers import apply_answer
-from services.tracker.confirmations import send_back
-from services.tracker.entries import find_case
-from services.tracker.standing import Case, case_of
+from services.tracker.cases import Case, case_of
+from services.tracker.replies.answers import apply_answer
+from services.tracker.replies.confirmations import send_back
+from services.tracker.tours.entries import find_case
 
 
 @dataclass(frozen=True)

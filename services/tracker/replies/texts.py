@@ -21,13 +21,21 @@ from callout.store.events import Act, record
 from callout.store.roster import holders_of, mark_number
 from callout.store.tables import number_checks, replies, reviews
 from callout.telephony.carrier import InboundText
-from services.tracker.answers import apply_answer
-from services.tracker.confirmations import ask_to_clarify, confirm, send_back
-from services.tracker.links import text_link
-from services.tracker.number_checks import check_answer, record_check
-from services.tracker.roll_calls import asked_of, says_safe, take_reply
-from services.tracker.routing import Choice, chosen, labels, last_word, narrow, remember_question, with_last_told
-from services.tracker.standing import AFTER_CLOSE, Case, just_closed, open_cases
+from services.tracker.cases import AFTER_CLOSE, Case, just_closed, open_cases
+from services.tracker.replies.answers import apply_answer
+from services.tracker.replies.confirmations import ask_to_clarify, confirm, send_back
+from services.tracker.replies.links import text_link
+from services.tracker.replies.number_checks import check_answer, record_check
+from services.tracker.replies.roll_calls import asked_of, says_safe, take_reply
+from services.tracker.replies.routing import (
+    Choice,
+    chosen,
+    labels,
+    last_word,
+    narrow,
+    remember_question,
+    with_last_told,
+)
 
 log = structlog.get_logger()
 

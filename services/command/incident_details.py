@@ -7,13 +7,13 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.times import parse_time
+from callout.fields import Label, Place
 from callout.installation import Installation
 from callout.store.bulk import insert_one, put
 from callout.store.command_tables import particulars, periods, radio_channels
 from callout.store.incidents import find_open, open_incident
 from services.accounts.access import Actor, Right
-from services.command.scene import Asked, ById, Done, Key, Name, Scene, Words
-from services.intake.request import Label, Place
+from services.command.context import Asked, ById, Done, Key, Name, Scene, Words
 
 _USUAL, _LONGEST = timedelta(hours=12), timedelta(days=7)
 

@@ -1,0 +1,1 @@
+"""What commanders watch, and what they do about it."""

@@ -1,0 +1,1 @@
+"""Taking in texts, keys and taps, and answering them."""

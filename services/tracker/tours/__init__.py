@@ -1,0 +1,1 @@
+"""Checking in and out, and correcting hours."""
