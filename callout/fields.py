@@ -13,6 +13,6 @@ def one_line(text: str) -> str:
     return text
 
 
-Line = Annotated[str, AfterValidator(one_line)]
-Label = Annotated[Line, Field(max_length=100)]
-Place = Annotated[Line, Field(max_length=200)]
+OneLine = Annotated[str, AfterValidator(one_line)]
+Label = Annotated[OneLine, Field(max_length=100)]
+Place = Annotated[OneLine, Field(max_length=200)]

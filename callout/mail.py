@@ -11,7 +11,7 @@ from email.utils import format_datetime, make_msgid
 
 import aiosmtplib
 
-from callout.domain.attempts import Cause, Report
+from callout.domain.attempts import CarrierResult, Cause
 from callout.outgoing import trusted
 from callout.settings import Settings
 
@@ -23,10 +23,10 @@ _POLICY = SMTP.clone(max_line_length=900, cte_type="7bit")
 class MailError(Exception):
     def __init__(self, cause: Cause, why: str, code: int | None = None) -> None:
         super().__init__(why)
-        self.report = Report(cause=cause, code=code)
+        self.report = CarrierResult(cause=cause, code=code)
 
 
-async def send_mail(settings: Settings, to: str, subject: str, body: str, now: datetime) -> Report:
+async def send_mail(settings: Settings, to: str, subject: str, body: str, now: datetime) -> CarrierResult:
     message = EmailMessage(_POLICY)
     message["From"] = Address(_one_line(settings.agency_name) or "Callout", addr_spec=settings.smtp_from)
     message["To"], message["Subject"], message["Date"] = to, _one_line(subject), format_datetime(now)
@@ -36,7 +36,7 @@ async def send_mail(settings: Settings, to: str, subject: str, body: str, now: d
     message["Importance"] = "high"
     message.set_content(body)
     await converse(settings, message)
-    return Report(message_id, "sent", final=True)
+    return CarrierResult(message_id, "sent", final=True)
 
 
 async def converse(settings: Settings, message: EmailMessage | None = None) -> None:

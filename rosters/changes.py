@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields, replace
 
 from callout.domain.people import Person, display_number
 from callout.domain.squads import SquadPlan, label_key
-from rosters.reader import Entry, Problem, Roster, in_order, lacks, name_key
+from rosters.reader import Problem, Roster, RosterRow, in_order, lacks, name_key
 from rosters.rows import merge_phones
 
 
@@ -85,7 +85,7 @@ def _refusal(before: Person | None, after: Person, scope: dict[str, str], only: 
     return ""
 
 
-def _merged(before: Person | None, entry: Entry, plan: SquadPlan, only: str) -> Person:
+def _merged(before: Person | None, entry: RosterRow, plan: SquadPlan, only: str) -> Person:
     """What the file does not speak to stays as it was, and a damaged cell never costs a working number."""
     reading = entry.reading
     after = reading.person()
@@ -119,7 +119,7 @@ class _Finder:
             for key, person in staff.items():
                 self._by_name[name_key(person)].append(key)
 
-    def match(self, entry: Entry) -> int | None:
+    def match(self, entry: RosterRow) -> int | None:
         """By employee number; or by name, if the number is absent on one side or has only lost its leading zeros."""
         number = entry.reading.values["employee_number"]
         if number in self._by_number:

@@ -35,7 +35,7 @@ class Problem:
 
 
 @dataclass
-class Entry:
+class RosterRow:
     """One person in the file. `made_up` means that the file gave no employee number, so one was made from the name."""
 
     reading: Reading
@@ -57,7 +57,7 @@ class Entry:
 @dataclass
 class Roster:
     plan: SquadPlan
-    entries: list[Entry] = field(default_factory=list)
+    entries: list[RosterRow] = field(default_factory=list)
     faults: list[Problem] = field(default_factory=list)
     questions: dict[str, Question] = field(default_factory=dict)
 
@@ -80,7 +80,7 @@ def in_order(problems: list[Problem]) -> list[Problem]:
     return sorted(problems, key=lambda problem: (problem.sheet, problem.row))
 
 
-def lacks(entry: Entry, person: Person) -> list[Problem]:
+def lacks(entry: RosterRow, person: Person) -> list[Problem]:
     """What would keep this person from being recalled, unless the row's own faults have said it."""
     fields, found = entry.layout.fields, []
     if not (person.phones or entry.reading.phone_damaged or person.inactive):
@@ -124,7 +124,7 @@ class _Reader:
     def __init__(self, plan: SquadPlan, answers: Mapping[str, str]) -> None:
         self.roster, self.found_header = Roster(plan), False
         self._answers, self._labels = answers, Labels(plan)
-        self._by_number: dict[str, Entry] = {}
+        self._by_number: dict[str, RosterRow] = {}
 
     def read(self, sheet: Sheet, progress: Callable[[int], None], done: int) -> None:
         with_phones = [n for n, row in enumerate(sheet.rows[:200], start=1) if any(map(_A_PHONE.search, row))]
@@ -145,7 +145,7 @@ class _Reader:
                 # A new shift stays in its division, and a new division starts afresh.
                 context = context | named if named.keys() == {"shift"} else dict(named)
             elif layout and rows and filled:
-                self._person(Entry(rows.read(row, context), sheet.name, number, layout), row)
+                self._person(RosterRow(rows.read(row, context), sheet.name, number, layout), row)
             elif number in with_phones and len(filled) > 2:
                 self.roster.faults.append(
                     Problem(sheet.name, number, "", "No header comes before this row, so it is left out. Add one.")
@@ -169,7 +169,7 @@ class _Reader:
                 self.roster.faults.append(Problem(sheet.name, number, question.column, message))
         return layout
 
-    def _person(self, entry: Entry, row: list[str]) -> None:
+    def _person(self, entry: RosterRow, row: list[str]) -> None:
         reading, layout, faults = entry.reading, entry.layout, self.roster.faults
         person, id_column = reading.person(), layout.fields.get("employee_number")
         named_in = layout.fields.get("last_name", layout.fields.get("name"))
@@ -248,7 +248,7 @@ class _Reader:
                 entry.reading.values["supervisor"] = numbers[0]
 
 
-def _absorb(first: Entry, again: Entry) -> bool:
+def _absorb(first: RosterRow, again: RosterRow) -> bool:
     """The same person listed again, as on a team's own sheet, adds their teams and numbers."""
     kept, more = first.reading, again.reading
     same_phone = not kept.phones or not more.phones or {p.number for p in kept.phones} & {p.number for p in more.phones}

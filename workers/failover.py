@@ -12,7 +12,7 @@ from callout.domain.attempts import BY_PHONE, PLAIN_CAUSE, UNSENT, Cause
 from callout.installation import Installation
 from callout.store import lanes
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.failover import DOCUMENT, Failover, last_failover, save_failover
 from callout.store.key_values import delete_document
 from callout.store.tables import attempts
@@ -71,7 +71,7 @@ def _is_whole(tx: sa.Connection, lane: Row, now: datetime) -> bool:
 
 def _announce(tx: sa.Connection, account: int, why: str, now: datetime) -> None:
     name = ("first", "second")[account]
-    record(tx, Act(now).event("account.switched", to=name, why=why))
+    record(tx, Provenance(now).event("account.switched", to=name, why=why))
     log.warning(f"now sending through the {name} Twilio account", why=why)
 
 

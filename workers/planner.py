@@ -10,7 +10,7 @@ import sqlalchemy as sa
 from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
 from callout.domain.lanes import Stage, Tier, call_position, priority
-from callout.domain.orders import Footing, Notice, Progress
+from callout.domain.orders import Notice, OrderInForce, Progress
 from callout.domain.people import display_number, full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
@@ -18,7 +18,7 @@ from callout.settings import Settings
 from callout.store import lanes
 from callout.store.bulk import insert_all, update_each
 from callout.store.columns import Row
-from callout.store.events import Act, record_all
+from callout.store.events import Provenance, record_all
 from callout.store.incidents import notice_of, recount
 from callout.store.links import new_link
 from callout.store.roster import phones_of
@@ -53,7 +53,7 @@ _MAILED = sa.select(attempts.c.response_id).where(
 def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) -> None:
     settings = installation.settings
     due = tx.execute(_DUE, {"now": now}).all()
-    act, down = Act(now), lanes.down(tx)
+    act, down = Provenance(now), lanes.down(tx)
     phones = phones_of(tx, {row.person_id for row in due}, act, mail=bool(settings.smtp_host))
     # Someone who had one order by e-mail may be relying on it, so gets the later ones that way too.
     mailed = set(tx.scalars(_MAILED, {"ids": [row.response_id for row in due]})) if settings.smtp_host else set()
@@ -107,7 +107,7 @@ def _mailed(tx: sa.Connection, installation: Installation, notice: Notice, row: 
 def _matters(row: Row) -> bool:
     """Missing someone matters unless the news was only a courtesy: they had said no, or were never reached."""
     return not row.inform_only or (
-        row.footing is Footing.STOOD_DOWN and row.status in (Status.RELEASED, Status.ON_DUTY)
+        row.footing is OrderInForce.STOOD_DOWN and row.status in (Status.RELEASED, Status.ON_DUTY)
     )
 
 
@@ -147,7 +147,7 @@ def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], no
     }
 
 
-def _give_up(tx: sa.Connection, unreached: list[tuple[Row, str]], act: Act) -> None:
+def _give_up(tx: sa.Connection, unreached: list[tuple[Row, str]], act: Provenance) -> None:
     """Someone who answered the recall but not its update keeps their answer, with the reason beside it."""
     marks = {
         row.response_id: {"reason": reason, "status": Status.UNREACHED if row.status is Status.PENDING else row.status}

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import BY_PHONE, Cause, Channel, Report, State
+from callout.domain.attempts import BY_PHONE, CarrierResult, Cause, Channel, State
 from callout.installation import Installation
 from callout.store.bulk import update_each
 from callout.store.columns import Row
@@ -58,7 +58,7 @@ class Reconciler:
             others = attempts.c.number.in_({attempt.number for attempt in unknown})
             return unknown, set(tx.scalars(sa.select(attempts.c.sid).where(others, attempts.c.sid.is_not(None))))
 
-    async def _search(self, attempt: Row, known: set[str]) -> Report | CarrierError | None:
+    async def _search(self, attempt: Row, known: set[str]) -> CarrierResult | CarrierError | None:
         # A mail server cannot be asked what it has had.
         if attempt.channel is Channel.EMAIL:
             return None
@@ -72,10 +72,10 @@ class Reconciler:
         known.add(found.sid or "" if found else "")
         return found
 
-    def _record_searches(self, results: list[tuple[Row, Report | CarrierError | None]]) -> None:
+    def _record_searches(self, results: list[tuple[Row, CarrierResult | CarrierError | None]]) -> None:
         with self._installation.db.write() as tx:
             now = self._installation.clock()
-            record_reports(tx, {row.id: found for row, found in results if isinstance(found, Report)}, now)
+            record_reports(tx, {row.id: found for row, found in results if isinstance(found, CarrierResult)}, now)
             patient = [
                 r.id for r, found in results if isinstance(found, Exception) and now < r.started_at + _SEARCH_FOR
             ]
@@ -89,7 +89,7 @@ class Reconciler:
             now = self._installation.clock()
             return [row for lane in reversed(BY_PHONE) for row in tx.execute(_UNFINISHED, {"now": now, "lane": lane})]
 
-    async def _check(self, attempt: Row) -> Report | None:
+    async def _check(self, attempt: Row) -> CarrierResult | None:
         carrier = through(self._carriers, attempt.account)
         try:
             report = await carrier.status(attempt.channel, attempt.sid)
@@ -100,7 +100,7 @@ class Reconciler:
             log.warning("could not check a send", attempt=attempt.id, why=str(error))
             return None
 
-    def _record_checks(self, results: list[tuple[Row, Report | None]]) -> None:
+    def _record_checks(self, results: list[tuple[Row, CarrierResult | None]]) -> None:
         with self._installation.db.write() as tx:
             now = self._installation.clock()
             ids = [row.id for row, _ in results]
@@ -111,11 +111,11 @@ class Reconciler:
             news = {row.id: self._or_given_up(row, report, now) for row, report in results}
             record_reports(tx, {attempt_id: report for attempt_id, report in news.items() if report}, now)
 
-    def _or_given_up(self, attempt: Row, report: Report | None, now: datetime) -> Report | None:
+    def _or_given_up(self, attempt: Row, report: CarrierResult | None, now: datetime) -> CarrierResult | None:
         """No call lasts this long, so the ladder does not wait on one that Twilio never reports as ended."""
         longest = LONGEST_CALL + timedelta(seconds=self._installation.settings.ring_seconds)
         if attempt.channel is Channel.VOICE and not (report and report.final) and now > attempt.sent_at + longest:
-            return Report(attempt.sid, "failed", final=True, cause=Cause.FAILED)
+            return CarrierResult(attempt.sid, "failed", final=True, cause=Cause.FAILED)
         return report
 
 

@@ -13,7 +13,7 @@ from callout.store import lanes
 from callout.store.bulk import insert_all, update_each
 from callout.store.columns import Row
 from callout.store.command_tables import roll_call_people
-from callout.store.events import Act
+from callout.store.events import Provenance
 from callout.store.outbox import new_text
 from callout.store.roster import phones_of
 from callout.store.tables import attempts, incidents, responses
@@ -41,7 +41,7 @@ def call_the_roll(tx: sa.Connection, installation: Installation, now: datetime) 
     settings, due = installation.settings, tx.execute(_DUE, {"now": now}).all()
     silence = timedelta(seconds=settings.call_after_seconds)
     ladder = Ladder(call_after=silence, rounds=settings.ladder_rounds, round_gap=silence, last_wait=silence)
-    phones, down = phones_of(tx, {row.person_id for row in due}, Act(now)), lanes.down(tx)
+    phones, down = phones_of(tx, {row.person_id for row in due}, Provenance(now)), lanes.down(tx)
     planned, changes = [], dict[int, dict[str, Any]]()
     for row in due:
         made = [

@@ -5,7 +5,7 @@ from collections import defaultdict
 
 import structlog
 
-from callout.domain.attempts import Cause, Channel, Report
+from callout.domain.attempts import CarrierResult, Cause, Channel
 from callout.domain.errors import Unavailable
 from callout.domain.speech import spoken_number
 from callout.installation import Installation
@@ -61,7 +61,7 @@ class Sender:
             account = account_in_use(tx) if self._carriers[1:] else 0
             return outbox.claim(tx, ids, self._installation.clock(), account)
 
-    async def _request(self, attempt: Row) -> Report | None:
+    async def _request(self, attempt: Row) -> CarrierResult | None:
         """None if no slot came free while the claim was fresh."""
         try:
             if attempt.channel is Channel.EMAIL:
@@ -81,10 +81,10 @@ class Sender:
         finally:
             self._claimed.give()
 
-    async def _mail(self, attempt: Row) -> Report | None:
+    async def _mail(self, attempt: Row) -> CarrierResult | None:
         installation, (subject, _, body) = self._installation, attempt.body.partition("\n")
         if not installation.settings.smtp_host:
-            return Report(cause=Cause.FAILED)
+            return CarrierResult(cause=Cause.FAILED)
         try:
             await asyncio.wait_for(self._mail_slots.acquire(), 1)
         except TimeoutError:
@@ -96,7 +96,7 @@ class Sender:
         finally:
             self._mail_slots.release()
 
-    def _record(self, claimed: list[Row], reports: list[Report | None]) -> None:
+    def _record(self, claimed: list[Row], reports: list[CarrierResult | None]) -> None:
         made = {attempt.id: report for attempt, report in zip(claimed, reports, strict=True) if report}
         gone = defaultdict(list)
         for attempt in claimed:

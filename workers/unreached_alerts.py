@@ -14,7 +14,7 @@ from callout.domain.squads import label_key
 from callout.installation import Installation
 from callout.store.bulk import update_each
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, in_force
 from callout.store.outbox import new_text
 from callout.store.roster import load_people, untextable
@@ -34,11 +34,16 @@ def alert_supervisors(tx: sa.Connection, installation: Installation, now: dateti
         by_incident[row.incident_id].append(row)
     people = load_people(tx)
     for incident_id, rows in by_incident.items():
-        _alert(tx, installation, get_incident(tx, incident_id), rows, people, Act(now))
+        _alert(tx, installation, get_incident(tx, incident_id), rows, people, Provenance(now))
 
 
 def _alert(
-    tx: sa.Connection, installation: Installation, incident: Row, missed: list[Row], people: dict[int, Person], act: Act
+    tx: sa.Connection,
+    installation: Installation,
+    incident: Row,
+    missed: list[Row],
+    people: dict[int, Person],
+    act: Provenance,
 ) -> None:
     no_texts = untextable(tx, act)
     mobiles = {

@@ -10,7 +10,7 @@ from callout.domain.responses import NOT_NEEDED, Status
 from callout.installation import Installation
 from callout.store.bulk import chunks, insert_all
 from callout.store.columns import Row
-from callout.store.events import Act, record, record_all
+from callout.store.events import Provenance, record, record_all
 from callout.store.incidents import ask_afresh, filled, get_incident, restart_ladders, supersede
 from callout.store.outbox import new_text, withdraw
 from callout.store.roster import phones_of
@@ -48,7 +48,7 @@ def _fill(tx: sa.Connection, installation: Installation, order: Row, now: dateti
         supersede(tx, [row.response_id for row in wave], now)
         ask_afresh(tx, [row.response_id for row in wave])
         restart_ladders(tx, [row.id for row in wave], now)
-        record(tx, Act(now).event("wave.called", order.incident_id, order=order.id, people=len(wave)))
+        record(tx, Provenance(now).event("wave.called", order.incident_id, order=order.id, people=len(wave)))
     return now + _LOOK_AGAIN if len(reserve) > len(wave) else None
 
 
@@ -68,7 +68,7 @@ def _still_hoped_for(tx: sa.Connection, silent: list[Row], since: datetime) -> i
 
 def _let_go(tx: sa.Connection, installation: Installation, order: Row, silent: list[Row], now: datetime) -> None:
     """They go back into the reserve. Anyone holding "report now" is told, so that they do not drive in."""
-    act, drill = Act(now), get_incident(tx, order.incident_id).drill
+    act, drill = Provenance(now), get_incident(tx, order.incident_id).drill
     body, sender = installation.texts(drill=drill).not_needed(), installation.settings.twilio_from
     for chunk in chunks(silent):
         ids = [row.response_id for row in chunk]

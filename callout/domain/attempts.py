@@ -114,7 +114,7 @@ _STATUS_ORDER |= {"sent": 5, "in-progress": 5}
 
 
 @dataclass(frozen=True, slots=True)
-class Report:
+class CarrierResult:
     """What the carrier says of an attempt. Without a `sid`, it was refused, or we cannot tell."""
 
     sid: str | None = None

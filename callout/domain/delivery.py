@@ -7,9 +7,9 @@ from callout.domain.attempts import (
     NEEDS_FIXING,
     OPEN,
     PASSING,
+    CarrierResult,
     Cause,
     Channel,
-    Report,
     State,
     is_later,
 )
@@ -39,7 +39,7 @@ def backoff(tries: int) -> timedelta:
     return timedelta(seconds=min(2 ** max(tries - 1, 0), 8))
 
 
-def advance(attempt: Stored, report: Report, now: datetime, *, lane_held: bool) -> dict[str, Any]:
+def advance(attempt: Stored, report: CarrierResult, now: datetime, *, lane_held: bool) -> dict[str, Any]:
     """The columns that change. Empty when the news is stale."""
     if report.sid is None:
         return _not_accepted(attempt, report, now, lane_held) if attempt.state is State.SENDING else {}
@@ -58,7 +58,7 @@ def advance(attempt: Stored, report: Report, now: datetime, *, lane_held: bool) 
     return change | ({"status": report.status} if is_later(report.status, attempt.status) else {})
 
 
-def _ended(attempt: Stored, report: Report, now: datetime) -> dict[str, Any]:
+def _ended(attempt: Stored, report: CarrierResult, now: datetime) -> dict[str, Any]:
     cause = report.cause
     if report.status == "canceled" and attempt.withdrawn:
         state, cause = State.CANCELED, None
@@ -72,7 +72,7 @@ def _ended(attempt: Stored, report: Report, now: datetime) -> dict[str, Any]:
     return ended | {"finished_at": now, "due_at": None}
 
 
-def _not_accepted(attempt: Stored, report: Report, now: datetime, lane_held: bool) -> dict[str, Any]:
+def _not_accepted(attempt: Stored, report: CarrierResult, now: datetime, lane_held: bool) -> dict[str, Any]:
     why = {"cause": report.cause, "error_code": report.code}
     if report.cause is Cause.UNKNOWN:
         return why | {"state": State.UNKNOWN, "due_at": now + max(SEARCH_AFTER, backoff(attempt.tries))}

@@ -12,7 +12,7 @@ class OrderKind(StrEnum):
     STAND_DOWN = "stand_down"
 
 
-class Footing(StrEnum):
+class OrderInForce(StrEnum):
     """What a person is under orders to do, and so what their YES means. An update leaves it as it was."""
 
     STANDBY = "standby"
@@ -73,7 +73,7 @@ class Instructions:
 class Notice:
     """Everything that decides the words a person gets. People with equal notices get the same text."""
 
-    footing: Footing
+    footing: OrderInForce
     form: Form
     description: str
     instructions: Instructions = Instructions()

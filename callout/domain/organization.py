@@ -15,7 +15,7 @@ class Kind(StrEnum):
     UNIT = "unit"
 
 
-class Entry(StrEnum):
+class LogKind(StrEnum):
     """A kind of log entry. A task and an outside resource stay open until they are ended."""
 
     NOTE = "note"
@@ -25,7 +25,7 @@ class Entry(StrEnum):
     RESOURCE = "resource"
 
 
-LASTING = (Entry.TASK, Entry.RESOURCE)
+LASTING = (LogKind.TASK, LogKind.RESOURCE)
 # Those in the field, who owe progress reports and have an assignment list.
 DEPLOYED = (Kind.BRANCH, Kind.DIVISION, Kind.GROUP, Kind.TEAM, Kind.UNIT)
 COMMAND_STAFF = ("Deputy", "Safety Officer", "Public Information Officer", "Liaison Officer")

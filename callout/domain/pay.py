@@ -33,7 +33,7 @@ class Span:
 
 
 @dataclass(frozen=True)
-class Line:
+class PayLine:
     """One kind of time for one person. `days` holds hours worked, and `rate` is None when none is set."""
 
     kind: str
@@ -76,7 +76,7 @@ def by_day(span: Span, zone: ZoneInfo) -> dict[date, Decimal]:
 
 def pay_lines(
     spans: Sequence[Span], standby: Decimal, rate: Decimal | None, rules: PayRules, zone: ZoneInfo
-) -> list[Line]:
+) -> list[PayLine]:
     """One person's regular and overtime lines, and a standby line if any of that is paid."""
     regular: dict[date, Decimal] = {}
     overtime: dict[date, Decimal] = {}
@@ -105,9 +105,9 @@ def pay_lines(
         paid_regular, paid_overtime = paid_regular + scheduled, paid_overtime + paid - scheduled
         owed = max(owed - (paid - scheduled), ZERO)
 
-    def line(kind: str, days: dict[date, Decimal], paid: Decimal, multiplier: Decimal, benefits: Decimal) -> Line:
+    def line(kind: str, days: dict[date, Decimal], paid: Decimal, multiplier: Decimal, benefits: Decimal) -> PayLine:
         hourly = None if rate is None else rate * multiplier
-        return Line(kind, days, cents(paid), hourly, None if hourly is None else hourly * benefits / 100)
+        return PayLine(kind, days, cents(paid), hourly, None if hourly is None else hourly * benefits / 100)
 
     lines = [
         line("REG.", regular, paid_regular, Decimal(1), rules.regular_benefits),

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from enum import Enum, StrEnum, auto
 
-from callout.domain.orders import Footing
+from callout.domain.orders import OrderInForce
 from callout.domain.replies.meaning import Meaning
 
 
@@ -57,8 +57,8 @@ class Standing:
     """
 
     status: Status
-    footing: Footing
-    heard: Footing | None
+    footing: OrderInForce
+    heard: OrderInForce | None
     awaiting: bool = True
     filled: bool = False
     let_go: bool = False
@@ -73,7 +73,7 @@ def judge(standing: Standing, meaning: Meaning) -> Verdict:
         return Verdict.REVIEW
     if meaning in (Meaning.HERE, Meaning.OUT):
         return _tour(standing, meaning)
-    if standing.footing is Footing.STOOD_DOWN:
+    if standing.footing is OrderInForce.STOOD_DOWN:
         if meaning in (Meaning.COMING, Meaning.ESTIMATE):
             return Verdict.STILL_ON_DUTY if standing.status is Status.ON_DUTY else Verdict.STOOD_DOWN
         return Verdict.ACKNOWLEDGE
@@ -93,14 +93,14 @@ def _tour(standing: Standing, meaning: Meaning) -> Verdict:
     if on_duty:
         return Verdict.STILL_ON_DUTY
     # On standby, "here" may mean only "I am listening".
-    return Verdict.REVIEW if Footing.STANDBY in (standing.footing, standing.heard) else Verdict.CHECK_IN
+    return Verdict.REVIEW if OrderInForce.STANDBY in (standing.footing, standing.heard) else Verdict.CHECK_IN
 
 
 def _nod(standing: Standing, meaning: Meaning) -> Verdict:
     """An "ok" or a "got it" takes its sense from our last text. After a confirmation it changes nothing."""
     if standing.status in SILENT:
         # Having read a recall is not the same as coming.
-        merely_read = meaning is Meaning.NOTED and standing.footing is Footing.RECALL
+        merely_read = meaning is Meaning.NOTED and standing.footing is OrderInForce.RECALL
         return Verdict.REVIEW if merely_read else _answer(standing, Meaning.COMING)
     if standing.status is Status.UNABLE and meaning is Meaning.AGREED:
         return Verdict.REVIEW
@@ -123,4 +123,4 @@ def _answer(standing: Standing, meaning: Meaning) -> Verdict:
         return Verdict.UNABLE
     if standing.filled and status not in AVAILABLE:
         return Verdict.NOT_NEEDED
-    return Verdict.STANDING_BY if standing.footing is Footing.STANDBY else Verdict.COMING
+    return Verdict.STANDING_BY if standing.footing is OrderInForce.STANDBY else Verdict.COMING

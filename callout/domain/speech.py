@@ -7,7 +7,7 @@ from datetime import datetime, time
 from zoneinfo import ZoneInfo
 
 from callout.domain import gsm
-from callout.domain.orders import Footing, Form, Notice
+from callout.domain.orders import Form, Notice, OrderInForce
 from callout.domain.times import moments_at
 from callout.domain.wording import heading, news, sentence
 
@@ -77,15 +77,15 @@ class Speech:
         if not self.keypad:
             return self.call_back(notice)
         again = "Press 9 to hear this again."
-        if notice.footing is Footing.STOOD_DOWN:
+        if notice.footing is OrderInForce.STOOD_DOWN:
             return f"Press 1 to confirm. {again}"
         if notice.form is Form.ON_DUTY:
             return f"Press 1 to confirm that you heard this. {again}"
-        agree = "can stand by" if notice.footing is Footing.STANDBY else "are coming"
+        agree = "can stand by" if notice.footing is OrderInForce.STANDBY else "are coming"
         return f"Press 1 if you {agree}. Press 2 if you are unable. {again}"
 
     def call_back(self, notice: Notice) -> str:
-        if notice.footing is Footing.STOOD_DOWN:
+        if notice.footing is OrderInForce.STOOD_DOWN:
             return "You do not need to call back."
         said = spoken_number(self.number)
         if not self.keypad:
@@ -139,11 +139,11 @@ class Speech:
         return " ".join(filter(None, map(sentence, parts)))
 
     def _orders(self, notice: Notice) -> list[str]:
-        if notice.footing is Footing.STOOD_DOWN:
+        if notice.footing is OrderInForce.STOOD_DOWN:
             if notice.form is Form.ON_DUTY:
                 return ["Go to staging to debrief and return equipment, then check out"]
             return ["Do not report"]
-        if notice.footing is Footing.STANDBY:
+        if notice.footing is OrderInForce.STANDBY:
             return [
                 "Watch your phone or radio",
                 "Do not drink alcohol, or do anything else that would slow your response",

@@ -7,7 +7,7 @@ from string import ascii_uppercase
 from zoneinfo import ZoneInfo
 
 from callout.domain import gsm
-from callout.domain.orders import Footing, Form, Instructions, Notice
+from callout.domain.orders import Form, Instructions, Notice, OrderInForce
 from callout.domain.times import clock_face
 
 _ALERT_NAMES = 6
@@ -19,9 +19,9 @@ def sentence(text: str) -> str:
 
 
 def heading(notice: Notice) -> str:
-    if notice.footing is Footing.STOOD_DOWN:
+    if notice.footing is OrderInForce.STOOD_DOWN:
         return "STAND DOWN"
-    word = "RECALL" if notice.footing is Footing.RECALL else "STANDBY"
+    word = "RECALL" if notice.footing is OrderInForce.RECALL else "STANDBY"
     return {Form.ORDER: word, Form.ORDER_UPDATED: f"{word} UPDATE"}.get(notice.form, "UPDATE")
 
 
@@ -61,7 +61,7 @@ class Texts:
         )
         asks = (
             []
-            if notice.footing is Footing.STOOD_DOWN
+            if notice.footing is OrderInForce.STOOD_DOWN
             else [f"{by_link} YES or NO to {number}, or tell your supervisor."]
         )
         title = f"{'DRILL ' * self.drill}{self.agency} {heading(notice)} for {name}"
@@ -69,11 +69,11 @@ class Texts:
         return f"{subject}\n" + "\n\n".join([title, "\n".join(lines), *asks, closing])
 
     def _orders(self, notice: Notice) -> list[str]:
-        if notice.footing is Footing.STOOD_DOWN:
+        if notice.footing is OrderInForce.STOOD_DOWN:
             if notice.form is Form.ON_DUTY:
                 return ["Go to staging to debrief and return equipment, then text OUT"]
             return ["Do not report", "No reply needed"]
-        if notice.footing is Footing.STANDBY:
+        if notice.footing is OrderInForce.STANDBY:
             return ["Watch your phone/radio, no alcohol, gather gear", "Do not report yet", "Reply YES or NO"]
         given = notice.instructions
         alternate = f"Alternate: {given.alternate_assembly_point}" if given.alternate_assembly_point else ""

@@ -6,7 +6,7 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from callout.domain.attempts import Purpose
-from callout.domain.orders import Footing
+from callout.domain.orders import OrderInForce
 from callout.domain.organization import LASTING
 from callout.domain.people import full_name
 from callout.store.bulk import chunks
@@ -51,7 +51,9 @@ def loose_ends(tx: sa.Connection, incident_id: int) -> list[str]:
     standing_down = sa.select(sa.func.count()).select_from(
         recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id)
     )
-    standing_down = standing_down.where(orders.c.incident_id == incident_id, notices.c.footing == Footing.STOOD_DOWN)
+    standing_down = standing_down.where(
+        orders.c.incident_id == incident_id, notices.c.footing == OrderInForce.STOOD_DOWN
+    )
     untold = tx.scalar(standing_down.where(news_on_its_way))
     return [
         *[f"The stand-down is still on its way to {untold}, who may yet come in"] * bool(untold),

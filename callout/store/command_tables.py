@@ -2,7 +2,7 @@
 
 import sqlalchemy as sa
 
-from callout.domain.organization import Entry, Kind
+from callout.domain.organization import Kind, LogKind
 from callout.store.columns import count, flag, key, metadata, moment, one_of, partial_index, ref, text
 
 FACTS = ("designator", "number", "type", "level", "phase", "command_post", "staging_areas", "situation", "safety")
@@ -77,7 +77,7 @@ log_entries = sa.Table(
     metadata,
     key(),
     ref("incident_id", "incidents", index=True),
-    sa.Column("kind", one_of(Entry), nullable=False),
+    sa.Column("kind", one_of(LogKind), nullable=False),
     moment("at", nullable=False),
     *map(text, ("text", "who", "written_by")),
     ref("corrects_id", "log_entries", nullable=True),

@@ -8,14 +8,14 @@ from typing import Any
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import NEEDS_FIXING, Cause, Channel, Purpose, Report, State
+from callout.domain.attempts import NEEDS_FIXING, CarrierResult, Cause, Channel, Purpose, State
 from callout.domain.delivery import Stored, advance, retry
 from callout.domain.orders import Progress
 from callout.store import lanes
 from callout.store.bulk import insert_all, update_each
 from callout.store.columns import Row
 from callout.store.command_tables import roll_call_people
-from callout.store.events import Act, record_all
+from callout.store.events import Provenance, record_all
 from callout.store.outbox import withdraw
 from callout.store.roster import mark_number
 from callout.store.tables import attempts, orders, recipients
@@ -50,7 +50,7 @@ def _stored(row: Row) -> Stored:
 
 
 def record_reports(
-    tx: sa.Connection, reports: Mapping[int, Report], now: datetime, tries: Mapping[int, int] | None = None
+    tx: sa.Connection, reports: Mapping[int, CarrierResult], now: datetime, tries: Mapping[int, int] | None = None
 ) -> list[Row]:
     """`tries` says which try each report is of, so that a slow sender cannot undo the work of its successor.
 
@@ -94,7 +94,7 @@ def refuse_texts_to(tx: sa.Connection, number: str, now: datetime) -> None:
 
 def _apply(tx: sa.Connection, changes: list[tuple[Row, dict[str, Any]]], now: datetime) -> None:
     update_each(tx, attempts, {row.id: change for row, change in changes})
-    act = Act(now, via="carrier")
+    act = Provenance(now, via="carrier")
     written, woken, resent = [], dict[int, datetime](), []
     for row, change in changes:
         if "state" not in change:
@@ -113,7 +113,7 @@ def _apply(tx: sa.Connection, changes: list[tuple[Row, dict[str, Any]]], now: da
         if row.purpose is Purpose.ROLL_CALL:
             tx.execute(_WAKE_ROLL_CALL, {"who": row.response_id, "roll_call": row.run, "due": now})
         if row.channel is Channel.SMS and cause in (Cause.OPTED_OUT, Cause.LANDLINE):
-            mark_number(tx, row.number, cause, Act(row.started_at, via="carrier"))
+            mark_number(tx, row.number, cause, Provenance(row.started_at, via="carrier"))
         if state is State.FAILED and cause in NEEDS_FIXING and not row.withdrawn and row.purpose is not Purpose.TEST:
             # The text was not at fault, so it waits in the held lane for the fix.
             resent.append({name: getattr(row, name) for name in _RESENT} | {"state": State.WAITING, "due_at": now})

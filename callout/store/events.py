@@ -13,7 +13,7 @@ from callout.store.tables import events
 
 
 @dataclass(frozen=True, slots=True)
-class Act:
+class Provenance:
     """Who did something, when, and through what."""
 
     at: datetime

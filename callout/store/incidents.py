@@ -13,7 +13,7 @@ from callout.domain.people import Person
 from callout.domain.responses import AVAILABLE, NOT_NEEDED, Status
 from callout.store.bulk import chunks, insert_one
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
 
@@ -64,7 +64,7 @@ def find_open(tx: sa.Connection, name: str) -> Row | None:
     return tx.execute(sa.select(incidents).where(is_open, incidents.c.name_key == name_key(name))).first()
 
 
-def open_incident(tx: sa.Connection, name: str, drill: bool, act: Act) -> int:
+def open_incident(tx: sa.Connection, name: str, drill: bool, act: Provenance) -> int:
     incident_id = insert_one(tx, incidents, name=name, name_key=name_key(name), drill=drill, opened_at=act.at)
     record(tx, act.event("incident.opened", incident_id, name=name, drill=drill))
     return incident_id

@@ -14,7 +14,7 @@ from callout.domain.people import display_number
 from callout.settings import Settings
 from callout.store.bulk import put
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.failover import account_in_use, last_failover
 from callout.store.system_tables import alarms, lanes
 from callout.store.tables import attempts, recipients
@@ -152,12 +152,12 @@ def _raise(tx: sa.Connection, cause: Cause, signal: Signal, now: datetime) -> No
         return
     raised = {"cause": cause, "channel": signal.channel, "error_code": signal.code}
     tx.execute(alarms.insert(), {**raised, "raised_at": now, "last_seen_at": now})
-    record(tx, Act(now).event("alarm.raised", None, None, message=alarm_words(cause, signal.channel), **raised))
+    record(tx, Provenance(now).event("alarm.raised", None, None, message=alarm_words(cause, signal.channel), **raised))
     log.critical(f"ALARM: {alarm_words(cause, signal.channel)}", twilio_code=signal.code)
 
 
 def _clear(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
     cleared = alarms.update().where(_is_open, which).values(cleared_at=now).returning(alarms.c.cause)
     for cause in tx.scalars(cleared).all():
-        record(tx, Act(now).event("alarm.cleared", cause=cause))
+        record(tx, Provenance(now).event("alarm.cleared", cause=cause))
         log.info("alarm cleared", cause=str(cause))

@@ -10,7 +10,7 @@ from callout.domain import gsm
 from callout.domain.attempts import OPEN, QUEUED, Channel, Purpose, State
 from callout.domain.lanes import Stage, priority
 from callout.store.columns import Moment, Row
-from callout.store.events import Act, record_all
+from callout.store.events import Provenance, record_all
 from callout.store.tables import attempts
 
 # How long a worker has to pick up released work, and then to send it, before the work is taken back.
@@ -132,7 +132,9 @@ def withdraw(
 def _cancel(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
     ended = attempts.update().where(which).values(state=State.CANCELED, due_at=None, finished_at=now)
     rows = tx.execute(ended.returning(attempts.c.id, attempts.c.incident_id, attempts.c.response_id)).all()
-    record_all(tx, (Act(now).event("attempt.canceled", r.incident_id, r.response_id, attempt=r.id) for r in rows))
+    record_all(
+        tx, (Provenance(now).event("attempt.canceled", r.incident_id, r.response_id, attempt=r.id) for r in rows)
+    )
 
 
 def due_in(state: State, now: datetime) -> sa.ColumnElement[bool]:

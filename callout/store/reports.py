@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from callout.domain.outlines import Outline, ReportState
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.tables import reports
 
 # Not the frozen copies, which are large.
@@ -24,7 +24,7 @@ def latest_report(tx: sa.Connection, incident_id: int) -> Row | None:
     return tx.execute(_LATEST, {"incident": incident_id}).first()
 
 
-def report_changed(tx: sa.Connection, incident_id: int, act: Act) -> None:
+def report_changed(tx: sa.Connection, incident_id: int, act: Provenance) -> None:
     """Something that the report shows has changed. An approved version stays as it is, and a new draft follows it."""
     report = latest_report(tx, incident_id)
     if report and report.state is ReportState.APPROVED:

@@ -13,7 +13,7 @@ from callout.domain.errors import NotFound
 from callout.domain.ladder import Phones
 from callout.domain.people import Person, Phone
 from callout.store.bulk import chunks, insert_all, put, update_each
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.tables import numbers, people, phones
 
 # In the order of `Person`, whose last two fields are stored otherwise.
@@ -73,7 +73,7 @@ def holders_of(tx: sa.Connection, number: str) -> list[int]:
     return sorted(set(tx.scalars(query)))
 
 
-def untextable(tx: sa.Connection, act: Act) -> dict[str, Cause]:
+def untextable(tx: sa.Connection, act: Provenance) -> dict[str, Cause]:
     still_so = sa.or_(
         numbers.c.no_texts == Cause.OPTED_OUT,
         sa.and_(numbers.c.no_texts == Cause.LANDLINE, numbers.c.changed_at > act.at - _LANDLINE_MEMORY),
@@ -81,7 +81,9 @@ def untextable(tx: sa.Connection, act: Act) -> dict[str, Cause]:
     return {row.number: row.no_texts for row in tx.execute(sa.select(numbers).where(still_so))}
 
 
-def phones_of(tx: sa.Connection, person_ids: Collection[int], act: Act, *, mail: bool = False) -> dict[int, Phones]:
+def phones_of(
+    tx: sa.Connection, person_ids: Collection[int], act: Provenance, *, mail: bool = False
+) -> dict[int, Phones]:
     """Read afresh for every rung, so that a number corrected during an incident is the one tried."""
     held: dict[int, list[Phone]] = {person_id: [] for person_id in person_ids}
     emails: dict[int, str] = {}
@@ -94,7 +96,7 @@ def phones_of(tx: sa.Connection, person_ids: Collection[int], act: Act, *, mail:
     return {person_id: Phones(theirs, no_texts, emails.get(person_id, "")) for person_id, theirs in held.items()}
 
 
-def mark_number(tx: sa.Connection, number: str, no_texts: Cause | None, act: Act) -> None:
+def mark_number(tx: sa.Connection, number: str, no_texts: Cause | None, act: Provenance) -> None:
     """Records an opt-out, a landline or (with None) that texts are welcome, unless we know something newer."""
     known = tx.execute(sa.select(numbers).where(numbers.c.number == number)).first()
     if known and known.changed_at > act.at:

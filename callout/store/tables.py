@@ -3,7 +3,7 @@
 import sqlalchemy as sa
 
 from callout.domain.attempts import Cause, Channel, Purpose, State
-from callout.domain.orders import DraftState, Footing, Form, OrderKind, Post, Progress
+from callout.domain.orders import DraftState, Form, OrderInForce, OrderKind, Post, Progress
 from callout.domain.outlines import Outline, ReportState
 from callout.domain.people import PhoneKind
 from callout.domain.replies.meaning import Meaning
@@ -224,7 +224,7 @@ notices = sa.Table(
     metadata,
     key(),
     ref("order_id", "orders", index=True),
-    sa.Column("footing", one_of(Footing), nullable=False),
+    sa.Column("footing", one_of(OrderInForce), nullable=False),
     sa.Column("form", one_of(Form), nullable=False),
     *map(text, ("description", "change", "addressee", "assembly_point", "alternate_assembly_point", "equipment")),
     moment("report_at"),

@@ -12,7 +12,7 @@ from twilio.base.exceptions import TwilioRestException, TwilioServiceException
 from twilio.http.async_http_client import AsyncTwilioHttpClient
 from twilio.rest import Client
 
-from callout.domain.attempts import Cause, Channel, Report
+from callout.domain.attempts import CarrierResult, Cause, Channel
 from callout.settings import Account, Settings, is_loopback
 from callout.telephony.codes import refusal, status_report
 from callout.telephony.hooks import Hooks
@@ -87,7 +87,7 @@ class Carrier:
     async def close(self) -> None:
         await self._http.close()
 
-    async def text(self, attempt_id: int, number: str, body: str) -> Report:
+    async def text(self, attempt_id: int, number: str, body: str) -> CarrierResult:
         service = self.account.service_sid
         request = self._messages.create_async(
             to=number,
@@ -103,7 +103,7 @@ class Carrier:
         )
         return await self._create(request)
 
-    async def call(self, attempt_id: int, number: str, extension: str | None, script: Script) -> Report:
+    async def call(self, attempt_id: int, number: str, extension: str | None, script: Script) -> CarrierResult:
         # The words travel with the request, so the order is heard even if Twilio cannot reach us.
         versions = (render(replace(script, times=times)) for times in range(script.times, 0, -1))
         inline = next((twiml for twiml in versions if len(twiml) <= _LONGEST_TWIML), None)
@@ -128,7 +128,7 @@ class Carrier:
         )
         return await self._create(request)
 
-    async def _create(self, request: Awaitable[Any]) -> Report:
+    async def _create(self, request: Awaitable[Any]) -> CarrierResult:
         try:
             # The async client ignores its own time-out.
             async with asyncio.timeout(REQUEST_SECONDS):
@@ -138,19 +138,19 @@ class Carrier:
         except (TwilioRestException, TwilioServiceException) as error:
             return refusal(error.status, error.code)
         except aiohttp.ClientConnectorError:
-            return Report(cause=Cause.UNREACHABLE)
+            return CarrierResult(cause=Cause.UNREACHABLE)
         except Exception:
             # A time-out, a dropped connection or an unreadable answer: Twilio may have the request.
-            return Report(cause=Cause.UNKNOWN)
-        return _report(created) if created.sid else Report(cause=Cause.UNKNOWN)
+            return CarrierResult(cause=Cause.UNKNOWN)
+        return _report(created) if created.sid else CarrierResult(cause=Cause.UNKNOWN)
 
-    async def status(self, channel: Channel, sid: str) -> Report:
+    async def status(self, channel: Channel, sid: str) -> CarrierResult:
         resource = self._messages if channel is Channel.SMS else self._calls
         return _report(await ask(resource(sid).fetch_async()))
 
     async def search(
         self, channel: Channel, number: str, body: str, started_at: datetime, known: Collection[str]
-    ) -> Report | None:
+    ) -> CarrierResult | None:
         """Looks for a send whose outcome we never learned. `known` holds the sids of other attempts."""
         resource = self._messages if channel is Channel.SMS else self._calls
         # No date filter: a text that is still queued has no date to pass one.
@@ -205,7 +205,7 @@ def _cut_short(words: str) -> str:
     return f"{words[: _LONGEST_TWIML // 7].rpartition(' ')[0]}. The order is too long for a call. Read the text."
 
 
-def _report(record: Any) -> Report:
+def _report(record: Any) -> CarrierResult:
     code, answered_by = getattr(record, "error_code", None), getattr(record, "answered_by", None)
     return status_report(record.sid, record.status or "queued", code, answered_by)
 

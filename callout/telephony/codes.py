@@ -1,6 +1,6 @@
 """Twilio's error codes and statuses, in our terms."""
 
-from callout.domain.attempts import Cause, Report
+from callout.domain.attempts import CarrierResult, Cause
 
 _CAUSES = {
     code: cause
@@ -29,21 +29,23 @@ _ENDED = {"busy": Cause.BUSY, "no-answer": Cause.NO_ANSWER} | dict.fromkeys(
 )
 
 
-def refusal(http_status: int, code: object) -> Report:
+def refusal(http_status: int, code: object) -> CarrierResult:
     """For a request that did not create anything that we can name."""
     number = _number(code)
     if not 400 <= http_status < 500 or http_status == 408:
-        return Report(cause=Cause.UNKNOWN, code=number)
+        return CarrierResult(cause=Cause.UNKNOWN, code=number)
     # Twilio may change the code that it gives for a cause, so an unlisted one is an ordinary failure.
-    return Report(cause=_CAUSES.get(number or 0) or _BY_HTTP_STATUS.get(http_status, Cause.FAILED), code=number)
+    return CarrierResult(cause=_CAUSES.get(number or 0) or _BY_HTTP_STATUS.get(http_status, Cause.FAILED), code=number)
 
 
-def status_report(sid: str, status: str, code: object = None, answered_by: str | None = None) -> Report:
+def status_report(sid: str, status: str, code: object = None, answered_by: str | None = None) -> CarrierResult:
     number, by_machine = _number(code), is_machine(answered_by)
     if status not in _ENDED:
-        return Report(sid, status, final=status in _SUCCEEDED, by_machine=by_machine)
+        return CarrierResult(sid, status, final=status in _SUCCEEDED, by_machine=by_machine)
     cause = _CAUSES.get(number or 0, _ENDED[status])
-    return Report(sid, status, final=True, cause=Cause.FAILED if cause is Cause.THROTTLED else cause, code=number)
+    return CarrierResult(
+        sid, status, final=True, cause=Cause.FAILED if cause is Cause.THROTTLED else cause, code=number
+    )
 
 
 def is_machine(answered_by: str | None) -> bool:

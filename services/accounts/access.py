@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from callout.domain.errors import Forbidden
 from callout.domain.orders import Post
 from callout.domain.squads import label_key
-from callout.store.events import Act
+from callout.store.events import Provenance
 from callout.store.tables import posts
 
 
@@ -92,8 +92,8 @@ class Actor:
         if not self.sees(division):
             raise Forbidden(f"{self.name} may act only on people in {self.division}.")
 
-    def act(self, at: datetime) -> Act:
-        return Act(at, self.name, self.via)
+    def act(self, at: datetime) -> Provenance:
+        return Provenance(at, self.name, self.via)
 
 
 CONSOLE = Actor("console", "command line")

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 from callout.digests import digest
 from callout.domain.errors import Invalid, NotFound
 from callout.installation import STORED, Installation
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.key_values import read_document, write_document
 from callout.store.tables import users
 from services.accounts.access import Actor, Right, Role
@@ -25,7 +25,7 @@ def save_agency(installation: Installation, actor: Actor, values: Mapping[str, o
         _save(tx, installation, values, actor.act(installation.clock()))
 
 
-def _save(tx: sa.Connection, installation: Installation, values: Mapping[str, object], act: Act) -> None:
+def _save(tx: sa.Connection, installation: Installation, values: Mapping[str, object], act: Provenance) -> None:
     changeable = {name: values[name] for name in STORED if name in values and not installation.is_fixed(name)}
     for name in ("agency_name", "timezone"):
         if not str(changeable.get(name, "kept")).strip():
@@ -68,7 +68,7 @@ def check_link(installation: Installation, token: str) -> None:
 def set_up_agency(installation: Installation, token: str, values: Mapping[str, object]) -> None:
     with installation.db.write() as tx:
         _require_link(tx, installation, token)
-        _save(tx, installation, values, Act(installation.clock(), "first run", "page"))
+        _save(tx, installation, values, Provenance(installation.clock(), "first run", "page"))
 
 
 def set_up_admin(installation: Installation, token: str, name: str, password: str) -> str:
@@ -78,4 +78,4 @@ def set_up_admin(installation: Installation, token: str, name: str, password: st
     with installation.db.write() as tx:
         _require_link(tx, installation, token)
         now = installation.clock()
-        return open_session(tx, insert_user(tx, values, "", Act(now, "first run", "page")).id, now)
+        return open_session(tx, insert_user(tx, values, "", Provenance(now, "first run", "page")).id, now)

@@ -17,7 +17,7 @@ PAGE = 100
 
 
 @dataclass(frozen=True)
-class Entry:
+class AuditEntry:
     id: int
     at: datetime
     kind: str
@@ -30,7 +30,7 @@ class Entry:
 
 def search_audit(
     installation: Installation, actor: Actor, words: str = "", day: date | None = None, before: int | None = None
-) -> list[Entry]:
+) -> list[AuditEntry]:
     """Newest first, a page at a time. Single texts and calls show only when "attempt" is among the words."""
     actor.require(Right.AUDIT)
     about = sa.func.coalesce(
@@ -52,7 +52,9 @@ def search_audit(
     if before:
         query = query.where(events.c.id < before)
     with installation.db.read() as tx:
-        found = [Entry(*tuple[Any, ...](row)) for row in tx.execute(query.order_by(events.c.id.desc()).limit(PAGE))]
+        found = [
+            AuditEntry(*tuple[Any, ...](row)) for row in tx.execute(query.order_by(events.c.id.desc()).limit(PAGE))
+        ]
     with installation.db.write() as tx:
         record(tx, actor.act(installation.clock()).event("audit.read", words=words))
     return [

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from callout.domain.errors import Invalid, TooFrequent
 from callout.installation import Installation
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.tables import people, users
 from services.accounts.access import AUTHORITY, Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess
@@ -56,7 +56,7 @@ def check_order_pin(installation: Installation, user_id: int, pin: str, caller: 
         raise TooFrequent("Too many wrong tries.")
     right = verify(pin, user.order_pin_hash if user else None)
     with installation.db.write() as tx:
-        act = Act(installation.clock(), user.name if user else "unknown user", f"call from {caller}")
+        act = Provenance(installation.clock(), user.name if user else "unknown user", f"call from {caller}")
         record(tx, act.event("order_pin.accepted" if right else "order_pin.refused"))
         if right:
             forget_guesses(tx, subject)

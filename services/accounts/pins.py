@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Invalid, TooFrequent
 from callout.installation import Installation
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.roster import find_person
 from callout.store.tables import people
 from services.accounts.access import Actor, Right
@@ -56,7 +56,7 @@ def identify(installation: Installation, caller: str, digits: str, pin: str) -> 
         raise TooFrequent("Too many wrong tries.")
     matches = [person_id for person_id, stored in (hashes or {0: None}).items() if verify(pin, stored)]
     with installation.db.write() as tx:
-        act = Act(installation.clock(), caller, "call")
+        act = Provenance(installation.clock(), caller, "call")
         record(tx, act.event("pin.accepted" if len(matches) == 1 else "pin.refused", employee_number=digits))
         if len(matches) != 1:
             return None

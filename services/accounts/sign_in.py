@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from callout.domain.errors import Invalid, TooFrequent, Unauthenticated
 from callout.installation import Installation
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.tables import sessions, users
 from services.accounts.guesses import Limit, forget_guesses, is_spent, may_guess, take_back_guess
@@ -30,7 +30,7 @@ def _check(installation: Installation, name: str, via: str, is_right: Callable[[
     name = "".join(filter(str.isprintable, name))[:80]
     limit = _limit(installation, name)
     with installation.db.write() as tx:
-        user, act = user_named(tx, name), Act(installation.clock(), name, via)
+        user, act = user_named(tx, name), Provenance(installation.clock(), name, via)
         allowed = not (user and is_locked(user, installation)) and may_guess(tx, [limit], act.at)
     if not allowed:
         raise TooFrequent(_LOCKED)
@@ -40,7 +40,7 @@ def _check(installation: Installation, name: str, via: str, is_right: Callable[[
             take_back_guess(tx, limit.subject)
             return user
         # A name that matches nobody may be a password typed in the wrong box.
-        record(tx, Act(act.at, user.name if user else "unknown user", via).event("sign_in.failed"))
+        record(tx, Provenance(act.at, user.name if user else "unknown user", via).event("sign_in.failed"))
         if user:
             locks = is_spent(tx, limit, act.at) or user.failures + 1 >= MOST_FAILURES
             failed = {"failures": users.c.failures + 1, "locked_at": act.at if locks else None}
@@ -78,7 +78,7 @@ def give_code(installation: Installation, visit: Visit, code: str) -> str:
 def _admit(tx: sa.Connection, installation: Installation, user: Row, via: str) -> None:
     tx.execute(users.update().where(users.c.id == user.id).values(failures=0, locked_at=None))
     forget_guesses(tx, _limit(installation, user.name).subject)
-    record(tx, Act(installation.clock(), user.name, via).event("sign_in"))
+    record(tx, Provenance(installation.clock(), user.name, via).event("sign_in"))
 
 
 def confirm_password(installation: Installation, visit: Visit, password: str) -> None:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.installation import Installation
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.roster import find_person
 from callout.store.tables import people, sessions, users
@@ -109,7 +109,7 @@ def new_user(
     return {**names, "password_hash": hashed, "password_set_at": now, "created_at": now}
 
 
-def insert_user(tx: sa.Connection, values: dict[str, object], employee_number: str, act: Act) -> Row:
+def insert_user(tx: sa.Connection, values: dict[str, object], employee_number: str, act: Provenance) -> Row:
     if user_named(tx, str(values["name"])):
         raise Conflict(f'There is already a user called "{values["name"]}".', field="name")
     user = tx.execute(users.insert().returning(users), values | {"person_id": _person_id(tx, employee_number)}).one()
@@ -180,7 +180,7 @@ def reset_password(installation: Installation, by: Actor, name: str, password: s
         set_password(tx, find_user(tx, name), hashed, by.act(installation.clock()))
 
 
-def set_password(tx: sa.Connection, user: Row, hashed: str, act: Act, keep_session: int | None = None) -> None:
+def set_password(tx: sa.Connection, user: Row, hashed: str, act: Provenance, keep_session: int | None = None) -> None:
     tx.execute(users.update().where(users.c.id == user.id).values(password_hash=hashed, password_set_at=act.at))
     end_sessions(tx, user.id, keep_session)
     record(tx, act.event("password.changed", user=user.name))

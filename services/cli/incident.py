@@ -149,7 +149,7 @@ def answer(
     installation, incident_id = _open(incident)
     given = {"employee_number": employee_number, "status": status, "eta_minutes": eta, "needs_ride": ride or None}
     entry = entries.AnswerEntry.model_validate({**given, "note": note})
-    recorded = entries.record_answer(installation, acting(installation, by), incident_id, entry)
+    recorded = entries.enter_answer(installation, acting(installation, by), incident_id, entry)
     print(f"{employee_number}: {PLAIN_STATUS[recorded]}.")
 
 

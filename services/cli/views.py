@@ -9,7 +9,7 @@ from rich.text import Text
 from callout.domain.people import display_number
 from callout.domain.responses import PLAIN_STATUS, Status
 from services.cli.terminal import plain, table
-from services.reports.call_out_list import Line
+from services.reports.call_out_list import TourLine
 from services.tracker.board.attention import attention
 from services.tracker.board.overview import Board, PersonResponse
 
@@ -55,7 +55,7 @@ def loose_ends(board: Board, most: int | None = None) -> Group:
     return Group(*parts)
 
 
-def call_out_table(lines: list[Line]) -> Group:
+def call_out_table(lines: list[TourLine]) -> Group:
     def when(moment: datetime | None) -> str:
         return f"{moment:%m/%d %H:%M}" if moment else "open"
 

@@ -5,14 +5,14 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict
-from callout.domain.organization import DEPLOYED, Entry
+from callout.domain.organization import DEPLOYED, LogKind
 from callout.store.bulk import insert_all, insert_one
 from callout.store.columns import Row
 from callout.store.command import latest_roll_call, stop_roll_calls
 from callout.store.command_tables import log_entries, roll_call_people, roll_calls
 from callout.store.tables import responses
 from services.command.chart import Box, Chart
-from services.command.context import Asked, Done, Name, Scene, name_of
+from services.command.context import Asked, Context, Done, Name, name_of
 from services.tracker.replies.roll_calls import ON_THE_ROLL, account_for
 
 _DOUBLE_TAP = timedelta(seconds=30)
@@ -28,39 +28,39 @@ def roll(tx: sa.Connection, incident_id: int) -> list[Row]:
     return sorted(rows, key=lambda row: (bool(row.answered_at), not row.said, not row.reason, row.last_name))
 
 
-def start_roll_call(scene: Scene, _: Asked) -> Done:
+def start_roll_call(context: Context, _: Asked) -> Done:
     """Anyone still missing from the last one is in this one too, even if they have been checked out."""
-    tx, now, last = scene.tx, scene.act.at, roll(scene.tx, scene.incident.id)
+    tx, now, last = context.tx, context.act.at, roll(context.tx, context.incident.id)
     if last and now - last[0].at < _DOUBLE_TAP:
         return Done(message="A roll call has just begun.", id=last[0].roll_call_id)
-    said = {tour.response_id: "" for tour in scene.on_duty()} | {
+    said = {tour.response_id: "" for tour in context.on_duty()} | {
         x.response_id: x.said for x in last if not x.answered_at
     }
     if not said:
         raise Conflict("Nobody is checked in.")
-    stop_roll_calls(tx, scene.incident.id, now)
-    made = insert_one(tx, roll_calls, incident_id=scene.incident.id, at=now, people=len(said))
+    stop_roll_calls(tx, context.incident.id, now)
+    made = insert_one(tx, roll_calls, incident_id=context.incident.id, at=now, people=len(said))
     rows = ({"roll_call_id": made, "response_id": who, "due_at": now, "said": words} for who, words in said.items())
     insert_all(tx, roll_call_people, rows)
     return Done(message=f"Roll call of {len(said)} begun.", id=made)
 
 
-def heard_by_radio(scene: Scene, heard: Heard) -> Done:
+def heard_by_radio(context: Context, heard: Heard) -> Done:
     which = (
-        roll_calls.c.id == latest_roll_call(scene.incident.id),
+        roll_calls.c.id == latest_roll_call(context.incident.id),
         responses.c.employee_number == heard.employee_number,
     )
-    if (person := scene.tx.execute(ON_THE_ROLL.where(*which)).first()) is None:
+    if (person := context.tx.execute(ON_THE_ROLL.where(*which)).first()) is None:
         raise Conflict("That person is not in the latest roll call.", field="employee_number")
-    scene.actor.require_sight(person.division)
-    account_for(scene.tx, person, scene.act, scene.act.at)
+    context.actor.require_sight(person.division)
+    account_for(context.tx, person, context.act, context.act.at)
     return Done(message=f"{name_of(person)} is accounted for.")
 
 
 def overdue(tx: sa.Connection, incident_id: int, chart: Chart, before: datetime) -> dict[Box, datetime]:
     """Those in the field who have not reported since `before`, and when they last did or were first staffed."""
     reports = sa.select(log_entries.c.who, sa.func.max(log_entries.c.at)).group_by(log_entries.c.who)
-    reports = reports.where(log_entries.c.incident_id == incident_id, log_entries.c.kind == Entry.PROGRESS)
+    reports = reports.where(log_entries.c.incident_id == incident_id, log_entries.c.kind == LogKind.PROGRESS)
     last, found = dict(tx.execute(reports).all()), {}
     for box in chart.in_order():
         if box.row.kind in DEPLOYED and (people := box.leaders + box.members):

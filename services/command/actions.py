@@ -9,7 +9,7 @@ from callout.store.incidents import get_incident, require_open
 from callout.store.reports import report_changed
 from services.accounts.access import Actor, Right
 from services.command import accountability, demobilization, incident_details, log, organizing, transfers
-from services.command.context import Asked, ById, Done, Scene, require_director
+from services.command.context import Asked, ById, Context, Done, require_director
 
 
 @dataclass(frozen=True)
@@ -17,7 +17,7 @@ class Action:
     """`directing` keeps it to those who run the incident. `afterward` allows it once the incident is closed."""
 
     asked: type[Asked]
-    do: Callable[[Scene, Any], Done]
+    do: Callable[[Context, Any], Done]
     directing: bool = False
     afterward: bool = False
     right: Right = Right.RECORD
@@ -58,7 +58,7 @@ def perform(installation: Installation, actor: Actor, incident_id: int, name: st
             require_director(tx, actor, incident_id)
         if not action.afterward:
             require_open(incident)
-        scene = Scene(tx, installation, actor.on(tx, incident_id), incident, act)
-        done = action.do(scene, action.asked.model_validate(given))
+        context = Context(tx, installation, actor.on(tx, incident_id), incident, act)
+        done = action.do(context, action.asked.model_validate(given))
         report_changed(tx, incident_id, act)
     return done

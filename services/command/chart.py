@@ -73,13 +73,13 @@ def read_chart(tx: sa.Connection, incident_id: int, during: tuple[datetime, date
             return sa.and_(table.c.began_at.is_not(None), table.c.ended_at.is_(None))
         return sa.and_(table.c.began_at <= during[1], sa.or_(table.c.ended_at.is_(None), table.c.ended_at > during[0]))
 
-    here = positions.c.incident_id == incident_id
-    boxes = {row.id: Box(row) for row in tx.execute(sa.select(positions).where(here).order_by(positions.c.id))}
+    on_incident = positions.c.incident_id == incident_id
+    boxes = {row.id: Box(row) for row in tx.execute(sa.select(positions).where(on_incident).order_by(positions.c.id))}
     details = responses.c[
         "employee_number", "first_name", "last_name", "rank", "division", "radio_number", "guest_from"
     ]
     holders = sa.select(holdings, *details).select_from(holdings.join(positions).join(responses))
-    for row in tx.execute(holders.where(here, held(holdings)).order_by(holdings.c.id)):
+    for row in tx.execute(holders.where(on_incident, held(holdings)).order_by(holdings.c.id)):
         (boxes[row.position_id].leaders if row.leads else boxes[row.position_id].members).append(row)
     for box in boxes.values():
         box.parent = boxes.get(box.row.parent_id)

@@ -14,7 +14,7 @@ from callout.fields import Label, one_line
 from callout.installation import Installation
 from callout.store.bulk import insert_all
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.outbox import new_text
 from callout.store.roster import phones_of
 from callout.store.tables import attempts, responses, tours
@@ -75,12 +75,12 @@ def require_director(tx: sa.Connection, actor: Actor, incident_id: int) -> None:
 
 
 @dataclass(frozen=True)
-class Scene:
+class Context:
     tx: sa.Connection
     installation: Installation
     actor: Actor
     incident: Row
-    act: Act
+    act: Provenance
 
     def note(self, kind: str, words: str, row_id: int | None = None, untold: list[str] | None = None) -> Done:
         """Puts a line in the log, and gives it back as the result."""

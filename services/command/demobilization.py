@@ -16,7 +16,7 @@ from callout.store.tables import notices, orders, responses, tours
 from rosters.plan import current_plan
 from services.accounts.access import Right, Role
 from services.command.chart import read_chart
-from services.command.context import Asked, ById, Done, Name, Scene, name_of
+from services.command.context import Asked, ById, Context, Done, Name, name_of
 from services.intake.approvals import submit_within
 from services.intake.orders import place_within
 from services.intake.request import OrderRequest
@@ -79,71 +79,77 @@ def rotation(tx: sa.Connection, installation: Installation) -> list[Turn]:
     ]
 
 
-def order_relief(scene: Scene, relief: Relief) -> Done:
+def order_relief(context: Context, relief: Relief) -> Done:
     """Only a chief or designee can wake people, so anyone else's relief is put to them at once."""
-    turn = next((each for each in rotation(scene.tx, scene.installation) if each.squad == relief.squad), None)
+    turn = next((each for each in rotation(context.tx, context.installation) if each.squad == relief.squad), None)
     if turn is None:
         raise Invalid(f"Squad {relief.squad} has no 12-hour rotation.", field="squad")
-    places = sa.select(notices.c.assembly_point).join(orders).where(orders.c.incident_id == scene.incident.id)
-    last = scene.tx.scalar(places.where(notices.c.assembly_point != "").order_by(notices.c.id.desc()).limit(1))
+    places = sa.select(notices.c.assembly_point).join(orders).where(orders.c.incident_id == context.incident.id)
+    last = context.tx.scalar(places.where(notices.c.assembly_point != "").order_by(notices.c.id.desc()).limit(1))
     request = OrderRequest(
-        incident=scene.incident.name,
-        description=f"Relief for Squad {turn.squad}, {scene.incident.name}",
+        incident=context.incident.name,
+        description=f"Relief for Squad {turn.squad}, {context.incident.name}",
         squads=[turn.relief],
         report_at="now" if turn.late else "next_shift",
         assembly_point=relief.assembly_point or last,
-        drill=scene.incident.drill,
+        drill=context.incident.drill,
     )
     what = f"Squad {turn.relief} to relieve Squad {turn.squad} {turn.when}"
-    if scene.actor.may(Right.ORDER):
-        placed = place_within(scene.tx, scene.installation, scene.actor, request, None)
+    if context.actor.may(Right.ORDER):
+        placed = place_within(context.tx, context.installation, context.actor, request, None)
         return Done(message=f"Ordered: {what}.", id=placed.id)
-    draft = submit_within(scene.tx, scene.installation, replace(scene.actor, role=Role.DISPATCHER), request)
-    return scene.note("relief", f"Put to the chief for approval: {what}.", draft.id)
+    draft = submit_within(context.tx, context.installation, replace(context.actor, role=Role.DISPATCHER), request)
+    return context.note("relief", f"Put to the chief for approval: {what}.", draft.id)
 
 
-def issue(scene: Scene, asked: Issue) -> Done:
-    tour = scene.tour_of(asked.employee_number)
-    made = insert_one(scene.tx, equipment, response_id=tour.response_id, item=asked.item, issued_at=scene.act.at)
-    return scene.note("issued", f"Issued to {name_of(tour)}: {asked.item}.", made)
+def issue(context: Context, asked: Issue) -> Done:
+    tour = context.tour_of(asked.employee_number)
+    made = insert_one(context.tx, equipment, response_id=tour.response_id, item=asked.item, issued_at=context.act.at)
+    return context.note("issued", f"Issued to {name_of(tour)}: {asked.item}.", made)
 
 
-def take_back(scene: Scene, asked: ById) -> Done:
-    out = (responses.c.incident_id == scene.incident.id, equipment.c.id == asked.id, equipment.c.returned_at.is_(None))
-    if (item := scene.tx.execute(ISSUED.where(*out)).first()) is None:
+def take_back(context: Context, asked: ById) -> Done:
+    out = (
+        responses.c.incident_id == context.incident.id,
+        equipment.c.id == asked.id,
+        equipment.c.returned_at.is_(None),
+    )
+    if (item := context.tx.execute(ISSUED.where(*out)).first()) is None:
         raise NotFound("There is no such item out on this incident.")
-    scene.actor.require_sight(item.division)
-    scene.tx.execute(equipment.update().where(equipment.c.id == item.id).values(returned_at=scene.act.at))
-    return scene.note("returned", f"Returned by {name_of(item)}: {item.item}.")
+    context.actor.require_sight(item.division)
+    context.tx.execute(equipment.update().where(equipment.c.id == item.id).values(returned_at=context.act.at))
+    return context.note("returned", f"Returned by {name_of(item)}: {item.item}.")
 
 
-def release(scene: Scene, asked: Release) -> Done:
+def release(context: Context, asked: Release) -> Done:
     """Their tours run on until they check out. Nobody in command is released."""
     if sum(map(bool, asked.model_dump().values())) != 1:
         raise Invalid("Name one person, one position or one squad.", field="squad")
-    chart = read_chart(scene.tx, scene.incident.id)
+    chart = read_chart(context.tx, context.incident.id)
     box, commanding = chart.find(asked.position), {each.person_id for each in chart.commanders}
     within = {row.response_id for each in box.walk() for row in each.leaders + each.members} if box else set()
     going = [
         tour
-        for tour in scene.on_duty()
+        for tour in context.on_duty()
         if tour.response_id in within or tour.employee_number == asked.employee_number or tour.squad == asked.squad
         if not tour.released_at and tour.person_id not in commanding
     ]
     if not going:
         raise Conflict("Nobody there can be released: they are off duty, released already, or in command.")
-    update_each(scene.tx, tours, {tour.id: {"released_at": scene.act.at} for tour in going})
-    end_holdings(scene.tx, [tour.response_id for tour in going], scene.act.at)
+    update_each(context.tx, tours, {tour.id: {"released_at": context.act.at} for tour in going})
+    end_holdings(context.tx, [tour.response_id for tour in going], context.act.at)
     who = name_of(going[0]) if asked.employee_number else f"{asked.position or f'Squad {asked.squad}'} ({len(going)})"
-    return scene.note("released", f"Released: {who}.", untold=scene.tell("RELEASED", dict.fromkeys(going, _RELEASED)))
+    return context.note(
+        "released", f"Released: {who}.", untold=context.tell("RELEASED", dict.fromkeys(going, _RELEASED))
+    )
 
 
-def debrief(scene: Scene, asked: Debriefing) -> Done:
-    theirs = (responses.c.incident_id == scene.incident.id, responses.c.employee_number == asked.employee_number)
-    person = scene.tx.execute(sa.select(responses).join(tours).where(*theirs, tours.c.debriefed_at.is_(None))).first()
+def debrief(context: Context, asked: Debriefing) -> Done:
+    theirs = (responses.c.incident_id == context.incident.id, responses.c.employee_number == asked.employee_number)
+    person = context.tx.execute(sa.select(responses).join(tours).where(*theirs, tours.c.debriefed_at.is_(None))).first()
     if person is None:
         raise Conflict("That person has no tour here that is waiting for a debriefing.", field="employee_number")
-    scene.actor.require_sight(person.division)
+    context.actor.require_sight(person.division)
     waiting = tours.update().where(tours.c.response_id == person.id, tours.c.debriefed_at.is_(None))
-    scene.tx.execute(waiting.values(debriefed_at=scene.act.at))
-    return scene.note("debriefed", f"Debriefed: {name_of(person)}.")
+    context.tx.execute(waiting.values(debriefed_at=context.act.at))
+    return context.note("debriefed", f"Debriefed: {name_of(person)}.")

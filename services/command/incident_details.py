@@ -13,7 +13,7 @@ from callout.store.bulk import insert_one, put
 from callout.store.command_tables import particulars, periods, radio_channels
 from callout.store.incidents import find_open, open_incident
 from services.accounts.access import Actor, Right
-from services.command.context import Asked, ById, Done, Key, Name, Scene, Words
+from services.command.context import Asked, ById, Context, Done, Key, Name, Words
 
 _USUAL, _LONGEST = timedelta(hours=12), timedelta(days=7)
 
@@ -66,35 +66,35 @@ def open_without_order(installation: Installation, actor: Actor, opening: Openin
         return open_incident(tx, opening.name, opening.drill, actor.act(installation.clock()))
 
 
-def set_facts(scene: Scene, facts: Facts) -> Done:
-    was = scene.tx.execute(sa.select(particulars).where(particulars.c.incident_id == scene.incident.id)).first()
+def set_facts(context: Context, facts: Facts) -> Done:
+    was = context.tx.execute(sa.select(particulars).where(particulars.c.incident_id == context.incident.id)).first()
     changed = {k: new for k, new in facts.model_dump(exclude_unset=True).items() if new != getattr(was, k, "")}
     if not changed:
         return Done(message="Nothing changed.")
-    put(scene.tx, particulars, incident_id=scene.incident.id, **changed)
+    put(context.tx, particulars, incident_id=context.incident.id, **changed)
     said = (f"{name.replace('_', ' ').capitalize()}: {new.rstrip('.') or 'none'}." for name, new in changed.items())
-    return scene.note("facts", " ".join(said))
+    return context.note("facts", " ".join(said))
 
 
-def set_channel(scene: Scene, channel: RadioChannel) -> Done:
-    same = (radio_channels.c.incident_id == scene.incident.id, radio_channels.c.name == channel.name)
-    scene.tx.execute(radio_channels.delete().where(*same))
-    made = insert_one(scene.tx, radio_channels, incident_id=scene.incident.id, **channel.model_dump())
-    return scene.note("channel", f"Radio channel {channel.name}: {channel.function or 'in use'}.", made)
+def set_channel(context: Context, channel: RadioChannel) -> Done:
+    same = (radio_channels.c.incident_id == context.incident.id, radio_channels.c.name == channel.name)
+    context.tx.execute(radio_channels.delete().where(*same))
+    made = insert_one(context.tx, radio_channels, incident_id=context.incident.id, **channel.model_dump())
+    return context.note("channel", f"Radio channel {channel.name}: {channel.function or 'in use'}.", made)
 
 
-def remove_channel(scene: Scene, asked: ById) -> Done:
-    channel = scene.own(radio_channels, asked.id, "channel")
-    scene.tx.execute(radio_channels.delete().where(radio_channels.c.id == channel.id))
-    return scene.note("channel", f"Radio channel {channel.name} is no longer in use.")
+def remove_channel(context: Context, asked: ById) -> Done:
+    channel = context.own(radio_channels, asked.id, "channel")
+    context.tx.execute(radio_channels.delete().where(radio_channels.c.id == channel.id))
+    return context.note("channel", f"Radio channel {channel.name} is no longer in use.")
 
 
-def set_period(scene: Scene, period: Period) -> Done:
-    zone, old = scene.installation.settings.zone, scene.own(periods, period.id, "period") if period.id else None
-    others = scene.tx.execute(
-        sa.select(periods).where(periods.c.incident_id == scene.incident.id, periods.c.id != (period.id or 0))
+def set_period(context: Context, period: Period) -> Done:
+    zone, old = context.installation.settings.zone, context.own(periods, period.id, "period") if period.id else None
+    others = context.tx.execute(
+        sa.select(periods).where(periods.c.incident_id == context.incident.id, periods.c.id != (period.id or 0))
     ).all()
-    follows = max((each.ends_at for each in others), default=scene.act.at.replace(second=0, microsecond=0))
+    follows = max((each.ends_at for each in others), default=context.act.at.replace(second=0, microsecond=0))
     start = parse_time(period.starts_at, zone, "starts_at") if period.starts_at else old.starts_at if old else follows
     end = parse_time(period.ends_at, zone, "ends_at") if period.ends_at else old.ends_at if old else start + _USUAL
     if not timedelta() < end - start <= _LONGEST:
@@ -106,7 +106,7 @@ def set_period(scene: Scene, period: Period) -> Done:
         "ends_at": end,
         **period.model_dump(include={"objectives", "emphasis"}, exclude_unset=True),
     }
-    period_id = period.id or insert_one(scene.tx, periods, incident_id=scene.incident.id, **values)
-    scene.tx.execute(periods.update().where(periods.c.id == period_id).values(values))
+    period_id = period.id or insert_one(context.tx, periods, incident_id=context.incident.id, **values)
+    context.tx.execute(periods.update().where(periods.c.id == period_id).values(values))
     span = f"{start.astimezone(zone):%m/%d %H:%M} to {end.astimezone(zone):%m/%d %H:%M}"
-    return scene.note("period", f"Operational period {span} {'changed' if old else 'planned'}.", period_id)
+    return context.note("period", f"Operational period {span} {'changed' if old else 'planned'}.", period_id)

@@ -18,7 +18,7 @@ from services.command.accountability import overdue, roll
 from services.command.chart import Box, Chart, read_chart
 from services.command.context import ON_DUTY, directs
 from services.command.demobilization import ISSUED, Turn, rotation
-from services.command.log import Line, read_log
+from services.command.log import LogLine, read_log
 from services.command.organizing import unplaced
 from services.command.transfers import is_receiver
 
@@ -56,7 +56,7 @@ class Overview:
     equipment: list[Row]
     to_debrief: list[Row]
     loose_ends: list[str]
-    log: list[Line]
+    log: list[LogLine]
 
 
 def read_plans(tx: sa.Connection, incident_id: int) -> Plans:
@@ -95,13 +95,17 @@ def watch(installation: Installation, actor: Actor, incident_id: int) -> Watch:
 
 def overview(installation: Installation, actor: Actor, incident_id: int) -> Overview:
     actor.require(Right.WATCH)
-    here = responses.c.incident_id == incident_id
+    on_incident = responses.c.incident_id == incident_id
     released = sa.select(responses).join(tours).where(tours.c.released_at.is_not(None), tours.c.debriefed_at.is_(None))
     with installation.db.read() as tx:
         viewer = actor.on(tx, get_incident(tx, incident_id).id)
         on_duty, out, to_debrief = (
             [row for row in tx.execute(query, {"incident": incident_id}) if viewer.sees(row.division)]
-            for query in (ON_DUTY, ISSUED.where(here, equipment.c.returned_at.is_(None)), released.where(here))
+            for query in (
+                ON_DUTY,
+                ISSUED.where(on_incident, equipment.c.returned_at.is_(None)),
+                released.where(on_incident),
+            )
         )
         return Overview(
             plans=read_plans(tx, incident_id),
@@ -121,7 +125,7 @@ def require_whole_view(tx: sa.Connection, actor: Actor, incident_id: int) -> Non
         raise Forbidden(f"This names people in every division, and {actor.name} sees only {actor.division}.")
 
 
-def whole_log(installation: Installation, actor: Actor, incident_id: int) -> list[Line]:
+def whole_log(installation: Installation, actor: Actor, incident_id: int) -> list[LogLine]:
     with installation.db.read() as tx:
         require_whole_view(tx, actor, incident_id)
         return read_log(tx, installation, incident_id)

@@ -13,7 +13,7 @@ from callout.store.roster import find_person
 from callout.store.tables import posts, responses, users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
-from services.command.context import Asked, ById, Done, Name, Scene, SomeWords
+from services.command.context import Asked, ById, Context, Done, Name, SomeWords
 from services.tracker.tours.duty import reassign
 
 _COMMANDER, _RELIEVED = "Incident Commander", "Relieved of command"
@@ -31,36 +31,36 @@ class FirstCommander(Asked):
     user: Name
 
 
-def _of(scene: Scene, which: sa.ColumnElement[bool]) -> list[Row]:
-    query = sa.select(commands).where(commands.c.incident_id == scene.incident.id, which)
-    return list(scene.tx.execute(query.order_by(commands.c.id)))
+def _of(context: Context, which: sa.ColumnElement[bool]) -> list[Row]:
+    query = sa.select(commands).where(commands.c.incident_id == context.incident.id, which)
+    return list(context.tx.execute(query.order_by(commands.c.id)))
 
 
-def offer(scene: Scene, transfer: Transfer) -> Done:
+def offer(context: Context, transfer: Transfer) -> Done:
     """It replaces any offer that is still waiting, so that an old one cannot be taken up later."""
     try:
-        person_id, person = find_person(scene.tx, transfer.to)
+        person_id, person = find_person(context.tx, transfer.to)
     except NotFound as error:
         raise Invalid(error.message, field="to") from None
-    current = [each.person_id for each in _of(scene, in_command)]
+    current = [each.person_id for each in _of(context, in_command)]
     if person_id in current and (transfer.unified or len(current) == 1):
         raise Conflict(f"{person.name} is already in command.", field="to")
     name = f"{person.rank} {person.name}".strip() + f" ({person.guest_from})" * bool(person.guest_from)
-    made = _offer(scene, person_id=person_id, name=name, briefing=transfer.briefing, unified=transfer.unified)
-    return scene.note("offered", f"Command offered to {name}. Briefing: {transfer.briefing}", made)
+    made = _offer(context, person_id=person_id, name=name, briefing=transfer.briefing, unified=transfer.unified)
+    return context.note("offered", f"Command offered to {name}. Briefing: {transfer.briefing}", made)
 
 
-def _offer(scene: Scene, **values: object) -> int:
-    here = commands.c.incident_id == scene.incident.id
-    scene.tx.execute(commands.update().where(here, offered).values(ended_at=scene.act.at))
-    by = {"offered_by": scene.actor.name, "offered_at": scene.act.at}
-    return insert_one(scene.tx, commands, incident_id=scene.incident.id, **by, **values)
+def _offer(context: Context, **values: object) -> int:
+    on_incident = commands.c.incident_id == context.incident.id
+    context.tx.execute(commands.update().where(on_incident, offered).values(ended_at=context.act.at))
+    by = {"offered_by": context.actor.name, "offered_at": context.act.at}
+    return insert_one(context.tx, commands, incident_id=context.incident.id, **by, **values)
 
 
-def withdraw_offer(scene: Scene, asked: ById) -> Done:
-    command = _waiting(scene.own(commands, asked.id, "transfer"))
-    scene.tx.execute(commands.update().where(commands.c.id == command.id).values(ended_at=scene.act.at))
-    return scene.note("withdrawn", f"The offer of command to {command.name} is withdrawn.")
+def withdraw_offer(context: Context, asked: ById) -> Done:
+    command = _waiting(context.own(commands, asked.id, "transfer"))
+    context.tx.execute(commands.update().where(commands.c.id == command.id).values(ended_at=context.act.at))
+    return context.note("withdrawn", f"The offer of command to {command.name} is withdrawn.")
 
 
 def _waiting(command: Row) -> Row:
@@ -74,59 +74,59 @@ def is_receiver(tx: sa.Connection, actor: Actor, command: Row) -> bool:
     return theirs is not None and theirs == command.person_id
 
 
-def acknowledge(scene: Scene, asked: ById) -> Done:
-    command = scene.own(commands, asked.id, "transfer")
-    own = is_receiver(scene.tx, scene.actor, command)
-    if not (own or scene.actor.may(Right.APPOINT)):
+def acknowledge(context: Context, asked: ById) -> Done:
+    command = context.own(commands, asked.id, "transfer")
+    own = is_receiver(context.tx, context.actor, command)
+    if not (own or context.actor.may(Right.APPOINT)):
         raise Forbidden(f"Only {command.name} can acknowledge this, or a dispatcher or the chief for them.")
-    return _begin(scene, _waiting(command), f", as recorded by {scene.actor.name}" * (not own))
+    return _begin(context, _waiting(command), f", as recorded by {context.actor.name}" * (not own))
 
 
-def name_first(scene: Scene, asked: FirstCommander) -> Done:
+def name_first(context: Context, asked: FirstCommander) -> Done:
     """With nobody to relieve, there is nobody to give a briefing."""
-    if current := _of(scene, in_command):
+    if current := _of(context, in_command):
         raise Conflict(f"{current[0].name} is in command. Transfer it, with a briefing, on the command page.")
-    user = find_user(scene.tx, asked.user)
+    user = find_user(context.tx, asked.user)
     if user.role == Role.ADMIN:
         raise Invalid("An admin can hold no post.", field="user")
-    made = _offer(scene, person_id=user.person_id, user_id=user.id, name=user.name)
-    return _begin(scene, scene.own(commands, made, "transfer"), f", named by {scene.actor.name}")
+    made = _offer(context, person_id=user.person_id, user_id=user.id, name=user.name)
+    return _begin(context, context.own(commands, made, "transfer"), f", named by {context.actor.name}")
 
 
-def _begin(scene: Scene, command: Row, how: str) -> Done:
-    tx, now, incident_id = scene.tx, scene.act.at, scene.incident.id
-    relieved = [] if command.unified else _of(scene, in_command)
+def _begin(context: Context, command: Row, how: str) -> Done:
+    tx, now, incident_id = context.tx, context.act.at, context.incident.id
+    relieved = [] if command.unified else _of(context, in_command)
     tx.execute(commands.update().where(commands.c.id.in_([each.id for each in relieved])).values(ended_at=now))
     tx.execute(
-        commands.update().where(commands.c.id == command.id).values(began_at=now, acknowledged_by=scene.actor.name)
+        commands.update().where(commands.c.id == command.id).values(began_at=now, acknowledged_by=context.actor.name)
     )
-    current = _of(scene, in_command)
-    _seat_users(scene, current)
+    current = _of(context, in_command)
+    _seat_users(context, current)
     new_posts = {each.person_id: _RELIEVED for each in relieved} | {command.person_id: _COMMANDER}
-    tours = {tour: new_posts[tour.person_id] for tour in scene.on_duty() if tour.person_id in new_posts}
+    tours = {tour: new_posts[tour.person_id] for tour in context.on_duty() if tour.person_id in new_posts}
     end_holdings(tx, [tour.response_id for tour in tours], now)
-    reassign(tx, incident_id, tours, scene.act)
+    reassign(tx, incident_id, tours, context.act)
 
     designator = tx.scalar(sa.select(particulars.c.designator).where(particulars.c.incident_id == incident_id))
-    called, names = designator or scene.incident.name, " and ".join(each.name for each in current)
+    called, names = designator or context.incident.name, " and ".join(each.name for each in current)
     news = f"{names} {'are in unified' if len(current) > 1 else 'is now in'} command of {called}"
     present = sa.select(responses.c.id.label("response_id"), *responses.c["person_id", "first_name", "last_name"])
     present = present.where(
         responses.c.incident_id == incident_id, responses.c.status.in_([Status.ON_DUTY, Status.COMING])
     )
-    untold = scene.tell("COMMAND", dict.fromkeys(tx.execute(present).all(), news))
+    untold = context.tell("COMMAND", dict.fromkeys(tx.execute(present).all(), news))
     before = " and ".join(each.name for each in relieved)
-    return scene.note("transferred", news + f", relieving {before}" * bool(before) + f"{how}.", command.id, untold)
+    return context.note("transferred", news + f", relieving {before}" * bool(before) + f"{how}.", command.id, untold)
 
 
-def _seat_users(scene: Scene, current: list[Row]) -> None:
+def _seat_users(context: Context, current: list[Row]) -> None:
     """The accounts of those in command see everyone on the incident, and write its report."""
     theirs = sa.or_(
         users.c.person_id.in_([each.person_id for each in current if each.person_id]),
         users.c.id.in_([each.user_id for each in current if each.user_id]),
     )
-    scene.tx.execute(posts.delete().where(posts.c.incident_id == scene.incident.id, posts.c.post == Post.COMMANDER))
-    seated = scene.tx.scalars(sa.select(users.c.id).where(theirs)).all()
+    context.tx.execute(posts.delete().where(posts.c.incident_id == context.incident.id, posts.c.post == Post.COMMANDER))
+    seated = context.tx.scalars(sa.select(users.c.id).where(theirs)).all()
     insert_all(
-        scene.tx, posts, ({"incident_id": scene.incident.id, "user_id": u, "post": Post.COMMANDER} for u in seated)
+        context.tx, posts, ({"incident_id": context.incident.id, "user_id": u, "post": Post.COMMANDER} for u in seated)
     )

@@ -12,7 +12,7 @@ from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
 from callout.domain.orders import DraftState, OrderKind
 from callout.installation import Installation
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.outbox import new_text, withdraw
 from callout.store.roster import phones_of
@@ -21,7 +21,7 @@ from services.accounts.access import Actor, Right
 from services.accounts.order_pins import authorities
 from services.accounts.users import as_actor, find_user
 from services.intake.orders import check_key, place_within
-from services.intake.planning import draft_order
+from services.intake.planning import plan_order
 from services.intake.request import OrderRequest
 
 # After this, what the dispatcher saw may no longer be so.
@@ -70,7 +70,7 @@ def submit_within(
         return _describe(tx, installation, same[0].id)
     if key and earlier:
         raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
-    drill = draft_order(tx, installation, request).drill
+    drill = plan_order(tx, installation, request).drill
     values = {"request": stored, "idempotency_key": key, "drafted_by": actor.name, "created_at": act.at}
     draft = tx.execute(drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING}).one()
     record(tx, act.event("draft.submitted", draft=draft.id, description=request.description))
@@ -100,7 +100,7 @@ def _send_on_word(tx: sa.Connection, installation: Installation, actor: Actor, d
         raise Invalid(f"{user.name} is not a chief or designee.", field="authority")
     speaker = replace(as_actor(user, actor.via, act.at), via=f"spoken to {actor.name}")
     request = OrderRequest.model_validate(draft.request)
-    drill = draft_order(tx, installation, request).drill
+    drill = plan_order(tx, installation, request).drill
     placed = place_within(tx, installation, speaker, request, f"draft-{draft.id}", entered_by=actor.name, spoken=True)
     _settle(tx, draft, DraftState.SPOKEN, act, order_id=placed.id, authority_id=user.id)
     _ask(tx, installation, draft, [user], drill, act, sent=True)
@@ -174,14 +174,21 @@ def _has_lapsed(tx: sa.Connection, installation: Installation, draft: Row) -> bo
     return installation.clock() - draft.created_at > _GOES_STALE or bool(tx.scalar(stood_down.select()))
 
 
-def _settle(tx: sa.Connection, draft: Row, state: DraftState, act: Act, **values: object) -> None:
+def _settle(tx: sa.Connection, draft: Row, state: DraftState, act: Provenance, **values: object) -> None:
     tx.execute(drafts.update().where(drafts.c.id == draft.id).values(state=state, decided_by=act.actor, **values))
     withdraw(tx, attempts.c.draft_id == draft.id, act.at)
     record(tx, act.event(f"draft.{state}", draft=draft.id))
 
 
 def _ask(
-    tx: sa.Connection, installation: Installation, draft: Row, whom: list[Row], drill: bool, act: Act, *, sent: bool
+    tx: sa.Connection,
+    installation: Installation,
+    draft: Row,
+    whom: list[Row],
+    drill: bool,
+    act: Provenance,
+    *,
+    sent: bool,
 ) -> None:
     """A text at once, and each of their phones in turn, three calls in all, until someone decides."""
     request, settings = OrderRequest.model_validate(draft.request), installation.settings

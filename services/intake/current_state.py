@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.domain.attempts import Purpose, State
-from callout.domain.orders import Footing, Notice, Progress
+from callout.domain.orders import Notice, OrderInForce, Progress
 from callout.domain.responses import LOST_IN_RESTORE, Status
 from callout.store.incidents import notices_on
 from callout.store.tables import attempts, recipients, responses, tours
@@ -27,12 +27,12 @@ class Place:
     reserve: Notice | None = None
 
     @property
-    def footing(self) -> Footing | None:
+    def footing(self) -> OrderInForce | None:
         return self.notice.footing if self.notice else None
 
     @property
     def under_orders(self) -> bool:
-        return self.footing in (Footing.STANDBY, Footing.RECALL) and self.status is not Status.RELEASED
+        return self.footing in (OrderInForce.STANDBY, OrderInForce.RECALL) and self.status is not Status.RELEASED
 
 
 def places_on(tx: sa.Connection, incident_id: int) -> dict[int, Place]:
@@ -45,14 +45,14 @@ def places_on(tx: sa.Connection, incident_id: int) -> dict[int, Place]:
     )
     # So does an order that may have gone after the backup was made.
     contacted_or_lost = sa.or_(contacted, responses.c.reason == LOST_IN_RESTORE)
-    here = responses.c.incident_id == incident_id
+    on_incident = responses.c.incident_id == incident_id
     places = {
         row.person_id: Place(row.id, row.squad, row.status, row.quota_order_id, bool(row.contacted or row.answered_at))
-        for row in tx.execute(sa.select(responses, contacted_or_lost.label("contacted")).where(here))
+        for row in tx.execute(sa.select(responses, contacted_or_lost.label("contacted")).where(on_incident))
     }
     notices = notices_on(tx, incident_id)
     live = sa.select(responses.c.person_id, recipients.c.progress, recipients.c.notice_id).join(recipients)
-    for row in tx.execute(live.where(here, recipients.c.progress != Progress.SUPERSEDED)):
+    for row in tx.execute(live.where(on_incident, recipients.c.progress != Progress.SUPERSEDED)):
         if row.progress is Progress.RESERVE:
             places[row.person_id].reserve = notices[row.notice_id]
         else:

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cache
 
 from callout.domain.lanes import Tier
-from callout.domain.orders import Footing, Form, Instructions, Notice, OrderKind
+from callout.domain.orders import Form, Instructions, Notice, OrderInForce, OrderKind
 from callout.domain.people import Person
 from callout.domain.responses import SILENT, Status
 from callout.installation import Installation
@@ -15,7 +15,7 @@ from services.intake.request import OrderRequest
 
 
 @dataclass(slots=True)
-class Entry:
+class OrderEffect:
     """One covered person. They are skipped (and `why` says why), or get `notice` now, or `reserve` in their turn."""
 
     person_id: int
@@ -34,21 +34,21 @@ class Entry:
         return self.notice is not None and not self.quietly
 
 
-class Entries:
+class OrderEffects:
     def __init__(self, installation: Installation, request: OrderRequest, instructor: Instructor, drill: bool) -> None:
         self._request, self._named = request, set(request.people)
         self._zone, self._now = installation.settings.zone, installation.clock()
-        self._base = Notice(Footing.STANDBY, Form.ORDER, request.description, drill=drill)
+        self._base = Notice(OrderInForce.STANDBY, Form.ORDER, request.description, drill=drill)
         equipment = installation.settings.default_equipment
         self._recall = cache(
             lambda squad: replace(
-                self._base, footing=Footing.RECALL, instructions=instructor.for_recall(squad, equipment)
+                self._base, footing=OrderInForce.RECALL, instructions=instructor.for_recall(squad, equipment)
             )
         )
         self._updated = cache(instructor.for_update)
 
-    def make(self, person_id: int, person: Person, place: Place | None) -> Entry:
-        entry = Entry(person_id, person, place)
+    def make(self, person_id: int, person: Person, place: Place | None) -> OrderEffect:
+        entry = OrderEffect(person_id, person, place)
         if self._request.kind in (OrderKind.RECALL, OrderKind.STANDBY):
             self._call(entry)
         elif place is None or not (place.status or place.reserve):
@@ -59,12 +59,12 @@ class Entries:
             self._stand_down(entry, place)
         return entry
 
-    def _call(self, entry: Entry) -> None:
+    def _call(self, entry: OrderEffect) -> None:
         person, place = entry.person, entry.place
         recall = self._request.kind is OrderKind.RECALL
         notice = self._recall(person.squad) if recall else self._base
         status, current = (place.status, place.notice) if place else (None, None)
-        recalled = bool(place and place.under_orders and place.footing is Footing.RECALL)
+        recalled = bool(place and place.under_orders and place.footing is OrderInForce.RECALL)
         wanted_anyway = self._request.include_on_leave or person.employee_number in self._named or status
         if person.on_leave(self._day(notice.instructions)) and not wanted_anyway:
             until = person.leave_until
@@ -82,7 +82,7 @@ class Entries:
     def _same(self, current: Notice | None, new: Notice) -> bool:
         return current is not None and current.instructions == new.instructions
 
-    def _update(self, entry: Entry, place: Place) -> None:
+    def _update(self, entry: OrderEffect, place: Place) -> None:
         if place.reserve:
             entry.reserve = self._changed(place.reserve, place, Form.ORDER)
         if place.notice and place.under_orders:
@@ -94,14 +94,16 @@ class Entries:
 
     def _changed(self, notice: Notice, place: Place, form: Form) -> Notice:
         given = notice.instructions
-        given = self._updated(place.squad, given) if notice.footing is Footing.RECALL else given
+        given = self._updated(place.squad, given) if notice.footing is OrderInForce.RECALL else given
         return replace(notice, form=form, change=self._request.description, instructions=given, addressee="")
 
-    def _stand_down(self, entry: Entry, place: Place) -> None:
-        if place.footing is Footing.STOOD_DOWN and not place.reserve:
+    def _stand_down(self, entry: OrderEffect, place: Place) -> None:
+        if place.footing is OrderInForce.STOOD_DOWN and not place.reserve:
             entry.why = "Already stood down."
             return
         on_duty = place.status is Status.ON_DUTY
-        entry.notice = replace(self._base, footing=Footing.STOOD_DOWN, form=Form.ON_DUTY if on_duty else Form.ORDER)
+        entry.notice = replace(
+            self._base, footing=OrderInForce.STOOD_DOWN, form=Form.ON_DUTY if on_duty else Form.ORDER
+        )
         entry.inform_only = True
         entry.quietly = not on_duty and not (place.contacted and place.under_orders)

@@ -19,12 +19,12 @@ from callout.domain.responses import AVAILABLE, SILENT, Status
 from callout.installation import Installation
 from callout.store.bulk import chunks, insert_all, insert_one, update_each
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import ask_afresh, find_open, new_response, open_incident, recount, supersede
 from callout.store.tables import notices, orders, recipients, responses
 from services.accounts.access import Actor, Right
-from services.intake.order_effects import Entry
-from services.intake.planning import FOLLOW_UPS, Draft, draft_order
+from services.intake.order_effects import OrderEffect
+from services.intake.planning import FOLLOW_UPS, OrderPlan, plan_order
 from services.intake.request import OrderRequest
 
 log = structlog.get_logger()
@@ -58,7 +58,7 @@ def place_within(
         return _placed(first, repeated=True)
     _limit_rate(tx, installation, request, act.at)
     order = _store(
-        tx, installation, draft_order(tx, installation, request), actor, act, {"idempotency_key": key, **entry}
+        tx, installation, plan_order(tx, installation, request), actor, act, {"idempotency_key": key, **entry}
     )
     log.info("order accepted", order=order.id, incident=order.incident_id, kind=str(order.kind), people=order.covered)
     return _placed(order)
@@ -106,7 +106,12 @@ def _limit_rate(tx: sa.Connection, installation: Installation, request: OrderReq
 
 
 def _store(
-    tx: sa.Connection, installation: Installation, draft: Draft, actor: Actor, act: Act, entry: dict[str, object]
+    tx: sa.Connection,
+    installation: Installation,
+    draft: OrderPlan,
+    actor: Actor,
+    act: Provenance,
+    entry: dict[str, object],
 ) -> Row:
     request = draft.request
     incident_id = draft.incident.id if draft.incident else open_incident(tx, request.incident, draft.drill, act)
@@ -146,7 +151,7 @@ def _store_notice(tx: sa.Connection, order_id: int, notice: Notice, text: str, s
 
 
 def _move_those_called_before(
-    tx: sa.Connection, draft: Draft, order: Row, notice_ids: dict[Notice, int], now: datetime
+    tx: sa.Connection, draft: OrderPlan, order: Row, notice_ids: dict[Notice, int], now: datetime
 ) -> None:
     known = {entry.place.response_id: (entry, entry.place) for entry in draft.entries if entry.place}
     supersede(tx, [key for key, (entry, _) in known.items() if entry.notice], now)
@@ -167,7 +172,7 @@ def _move_those_called_before(
     update_each(tx, responses, {key: _change(entry, order) for key, (entry, _) in known.items()})
 
 
-def _change(entry: Entry, order: Row) -> dict[str, Any]:
+def _change(entry: OrderEffect, order: Row) -> dict[str, Any]:
     place, notice = entry.place, entry.notice
     assert place
     if order.kind is OrderKind.UPDATE:
@@ -187,7 +192,7 @@ def _change(entry: Entry, order: Row) -> dict[str, Any]:
     return change | ({} if served else {"quota_order_id": None})
 
 
-def _add_responses(tx: sa.Connection, draft: Draft, order: Row) -> dict[int, int]:
+def _add_responses(tx: sa.Connection, draft: OrderPlan, order: Row) -> dict[int, int]:
     """Returns the incident's response ids by person id. Those on leave are listed too, with no status."""
     listed = draft.entries if order.kind in FOLLOW_UPS else [*draft.entries, *draft.skipped]
     incident_id, quota = order.incident_id, order.id if order.needed else None
@@ -204,7 +209,7 @@ def _add_responses(tx: sa.Connection, draft: Draft, order: Row) -> dict[int, int
 
 
 def _recipients(
-    draft: Draft, order: Row, response_ids: dict[int, int], notice_ids: dict[Notice, int]
+    draft: OrderPlan, order: Row, response_ids: dict[int, int], notice_ids: dict[Notice, int]
 ) -> Iterator[dict[str, Any]]:
     order_id, kind, now = order.id, order.kind, order.created_at
     supervises = cache(draft.plan.is_supervisor)

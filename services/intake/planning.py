@@ -10,7 +10,7 @@ from callout.domain import gsm
 from callout.domain.attempts import Channel
 from callout.domain.errors import Invalid
 from callout.domain.lanes import Tier
-from callout.domain.orders import Footing, Notice, OrderKind
+from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person
 from callout.domain.responses import Status
 from callout.domain.squads import SquadPlan
@@ -24,14 +24,14 @@ from rosters.plan import current_plan
 from services.intake.audience import covered, squad_ids
 from services.intake.current_state import Place, places_on, recent_seconds
 from services.intake.instructions import Instructor
-from services.intake.order_effects import Entries, Entry
+from services.intake.order_effects import OrderEffect, OrderEffects
 from services.intake.request import OrderRequest
 
 FOLLOW_UPS = (OrderKind.UPDATE, OrderKind.STAND_DOWN)
 
 
 @dataclass(frozen=True)
-class Draft:
+class OrderPlan:
     """`entries` are in the order of sending. `texts` has the words of each notice."""
 
     request: OrderRequest
@@ -39,8 +39,8 @@ class Draft:
     plan: SquadPlan
     drill: bool
     call_after_seconds: int
-    entries: list[Entry]
-    skipped: list[Entry]
+    entries: list[OrderEffect]
+    skipped: list[OrderEffect]
     texts: dict[Notice, str]
 
     @property
@@ -48,7 +48,7 @@ class Draft:
         return frozenset(self.request.channels)
 
 
-def draft_order(tx: sa.Connection, installation: Installation, request: OrderRequest) -> Draft:
+def plan_order(tx: sa.Connection, installation: Installation, request: OrderRequest) -> OrderPlan:
     settings, now = installation.settings, installation.clock()
     settings.require(*TO_ORDER)
     _check_parts(request)
@@ -62,7 +62,7 @@ def draft_order(tx: sa.Connection, installation: Installation, request: OrderReq
     # Guests and former staff are in no new call-out, but one who is already on this incident hears its end.
     follows = request.kind in FOLLOW_UPS
     roster = {key: each for key, each in load_people(tx).items() if not each.inactive or (follows and key in places)}
-    maker = Entries(installation, request, Instructor(request, plan, settings.zone, now), drill)
+    maker = OrderEffects(installation, request, Instructor(request, plan, settings.zone, now), drill)
     made = [maker.make(key, roster[key], places.get(key)) for key in _audience(request, roster, plan, places)]
     entries, skipped = [entry for entry in made if not entry.why], [entry for entry in made if entry.why]
     if not entries:
@@ -81,11 +81,11 @@ def draft_order(tx: sa.Connection, installation: Installation, request: OrderReq
         entries.sort(key=lambda entry: entry.tier)
     texts = _word(entries, installation, drill)
     moves = request.report_at or request.assembly_point
-    if request.kind is OrderKind.UPDATE and moves and all(notice.footing is Footing.STANDBY for notice in texts):
+    if request.kind is OrderKind.UPDATE and moves and all(notice.footing is OrderInForce.STANDBY for notice in texts):
         raise Invalid(
             "These people are on standby, so have no time or place to change. Recall them instead.", field="kind"
         )
-    return Draft(request, incident, plan, drill, _call_after(request, settings, now), entries, skipped, texts)
+    return OrderPlan(request, incident, plan, drill, _call_after(request, settings, now), entries, skipped, texts)
 
 
 def _check_parts(request: OrderRequest) -> None:
@@ -120,7 +120,7 @@ def _audience(request: OrderRequest, roster: dict[int, Person], plan: SquadPlan,
         return [key for key in chosen if key in places or roster[key].employee_number in named]
     if request.names_anyone:
         return covered(request, roster, plan)
-    on_standby = sorted(key for key, place in places.items() if place.footing is Footing.STANDBY and key in roster)
+    on_standby = sorted(key for key, place in places.items() if place.footing is OrderInForce.STANDBY and key in roster)
     if request.kind is OrderKind.RECALL and on_standby:
         return on_standby
     raise Invalid('There is nobody to call. Name squads (or "all"), divisions, teams or people.', field="squads")
@@ -130,7 +130,7 @@ def _audience_field(request: OrderRequest) -> str:
     return next((name for name in ("squads", "divisions", "teams", "people") if getattr(request, name)), "incident")
 
 
-def _address_shared_phones(entries: list[Entry], roster: dict[int, Person]) -> None:
+def _address_shared_phones(entries: list[OrderEffect], roster: dict[int, Person]) -> None:
     """A text to a phone that two people use says whom it is for."""
     users = Counter(phone.number for person in roster.values() for phone in person.phones if phone.takes_texts)
     shared = {number for number, count in users.items() if count > 1}
@@ -140,10 +140,10 @@ def _address_shared_phones(entries: list[Entry], roster: dict[int, Person]) -> N
             entry.reserve = entry.reserve and replace(entry.reserve, addressee=entry.person.name)
 
 
-def _hold_back(entries: list[Entry], needed: int, worked: dict[int, float]) -> None:
+def _hold_back(entries: list[OrderEffect], needed: int, worked: dict[int, float]) -> None:
     """Priority squads first, then the fewest recent call-out hours. Those who have said no already come last."""
 
-    def turn(entry: Entry) -> tuple[bool, bool, float]:
+    def turn(entry: OrderEffect) -> tuple[bool, bool, float]:
         declined = bool(entry.place and entry.place.status is Status.UNABLE)
         return declined, entry.tier is not Tier.PRIORITY_SQUAD, worked.get(entry.person_id, 0)
 
@@ -152,7 +152,7 @@ def _hold_back(entries: list[Entry], needed: int, worked: dict[int, float]) -> N
         entry.notice, entry.reserve = None, entry.notice
 
 
-def _word(entries: list[Entry], installation: Installation, drill: bool) -> dict[Notice, str]:
+def _word(entries: list[OrderEffect], installation: Installation, drill: bool) -> dict[Notice, str]:
     writer = installation.texts(drill=drill)
     notices = dict.fromkeys(notice for entry in entries for notice in (entry.notice, entry.reserve) if notice)
     texts = {notice: writer.notice(notice) for notice in notices}

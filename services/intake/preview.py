@@ -11,20 +11,20 @@ from callout.domain import gsm
 from callout.domain.attempts import Channel
 from callout.domain.ladder import Phones, reason
 from callout.domain.lanes import time_to_reach
-from callout.domain.orders import Footing, Notice, OrderKind
+from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
 from callout.domain.responses import Status
 from callout.health import self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
-from callout.store.events import Act
+from callout.store.events import Provenance
 from callout.store.incidents import is_open
 from callout.store.lanes import alarm_messages
 from callout.store.roster import untextable
 from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
-from services.intake.order_effects import Entry
-from services.intake.planning import Draft, draft_order
+from services.intake.order_effects import OrderEffect
+from services.intake.planning import OrderPlan, plan_order
 from services.intake.request import OrderRequest
 
 
@@ -68,8 +68,8 @@ class Preview(BaseModel):
 def preview_order(installation: Installation, actor: Actor, request: OrderRequest) -> Preview:
     actor.require(Right.PREVIEW)
     with installation.db.read() as tx:
-        draft = draft_order(tx, installation, request)
-        no_texts = untextable(tx, Act(installation.clock()))
+        draft = plan_order(tx, installation, request)
+        no_texts = untextable(tx, Provenance(installation.clock()))
         warnings = _warnings(tx, installation, draft)
     phones = {entry.person_id: Phones(entry.person.phones, no_texts, entry.person.email) for entry in draft.entries}
     wordings = _wordings(installation, draft)
@@ -104,7 +104,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
     )
 
 
-def _why_not(installation: Installation, phones: Phones, draft: Draft) -> str:
+def _why_not(installation: Installation, phones: Phones, draft: OrderPlan) -> str:
     mailed = installation.settings.smtp_host and phones.email
     return reason([], phones, draft.channels) + " Gets only an e-mail." * bool(mailed)
 
@@ -113,8 +113,8 @@ def _listed(person: Person, why: str = "") -> Listed:
     return Listed(employee_number=person.employee_number, name=person.name, squad=person.squad, reason=why)
 
 
-def _wordings(installation: Installation, draft: Draft) -> dict[Notice, Wording]:
-    groups: dict[Notice, list[Entry]] = defaultdict(list)
+def _wordings(installation: Installation, draft: OrderPlan) -> dict[Notice, Wording]:
+    groups: dict[Notice, list[OrderEffect]] = defaultdict(list)
     for entry in draft.entries:
         if (notice := entry.notice or entry.reserve) and not entry.quietly:
             groups[notice].append(entry)
@@ -135,7 +135,7 @@ def _wordings(installation: Installation, draft: Draft) -> dict[Notice, Wording]
     }
 
 
-def _warnings(tx: sa.Connection, installation: Installation, draft: Draft) -> list[str]:
+def _warnings(tx: sa.Connection, installation: Installation, draft: OrderPlan) -> list[str]:
     request = draft.request
     warnings = alarm_messages(tx, installation.settings)
     warnings += self_test_alarm(tx, installation)
@@ -155,7 +155,7 @@ def _warnings(tx: sa.Connection, installation: Installation, draft: Draft) -> li
             f'Also called on "{name}": {count} of these. They may be asked which their reply is for.'
             for name, count in others.items()
         ]
-    if (request.report_at or request.assembly_point) and all(n.footing is not Footing.RECALL for n in draft.texts):
+    if (request.report_at or request.assembly_point) and all(n.footing is not OrderInForce.RECALL for n in draft.texts):
         warnings.append("The reporting time and assembly point are not sent: nobody here is being told to report.")
     if request.needed and request.needed > len(draft.entries):
         warnings.append(f"The order needs {request.needed} people and covers only {len(draft.entries)}.")

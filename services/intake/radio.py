@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import sqlalchemy as sa
 
-from callout.domain.orders import Footing, Form, Notice
+from callout.domain.orders import Form, Notice, OrderInForce
 from callout.domain.people import full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
@@ -20,20 +20,24 @@ def radio_script(installation: Installation, actor: Actor, incident_id: int) -> 
     actor.require(Right.WATCH)
     with installation.db.read() as tx:
         incident, notices = get_incident(tx, incident_id), notices_on(tx, incident_id)
-        here = responses.c.incident_id == incident_id
-        rows = tx.execute(sa.select(responses, recipients.c.notice_id).join(recipients, in_force).where(here)).all()
+        on_incident = responses.c.incident_id == incident_id
+        rows = tx.execute(
+            sa.select(responses, recipients.c.notice_id).join(recipients, in_force).where(on_incident)
+        ).all()
         sizes = dict(
             tx.execute(
                 sa.select(people.c.squad, sa.func.count()).where(~people.c.inactive).group_by(people.c.squad)
             ).all()
         )
-        on_leave = tx.scalars(sa.select(responses.c.squad).where(here, responses.c.reason.startswith("On leave")))
+        on_leave = tx.scalars(
+            sa.select(responses.c.squad).where(on_incident, responses.c.reason.startswith("On leave"))
+        )
         for squad in on_leave:
             sizes[squad] = sizes.get(squad, 0) - 1
     groups: dict[Notice, list[Row]] = defaultdict(list)
     for row in rows:
         notice = notices[row.notice_id]
-        if notice.footing is Footing.STOOD_DOWN:
+        if notice.footing is OrderInForce.STOOD_DOWN:
             groups[replace(notice, addressee="")].append(row)
         elif row.status is not Status.RELEASED:
             groups[replace(notice, addressee="", form=Form.ORDER_UPDATED if notice.change else Form.ORDER)].append(row)

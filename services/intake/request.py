@@ -7,7 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, 
 
 from callout.domain.attempts import BY_PHONE, Channel
 from callout.domain.orders import OrderKind
-from callout.fields import Label, Line, Place
+from callout.fields import Label, OneLine, Place
 
 
 def _all_or_list(value: object) -> object:
@@ -18,7 +18,7 @@ def _all_or_list(value: object) -> object:
     return value
 
 
-Equipment = Annotated[Line, Field(max_length=300)]
+Equipment = Annotated[OneLine, Field(max_length=300)]
 Labels = Annotated[list[Label], Field(max_length=200)]
 
 
@@ -35,7 +35,7 @@ class SquadInstructions(BaseModel):
 class OrderRequest(SquadInstructions):
     incident: Label = Field(description="Joins the open incident of this name, or opens one.")
     kind: OrderKind = OrderKind.RECALL
-    description: Annotated[Line, Field(max_length=600, description="What happened.")]
+    description: Annotated[OneLine, Field(max_length=600, description="What happened.")]
     squads: Annotated[Labels, BeforeValidator(_all_or_list, json_schema_input_type=Labels | Literal["all"])] = []
     divisions: Labels = []
     teams: Labels = []

@@ -14,7 +14,7 @@ from callout.store.roster import load_people
 from callout.store.tables import templates
 from rosters.plan import current_plan
 from services.accounts.access import Actor, Right
-from services.intake.planning import FOLLOW_UPS, draft_order
+from services.intake.planning import FOLLOW_UPS, plan_order
 from services.intake.request import OrderRequest
 
 _MOST = 50
@@ -75,7 +75,7 @@ def save_template(installation: Installation, actor: Actor, name: str, request: 
         raise Invalid("A template is for any day, so its time must be now or the next shift.", field="report_at")
     with installation.db.write() as tx:
         # Checked now, under a name that no open incident has, so that it does not fail at 03:00.
-        draft_order(tx, installation, request.model_copy(update={"incident": f"template {uuid4()}"}))
+        plan_order(tx, installation, request.model_copy(update={"incident": f"template {uuid4()}"}))
         values = {"name": name, "request": request.model_dump(mode="json", exclude_defaults=True)}
         if not tx.execute(templates.update().where(templates.c.name == name).values(values)).rowcount:
             if tx.execute(sa.select(sa.func.count()).select_from(templates)).scalar_one() >= _MOST:

@@ -8,7 +8,7 @@ from callout.domain.responses import LOST_IN_RESTORE, Status
 from callout.store import failover
 from callout.store.bulk import chunks
 from callout.store.command_tables import roll_call_people
-from callout.store.events import Act, record_all
+from callout.store.events import Provenance, record_all
 from callout.store.incidents import is_open, news_on_its_way
 from callout.store.key_values import POLLED_TO
 from callout.store.system_tables import alarms, lanes, leases, line_tests
@@ -22,7 +22,7 @@ _NOT_CALLED = "Was in reserve when Callout was restored from a backup."
 _FORGOTTEN = (*POLLED_TO, failover.DOCUMENT, POSITION, IDENTITY, ALERTED)
 
 
-def still(tx: sa.Connection, act: Act) -> int:
+def stop_unfinished_work(tx: sa.Connection, act: Provenance) -> int:
     """Returns how many people it had to mark as not reached."""
     unreached = _end_ladders(tx, act)
     _end_attempts(tx, act)
@@ -42,7 +42,7 @@ def still(tx: sa.Connection, act: Act) -> int:
     return unreached
 
 
-def _end_ladders(tx: sa.Connection, act: Act) -> int:
+def _end_ladders(tx: sa.Connection, act: Provenance) -> int:
     to_tell = sa.and_(news_on_its_way, responses.c.status.in_([Status.RELEASED, Status.ON_DUTY]))
     sought = sa.select(recipients.c.id, recipients.c.response_id, responses.c.incident_id).join(responses)
     rows = tx.execute(
@@ -67,7 +67,7 @@ def _end_ladders(tx: sa.Connection, act: Act) -> int:
     return len(rows)
 
 
-def _end_attempts(tx: sa.Connection, act: Act) -> None:
+def _end_attempts(tx: sa.Connection, act: Provenance) -> None:
     ended = attempts.update().values(due_at=None, finished_at=act.at, withdrawn=True)
     tx.execute(ended.where(attempts.c.state.in_(QUEUED)).values(state=State.CANCELED))
     ringing = sa.and_(attempts.c.state == State.SENT, attempts.c.channel == Channel.VOICE)

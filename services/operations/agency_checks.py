@@ -12,14 +12,14 @@ from callout.domain.lanes import time_to_reach
 from callout.domain.times import plain_duration
 from callout.installation import Installation
 from callout.mail import MailError, converse
-from callout.store.events import Act
+from callout.store.events import Provenance
 from callout.store.lanes import alarm_messages
 from callout.store.line_tests import last_self_test
 from callout.store.roster import untextable
 from services.accounts.order_pins import authorities
 from services.operations.findings import Finding, ok, problem, warning
 from services.operations.notifying import position
-from services.staff.readiness import Risk, Standing
+from services.staff.readiness import PersonReadiness, Risk
 
 _USUAL_SEGMENTS = 2
 _SLOW = timedelta(minutes=15)
@@ -42,7 +42,7 @@ def agency(tx: sa.Connection, installation: Installation) -> Iterator[Finding]:
         yield problem("Alarm", message, "When that is mended, send a test. An alarm ends once a send gets through.")
 
 
-def roster(everyone: list[Standing]) -> Finding:
+def roster(everyone: list[PersonReadiness]) -> Finding:
     if not everyone:
         return problem("Roster", "It is empty.", "Import one on the Roster page, or with `callout roster import FILE`.")
     risks = Counter(risk for each in everyone for risk in each.risks)
@@ -53,8 +53,8 @@ def roster(everyone: list[Standing]) -> Finding:
     return warning("Roster", said, remedy) if counts else ok("Roster", said)
 
 
-def recall_time(tx: sa.Connection, installation: Installation, everyone: list[Standing]) -> Finding:
-    rates, no_texts = installation.rates, untextable(tx, Act(installation.clock()))
+def recall_time(tx: sa.Connection, installation: Installation, everyone: list[PersonReadiness]) -> Finding:
+    rates, no_texts = installation.rates, untextable(tx, Provenance(installation.clock()))
     phones = [Phones(each.person.phones, no_texts) for each in everyone if each.person.phones]
     texted = sum(bool(each.to_text()) for each in phones)
     first = time_to_reach(rates, texted * _USUAL_SEGMENTS, len(phones) - texted)
@@ -72,7 +72,7 @@ def recall_time(tx: sa.Connection, installation: Installation, everyone: list[St
     return warning("Full recall", said, remedy) if max(first, rung) > _SLOW else ok("Full recall", said)
 
 
-def mail(installation: Installation, everyone: list[Standing]) -> Finding:
+def mail(installation: Installation, everyone: list[PersonReadiness]) -> Finding:
     settings = installation.settings
     if not settings.smtp_host:
         said = "Not set up, so there are no alerts, and no way to reach officers while Twilio is down."

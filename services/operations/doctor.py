@@ -10,7 +10,7 @@ from services.accounts.access import Actor, Right
 from services.operations import agency_checks, carrier_checks, machine_checks
 from services.operations.findings import Finding, problem, warning
 from services.operations.public_url import public_url
-from services.staff.readiness import standings
+from services.staff.readiness import readiness_of_each
 
 
 def examine(installation: Installation, actor: Actor, unknown_names: Iterable[str] = ()) -> list[Finding]:
@@ -42,7 +42,7 @@ def _twilio(installation: Installation, people: int) -> list[Finding]:
 def _with_database(installation: Installation) -> Iterator[Finding]:
     with installation.db.read() as tx:
         installation.refresh(tx)
-        everyone = standings(tx, installation)
+        everyone = readiness_of_each(tx, installation)
     settings = installation.settings
     # Each of these may wait out a time-out, so they wait together.
     with ThreadPoolExecutor() as pool:

@@ -16,7 +16,7 @@ from callout.settings import TO_ORDER, TO_SEND, full_number
 from callout.store import leases
 from callout.store.bulk import insert_all, insert_one
 from callout.store.columns import Row
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.line_tests import last_self_test
 from callout.store.outbox import new_text, withdraw
 from callout.store.system_tables import line_tests
@@ -76,7 +76,13 @@ def start_on_schedule(installation: Installation) -> bool:
     with installation.db.write() as tx:
         if due := _is_due(tx, installation):
             settings = installation.settings
-            _start(tx, installation, settings.self_test_number, Act(installation.clock()), call=settings.self_test_call)
+            _start(
+                tx,
+                installation,
+                settings.self_test_number,
+                Provenance(installation.clock()),
+                call=settings.self_test_call,
+            )
     return due
 
 
@@ -94,7 +100,7 @@ def _is_due(tx: sa.Connection, installation: Installation) -> bool:
     return abs(days) >= settings.self_test_days and 0 <= now.hour - settings.self_test_hour < 4
 
 
-def _start(tx: sa.Connection, installation: Installation, number: str, act: Act, *, call: bool) -> int:
+def _start(tx: sa.Connection, installation: Installation, number: str, act: Provenance, *, call: bool) -> int:
     settings = installation.settings
     test_id = insert_one(tx, line_tests, number=number, watched=number == settings.self_test_number, started_at=act.at)
     text = new_text(Purpose.TEST, number, installation.texts().line_test(), act.at, sender=settings.twilio_from)
@@ -127,7 +133,10 @@ def judge_tests(installation: Installation) -> bool:
             ours = line_tests.update().where(line_tests.c.id == test.id, _unfinished)
             if tx.execute(ours.values(finished_at=now, problem=verdict)).rowcount:
                 withdraw(tx, sa.and_(_IS_TEST, attempts.c.run == test.id), now)
-                record(tx, Act(now).event("test.failed" if verdict else "test.passed", test=test.id, problem=verdict))
+                record(
+                    tx,
+                    Provenance(now).event("test.failed" if verdict else "test.passed", test=test.id, problem=verdict),
+                )
                 (log.error if verdict else log.info)("test finished", test=test.id, problem=verdict)
     return bool(over)
 

@@ -16,7 +16,7 @@ from callout.store.events import record
 from callout.store.incidents import is_open
 from callout.store.tables import incidents
 from services.accounts.access import Actor, Right
-from services.operations.after_restore import still
+from services.operations.after_restore import stop_unfinished_work
 
 _WORTH_KEEPING = ("people", "users", "incidents")
 
@@ -44,7 +44,7 @@ def restore(installation: Installation, actor: Actor, path: Path, *, overwrite: 
         except (exc.IntegrityError, exc.DataError, KeyError, TypeError, ValueError) as error:
             raise Invalid(f"{path} does not hold what its manifest says. Nothing was changed.") from error
         schema.upgrade(tx)
-        unreached = still(tx, act)
+        unreached = stop_unfinished_work(tx, act)
         record(tx, act.event("backup.restored", file=path.name, made_at=archive.manifest.made_at))
         still_open = list(tx.scalars(sa.select(incidents.c.name).where(is_open).order_by(incidents.c.id)))
     return Restored(archive.manifest, still_open, unreached)

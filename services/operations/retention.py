@@ -8,7 +8,7 @@ from callout.domain.attempts import UNSENT
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.command_tables import commands, roll_call_people, roll_calls
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
 from callout.store.tables import (
     attempts,
@@ -52,7 +52,7 @@ def apply_retention(installation: Installation) -> bool:
             erase(tx, traces)
             gone = 1
         if messages or gone:
-            record(tx, Act(now).event("retention.applied", messages=messages, people=gone))
+            record(tx, Provenance(now).event("retention.applied", messages=messages, people=gone))
     return bool(messages or gone)
 
 

@@ -20,7 +20,7 @@ _ANNEX = "Name:2.4|Employee number:1.4|Squad:1|Outcome:1.8|Attempts made:8"
 PREPARED_BY = [("Name", ""), ("Position/Title", ""), ("Signature", ""), ("Date/Time", "")]
 
 
-class Line(NamedTuple):
+class TourLine(NamedTuple):
     """An open tour has no end and no hours."""
 
     name: str
@@ -34,10 +34,10 @@ class Line(NamedTuple):
     hours: Decimal | None
 
 
-def lines(record: Record, members: list[Member] | None = None) -> list[Line]:
+def lines(record: Record, members: list[Member] | None = None) -> list[TourLine]:
     local, local_or_none = record.installation.local, record.installation.local_or_none
     return [
-        Line(member.name, row.shift, row.employee_number, row.radio_number, row.squad or "", *worked)
+        TourLine(member.name, row.shift, row.employee_number, row.radio_number, row.squad or "", *worked)
         for member in (record.members if members is None else members)
         for row in [member.row]
         for tour in member.tours
@@ -53,7 +53,7 @@ def as_csv(record: Record) -> bytes:
         return f"'{value}" if isinstance(value, str) and value.startswith(("=", "+", "-", "@")) else value
 
     out = io.StringIO()
-    csv.writer(out).writerows([Line._fields, *(map(cell, line) for line in lines(record))])
+    csv.writer(out).writerows([TourLine._fields, *(map(cell, line) for line in lines(record))])
     return out.getvalue().encode()
 
 

@@ -15,7 +15,7 @@ from callout.store.columns import Row
 from services.accounts.access import Actor
 from services.command.chart import Box, Chart, read_chart
 from services.command.context import name_of
-from services.command.log import Line, read_log
+from services.command.log import LogLine, read_log
 from services.command.overview import Plans, read_plans, require_whole_view
 from services.reports.call_out_list import PREPARED_BY
 from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
@@ -30,7 +30,7 @@ class Sheet:
     plans: Plans
     period: Row | None
     chart: Chart
-    log: list[Line]
+    log: list[LogLine]
 
     @property
     def commanders(self) -> str:
@@ -71,7 +71,7 @@ def _organization(chart: Chart) -> Block:
     return table("Position:2.5|Under:2.2|Led by:2.8|With:5", rows)
 
 
-def _log(record: Record, lines: Iterable[Line], titles: str = "When:1.7|What happened:7|By:1.8") -> Block:
+def _log(record: Record, lines: Iterable[LogLine], titles: str = "When:1.7|What happened:7|By:1.8") -> Block:
     return table(titles, ((record.when(line.at), line.text, line.by) for line in lines))
 
 

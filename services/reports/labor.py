@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from datetime import timedelta
 from decimal import Decimal
 
-from callout.domain.pay import ZERO, Line
+from callout.domain.pay import ZERO, PayLine
 from services.reports.call_out_list import title_rows
 from services.reports.document import Block, Words, table
 from services.reports.record import Record
@@ -15,7 +15,7 @@ FLSA = "Callout does not see the whole pay period, so it does not decide FLSA ov
 _CERTIFY = "I certify that this information was obtained from records that are available for audit."
 
 
-def total_cost(lines: Iterable[Line]) -> Decimal | None:
+def total_cost(lines: Iterable[PayLine]) -> Decimal | None:
     """None, and never zero, when no rate is set."""
     costs = [line.cost for line in lines if line.cost is not None]
     return sum(costs, ZERO) if costs else None
@@ -50,7 +50,7 @@ def hours_blocks(record: Record) -> list[Block]:
         by_squad[member.row.guest_from or member.row.squad or "None"].append(lines)
     priced = total_cost(line for _, lines in record.pay for line in lines) is not None
 
-    def row(label: str, people: list[list[Line]]) -> list[object]:
+    def row(label: str, people: list[list[PayLine]]) -> list[object]:
         lines = [line for each in people for line in each]
         paid = (sum((line.paid for line in lines if line.kind == kind), ZERO) for kind in ("REG.", "O.T.", "Standby"))
         return [
@@ -89,7 +89,7 @@ def labor_workbook(record: Record) -> bytes:
             hours = [*(line.days.get(day) or None for day in days), line.worked, line.paid]
             rows.append([*who, line.kind, *hours, *[line.rate, line.benefit, hourly, line.cost] * priced])
 
-    def total(label: str, lines: list[Line]) -> list[object]:
+    def total(label: str, lines: list[PayLine]) -> list[object]:
         hours = [sum((line.worked for line in lines), ZERO), sum((line.paid for line in lines), ZERO)]
         return [label, *[None] * (3 + len(days)), *hours, *[None, None, None, total_cost(lines)] * priced]
 

@@ -10,8 +10,8 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import Purpose, State
 from callout.domain.hours import hours_between
-from callout.domain.orders import Footing
-from callout.domain.pay import ZERO, Line, Span, cents, pay_lines
+from callout.domain.orders import OrderInForce
+from callout.domain.pay import ZERO, PayLine, Span, cents, pay_lines
 from callout.domain.people import full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
@@ -71,8 +71,8 @@ class Member:
 
     @cached_property
     def call(self) -> Row | None:
-        asked = [order for order in self.orders if order.footing is not Footing.STOOD_DOWN]
-        return next((order for order in asked if order.footing is Footing.RECALL), asked[0] if asked else None)
+        asked = [order for order in self.orders if order.footing is not OrderInForce.STOOD_DOWN]
+        return next((order for order in asked if order.footing is OrderInForce.RECALL), asked[0] if asked else None)
 
     @cached_property
     def notified_at(self) -> datetime | None:
@@ -89,7 +89,7 @@ class Member:
     def standby_hours(self) -> Decimal:
         """From acknowledging a standby until the next order, refusal or check-in. One still running is not counted."""
         marks = [(each.at, each.detail.get("status") == Status.STANDING_BY) for each in self.answers]
-        marks += [(order.called_at, False) for order in self.orders if order.footing is not Footing.STANDBY]
+        marks += [(order.called_at, False) for order in self.orders if order.footing is not OrderInForce.STANDBY]
         total, since = ZERO, None
         for at, standing_by in sorted(marks):
             if since and not standing_by:
@@ -124,7 +124,7 @@ class Record:
         return sum(tour.ended_at is None for member in self.members for tour in member.tours)
 
     @cached_property
-    def pay(self) -> list[tuple[Member, list[Line]]]:
+    def pay(self) -> list[tuple[Member, list[PayLine]]]:
         """Guests are paid by their own agencies, so they have hours and no rate."""
         settings, found = self.installation.settings, []
         rates, rules = settings.rates, settings.pay_rules
@@ -155,14 +155,16 @@ def load_record(installation: Installation, actor: Actor, incident_id: int) -> R
 
 
 def read_record(tx: sa.Connection, installation: Installation, actor: Actor, incident_id: int) -> Record:
-    incident, here = get_incident(tx, incident_id), responses.c.incident_id == incident_id
+    incident, on_incident = get_incident(tx, incident_id), responses.c.incident_id == incident_id
     actor, zone = actor.on(tx, incident_id), installation.settings.zone
     listed = (
-        sa.select(responses).where(here).order_by(responses.c.squad.nulls_last(), responses.c.last_name, responses.c.id)
+        sa.select(responses)
+        .where(on_incident)
+        .order_by(responses.c.squad.nulls_last(), responses.c.last_name, responses.c.id)
     )
     rows = tx.execute(listed).all()
     leaders = tx.execute(
-        sa.select(people).where(people.c.employee_number.in_(sa.select(responses.c.supervisor).where(here)))
+        sa.select(people).where(people.c.employee_number.in_(sa.select(responses.c.supervisor).where(on_incident)))
     )
     # A supervisor who was on the incident is named as they were then.
     names = {
@@ -177,11 +179,11 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
     for change in tx.execute(
         sa.select(reassignments)
         .select_from(reassignments.join(tours).join(responses))
-        .where(here)
+        .where(on_incident)
         .order_by(reassignments.c.id)
     ):
         earlier[change.tour_id].append(change)
-    for tour in tx.execute(sa.select(tours).join(responses).where(here).order_by(tours.c.started_at)).all():
+    for tour in tx.execute(sa.select(tours).join(responses).where(on_incident).order_by(tours.c.started_at)).all():
         posts = [f"{each.was} until {each.at.astimezone(zone):%H:%M}" for each in earlier.get(tour.id, ())]
         assignment = "; ".join(filter(None, [*posts, tour.assignment]))
         regular = cents(Decimal(tour.regular_minutes) / 60)
@@ -192,7 +194,9 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
     made = sa.select(
         *(attempts.c[name] for name in ("response_id", "channel", "state", "cause", "sent_at", "started_at"))
     )
-    made = made.join(responses).where(here, attempts.c.purpose == Purpose.NOTICE, attempts.c.started_at.is_not(None))
+    made = made.join(responses).where(
+        on_incident, attempts.c.purpose == Purpose.NOTICE, attempts.c.started_at.is_not(None)
+    )
     # An update repeats its order, and the ladder can restart, so the order's own time is the one to measure from.
     ordered_at = sa.case((orders.c.needed.is_(None), orders.c.created_at), else_=recipients.c.called_at).label(
         "ordered_at"
@@ -203,7 +207,7 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
     given = given.select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
     said = sa.select(events).where(events.c.incident_id == incident_id, events.c.kind.in_(["answered", "checked_in"]))
     for name, query in {
-        "corrections": sa.select(corrections).join(responses).where(here).order_by(corrections.c.id),
+        "corrections": sa.select(corrections).join(responses).where(on_incident).order_by(corrections.c.id),
         "attempts": made.order_by(attempts.c.id),
         "orders": given.where(orders.c.incident_id == incident_id, recipients.c.called_at.is_not(None)).order_by(
             recipients.c.id

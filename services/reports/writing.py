@@ -13,7 +13,7 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound, TooLarge
 from callout.domain.outlines import SECTIONS, Outline, ReportState
-from callout.fields import Label, Line
+from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.columns import Row
@@ -47,7 +47,7 @@ class Cost(_Entry):
 
 
 class Improvement(_Entry):
-    action: Annotated[Line, Field(min_length=1, max_length=500)]
+    action: Annotated[OneLine, Field(min_length=1, max_length=500)]
     owner: Annotated[Label, Field(min_length=1)]
     due_on: date
 

@@ -12,14 +12,14 @@ from callout.domain.times import next_occurrence, within_hours
 from callout.installation import Installation
 from callout.settings import TO_ORDER
 from callout.store.bulk import insert_all, insert_one
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
 from callout.store.key_values import read_document, write_document
 from callout.store.outbox import new_text
 from callout.store.roster import untextable
 from callout.store.tables import attempts, incidents, number_checks, responses
 from services.accounts.access import Actor, Right
-from services.staff.readiness import Risk, Standing, standings
+from services.staff.readiness import PersonReadiness, Risk, readiness_of_each
 
 # A check never wakes anyone.
 _DAYTIME = (time(10), time(19))
@@ -33,7 +33,7 @@ def check_numbers(
     actor.require(Right.KEEP_ROSTER)
     installation.settings.require(*TO_ORDER)
     with installation.db.read() as tx:
-        theirs = [each for each in standings(tx, installation) if actor.sees(each.person.division)]
+        theirs = [each for each in readiness_of_each(tx, installation) if actor.sees(each.person.division)]
     doubtful = {Risk.UNCONFIRMED, Risk.FAILED}
     chosen = [each for each in theirs if (each.person_id in only if only else everyone or doubtful & each.risks.keys())]
     with installation.db.write() as tx:
@@ -50,16 +50,18 @@ def check_on_schedule(installation: Installation) -> bool:
         if read_document(tx, _LAST_RUN) == today or not within_hours(installation.local(now).time(), *_DAYTIME):
             return False
         due = [
-            each for each in standings(tx, installation) if not each.confirmed_at or now - each.confirmed_at > period
+            each
+            for each in readiness_of_each(tx, installation)
+            if not each.confirmed_at or now - each.confirmed_at > period
         ]
     with installation.db.write() as tx:
-        _ask(tx, installation, due, period, Act(now))
+        _ask(tx, installation, due, period, Provenance(now))
         write_document(tx, _LAST_RUN, today)
     return True
 
 
 def _ask(
-    tx: sa.Connection, installation: Installation, chosen: list[Standing], rest: timedelta, act: Act
+    tx: sa.Connection, installation: Installation, chosen: list[PersonReadiness], rest: timedelta, act: Provenance
 ) -> tuple[int, datetime]:
     """Leaves out those asked within `rest`, and those on a call-out, whose answer could be taken for another."""
     settings, no_texts = installation.settings, untextable(tx, act)

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.people import Person, Phone, PhoneKind, is_email
 from callout.domain.squads import SquadPlan
-from callout.fields import Label, Line
+from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.events import record
 from callout.store.key_values import write_document
@@ -41,7 +41,7 @@ class PersonEntry(BaseModel):
     supervisor: Label = ""
     squad_override: Label = ""
     email: Label = ""
-    teams: Annotated[Line, Field(max_length=500)] = ""
+    teams: Annotated[OneLine, Field(max_length=500)] = ""
     phones: Annotated[list[tuple[Label, PhoneKind]], Field(max_length=10)] = []
     take_home_car: bool = False
     inactive: bool = False

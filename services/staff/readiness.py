@@ -26,7 +26,7 @@ class Risk(StrEnum):
 
 
 @dataclass
-class Standing:
+class PersonReadiness:
     """`confirmed_at` is the last time that they answered from their first number."""
 
     person_id: int
@@ -40,16 +40,16 @@ class Readiness:
     """The counts cover the agency: for each division, how many people, and how many with each risk."""
 
     divisions: dict[str, tuple[int, Counter[Risk]]]
-    people: list[Standing]
+    people: list[PersonReadiness]
 
-    def with_risk(self, risk: Risk) -> list[Standing]:
+    def with_risk(self, risk: Risk) -> list[PersonReadiness]:
         return [each for each in self.people if risk in each.risks]
 
 
 def readiness(installation: Installation, actor: Actor) -> Readiness:
     actor.require(Right.SEE_ROSTER)
     with installation.db.read() as tx:
-        everyone = standings(tx, installation)
+        everyone = readiness_of_each(tx, installation)
     by_division = defaultdict(list)
     for each in everyone:
         by_division[each.person.division or "No division"].append(each)
@@ -60,7 +60,7 @@ def readiness(installation: Installation, actor: Actor) -> Readiness:
     return Readiness(counts, [each for each in everyone if actor.sees(each.person.division)])
 
 
-def standings(tx: sa.Connection, installation: Installation) -> list[Standing]:
+def readiness_of_each(tx: sa.Connection, installation: Installation) -> list[PersonReadiness]:
     active = {key: person for key, person in load_people(tx).items() if not person.inactive}
     facts = _Facts(tx, installation, active)
     found = [facts.about(key, person) for key, person in active.items()]
@@ -130,9 +130,9 @@ class _Facts:
             return ""
         return f"{display_number(phone.number)}, {self._day(at)}, {why}."
 
-    def about(self, key: int, person: Person) -> Standing:
+    def about(self, key: int, person: Person) -> PersonReadiness:
         if not person.phones:
-            return Standing(key, person, None, {Risk.NO_NUMBER: "Add one."})
+            return PersonReadiness(key, person, None, {Risk.NO_NUMBER: "Add one."})
         confirmed, missed = self._confirmed.get(person.phones[0].number), self._missed.get(key)
         failures = [self._failure(key, phone) for phone in person.phones]
         if missed and not (confirmed and confirmed > missed.opened_at):
@@ -157,4 +157,4 @@ class _Facts:
             if confirmed is None
             else f"Last on {self._day(confirmed)}." * (confirmed < lately),
         }
-        return Standing(key, person, confirmed, {risk: detail for risk, detail in risks.items() if detail})
+        return PersonReadiness(key, person, confirmed, {risk: detail for risk, detail in risks.items() if detail})

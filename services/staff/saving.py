@@ -7,7 +7,7 @@ import sqlalchemy as sa
 from callout.domain.orders import Progress
 from callout.domain.people import Person
 from callout.store.bulk import chunks
-from callout.store.events import Act, record_all
+from callout.store.events import Provenance, record_all
 from callout.store.incidents import is_open
 from callout.store.outbox import withdraw
 from callout.store.roster import save_people
@@ -16,7 +16,9 @@ from rosters.changes import differences
 from services.tracker.board.follow_up import restart
 
 
-def save(tx: sa.Connection, added: Collection[Person], changed: Mapping[int, tuple[Person, Person]], act: Act) -> None:
+def save(
+    tx: sa.Connection, added: Collection[Person], changed: Mapping[int, tuple[Person, Person]], act: Provenance
+) -> None:
     save_people(tx, added, {key: after for key, (_, after) in changed.items()})
     record_all(tx, (act.event("person.added", employee_number=each.employee_number, name=each.name) for each in added))
     record_all(

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.errors import NotFound
-from callout.domain.orders import IN_FORCE, Footing, Form, Notice, Progress
+from callout.domain.orders import IN_FORCE, Form, Notice, OrderInForce, Progress
 from callout.domain.people import full_name
 from callout.domain.responses import NOT_NEEDED, Standing, Status
 from callout.store.columns import Row
@@ -18,7 +18,7 @@ from callout.store.tables import attempts, incidents, notices, orders, recipient
 AFTER_CLOSE = "Sent after the incident was closed. If they came in, enter their tour under its Reports."
 _STILL_ARRIVING = timedelta(hours=12)
 # For someone checked in without having been called.
-_NO_ORDER = Notice(Footing.RECALL, Form.ORDER, "")
+_NO_ORDER = Notice(OrderInForce.RECALL, Form.ORDER, "")
 
 _RESPONSES = sa.select(responses, incidents.c.name.label("incident"), incidents.c.drill, incidents.c.closed_at).join(
     incidents
@@ -116,7 +116,7 @@ def _case(tx: sa.Connection, response: Row, at: datetime, heard_id: int | None =
         # Nothing of ours has reached them, but a colleague may have passed on the first order.
         heard = next((row for row in given.values() if row.called_at and row.called_at <= at), None)
 
-    footing = current.footing if current else Footing.RECALL
+    footing = current.footing if current else OrderInForce.RECALL
     heard_footing = heard.footing if heard else footing
     replaced = current is not None and heard is not current and current.form is Form.ORDER and heard_footing is footing
     standing = Standing(

@@ -1,12 +1,12 @@
 """Delivery statuses, as Twilio's callbacks bring them."""
 
-from callout.domain.attempts import Purpose, Report
+from callout.domain.attempts import CarrierResult, Purpose
 from callout.installation import Installation
 from callout.store.deliveries import record_reports
 from callout.store.system_tables import line_tests
 
 
-def record_status(installation: Installation, attempt_id: int, report: Report) -> None:
+def record_status(installation: Installation, attempt_id: int, report: CarrierResult) -> None:
     with installation.db.write() as tx:
         for attempt in record_reports(tx, {attempt_id: report}, installation.clock()):
             if attempt.purpose is Purpose.TEST:

@@ -123,14 +123,14 @@ def describe_incident(installation: Installation, actor: Actor, incident_id: int
 def appoint_check_in(installation: Installation, actor: Actor, incident_id: int, user_names: list[str]) -> None:
     """Replaces those who run check-in. The incident's own commander may do this too."""
     with installation.db.write() as tx:
-        here, post = posts.c.incident_id == get_incident(tx, incident_id).id, Post.CHECK_IN
+        on_incident, post = posts.c.incident_id == get_incident(tx, incident_id).id, Post.CHECK_IN
         if not actor.commands(tx, incident_id):
             actor.require(Right.APPOINT)
         require_open(get_incident(tx, incident_id))
         chosen = [find_user(tx, name) for name in dict.fromkeys(user_names)]
         if any(user.role == Role.ADMIN for user in chosen):
             raise Invalid("An admin can hold no post.", field="users")
-        tx.execute(posts.delete().where(here, posts.c.post == post))
+        tx.execute(posts.delete().where(on_incident, posts.c.post == post))
         insert_all(tx, posts, ({"incident_id": incident_id, "user_id": user.id, "post": post} for user in chosen))
         act = actor.act(installation.clock())
         record(tx, act.event("post.filled", incident_id, post=post, users=[user.name for user in chosen]))

@@ -18,7 +18,7 @@ from services.tracker.board import follow_up
 from services.tracker.board.history import Contact, contact_history
 from services.tracker.board.overview import Board, board
 from services.tracker.tours import entries
-from services.web.context import Here, Id, TokenUser
+from services.web.context import Id, ThisInstallation, TokenUser
 from services.web.problems import Problem
 
 PROBLEMS: dict[int | str, dict[str, Any]] = {"4XX": {"model": Problem}, 503: {"model": Problem}}
@@ -43,107 +43,123 @@ class Recorded(BaseModel):
 
 
 @router.post("/orders", status_code=201)
-def give_an_order(here: Here, user: TokenUser, order: OrderRequest, idempotency_key: Key = None) -> Placed:
+def give_an_order(
+    installation: ThisInstallation, user: TokenUser, order: OrderRequest, idempotency_key: Key = None
+) -> Placed:
     """Chief or designee only. Repeating a request returns the first order and sends nothing."""
-    return place_order(here, user, order, idempotency_key)
+    return place_order(installation, user, order, idempotency_key)
 
 
 @router.post("/orders/preview")
-def preview_an_order(here: Here, user: TokenUser, order: OrderRequest) -> Preview:
+def preview_an_order(installation: ThisInstallation, user: TokenUser, order: OrderRequest) -> Preview:
     """Stores and sends nothing."""
-    return preview_order(here, user, order)
+    return preview_order(installation, user, order)
 
 
 @router.post("/drafts", status_code=201)
 def put_an_order_to_the_chief(
-    here: Here, user: TokenUser, order: OrderRequest, idempotency_key: Key = None, authority: Label = ""
+    installation: ThisInstallation,
+    user: TokenUser,
+    order: OrderRequest,
+    idempotency_key: Key = None,
+    authority: Label = "",
 ) -> approvals.Submitted:
     """Dispatchers only. With `authority`, a user's name, it goes out at once on their spoken word."""
-    return approvals.submit_draft(here, user, order, idempotency_key, authority)
+    return approvals.submit_draft(installation, user, order, idempotency_key, authority)
 
 
 @router.get("/drafts/{draft_id}")
-def get_draft(here: Here, user: TokenUser, draft_id: Id) -> approvals.Submitted:
-    return approvals.get_draft(here, user, draft_id)
+def get_draft(installation: ThisInstallation, user: TokenUser, draft_id: Id) -> approvals.Submitted:
+    return approvals.get_draft(installation, user, draft_id)
 
 
 @router.post("/drafts/{draft_id}/approve")
-def approve_or_confirm_a_draft(here: Here, user: TokenUser, draft_id: Id) -> approvals.Submitted:
-    return approvals.decide(here, user, draft_id, agreed=True)
+def approve_or_confirm_a_draft(installation: ThisInstallation, user: TokenUser, draft_id: Id) -> approvals.Submitted:
+    return approvals.decide(installation, user, draft_id, agreed=True)
 
 
 @router.post("/drafts/{draft_id}/reject")
-def reject_or_disown_a_draft(here: Here, user: TokenUser, draft_id: Id) -> approvals.Submitted:
-    return approvals.decide(here, user, draft_id, agreed=False)
+def reject_or_disown_a_draft(installation: ThisInstallation, user: TokenUser, draft_id: Id) -> approvals.Submitted:
+    return approvals.decide(installation, user, draft_id, agreed=False)
 
 
 @router.get("/incidents")
-def list_incidents(here: Here, user: TokenUser) -> list[incidents.IncidentSummary]:
-    return incidents.list_incidents(here, user)
+def list_incidents(installation: ThisInstallation, user: TokenUser) -> list[incidents.IncidentSummary]:
+    return incidents.list_incidents(installation, user)
 
 
 @router.get("/incidents/{incident_id}")
-def get_incident(here: Here, user: TokenUser, incident_id: int) -> incidents.Incident:
-    return incidents.describe_incident(here, user, incident_id)
+def get_incident(installation: ThisInstallation, user: TokenUser, incident_id: int) -> incidents.Incident:
+    return incidents.describe_incident(installation, user, incident_id)
 
 
 @router.post("/incidents/{incident_id}/close")
-def close_incident(here: Here, user: TokenUser, incident_id: int) -> incidents.Closed:
-    return incidents.close_incident(here, user, incident_id)
+def close_incident(installation: ThisInstallation, user: TokenUser, incident_id: int) -> incidents.Closed:
+    return incidents.close_incident(installation, user, incident_id)
 
 
 @router.get("/incidents/{incident_id}/responses")
-def get_responses(here: Here, user: TokenUser, incident_id: int) -> Board:
-    return board(here, user, incident_id)
+def get_responses(installation: ThisInstallation, user: TokenUser, incident_id: int) -> Board:
+    return board(installation, user, incident_id)
 
 
 @router.post("/incidents/{incident_id}/responses", status_code=201)
-def record_an_answer(here: Here, user: TokenUser, incident_id: int, entry: entries.AnswerEntry) -> Recorded:
+def record_an_answer(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, entry: entries.AnswerEntry
+) -> Recorded:
     """An answer got by radio or at the door, recorded under the user's name."""
-    return Recorded(status=entries.record_answer(here, user, incident_id, entry))
+    return Recorded(status=entries.enter_answer(installation, user, incident_id, entry))
 
 
 @router.get("/incidents/{incident_id}/responses/{employee_number}/history")
-def get_contact_history(here: Here, user: TokenUser, incident_id: int, employee_number: Label) -> list[Contact]:
-    return contact_history(here, user, incident_id, employee_number)
+def get_contact_history(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, employee_number: Label
+) -> list[Contact]:
+    return contact_history(installation, user, incident_id, employee_number)
 
 
 @router.post("/incidents/{incident_id}/retry")
-def try_the_unreached_again(here: Here, user: TokenUser, incident_id: int, retry: Retry | None = None) -> Counted:
-    return Counted(people=follow_up.try_again(here, user, incident_id, retry.people if retry else ()))
+def try_the_unreached_again(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, retry: Retry | None = None
+) -> Counted:
+    return Counted(people=follow_up.try_again(installation, user, incident_id, retry.people if retry else ()))
 
 
 @router.post("/incidents/{incident_id}/tours", status_code=201)
-def check_in(here: Here, user: TokenUser, incident_id: int, entry: entries.CheckIn) -> entries.Tour:
-    return entries.check_in(here, user, incident_id, entry)
+def check_in(installation: ThisInstallation, user: TokenUser, incident_id: int, entry: entries.CheckIn) -> entries.Tour:
+    return entries.check_in(installation, user, incident_id, entry)
 
 
 @router.post("/incidents/{incident_id}/tours/check-out")
-def check_out(here: Here, user: TokenUser, incident_id: int, entry: entries.CheckOut) -> entries.Tour:
-    return entries.check_out(here, user, incident_id, entry)
+def check_out(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, entry: entries.CheckOut
+) -> entries.Tour:
+    return entries.check_out(installation, user, incident_id, entry)
 
 
 @router.post("/incidents/{incident_id}/guests", status_code=201)
-def check_in_a_guest(here: Here, user: TokenUser, incident_id: int, guest: entries.Guest) -> entries.Tour:
+def check_in_a_guest(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, guest: entries.Guest
+) -> entries.Tour:
     """Mutual-aid staff, or a walk-in who is not on the roster."""
-    return entries.check_in_guest(here, user, incident_id, guest)
+    return entries.check_in_guest(installation, user, incident_id, guest)
 
 
 @router.post("/incidents/{incident_id}/assignments")
-def assign(here: Here, user: TokenUser, incident_id: int, entry: entries.Assignment) -> Counted:
-    return Counted(people=entries.assign(here, user, incident_id, entry))
+def assign(installation: ThisInstallation, user: TokenUser, incident_id: int, entry: entries.Assignment) -> Counted:
+    return Counted(people=entries.assign(installation, user, incident_id, entry))
 
 
 @router.get("/incidents/{incident_id}/radio-script", response_class=PlainTextResponse)
-def get_radio_script(here: Here, user: TokenUser, incident_id: int) -> str:
-    return radio_script(here, user, incident_id)
+def get_radio_script(installation: ThisInstallation, user: TokenUser, incident_id: int) -> str:
+    return radio_script(installation, user, incident_id)
 
 
 @router.get("/reviews")
-def list_replies_that_need_a_human(here: Here, user: TokenUser) -> list[follow_up.Review]:
-    return follow_up.list_reviews(here, user)
+def list_replies_that_need_a_human(installation: ThisInstallation, user: TokenUser) -> list[follow_up.Review]:
+    return follow_up.list_reviews(installation, user)
 
 
 @router.post("/reviews/{review_id}/dismiss", status_code=204)
-def dismiss_a_reply(here: Here, user: TokenUser, review_id: Id) -> None:
-    follow_up.dismiss_review(here, user, review_id)
+def dismiss_a_reply(installation: ThisInstallation, user: TokenUser, review_id: Id) -> None:
+    follow_up.dismiss_review(installation, user, review_id)

@@ -10,11 +10,11 @@ from pydantic import BaseModel
 from services.command.actions import ACTIONS, perform
 from services.command.context import Asked, ById, Done, name_of
 from services.command.incident_details import Opening, open_without_order
-from services.command.log import Line
+from services.command.log import LogLine
 from services.command.overview import watch, whole_log
 from services.tracker.incidents import Incident, describe_incident
 from services.web.api import PROBLEMS
-from services.web.context import Here, Id, TokenUser
+from services.web.context import Id, ThisInstallation, TokenUser
 
 router = APIRouter(prefix="/api/v1/incidents", responses=PROBLEMS)
 
@@ -28,8 +28,8 @@ class OnTheRoll(BaseModel):
 
 
 def _with_body(name: str) -> Callable[..., Done]:
-    def change(here: Here, user: TokenUser, incident_id: int, asked: Any = None) -> Done:
-        return perform(here, user, incident_id, name, asked or {})
+    def change(installation: ThisInstallation, user: TokenUser, incident_id: int, asked: Any = None) -> Done:
+        return perform(installation, user, incident_id, name, asked or {})
 
     model = ACTIONS[name].asked
     change.__annotations__["asked"] = model if model.model_fields else Asked | None
@@ -39,8 +39,8 @@ def _with_body(name: str) -> Callable[..., Done]:
 
 
 def _with_id(name: str) -> Callable[..., Done]:
-    def change(here: Here, user: TokenUser, incident_id: int, item_id: Id) -> Done:
-        return perform(here, user, incident_id, name, {"id": item_id})
+    def change(installation: ThisInstallation, user: TokenUser, incident_id: int, item_id: Id) -> Done:
+        return perform(installation, user, incident_id, name, {"id": item_id})
 
     return change
 
@@ -54,25 +54,25 @@ for _name, _action in ACTIONS.items():
 
 
 @router.post("", status_code=201)
-def open_an_incident(here: Here, user: TokenUser, opening: Opening) -> Incident:
+def open_an_incident(installation: ThisInstallation, user: TokenUser, opening: Opening) -> Incident:
     """Calls nobody. A later order of the same name joins it."""
-    return describe_incident(here, user, open_without_order(here, user, opening))
+    return describe_incident(installation, user, open_without_order(installation, user, opening))
 
 
 @router.get("/{incident_id}/log")
-def get_the_log(here: Here, user: TokenUser, incident_id: int) -> list[Line]:
-    return whole_log(here, user, incident_id)
+def get_the_log(installation: ThisInstallation, user: TokenUser, incident_id: int) -> list[LogLine]:
+    return whole_log(installation, user, incident_id)
 
 
 @router.get("/{incident_id}/roll-call")
-def get_the_latest_roll_call(here: Here, user: TokenUser, incident_id: int) -> list[OnTheRoll]:
+def get_the_latest_roll_call(installation: ThisInstallation, user: TokenUser, incident_id: int) -> list[OnTheRoll]:
     """The missing come first."""
-    seen = watch(here, user, incident_id)
+    seen = watch(installation, user, incident_id)
     return [
         OnTheRoll(
             employee_number=row.employee_number,
             name=name_of(row),
-            answered_at=here.local_or_none(row.answered_at),
+            answered_at=installation.local_or_none(row.answered_at),
             said=row.said,
             reason=row.reason,
         )

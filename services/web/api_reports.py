@@ -13,7 +13,7 @@ from services.reports.pdf import as_pdf
 from services.reports.record import load_record
 from services.tracker.tours import entries, time_sheets
 from services.web.api import PROBLEMS, Counted
-from services.web.context import Here, Id, Number, TokenUser
+from services.web.context import Id, Number, ThisInstallation, TokenUser
 from services.web.downloads import download
 
 router = APIRouter(prefix="/api/v1", responses=PROBLEMS)
@@ -28,8 +28,8 @@ class Tours(BaseModel):
 
 
 def _file_route(name: str) -> Callable[..., Response]:
-    def get_file(here: Here, user: TokenUser, incident_id: int, period: Number = None) -> Response:
-        return download(name, make_file(here, user, incident_id, name, period), incident_id)
+    def get_file(installation: ThisInstallation, user: TokenUser, incident_id: int, period: Number = None) -> Response:
+        return download(name, make_file(installation, user, incident_id, name, period), incident_id)
 
     return get_file
 
@@ -39,59 +39,63 @@ for _name, _title in TITLES.items():
 
 
 @router.get(f"{_INCIDENT}/tours")
-def list_tours(here: Here, user: TokenUser, incident_id: int) -> list[entries.Tour]:
+def list_tours(installation: ThisInstallation, user: TokenUser, incident_id: int) -> list[entries.Tour]:
     return [
         entries.Tour(
             id=tour.id,
             employee_number=member.row.employee_number,
             name=member.name,
-            started_at=here.local(tour.started_at),
-            ended_at=here.local_or_none(tour.ended_at),
+            started_at=installation.local(tour.started_at),
+            ended_at=installation.local_or_none(tour.ended_at),
             assignment=tour.assignment,
             hours=None if tour.hours is None else float(tour.hours),
         )
-        for member in load_record(here, user, incident_id).members
+        for member in load_record(installation, user, incident_id).members
         for tour in member.tours
     ]
 
 
 @router.post(f"{_INCIDENT}/tours/{{tour_id}}/corrections", status_code=204)
-def correct_a_tour(here: Here, user: TokenUser, incident_id: int, tour_id: Id, change: time_sheets.Correction) -> None:
-    time_sheets.correct_tour(here, user, incident_id, tour_id, change)
+def correct_a_tour(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, tour_id: Id, change: time_sheets.Correction
+) -> None:
+    time_sheets.correct_tour(installation, user, incident_id, tour_id, change)
 
 
 @router.post(f"{_INCIDENT}/tours/approve")
-def approve_tours(here: Here, user: TokenUser, incident_id: int, chosen: Tours) -> Counted:
-    return Counted(people=time_sheets.approve_tours(here, user, incident_id, chosen.tours))
+def approve_tours(installation: ThisInstallation, user: TokenUser, incident_id: int, chosen: Tours) -> Counted:
+    return Counted(people=time_sheets.approve_tours(installation, user, incident_id, chosen.tours))
 
 
 @router.get(_REPORT)
-def get_the_narrative(here: Here, user: TokenUser, incident_id: int) -> Version:
-    return writing.get_report(here, user, incident_id).version
+def get_the_narrative(installation: ThisInstallation, user: TokenUser, incident_id: int) -> Version:
+    return writing.get_report(installation, user, incident_id).version
 
 
 @router.post(_REPORT, status_code=204)
-def write_the_narrative(here: Here, user: TokenUser, incident_id: int, narrative: writing.Narrative) -> None:
-    writing.write_narrative(here, user, incident_id, narrative)
+def write_the_narrative(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, narrative: writing.Narrative
+) -> None:
+    writing.write_narrative(installation, user, incident_id, narrative)
 
 
 @router.post(f"{_REPORT}/submit", status_code=204)
-def submit_the_report(here: Here, user: TokenUser, incident_id: int) -> None:
-    writing.submit(here, user, incident_id)
+def submit_the_report(installation: ThisInstallation, user: TokenUser, incident_id: int) -> None:
+    writing.submit(installation, user, incident_id)
 
 
 @router.post(f"{_REPORT}/approve", status_code=204)
-def approve_the_report(here: Here, user: TokenUser, incident_id: int) -> None:
-    writing.approve(here, user, incident_id)
+def approve_the_report(installation: ThisInstallation, user: TokenUser, incident_id: int) -> None:
+    writing.approve(installation, user, incident_id)
 
 
 @router.get(f"{_REPORT}/{{version}}.pdf", response_class=Response)
-def get_one_version(here: Here, user: TokenUser, incident_id: int, version: Id) -> Response:
+def get_one_version(installation: ThisInstallation, user: TokenUser, incident_id: int, version: Id) -> Response:
     return download(
-        f"after-action-report-v{version}.pdf", writing.report_pdf(here, user, incident_id, version), incident_id
+        f"after-action-report-v{version}.pdf", writing.report_pdf(installation, user, incident_id, version), incident_id
     )
 
 
 @router.get("/analysis/{year}.pdf", response_class=Response)
-def get_the_yearly_analysis(here: Here, user: TokenUser, year: int) -> Response:
-    return download(f"analysis-{year}.pdf", as_pdf(yearly_analysis(here, user, year)))
+def get_the_yearly_analysis(installation: ThisInstallation, user: TokenUser, year: int) -> Response:
+    return download(f"analysis-{year}.pdf", as_pdf(yearly_analysis(installation, user, year)))

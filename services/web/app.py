@@ -15,6 +15,7 @@ from services.web.headers import SafetyHeaders
 from services.web.limits import SizeLimit
 from services.web.pages import ROUTERS
 from services.web.pages.feed import Feed
+from services.web.schema_names import keep_published_names
 
 
 @asynccontextmanager
@@ -50,4 +51,5 @@ def create_app(installation: Installation) -> FastAPI:
     for router in ROUTERS:
         app.include_router(router, include_in_schema=False)
     app.mount("/static", StaticFiles(packages=[("services.web", "static")]))
+    keep_published_names(app)
     return app

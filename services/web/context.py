@@ -18,14 +18,14 @@ async def _installation(request: Request) -> Installation:
     return installation
 
 
-Here = Annotated[Installation, Depends(_installation)]
+ThisInstallation = Annotated[Installation, Depends(_installation)]
 Id = Annotated[int, Path(ge=0, le=LARGEST_ID)]
 Number = Annotated[int | None, Query(ge=1, le=LARGEST_ID)]
 
 
 def _token_user(
     request: Request,
-    installation: Here,
+    installation: ThisInstallation,
     credentials: Annotated[HTTPAuthorizationCredentials | None, Depends(HTTPBearer(auto_error=False))],
 ) -> Actor:
     if credentials is None:

@@ -10,23 +10,23 @@ from callout.digests import digest
 from callout.domain.errors import NotFound, Unauthenticated
 from callout.health import Health, health
 from services.operations.metrics import metrics
-from services.web.context import Here
+from services.web.context import ThisInstallation
 
 router = APIRouter()
 
 
 @router.get("/healthz")
-def healthz(here: Here, response: Response) -> Health:
+def healthz(installation: ThisInstallation, response: Response) -> Health:
     """200 once orders can be taken and sent, even if degraded. Otherwise 503."""
-    found = health(here)
+    found = health(installation)
     response.status_code = 503 if found.status == "down" else 200
     return found
 
 
 @router.get("/metrics", include_in_schema=False)
-def scrape(here: Here, authorization: Annotated[str, Header()] = "") -> Response:
-    if (token := here.settings.metrics_token) is None:
+def scrape(installation: ThisInstallation, authorization: Annotated[str, Header()] = "") -> Response:
+    if (token := installation.settings.metrics_token) is None:
         raise NotFound("Metrics are off. Setting CALLOUT_METRICS_TOKEN turns them on.")
     if not hmac.compare_digest(digest(authorization), digest(f"Bearer {token.get_secret_value()}")):
         raise Unauthenticated("Send the metrics token in the header Authorization: Bearer TOKEN.")
-    return Response(metrics(here), media_type=CONTENT_TYPE_PLAIN_0_0_4)
+    return Response(metrics(installation), media_type=CONTENT_TYPE_PLAIN_0_0_4)

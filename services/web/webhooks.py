@@ -22,7 +22,7 @@ from services.tracker.replies.number_checks import check_keyed
 from services.tracker.replies.roll_calls import roll_call_keyed
 from services.tracker.replies.texts import receive_text
 from services.web import phone_menu
-from services.web.context import LARGEST_ID, Here
+from services.web.context import LARGEST_ID, ThisInstallation
 
 log = structlog.get_logger()
 router = APIRouter(prefix="/twilio", include_in_schema=False)
@@ -33,10 +33,10 @@ class _Posted(dict[str, str]):
         return ""
 
 
-async def _signed(request: Request, here: Here) -> _Posted:
+async def _signed(request: Request, installation: ThisInstallation) -> _Posted:
     fields = parse_qsl((await request.body()).decode(errors="replace"), keep_blank_values=True)
     path, query = (request.scope[part].decode("latin-1") for part in ("raw_path", "query_string"))
-    if not Hooks(here.settings).is_signed(
+    if not Hooks(installation.settings).is_signed(
         f"{path}?{query}" if query else path, fields, request.headers.get("X-Twilio-Signature")
     ):
         log.warning("webhook refused: bad signature. If it came from Twilio, check CALLOUT_PUBLIC_URL", path=path)
@@ -54,31 +54,33 @@ def _say(script: Script) -> Response:
 
 
 @router.post("/sms")
-def text(here: Here, form: Form) -> Response:
+def text(installation: ThisInstallation, form: Form) -> Response:
     sid = form["MessageSid"] or form["SmsSid"] or uuid4().hex
-    receive_text(here, sid, form["From"], form["Body"], opted_out=form["OptOutType"] == "STOP")
+    receive_text(installation, sid, form["From"], form["Body"], opted_out=form["OptOutType"] == "STOP")
     # Our answer goes through the outbox, so that it takes its turn in the lane.
     return Response(NO_REPLY, media_type="text/xml")
 
 
 @router.post("/status", status_code=204)
-def status(here: Here, form: Form, attempt: Id) -> None:
+def status(installation: ThisInstallation, form: Form, attempt: Id) -> None:
     sid = form["MessageSid"] or form["SmsSid"] or form["CallSid"]
     said = form["MessageStatus"] or form["SmsStatus"] or form["CallStatus"]
     if sid:
-        record_status(here, attempt, status_report(sid, said, form["ErrorCode"], form["AnsweredBy"]))
+        record_status(installation, attempt, status_report(sid, said, form["ErrorCode"], form["AnsweredBy"]))
 
 
 @router.post("/call")
-def our_call(here: Here, form: Form, attempt: Id, voicemail: bool = False) -> Response:
-    return _say(calls.picked_up(here, attempt, form["CallSid"], form["AnsweredBy"], voicemail=voicemail))
+def our_call(installation: ThisInstallation, form: Form, attempt: Id, voicemail: bool = False) -> Response:
+    return _say(calls.picked_up(installation, attempt, form["CallSid"], form["AnsweredBy"], voicemail=voicemail))
 
 
 @router.post("/machine", status_code=204)
-async def machine(request: Request, here: Here, form: Form, attempt: Id) -> None:
+async def machine(request: Request, installation: ThisInstallation, form: Form, attempt: Id) -> None:
     carriers: list[Carrier] = request.app.state.carriers
     carrier = next((each for each in carriers if each.account.sid == form["AccountSid"]), carriers[0])
-    if url := await run_in_threadpool(calls.machine_detected, here, attempt, form["CallSid"], form["AnsweredBy"]):
+    if url := await run_in_threadpool(
+        calls.machine_detected, installation, attempt, form["CallSid"], form["AnsweredBy"]
+    ):
         try:
             await carrier.redirect(form["CallSid"], url)
         except CarrierError as error:
@@ -87,74 +89,80 @@ async def machine(request: Request, here: Here, form: Form, attempt: Id) -> None
 
 
 @router.post("/key")
-def key(here: Here, form: Form, response: Id, heard: MaybeId = None, attempt: MaybeId = None) -> Response:
+def key(
+    installation: ThisInstallation, form: Form, response: Id, heard: MaybeId = None, attempt: MaybeId = None
+) -> Response:
     if form["Digits"] == "0" and attempt is None:
-        return _say(phone_in.ask_who(here))
-    return _say(calls.key_pressed(here, response, heard, attempt, form["CallSid"], form["Digits"]))
+        return _say(phone_in.ask_who(installation))
+    return _say(calls.key_pressed(installation, response, heard, attempt, form["CallSid"], form["Digits"]))
 
 
 @router.post("/estimate")
-def estimate(here: Here, form: Form, response: Id, heard: MaybeId = None) -> Response:
-    return _say(calls.estimate_keyed(here, response, heard, form["Digits"]))
+def estimate(installation: ThisInstallation, form: Form, response: Id, heard: MaybeId = None) -> Response:
+    return _say(calls.estimate_keyed(installation, response, heard, form["Digits"]))
 
 
 @router.post("/voice")
-def their_call(here: Here, form: Form) -> Response:
-    return _say(phone_menu.greet(here, form["From"], forged=form["StirVerstat"].startswith("TN-Validation-Failed")))
+def their_call(installation: ThisInstallation, form: Form) -> Response:
+    return _say(
+        phone_menu.greet(installation, form["From"], forged=form["StirVerstat"].startswith("TN-Validation-Failed"))
+    )
 
 
 @router.post("/purpose")
-def purpose(here: Here, form: Form, user: Id) -> Response:
-    return _say(phone_menu.purpose_keyed(here, user, form["From"], form["Digits"]))
+def purpose(installation: ThisInstallation, form: Form, user: Id) -> Response:
+    return _say(phone_menu.purpose_keyed(installation, user, form["From"], form["Digits"]))
 
 
 @router.post("/authority")
-def approval_call(here: Here, form: Form, user: Id) -> Response:
-    return _say(by_phone.ask_pin(here, user))
+def approval_call(installation: ThisInstallation, form: Form, user: Id) -> Response:
+    return _say(by_phone.ask_pin(installation, user))
 
 
 @router.post("/authority/pin")
-def order_pin(here: Here, form: Form, user: Id) -> Response:
+def order_pin(installation: ThisInstallation, form: Form, user: Id) -> Response:
     caller = form["From"] if form["Direction"] == "inbound" else form["To"]
-    return _say(by_phone.pin_keyed(here, user, form["Digits"], caller))
+    return _say(by_phone.pin_keyed(installation, user, form["Digits"], caller))
 
 
 @router.post("/authority/act")
-def order_key(here: Here, form: Form, user: Id, step: str, item: Id = 0) -> Response:
-    return _say(by_phone.key_pressed(here, user, step, item, form["Digits"], form["CallSid"]))
+def order_key(installation: ThisInstallation, form: Form, user: Id, step: str, item: Id = 0) -> Response:
+    return _say(by_phone.key_pressed(installation, user, step, item, form["Digits"], form["CallSid"]))
 
 
 @router.post("/check")
-def number_check(here: Here, form: Form, check: Id) -> Response:
-    return _say(check_keyed(here, check, form["Digits"]))
+def number_check(installation: ThisInstallation, form: Form, check: Id) -> Response:
+    return _say(check_keyed(installation, check, form["Digits"]))
 
 
 @router.post("/roll-call")
-def roll_call(here: Here, form: Form, person: Id, attempt: Id) -> Response:
-    return _say(roll_call_keyed(here, person, attempt, form["CallSid"], form["Digits"]))
+def roll_call(installation: ThisInstallation, form: Form, person: Id, attempt: Id) -> Response:
+    return _say(roll_call_keyed(installation, person, attempt, form["CallSid"], form["Digits"]))
 
 
 @router.post("/test")
-def test_key(here: Here, form: Form, attempt: Id) -> Response:
-    return _say(line_tests.key_pressed(here, attempt, form["CallSid"]))
+def test_key(installation: ThisInstallation, form: Form, attempt: Id) -> Response:
+    return _say(line_tests.key_pressed(installation, attempt, form["CallSid"]))
 
 
 @router.post("/probe")
-def probe(here: Here, _: Form) -> Response:
+def probe(installation: ThisInstallation, _: Form) -> Response:
     """For the doctor, which signs as Twilio does."""
-    return Response(identity(here), media_type="text/plain")
+    return Response(identity(installation), media_type="text/plain")
 
 
 @router.post("/employee")
-def employee_number(here: Here, form: Form) -> Response:
-    return _say(phone_menu.employee_number_keyed(here, form["Digits"]))
+def employee_number(installation: ThisInstallation, form: Form) -> Response:
+    return _say(phone_menu.employee_number_keyed(installation, form["Digits"]))
 
 
 @router.post("/pin")
-def pin(here: Here, form: Form, employee: str = "") -> Response:
-    return _say(phone_in.pin_keyed(here, form["From"], employee, form["Digits"]))
+def pin(installation: ThisInstallation, form: Form, employee: str = "") -> Response:
+    return _say(phone_in.pin_keyed(installation, form["From"], employee, form["Digits"]))
 
 
 @router.post("/choice")
-def choice(here: Here, form: Form, options: Annotated[str, Query(pattern=r"^(\d{1,9}-?)*$")] = "") -> Response:
-    return _say(phone_in.choice_keyed(here, [int(each) for each in options.split("-") if each], form["Digits"]))
+def choice(
+    installation: ThisInstallation, form: Form, options: Annotated[str, Query(pattern=r"^(\d{1,9}-?)*$")] = ""
+) -> Response:
+    return _say(phone_in.choice_keyed(installation, [int(each) for each in options.split("-") if each], form["Digits"]))

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from callout.domain import gsm
-from callout.domain.orders import Footing, Form, Instructions, Notice
+from callout.domain.orders import Form, Instructions, Notice, OrderInForce
 from callout.domain.speech import speakable, spoken_time
 from callout.domain.times import clock_face, next_occurrence
 from callout.domain.wording import Texts
@@ -16,7 +16,9 @@ NOW = datetime(2026, 3, 4, 9, tzinfo=UTC)
 
 
 def recall(description, **given):
-    return Texts("Example PD", ZONE, NOW).notice(Notice(Footing.RECALL, Form.ORDER, description, Instructions(**given)))
+    return Texts("Example PD", ZONE, NOW).notice(
+        Notice(OrderInForce.RECALL, Form.ORDER, description, Instructions(**given))
+    )
 
 
 def test_a_short_order_is_one_segment_and_a_usual_one_two():

@@ -6,7 +6,7 @@ from itertools import count
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Cause, Channel, Report
+from callout.domain.attempts import CarrierResult, Cause, Channel
 from callout.domain.people import Person
 from callout.installation import Installation
 from callout.settings import Settings
@@ -50,27 +50,31 @@ class _Past:
     def __init__(self, demo: Demo, chief: Actor) -> None:
         # The demo's own ladder is sped up for the visitor.
         usual = {name: Settings.model_fields[name].default for name in ("call_after_seconds", "round_gap_seconds")}
-        self.here = Installation(demo.installation.settings.model_copy(update=usual), demo.installation.db, demo.clock)
+        self.installation = Installation(
+            demo.installation.settings.model_copy(update=usual), demo.installation.db, demo.clock
+        )
         self.demo, self.chief = demo, chief
         self.dice, self._serial = random.Random(7), count()
 
     def order(self, **fields: object) -> int:
-        placed = place_order(self.here, self.chief, OrderRequest.model_validate({"incident": _NAME, **fields}))
+        placed = place_order(self.installation, self.chief, OrderRequest.model_validate({"incident": _NAME, **fields}))
         self.wait(0.2)
         return placed.incident_id
 
     def wait(self, minutes: float) -> None:
         """Stands in for the workers and the carrier: every text is delivered, and no call is picked up."""
         self.demo.clock.skipped += timedelta(minutes=minutes)
-        with self.here.db.write() as tx:
-            now = self.here.clock()
-            climb_ladders(tx, self.here, now)
-            call_the_roll(tx, self.here, now)
+        with self.installation.db.write() as tx:
+            now = self.installation.clock()
+            climb_ladders(tx, self.installation, now)
+            call_the_roll(tx, self.installation, now)
             ids = list(tx.scalars(sa.select(attempts.c.id).where(outbox.is_waiting)))
             outbox.release(tx, ids, now)
             ends = {Channel.SMS: ("delivered", True, None), Channel.VOICE: ("no-answer", True, Cause.NO_ANSWER)}
             record_reports(
-                tx, {row.id: Report(f"past-{row.id}", *ends[row.channel]) for row in outbox.claim(tx, ids, now)}, now
+                tx,
+                {row.id: CarrierResult(f"past-{row.id}", *ends[row.channel]) for row in outbox.claim(tx, ids, now)},
+                now,
             )
 
     def texts(self, script: list[tuple[float, Person, str]]) -> None:
@@ -78,14 +82,14 @@ class _Past:
         elapsed = 0.0
         for minute, person, words in sorted(script, key=lambda line: line[0]):
             self.wait(minute - elapsed)
-            receive_text(self.here, f"past-reply-{next(self._serial)}", person.phones[0].number, words)
+            receive_text(self.installation, f"past-reply-{next(self._serial)}", person.phones[0].number, words)
             elapsed = minute
         self.wait(0.1)
 
 
 def play_past_incident(demo: Demo, chief: Actor) -> None:
-    past, here = _Past(demo, chief), demo.installation
-    now = here.local(here.clock())
+    past, installation = _Past(demo, chief), demo.installation
+    now = installation.local(installation.clock())
     demo.clock.skipped = now.replace(hour=3, minute=12) - timedelta(days=9) - now
     squads = list(_WORK)
     incident = past.order(
@@ -109,7 +113,7 @@ def play_past_incident(demo: Demo, chief: Actor) -> None:
 
 def _command(past: _Past, incident: int, came: list[Person]) -> None:
     def do(action: str, **fields: object) -> int | None:
-        made = perform(past.here, past.chief, incident, action, fields).id
+        made = perform(past.installation, past.chief, incident, action, fields).id
         past.wait(0.5)
         return made
 
@@ -119,7 +123,11 @@ def _command(past: _Past, incident: int, came: list[Person]) -> None:
     operations, safety, *_ = (each for each in came if plan.is_supervisor(each.rank) and each not in (first, senior))
     do("facts", **_FACTS)
     do("channels", name="TAC 2", function="Command", assignment="All supervisors")
-    do("periods", ends_at=f"{past.here.local(past.here.clock()):%Y-%m-%d}T07:00", objectives="Search every address.")
+    do(
+        "periods",
+        ends_at=f"{past.installation.local(past.installation.clock()):%Y-%m-%d}T07:00",
+        objectives="Search every address.",
+    )
     do("periods", objectives="Survey the damage, and reopen Hill Street.")
     for person, briefing in ((first, "First supervisor on scene."), (senior, "Forty homes hit. The gas is off.")):
         do("command-transfers/acknowledge", id=do("command-transfers", to=person.employee_number, briefing=briefing))
@@ -145,25 +153,25 @@ def _command(past: _Past, incident: int, came: list[Person]) -> None:
     do("log/end", id=crew)
     do("equipment/return", id=lights)
     do("releases", position="Unit E-1")
-    for released in overview(past.here, past.chief, incident).to_debrief:
+    for released in overview(past.installation, past.chief, incident).to_debrief:
         do("debriefings", employee_number=released.employee_number)
 
 
 def _write_up(past: _Past, incident: int) -> None:
-    here, chief = past.here, past.chief
-    close_incident(here, chief, incident)
+    installation, chief = past.installation, past.chief
+    close_incident(installation, chief, incident)
     past.wait(2 * 24 * 60)
-    with here.db.read() as tx:
+    with installation.db.read() as tx:
         worked = list(tx.scalars(sa.select(tours.c.id)))
-    time_sheets.approve_tours(here, chief, incident, worked)
-    writing.write_narrative(here, chief, incident, writing.Narrative(sections=_NARRATIVE))
+    time_sheets.approve_tours(installation, chief, incident, worked)
+    writing.write_narrative(installation, chief, incident, writing.Narrative(sections=_NARRATIVE))
     writing.add_cost(
-        here, chief, incident, writing.Cost.model_validate({"item": "Meals and water", "amount": "612.40"})
+        installation, chief, incident, writing.Cost.model_validate({"item": "Meals and water", "amount": "612.40"})
     )
     action = "Have every officer save the contact card and allow it through Do Not Disturb"
-    due = here.clock().date() + timedelta(days=30)
+    due = installation.clock().date() + timedelta(days=30)
     writing.add_improvement(
-        here, chief, incident, writing.Improvement(action=action, owner="Services lieutenant", due_on=due)
+        installation, chief, incident, writing.Improvement(action=action, owner="Services lieutenant", due_on=due)
     )
-    writing.submit(here, chief, incident)
-    writing.approve(here, chief, incident)
+    writing.submit(installation, chief, incident)
+    writing.approve(installation, chief, incident)

@@ -7,13 +7,13 @@ import sqlalchemy as sa
 from pydantic import BaseModel
 
 from callout.domain.errors import Conflict, NotFound
-from callout.domain.orders import Footing, Progress
+from callout.domain.orders import OrderInForce, Progress
 from callout.domain.people import full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store.bulk import chunks
 from callout.store.columns import Row
-from callout.store.events import Act, record, record_all
+from callout.store.events import Provenance, record, record_all
 from callout.store.incidents import ask_afresh, get_incident, require_open, restart_ladders
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, notices, recipients, replies, responses, reviews
@@ -54,10 +54,10 @@ def unreached(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Row]:
     return list(tx.execute(query.where(which, recipients.c.progress == Progress.UNREACHED)))
 
 
-def restart(tx: sa.Connection, missed: list[Row], act: Act) -> None:
+def restart(tx: sa.Connection, missed: list[Row], act: Provenance) -> None:
     for chunk in chunks(missed):
         withdraw(tx, attempts.c.recipient_id.in_([row.recipient_id for row in chunk]), act.at)
-    ask_afresh(tx, [r.id for r in missed if r.status is Status.UNREACHED and r.footing is not Footing.STOOD_DOWN])
+    ask_afresh(tx, [r.id for r in missed if r.status is Status.UNREACHED and r.footing is not OrderInForce.STOOD_DOWN])
     restart_ladders(tx, [row.recipient_id for row in missed], act.at)
     record_all(tx, (act.event("tried_again", row.incident_id, row.id) for row in missed))
 

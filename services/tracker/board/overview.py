@@ -11,7 +11,7 @@ from pydantic import BaseModel
 
 from callout.domain import strength
 from callout.domain.attempts import Cause
-from callout.domain.orders import Footing, Form, Progress
+from callout.domain.orders import Form, OrderInForce, Progress
 from callout.domain.people import Phone, full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
@@ -42,7 +42,7 @@ class PersonResponse(Covered):
     """
 
     status: Status
-    footing: Footing | None
+    footing: OrderInForce | None
     eta: datetime | None
     needs_ride: bool
     needs_review: bool
@@ -106,17 +106,17 @@ def board(installation: Installation, actor: Actor, incident_id: int) -> Board:
 
 def whole_board(installation: Installation, incident_id: int) -> Board:
     """A fixed number of queries, however many people. Narrow it with `as_seen_by` before anyone sees it."""
-    here, now = responses.c.incident_id == incident_id, installation.clock()
+    on_incident, now = responses.c.incident_id == incident_id, installation.clock()
     query = (
         sa.select(responses, recipients.c.progress, people.c.take_home_car)
         .add_columns(notices.c.footing, notices.c.form, notices.c.change, notices.c.report_at)
         .select_from(responses.join(people).outerjoin(recipients, in_force).outerjoin(notices))
-        .where(here)
+        .where(on_incident)
         .order_by(responses.c.last_name, responses.c.first_name, responses.c.id)
     )
     held = sa.select(phones.c.person_id, phones.c.number, phones.c.kind, phones.c.extension, numbers.c.no_texts)
     held = held.outerjoin(numbers, numbers.c.number == phones.c.number).order_by(phones.c.id)
-    held = held.where(phones.c.person_id.in_(sa.select(responses.c.person_id).where(here)))
+    held = held.where(phones.c.person_id.in_(sa.select(responses.c.person_id).where(on_incident)))
     with installation.db.read() as tx:
         incident = get_incident(tx, incident_id)
         rows = tx.execute(query).all()
@@ -125,10 +125,10 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
             facts.phones[person_id].append(Phone(*phone))
             facts.opted_out |= {person_id} if no_texts is Cause.OPTED_OUT else set()
         # Under any of their orders: a stand-down does not undo it.
-        told = sa.select(recipients.c.response_id, recipients.c.supervisor_told).join(responses).where(here)
+        told = sa.select(recipients.c.response_id, recipients.c.supervisor_told).join(responses).where(on_incident)
         facts.told = dict(tx.execute(told.where(recipients.c.supervisor_told != "").order_by(recipients.c.id)).all())
         facts.doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
-        worked = tx.execute(sa.select(tours).join(responses).where(here)).all()
+        worked = tx.execute(sa.select(tours).join(responses).where(on_incident)).all()
         facts.assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
         too_early = now - timedelta(hours=installation.settings.long_tour_hours)
         facts.long_tours = {

@@ -11,7 +11,7 @@ from callout.domain.orders import Progress
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.responses import DECLINED_NEXT, NOT_NEEDED, Status, Verdict, judge
 from callout.installation import Installation
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import recount
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, recipients, replies, responses, reviews
@@ -35,7 +35,9 @@ class Outcome:
     advice: str = ""
 
 
-def apply_answer(tx: sa.Connection, installation: Installation, case: Case, reading: Reading, act: Act) -> Outcome:
+def apply_answer(
+    tx: sa.Connection, installation: Installation, case: Case, reading: Reading, act: Provenance
+) -> Outcome:
     """`act.at` is when the person answered, which for a recovered text is well before now."""
     response = case.response
     verdict = judge(case.standing, reading.meaning)
@@ -66,7 +68,7 @@ def apply_answer(tx: sa.Connection, installation: Installation, case: Case, read
         record(tx, act.event("answered", response.incident_id, response.id, **change))
     elif verdict not in (Verdict.CHECK_IN, Verdict.CHECK_OUT):
         record(tx, act.event("acknowledged", response.incident_id, response.id))
-    settle(tx, case, verdict, change, act, installation.clock())
+    record_answer(tx, case, verdict, change, act, installation.clock())
     return outcome
 
 
@@ -91,7 +93,9 @@ def _arrival(installation: Installation, case: Case, reading: Reading, at: datet
     return Outcome(Verdict.COMING, eta, response.needs_ride if reading.needs_ride is None else reading.needs_ride)
 
 
-def settle(tx: sa.Connection, case: Case, verdict: Verdict, change: dict[str, Any], act: Act, now: datetime) -> None:
+def record_answer(
+    tx: sa.Connection, case: Case, verdict: Verdict, change: dict[str, Any], act: Provenance, now: datetime
+) -> None:
     """What every answer does: it stops the ladder, and clears earlier doubts."""
     response, recipient = case.response, case.recipient
     change = change | {"answered_at": max(act.at, response.answered_at or act.at), "answered_via": act.via}

@@ -2,9 +2,9 @@
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Cause, Channel, Purpose, Report
+from callout.domain.attempts import CarrierResult, Cause, Channel, Purpose
 from callout.domain.errors import NotFound
-from callout.domain.orders import Footing
+from callout.domain.orders import OrderInForce
 from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.responses import Status, Verdict
@@ -12,7 +12,7 @@ from callout.domain.speech import Speech
 from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.deliveries import record_reports
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.roster import phones_of
 from callout.store.tables import attempts
 from callout.telephony.codes import is_machine
@@ -45,7 +45,7 @@ def our_call(tx: sa.Connection, installation: Installation, attempt_id: int, sid
     if attempt is None:
         raise NotFound("There is no such call.")
     if sid:
-        record_reports(tx, {attempt_id: Report(sid, "in-progress")}, now)
+        record_reports(tx, {attempt_id: CarrierResult(sid, "in-progress")}, now)
     tx.execute(attempts.update().where(mine).values(picked_up_at=attempt.picked_up_at or now, **marks))
     return attempt
 
@@ -97,7 +97,7 @@ def _caller_keys(speech: Speech, case: Case) -> str:
     other = f"If you are not {case.name}, press 0."
     if case.standing.status is Status.ON_DUTY:
         return f"You are on duty. Press 4 to check out. {speech.keys(case.notice)} {other}"
-    arrive = "Press 3 to check in at the assembly point." if case.standing.footing is Footing.RECALL else ""
+    arrive = "Press 3 to check in at the assembly point." if case.standing.footing is OrderInForce.RECALL else ""
     return f"{speech.keys(case.notice)} {arrive} {other}"
 
 
@@ -113,9 +113,9 @@ def key_pressed(
         if not case.up_to_date or not meaning or case.response.closed_at:
             changed = "The order has changed." if meaning else "" if key == "9" else "That is not one of the choices."
             return read_order(installation, case_of(tx, response_id, now), attempt_id, preface=changed)
-        if meaning is Meaning.COMING and case.standing.footing is Footing.STOOD_DOWN:
+        if meaning is Meaning.COMING and case.standing.footing is OrderInForce.STOOD_DOWN:
             meaning = Meaning.NOTED
-        act = Act(now, case.name, "call")
+        act = Provenance(now, case.name, "call")
         record(tx, act.event("key", case.response.incident_id, response_id, key=key, attempt=attempt_id))
         outcome = apply_answer(tx, installation, case, Reading(meaning), act)
         if outcome.verdict is Verdict.COMING:
@@ -127,7 +127,9 @@ def key_pressed(
     return Script(then=f"{_SAID.get(outcome.verdict, 'That was not recorded. Speak to your supervisor.')} Goodbye.")
 
 
-def _put_in_writing(tx: sa.Connection, installation: Installation, case: Case, outcome: Outcome, act: Act) -> None:
+def _put_in_writing(
+    tx: sa.Connection, installation: Installation, case: Case, outcome: Outcome, act: Provenance
+) -> None:
     """Someone just woken by a call should not have to remember the address."""
     if case.recipient and case.recipient.by_text and not case.texted and case.response.status is not Status.COMING:
         for phone in phones_of(tx, [case.response.person_id], act)[case.response.person_id].to_text()[:1]:
@@ -142,7 +144,7 @@ def estimate_keyed(installation: Installation, response_id: int, heard_id: int |
     with installation.db.write() as tx:
         case = case_of(tx, response_id, installation.clock(), heard_id)
         reading = Reading(Meaning.ESTIMATE, Estimate(minutes=int(digits)))
-        outcome = apply_answer(tx, installation, case, reading, Act(installation.clock(), case.name, "call"))
+        outcome = apply_answer(tx, installation, case, reading, Provenance(installation.clock(), case.name, "call"))
     if outcome.verdict is not Verdict.COMING:
         return read_order(installation, case, None, preface="The order has changed.")
     return Script(then=f"Expected in {int(digits)} minutes. Goodbye.")

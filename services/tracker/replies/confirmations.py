@@ -6,7 +6,7 @@ from itertools import takewhile
 import sqlalchemy as sa
 
 from callout.domain.attempts import Channel, Purpose, State
-from callout.domain.orders import Footing
+from callout.domain.orders import OrderInForce
 from callout.domain.replies.meaning import Meaning
 from callout.domain.responses import PLAIN_STATUS, SILENT, Status, Verdict
 from callout.installation import Installation
@@ -32,7 +32,7 @@ def confirm(
 ) -> None:
     """`label` says which person or incident, when the phone has several."""
     texts = installation.texts(drill=case.response.drill, about=label)
-    verdict, stood_down = outcome.verdict, case.standing.footing is Footing.STOOD_DOWN
+    verdict, stood_down = outcome.verdict, case.standing.footing is OrderInForce.STOOD_DOWN
     if verdict is Verdict.STILL_ON_DUTY and case.standing.next_tour:
         body = texts.coming(case.notice, None, False, in_full=False)
     elif verdict is Verdict.COMING:
@@ -72,7 +72,7 @@ def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, c
         state = f"You are still marked {PLAIN_STATUS[status].upper()}"
     if status is Status.ON_DUTY:
         choices = "Text OUT when your tour ends"
-    elif status is Status.RELEASED or case.standing.footing is Footing.STOOD_DOWN:
+    elif status is Status.RELEASED or case.standing.footing is OrderInForce.STOOD_DOWN:
         choices = "Do not report"
     drill = all(each.response.drill for each in cases)
     texts = installation.texts(drill=drill)

@@ -11,7 +11,7 @@ from callout.domain.orders import Notice
 from callout.domain.replies.meaning import Reading
 from callout.domain.responses import Status, Verdict
 from callout.installation import Installation
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, require_open
 from callout.store.links import linked_response, new_link
 from callout.store.roster import phones_of
@@ -83,6 +83,6 @@ def answer_by_link(installation: Installation, token: str, heard: int, reading: 
             raise Conflict("The order changed while this page was open. Read it, and answer again.")
         if not may_guess(tx, [Limit(f"link:{case.response.id}", 30, timedelta(minutes=10))], now):
             raise TooFrequent("Too many answers in a row. Wait a few minutes, or send a text.")
-        outcome = apply_answer(tx, installation, case, reading, Act(now, case.name, "link"))
+        outcome = apply_answer(tx, installation, case, reading, Provenance(now, case.name, "link"))
     if outcome.verdict is Verdict.REVIEW:
         raise Conflict(f"That was not recorded. {outcome.why} Speak to your supervisor.")

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from callout.domain.attempts import Purpose, State
 from callout.domain.replies.meaning import Meaning
 from callout.installation import Installation
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.tables import attempts, number_checks, people
 from callout.telephony.twiml import Script
 
@@ -43,7 +43,7 @@ def check_answer(tx: sa.Connection, number: str, body: str, meaning: Meaning, at
 
 
 def record_check(
-    tx: sa.Connection, installation: Installation, which: sa.ColumnElement[bool], is_right: bool, act: Act
+    tx: sa.Connection, installation: Installation, which: sa.ColumnElement[bool], is_right: bool, act: Provenance
 ) -> None:
     """Confirming also records consent to be contacted, if none is on record."""
     recent = number_checks.update().where(
@@ -61,6 +61,6 @@ def check_keyed(installation: Installation, check_id: int, key: str) -> Script:
         return Script(then="Nothing was recorded. Goodbye.")
     with installation.db.write() as tx:
         record_check(
-            tx, installation, number_checks.c.id == check_id, key == "1", Act(installation.clock(), via="call")
+            tx, installation, number_checks.c.id == check_id, key == "1", Provenance(installation.clock(), via="call")
         )
     return Script(then="Thank you. Goodbye.")

@@ -12,7 +12,7 @@ from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.command import latest_roll_call
 from callout.store.command_tables import roll_call_people, roll_calls
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.outbox import withdraw
 from callout.store.tables import attempts, incidents, responses
 from callout.telephony.twiml import Script
@@ -55,7 +55,7 @@ def says_safe(tx: sa.Connection, asked: list[Row], number: str, body: str, at: d
 
 
 def take_reply(
-    tx: sa.Connection, installation: Installation, asked: list[Row], body: str, act: Act, safe: bool
+    tx: sa.Connection, installation: Installation, asked: list[Row], body: str, act: Provenance, safe: bool
 ) -> None:
     """Any other words are shown beside their name. So is SAFE from a phone that two on the roll share."""
     if safe and len(asked) == 1:
@@ -64,7 +64,7 @@ def take_reply(
         tx.execute(roll_call_people.update().where(roll_call_people.c.id.in_(waiting)).values(said=body[:300]))
 
 
-def account_for(tx: sa.Connection, person: Row, act: Act, now: datetime) -> None:
+def account_for(tx: sa.Connection, person: Row, act: Provenance, now: datetime) -> None:
     if person.answered_at is None:
         via = act.via if act.via in ("text", "call") else f"radio, recorded by {act.actor}"
         answer = {"answered_at": act.at, "answered_via": via, "due_at": None}
@@ -80,7 +80,7 @@ def roll_call_keyed(installation: Installation, row_id: int, attempt_id: int, si
         if person is None:
             raise NotFound("There is no such roll call.")
         our_call(tx, installation, attempt_id, sid, keyed=True, cause=None)
-        act = Act(now, full_name(person.first_name, person.last_name), "call")
+        act = Provenance(now, full_name(person.first_name, person.last_name), "call")
         take_reply(tx, installation, [person], f"(pressed {key}, and not 1 for safe)", act, key == "1")
     said = "You are accounted for." if key == "1" else "You are not accounted for. Call command by radio."
     return Script(then=f"{said} Goodbye.")

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.domain.attempts import Channel, Purpose, State
-from callout.domain.orders import Footing
+from callout.domain.orders import OrderInForce
 from callout.domain.replies.choices import split_choice
 from callout.domain.replies.meaning import Meaning
 from callout.domain.responses import Status
@@ -64,7 +64,9 @@ def _is_live(case: Case) -> bool:
     standing = case.standing
     if standing.status is Status.ON_DUTY:
         return not case.response.closed_at
-    return standing.footing is not Footing.STOOD_DOWN and (standing.status is not Status.RELEASED or standing.let_go)
+    return standing.footing is not OrderInForce.STOOD_DOWN and (
+        standing.status is not Status.RELEASED or standing.let_go
+    )
 
 
 def _is_forgotten(case: Case, at: datetime) -> bool:

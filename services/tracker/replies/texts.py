@@ -17,7 +17,7 @@ from callout.installation import Installation
 from callout.store.bulk import chunks
 from callout.store.columns import Row
 from callout.store.deliveries import refuse_texts_to
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.roster import holders_of, mark_number
 from callout.store.tables import number_checks, replies, reviews
 from callout.telephony.carrier import InboundText
@@ -104,7 +104,7 @@ def _take_in(
     safe = not opted_out and says_safe(tx, on_the_roll, text.number, text.body, latest)
     is_right = None if safe else check_answer(tx, text.number, text.body, reading.meaning, latest)
     reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else reading.meaning)
-    act = Act(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
+    act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else text.number, "text")
     late = just_closed(tx, holders, latest) if not cases and reading.meaning in (Meaning.HERE, Meaning.OUT) else []
     about = [(case.response.incident_id, case.response.id) for case in cases or late] or [(None, None)]
     record(tx, *(act.event("reply", incident_id, response_id, reply=reply.id) for incident_id, response_id in about))
@@ -229,7 +229,7 @@ def _apply(
 ) -> None:
     doubtful, advice = [], ""
     for case in cases:
-        outcome = apply_answer(tx, installation, case, reading, Act(reply.sent_at, case.name, "text"))
+        outcome = apply_answer(tx, installation, case, reading, Provenance(reply.sent_at, case.name, "text"))
         if outcome.verdict is Verdict.REVIEW:
             _flag(tx, reply, [case], outcome.why)
             doubtful.append(case)

@@ -12,7 +12,7 @@ from callout.domain.responses import DECLINED_NEXT, Status
 from callout.store.bulk import insert_all, insert_one, update_each
 from callout.store.columns import Row
 from callout.store.command import end_holdings
-from callout.store.events import Act, record, record_all
+from callout.store.events import Provenance, record, record_all
 from callout.store.reports import report_changed
 from callout.store.tables import incidents, reassignments, responses, tours
 from services.tracker.cases import Case
@@ -45,7 +45,7 @@ def check_span(
 
 
 def start_tour(
-    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, assignment: str, act: Act
+    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, assignment: str, act: Provenance
 ) -> int:
     check_span(tx, response, started_at, ended_at)
     report_changed(tx, response.incident_id, act)
@@ -57,7 +57,7 @@ def start_tour(
     return tour_id
 
 
-def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Act) -> int:
+def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Provenance) -> int:
     response = case.response
     tour = open_tour(tx, response.id)
     if tour is None:
@@ -80,7 +80,7 @@ def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Act) -> int
     return int(tour.id)
 
 
-def reassign(tx: sa.Connection, incident_id: int, assignments: Mapping[Row, str], act: Act) -> None:
+def reassign(tx: sa.Connection, incident_id: int, assignments: Mapping[Row, str], act: Provenance) -> None:
     """Gives open tours new assignments. A tour's first assignment counts from its start."""
     changed = {tour: new for tour, new in assignments.items() if new != tour.assignment}
     insert_all(

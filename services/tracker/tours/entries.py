@@ -13,7 +13,7 @@ from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.responses import PLAIN_STATUS, Status, Verdict
 from callout.domain.times import parse_time
-from callout.fields import Label, Line
+from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.events import record
@@ -23,7 +23,7 @@ from callout.store.tables import people, responses, tours
 from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case, case_of
-from services.tracker.replies.answers import apply_answer, settle
+from services.tracker.replies.answers import apply_answer, record_answer
 from services.tracker.tours.duty import end_tour, open_tour, reassign, set_status, start_tour
 
 # A phone's clock may run a little ahead of ours.
@@ -40,7 +40,7 @@ class AnswerEntry(_ForPerson):
     status: Literal["coming", "unable", "standing_by"]
     eta_minutes: StrictInt | None = Field(None, ge=0, le=LONGEST_MINUTES)
     needs_ride: StrictBool | None = None
-    note: Annotated[Line, Field(max_length=300, description="How the answer was got, such as by radio.")] = ""
+    note: Annotated[OneLine, Field(max_length=300, description="How the answer was got, such as by radio.")] = ""
 
 
 class CheckIn(_ForPerson):
@@ -83,7 +83,7 @@ class Tour(BaseModel):
     hours: float | None
 
 
-def record_answer(installation: Installation, actor: Actor, incident_id: int, entry: AnswerEntry) -> Status:
+def enter_answer(installation: Installation, actor: Actor, incident_id: int, entry: AnswerEntry) -> Status:
     """Returns the status that the person now has."""
     with installation.db.write() as tx:
         act = actor.act(installation.clock())
@@ -124,7 +124,7 @@ def _check_in(tx: sa.Connection, installation: Installation, actor: Actor, incid
     if ended_at is None or not (open_tour(tx, case.response.id) or (called_at and ended_at < called_at)):
         if ended_at:
             set_status(tx, case.response.id, Status.RELEASED)
-        settle(tx, case, Verdict.CHECK_IN, {}, act, act.at)
+        record_answer(tx, case, Verdict.CHECK_IN, {}, act, act.at)
     return _tour(tx, installation, tour_id, case)
 
 
@@ -133,7 +133,7 @@ def check_out(installation: Installation, actor: Actor, incident_id: int, entry:
         act = actor.act(installation.clock())
         case = find_case(tx, actor, incident_id, entry.employee_number, act.at)
         tour_id = end_tour(tx, case, past_time(installation, entry.ended_at, "ended_at"), act)
-        settle(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
+        record_answer(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
         return _tour(tx, installation, tour_id, case)
 
 

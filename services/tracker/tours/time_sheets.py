@@ -8,20 +8,20 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.hours import hours_between
-from callout.domain.orders import Footing
+from callout.domain.orders import OrderInForce
 from callout.domain.responses import Status, Verdict
-from callout.fields import Label, Line
+from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.bulk import update_each
 from callout.store.columns import Row
 from callout.store.command import end_holdings
-from callout.store.events import Act, record
+from callout.store.events import Provenance, record
 from callout.store.incidents import ask_afresh, get_incident, restart_ladders
 from callout.store.reports import report_changed
 from callout.store.tables import corrections, events, reassignments, responses, tours, users
 from services.accounts.access import Actor, Right, Role
 from services.tracker.cases import Case, case_of
-from services.tracker.replies.answers import settle
+from services.tracker.replies.answers import record_answer
 from services.tracker.tours.duty import check_span, end_tour, set_status
 from services.tracker.tours.entries import past_time
 
@@ -31,7 +31,7 @@ class Correction(BaseModel):
 
     model_config = ConfigDict(extra="forbid")
 
-    reason: Annotated[Line, Field(min_length=1, max_length=300)]
+    reason: Annotated[OneLine, Field(min_length=1, max_length=300)]
     started_at: Label | None = None
     ended_at: Label | None = None
     assignment: Label | None = None
@@ -42,8 +42,8 @@ class Correction(BaseModel):
 def correct_tour(installation: Installation, actor: Actor, incident_id: int, tour_id: int, change: Correction) -> None:
     actor.require(Right.HOURS)
     with installation.db.write() as tx:
-        act, here = actor.act(installation.clock()), responses.c.incident_id == get_incident(tx, incident_id).id
-        tour = tx.execute(sa.select(tours).join(responses).where(here, tours.c.id == tour_id)).first()
+        act, on_incident = actor.act(installation.clock()), responses.c.incident_id == get_incident(tx, incident_id).id
+        tour = tx.execute(sa.select(tours).join(responses).where(on_incident, tours.c.id == tour_id)).first()
         if tour is None:
             raise NotFound("There is no such tour on this incident.")
         case = case_of(tx, tour.response_id, act.at)
@@ -73,7 +73,7 @@ def correct_tour(installation: Installation, actor: Actor, incident_id: int, tou
 
 
 def _amend(
-    tx: sa.Connection, installation: Installation, tour: Row, case: Case, change: Correction, act: Act
+    tx: sa.Connection, installation: Installation, tour: Row, case: Case, change: Correction, act: Provenance
 ) -> dict[str, object]:
     started_at = past_time(installation, change.started_at, "started_at") if change.started_at else tour.started_at
     ended_at = past_time(installation, change.ended_at, "ended_at") if change.ended_at else tour.ended_at
@@ -88,11 +88,11 @@ def _amend(
         tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
     elif ended_at:
         end_tour(tx, case, ended_at, act)
-        settle(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
+        record_answer(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
     return {"started_at": started_at, "ended_at": ended_at}
 
 
-def _strike_out(tx: sa.Connection, tour: Row, case: Case, act: Act) -> dict[str, object]:
+def _strike_out(tx: sa.Connection, tour: Row, case: Case, act: Provenance) -> dict[str, object]:
     """Checking in the wrong person stopped their ladder, so they go back to where they really stand."""
     response = case.response
     tx.execute(reassignments.delete().where(reassignments.c.tour_id == tour.id))
@@ -102,7 +102,7 @@ def _strike_out(tx: sa.Connection, tour: Row, case: Case, act: Act) -> dict[str,
         live = (
             case.recipient
             and case.recipient.called_at
-            and case.standing.footing is not Footing.STOOD_DOWN
+            and case.standing.footing is not OrderInForce.STOOD_DOWN
             and not response.closed_at
         )
         theirs = (events.c.response_id == response.id, events.c.kind == "answered")

@@ -22,8 +22,8 @@ AddingTwoStep = Annotated[Page, Depends(at_stage(Stage.SIGNED_IN, Stage.MUST_ADD
 
 @router.get("/account")
 def account(page: SignedIn) -> Response:
-    me = next(user for user in list_users(page.here) if user.id == page.actor.user_id)
-    return page.show("account.html", me=me, tokens=list_tokens(page.here, page.actor, me.name))
+    me = next(user for user in list_users(page.installation) if user.id == page.actor.user_id)
+    return page.show("account.html", me=me, tokens=list_tokens(page.installation, page.actor, me.name))
 
 
 @router.get("/account/password")
@@ -34,14 +34,14 @@ def password_form(page: ChangingPassword) -> Response:
 @router.post("/account/password")
 def password(page: ChangingPassword) -> Response:
     try:
-        change_password(page.here, page.visit, page["current"], page["password"])
+        change_password(page.installation, page.visit, page["current"], page["password"])
     except MENDABLE as error:
         return page.again("password.html", error)
     return page.go("/account", "Password changed. You are signed out everywhere else.")
 
 
 def _enrollment(page: Page, secret: str) -> dict[str, str]:
-    return {"secret": secret, "address": two_step.app_address(page.here, page.actor.name, secret)}
+    return {"secret": secret, "address": two_step.app_address(page.installation, page.actor.name, secret)}
 
 
 @router.get("/account/two-step")
@@ -52,8 +52,8 @@ def two_step_form(page: AddingTwoStep) -> Response:
 @router.post("/account/two-step")
 def turn_on_two_step(page: AddingTwoStep) -> Response:
     try:
-        confirm_password(page.here, page.visit, page["current"])
-        codes = two_step.turn_on(page.here, page.actor, page["secret"], page["code"])
+        confirm_password(page.installation, page.visit, page["current"])
+        codes = two_step.turn_on(page.installation, page.actor, page["secret"], page["code"])
     except MENDABLE as error:
         return page.again("two_step.html", error, **_enrollment(page, page["secret"] or two_step.new_secret()))
     why = "Two-step sign-in is on. If you lose your phone, each of these works once in place of a code."
@@ -62,45 +62,45 @@ def turn_on_two_step(page: AddingTwoStep) -> Response:
 
 @router.post("/account/two-step/off")
 def turn_off_two_step(page: SignedIn) -> Response:
-    confirm_password(page.here, page.visit, page["current"])
-    two_step.turn_off(page.here, page.actor, page.actor.name)
+    confirm_password(page.installation, page.visit, page["current"])
+    two_step.turn_off(page.installation, page.actor, page.actor.name)
     return page.back("Two-step sign-in is off.")
 
 
 @router.post("/account/order-pin")
 def order_pin(page: SignedIn) -> Response:
     page.actor.require(Right.ORDER)
-    confirm_password(page.here, page.visit, page["current"])
-    set_order_pin(page.here, page.actor, page["pin"])
+    confirm_password(page.installation, page.visit, page["current"])
+    set_order_pin(page.installation, page.actor, page["pin"])
     return page.back("Order PIN set.")
 
 
 @router.post("/account/tokens")
 def new_token(page: SignedIn) -> Response:
-    confirm_password(page.here, page.visit, page["current"])
-    token = create_token(page.here, page.actor, page.actor.name)
+    confirm_password(page.installation, page.visit, page["current"])
+    token = create_token(page.installation, page.actor, page.actor.name)
     return page.show("secrets.html", title="API token", why="It can do all that you can.", secrets=[token])
 
 
 @router.post("/account/tokens/{token_id}/revoke")
 def revoke_token(page: SignedIn, token_id: Id) -> Response:
-    revoke_tokens(page.here, page.actor, page.actor.name, token_id)
+    revoke_tokens(page.installation, page.actor, page.actor.name, token_id)
     return page.back("Token revoked.")
 
 
 @router.get("/designees")
 def designees(page: SignedIn) -> Response:
     page.actor.require(Right.DESIGNATE)
-    return page.show("designees.html", users=[user for user in list_users(page.here) if not user.disabled])
+    return page.show("designees.html", users=[user for user in list_users(page.installation) if not user.disabled])
 
 
 @router.post("/designees")
 def add_designee(page: SignedIn) -> Response:
-    name_designee(page.here, page.actor, page["user"], page["until"])
+    name_designee(page.installation, page.actor, page["user"], page["until"])
     return page.back(f"{page['user']} can now give orders.")
 
 
 @router.post("/designees/remove")
 def drop_designee(page: SignedIn) -> Response:
-    remove_designee(page.here, page.actor, page["user"])
+    remove_designee(page.installation, page.actor, page["user"])
     return page.back(f"{page['user']} can no longer give orders.")

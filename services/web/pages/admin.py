@@ -27,7 +27,7 @@ _ROLE = TypeAdapter(Role)
 
 def _everyone(page: Page) -> list[users.User]:
     page.actor.require(Right.ADMINISTER)
-    return users.list_users(page.here)
+    return users.list_users(page.installation)
 
 
 def _user(page: Page, user_id: int) -> users.User:
@@ -45,7 +45,9 @@ def list_users(page: SignedIn) -> Response:
 def add_user(page: SignedIn) -> Response:
     try:
         role, password = _ROLE.validate_python(page["role"]), page["password"] or None
-        users.add_user(page.here, page.actor, page["name"], role, page["division"], password, page["employee_number"])
+        users.add_user(
+            page.installation, page.actor, page["name"], role, page["division"], password, page["employee_number"]
+        )
     except MENDABLE as error:
         return page.again("users.html", error, users=_everyone(page))
     return page.go("/admin/users", f"Added {page['name']}.")
@@ -54,33 +56,33 @@ def add_user(page: SignedIn) -> Response:
 @router.get("/admin/users/{user_id}")
 def show_user(page: SignedIn, user_id: Id) -> Response:
     user = _user(page, user_id)
-    return page.show("user.html", user=user, tokens=list_tokens(page.here, page.actor, user.name))
+    return page.show("user.html", user=user, tokens=list_tokens(page.installation, page.actor, user.name))
 
 
 @router.post("/admin/users/{user_id}")
 def change_user(page: SignedIn, user_id: Id) -> Response:
-    here, actor, user = page.here, page.actor, _user(page, user_id)
+    installation, actor, user = page.installation, page.actor, _user(page, user_id)
     match page["do"]:
         case "unlock":
-            users.unlock(here, actor, user.name)
+            users.unlock(installation, actor, user.name)
         case "password":
-            users.reset_password(here, actor, user.name, page["password"])
+            users.reset_password(installation, actor, user.name, page["password"])
         case "two-step":
-            two_step.turn_off(here, actor, user.name)
+            two_step.turn_off(installation, actor, user.name)
         case "tokens":
-            revoke_tokens(here, actor, user.name)
+            revoke_tokens(installation, actor, user.name)
         case _:
             role = _ROLE.validate_python(page["role"])
             users.change_user(
-                here, actor, user_id, role, page["division"], page["employee_number"], bool(page["disabled"])
+                installation, actor, user_id, role, page["division"], page["employee_number"], bool(page["disabled"])
             )
     return page.back("Saved.")
 
 
 def _settings_context(page: Page) -> dict[str, object]:
     page.actor.require(Right.ADMINISTER)
-    shows_secret = page.here.settings.webhook_url and not page.here.is_fixed("webhook_secret")
-    return {"zones": TIME_ZONES, "secret": signing_secret(page.here, page.actor) if shows_secret else ""}
+    shows_secret = page.installation.settings.webhook_url and not page.installation.is_fixed("webhook_secret")
+    return {"zones": TIME_ZONES, "secret": signing_secret(page.installation, page.actor) if shows_secret else ""}
 
 
 @router.get("/admin/settings")
@@ -90,10 +92,10 @@ def settings_form(page: SignedIn) -> Response:
 
 @router.post("/admin/settings")
 def save_settings(page: SignedIn) -> Response:
-    current = page.here.settings
+    current = page.installation.settings
     values = {name: bool(page[name]) if isinstance(getattr(current, name), bool) else page[name] for name in STORED}
     try:
-        save_agency(page.here, page.actor, values)
+        save_agency(page.installation, page.actor, values)
     except MENDABLE as error:
         return page.again("settings.html", error, **_settings_context(page))
     return page.go("/admin/settings", "Saved.")
@@ -101,7 +103,7 @@ def save_settings(page: SignedIn) -> Response:
 
 @router.post("/admin/settings/webhook-secret")
 def replace_webhook_secret(page: SignedIn) -> Response:
-    signing_secret(page.here, page.actor, anew=True)
+    signing_secret(page.installation, page.actor, anew=True)
     return page.go("/admin/settings", "The signing secret is new. Give it to the dispatch system.")
 
 
@@ -110,6 +112,6 @@ def audit_trail(
     page: SignedIn,
     before: Annotated[int | None, Query(ge=1, le=LARGEST_ID)] = None,
 ) -> Response:
-    day = parse_time(f"{page['day']}T12:00Z", page.here.settings.zone, "day").date() if page["day"] else None
-    entries = audit.search_audit(page.here, page.actor, page["words"][:200], day, before)
+    day = parse_time(f"{page['day']}T12:00Z", page.installation.settings.zone, "day").date() if page["day"] else None
+    entries = audit.search_audit(page.installation, page.actor, page["words"][:200], day, before)
     return page.show("audit.html", entries=entries, more=len(entries) == audit.PAGE)

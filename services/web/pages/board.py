@@ -53,7 +53,7 @@ def _matches(page: Page, person: PersonResponse) -> bool:
 
 async def _show(page: Page, incident_id: int, template: str) -> Response:
     feed: Feed = page.request.app.state.feed
-    actor = await run_in_threadpool(viewer, page.here, page.actor, incident_id)
+    actor = await run_in_threadpool(viewer, page.installation, page.actor, incident_id)
     incident, view = await feed.view(incident_id, actor, fresh=True)
     shown = [view.rows[number] for number, person in view.people.items() if _matches(page, person)]
     context = {"incident": incident, "view": view, "shown": shown, "viewer": actor}
@@ -73,9 +73,9 @@ async def wall_display(page: Watching, incident_id: Id) -> Response:
 @router.get("/feed")
 def feed(page: Anyone, incident_id: Id) -> Response:
     def check() -> Actor | None:
-        visit = find_visit(page.here, page.cookie, page.via, board=incident_id, active=False)
+        visit = find_visit(page.installation, page.cookie, page.via, board=incident_id, active=False)
         try:
-            return viewer(page.here, visit.actor, incident_id) if visit and visit.stage in _WATCHERS else None
+            return viewer(page.installation, visit.actor, incident_id) if visit and visit.stage in _WATCHERS else None
         except (Forbidden, NotFound):
             return None
 
@@ -88,30 +88,30 @@ def feed(page: Anyone, incident_id: Id) -> Response:
 
 @router.get("/not-reached")
 def not_reached(page: SignedIn, incident_id: int) -> Response:
-    shown = board(page.here, page.actor, incident_id)
+    shown = board(page.installation, page.actor, incident_id)
     missing = [person for person in shown.people if person.status in SILENT or person.out_of_touch]
     missing.sort(key=lambda person: (person.division, person.squad or ""))
-    incident = incidents.describe_incident(page.here, page.actor, incident_id)
+    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
     return page.show("not_reached.html", incident=incident, missing=missing, as_of=shown.as_of)
 
 
 @router.get("/radio")
 def radio(page: SignedIn, incident_id: int) -> Response:
-    script = radio_script(page.here, page.actor, incident_id)
+    script = radio_script(page.installation, page.actor, incident_id)
     return page.show(
-        "radio.html", incident=incidents.describe_incident(page.here, page.actor, incident_id), script=script
+        "radio.html", incident=incidents.describe_incident(page.installation, page.actor, incident_id), script=script
     )
 
 
 @router.get("/people/{employee_number:path}")
 def person(page: SignedIn, incident_id: int, employee_number: Label) -> Response:
-    history = contact_history(page.here, page.actor, incident_id, employee_number)
-    shown = board(page.here, page.actor, incident_id)
+    history = contact_history(page.installation, page.actor, incident_id, employee_number)
+    shown = board(page.installation, page.actor, incident_id)
     found = next((each for each in shown.people if each.employee_number == employee_number), None)
     if found is None:
         raise NotFound("That person has not been called on this incident.")
     reviews = [review for review in shown.reviews if review.employee_number == employee_number]
-    incident = incidents.describe_incident(page.here, page.actor, incident_id)
+    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
     return page.show("person.html", incident=incident, person=found, history=history, reviews=reviews)
 
 
@@ -120,41 +120,41 @@ def record_answer(page: SignedIn, incident_id: int) -> Response:
     given = {name: page[name] for name in ("employee_number", "status", "note")}
     minutes = TypeAdapter(int).validate_python(page["eta_minutes"]) if page["eta_minutes"] else None
     entry = entries.AnswerEntry.model_validate(given | {"eta_minutes": minutes, "needs_ride": bool(page["needs_ride"])})
-    status = entries.record_answer(page.here, page.actor, incident_id, entry)
+    status = entries.enter_answer(page.installation, page.actor, incident_id, entry)
     return page.back(f"Recorded as {PLAIN_STATUS[status].lower()}, under your name.")
 
 
 @router.post("/links")
 def text_a_link(page: SignedIn, incident_id: int) -> Response:
-    send_link(page.here, page.actor, incident_id, page["employee_number"])
+    send_link(page.installation, page.actor, incident_id, page["employee_number"])
     return page.back("Their private link is being texted to them.")
 
 
 @router.post("/retry")
 def retry(page: SignedIn, incident_id: int) -> Response:
-    count = follow_up.try_again(page.here, page.actor, incident_id, page.several("employee_number"))
+    count = follow_up.try_again(page.installation, page.actor, incident_id, page.several("employee_number"))
     return page.back(f"Trying {count} again.")
 
 
 @router.get("/in-charge")
 def in_charge(page: SignedIn, incident_id: int) -> Response:
-    incident = incidents.describe_incident(page.here, page.actor, incident_id)
-    users = [user for user in list_users(page.here) if user.role is not Role.ADMIN and not user.disabled]
+    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
+    users = [user for user in list_users(page.installation) if user.role is not Role.ADMIN and not user.disabled]
     return page.show("in_charge.html", incident=incident, users=users)
 
 
 @router.post("/in-charge/{post}")
 def appoint(page: SignedIn, incident_id: int, post: Post) -> Response:
     if post is Post.CHECK_IN:
-        incidents.appoint_check_in(page.here, page.actor, incident_id, page.several("users"))
+        incidents.appoint_check_in(page.installation, page.actor, incident_id, page.several("users"))
     else:
-        perform(page.here, page.actor, incident_id, "first-commander", {"user": page["users"]})
+        perform(page.installation, page.actor, incident_id, "first-commander", {"user": page["users"]})
     return page.back("Saved.")
 
 
 @router.post("/close")
 def close(page: SignedIn, incident_id: int) -> Response:
-    closed = incidents.close_incident(page.here, page.actor, incident_id)
+    closed = incidents.close_incident(page.installation, page.actor, incident_id)
     if closed.still_open:
         return page.go(f"/incidents/{incident_id}/command", "Closed. Some things are still open.")
     still = closed.open_tours

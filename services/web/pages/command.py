@@ -22,10 +22,10 @@ _CLEARABLE = ("facts", "periods")
 
 
 def _context(page: Page, incident_id: int) -> dict[str, Any]:
-    here, actor = page.here, page.actor
+    installation, actor = page.installation, page.actor
     return {
-        "incident": describe_incident(here, actor, incident_id),
-        "now": watch(here, actor, incident_id),
+        "incident": describe_incident(installation, actor, incident_id),
+        "now": watch(installation, actor, incident_id),
         "name_of": name_of,
     }
 
@@ -33,12 +33,12 @@ def _context(page: Page, incident_id: int) -> dict[str, Any]:
 def _whole(page: Page, incident_id: int, posted: str = "") -> dict[str, Any]:
     forms = {name: TITLES[name] for name in PERIOD_FORMS}
     words = {"STANDARD": STANDARD, "DEPLOYED": DEPLOYED, "Kind": Kind, "forms": forms, "posted": posted}
-    return _context(page, incident_id) | words | {"record": overview(page.here, page.actor, incident_id)}
+    return _context(page, incident_id) | words | {"record": overview(page.installation, page.actor, incident_id)}
 
 
 @router.post("/incidents")
 def open_an_incident(page: SignedIn) -> Response:
-    opened = open_without_order(page.here, page.actor, Opening(name=page["name"], drill=bool(page["drill"])))
+    opened = open_without_order(page.installation, page.actor, Opening(name=page["name"], drill=bool(page["drill"])))
     return page.go(f"/incidents/{opened}/command", "The incident is open. Nobody has been called.")
 
 
@@ -60,7 +60,7 @@ def change(page: SignedIn, incident_id: int, action: str) -> Response:
     fields = ACTIONS[action].asked.model_fields
     given = {name: page[name] for name in fields if page[name] or (action in _CLEARABLE and name in page.form)}
     try:
-        done = perform(page.here, page.actor, incident_id, action, given)
+        done = perform(page.installation, page.actor, incident_id, action, given)
     except (*MENDABLE, TooLarge) as error:
         return page.again("command/page.html", error, **_whole(page, incident_id, action))
     by_radio = f"TELL BY RADIO, since no text reaches them: {', '.join(done.untold)}. " * bool(done.untold)

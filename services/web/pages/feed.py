@@ -75,20 +75,24 @@ class Feed:
         return incident, view
 
     def _look(self, incident_id: int, watched: _Watched) -> None:
-        here, began = self._installation, time.monotonic()
-        version = latest_event(here, incident_id)
-        if version != watched.version or not watched.built or abs(here.clock() - watched.built[1].as_of) > _REBUILD:
+        installation, began = self._installation, time.monotonic()
+        version = latest_event(installation, incident_id)
+        if (
+            version != watched.version
+            or not watched.built
+            or abs(installation.clock() - watched.built[1].as_of) > _REBUILD
+        ):
             watched.built = (
-                describe_incident(here, CONSOLE, incident_id),
-                whole_board(here, incident_id),
-                health(here).problems,
+                describe_incident(installation, CONSOLE, incident_id),
+                whole_board(installation, incident_id),
+                health(installation).problems,
             )
             watched.version = version
         # A very large board is rebuilt less often, so that it cannot crowd out the replies that it is showing.
         watched.next_look = began + max(_POLL, 3 * (time.monotonic() - began))
 
     def _render(self, incident: Incident, board: Board, problems: list[str], before: View | None) -> View:
-        context = {"here": self._installation, "incident": incident, "board": board, "problems": problems}
+        context = {"installation": self._installation, "incident": incident, "board": board, "problems": problems}
         drawn = TEMPLATES.get_template("board/parts.html").make_module(context | {"needs": attention(board)})
         people = {person.employee_number: person for person in board.people}
         rows = {

@@ -11,14 +11,16 @@ router = APIRouter(prefix="/setup/{token}")
 
 @router.get("")
 def agency_form(page: Anyone, token: str) -> Response:
-    check_link(page.here, token)
+    check_link(page.installation, token)
     return page.show("setup_agency.html", zones=TIME_ZONES)
 
 
 @router.post("")
 def agency(page: Anyone, token: str) -> Response:
     try:
-        set_up_agency(page.here, token, {name: page[name] for name in ("agency_name", "timezone", "assembly_points")})
+        set_up_agency(
+            page.installation, token, {name: page[name] for name in ("agency_name", "timezone", "assembly_points")}
+        )
     except MENDABLE as error:
         return page.again("setup_agency.html", error, zones=TIME_ZONES)
     return page.go(f"/setup/{token}/admin")
@@ -26,14 +28,14 @@ def agency(page: Anyone, token: str) -> Response:
 
 @router.get("/admin")
 def admin_form(page: Anyone, token: str) -> Response:
-    check_link(page.here, token)
+    check_link(page.installation, token)
     return page.show("setup_admin.html")
 
 
 @router.post("/admin")
 def admin(page: Anyone, token: str) -> Response:
     try:
-        page.cookie = set_up_admin(page.here, token, page["name"], page["password"])
+        page.cookie = set_up_admin(page.installation, token, page["name"], page["password"])
     except MENDABLE as error:
         return page.again("setup_admin.html", error)
     return page.go("/roster/import?first=1")

@@ -17,23 +17,25 @@ router = APIRouter()
 
 @router.get("/")
 def home(page: SignedIn) -> Response:
-    here, actor = page.here, page.actor
+    installation, actor = page.installation, page.actor
     if not actor.may(Right.WATCH):
         return page.go("/admin/users")
     orders = actor.may(Right.PREVIEW)
     return page.show(
         "home.html",
-        problems=health(here).problems,
-        drafts=undecided(here, actor) if orders else [],
-        templates=list_templates(here, actor) if orders else [],
-        incidents=list_incidents(here, actor),
+        problems=health(installation).problems,
+        drafts=undecided(installation, actor) if orders else [],
+        templates=list_templates(installation, actor) if orders else [],
+        incidents=list_incidents(installation, actor),
         strays=[
-            review for review in list_reviews(here, actor) if review.incident_id is None or review.why == AFTER_CLOSE
+            review
+            for review in list_reviews(installation, actor)
+            if review.incident_id is None or review.why == AFTER_CLOSE
         ],
     )
 
 
 @router.post("/reviews/{review_id}/dismiss")
 def dismiss(page: SignedIn, review_id: Id) -> Response:
-    dismiss_review(page.here, page.actor, review_id)
+    dismiss_review(page.installation, page.actor, review_id)
     return page.back("Marked as dealt with.")

@@ -21,12 +21,12 @@ class _Answer(BaseModel):
 
 @router.get("")
 def show_order(page: Unguarded, token: str) -> Response:
-    return page.show("officer.html", order=own_order(page.here, token))
+    return page.show("officer.html", order=own_order(page.installation, token))
 
 
 @router.post("")
 def answer(page: Unguarded, token: str) -> Response:
     given = _Answer.model_validate({"answer": page["answer"], "heard": page["heard"], "minutes": page["minutes"] or 0})
     reading = Reading(Meaning(given.answer), Estimate(given.minutes) if given.minutes else None, bool(page["ride"]))
-    answer_by_link(page.here, token, given.heard, reading)
+    answer_by_link(page.installation, token, given.heard, reading)
     return page.go(f"/o/{token}", "Recorded.")

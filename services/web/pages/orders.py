@@ -24,23 +24,23 @@ router = APIRouter()
 
 
 def _form(page: Page, values: dict[str, Any], error: Exception | None = None) -> Response:
-    here, actor = page.here, page.actor
-    choices = templates.choices(here, actor)
+    installation, actor = page.installation, page.actor
+    choices = templates.choices(installation, actor)
     context = {
         "v": values,
         "choices": choices,
-        "open": [each for each in list_incidents(here, actor) if not each.closed_at],
+        "open": [each for each in list_incidents(installation, actor) if not each.closed_at],
     }
     return page.again("order.html", error, **context) if error else page.show("order.html", **context)
 
 
 def review_context(page: Page, preview: Preview) -> dict[str, Any]:
-    speakers = [user.name for user in list_users(page.here) if user.role in AUTHORITY and not user.disabled]
+    speakers = [user.name for user in list_users(page.installation) if user.role in AUTHORITY and not user.disabled]
     return {
         "preview": preview,
         "takes": timedelta(seconds=preview.estimated_seconds),
         "silence": timedelta(seconds=preview.call_after_seconds),
-        "speakers": speakers if page.here.settings.allow_spoken_authority else [],
+        "speakers": speakers if page.installation.settings.allow_spoken_authority else [],
     }
 
 
@@ -48,7 +48,7 @@ def _review(page: Page, values: dict[str, Any]) -> Response:
     try:
         check_choices(page)
         request = OrderRequest.model_validate(values)
-        preview = preview_order(page.here, page.actor, request)
+        preview = preview_order(page.installation, page.actor, request)
     except MENDABLE as error:
         return _form(page, values, error)
     # The key belongs to this showing of the page, so that a second tap is the same request.
@@ -62,15 +62,15 @@ def _carried(page: Page) -> OrderRequest:
 
 @router.get("/orders/new")
 def new_order(page: SignedIn) -> Response:
-    return _form(page, {"report_at": "now", "equipment": page.here.settings.default_equipment})
+    return _form(page, {"report_at": "now", "equipment": page.installation.settings.default_equipment})
 
 
 @router.get("/incidents/{incident_id}/orders/{kind}")
 def further_order(page: SignedIn, incident_id: int, kind: OrderKind) -> Response:
     page.actor.require(Right.PREVIEW)
-    incident = describe_incident(page.here, page.actor, incident_id)
+    incident = describe_incident(page.installation, page.actor, incident_id)
     starting = {
-        OrderKind.RECALL: {"report_at": "now", "equipment": page.here.settings.default_equipment},
+        OrderKind.RECALL: {"report_at": "now", "equipment": page.installation.settings.default_equipment},
         OrderKind.STAND_DOWN: {"description": "The call-out is over"},
     }
     return _form(page, {"incident": incident.name, "kind": kind, "drill": incident.drill, **starting.get(kind, {})})
@@ -78,7 +78,7 @@ def further_order(page: SignedIn, incident_id: int, kind: OrderKind) -> Response
 
 @router.get("/incidents/{incident_id}/alternate")
 def switch_to_alternate(page: SignedIn, incident_id: int) -> Response:
-    incident = describe_incident(page.here, page.actor, incident_id)
+    incident = describe_incident(page.installation, page.actor, incident_id)
     change = {"kind": "update", "description": "Assembly point changed", "use_alternate": True}
     return _review(page, {"incident": incident.name, **change})
 
@@ -97,7 +97,7 @@ def change(page: SignedIn) -> Response:
 def send(page: SignedIn) -> Response:
     request = _carried(page)
     try:
-        placed = place_order(page.here, page.actor, request, page["key"])
+        placed = place_order(page.installation, page.actor, request, page["key"])
     except Invalid as error:
         return _form(page, request.model_dump(mode="json", exclude_defaults=True), error)
     return page.go(f"/incidents/{placed.incident_id}", "The order is going out.")
@@ -105,13 +105,13 @@ def send(page: SignedIn) -> Response:
 
 @router.post("/orders/draft")
 def put_to_the_chief(page: SignedIn) -> Response:
-    draft = submit_draft(page.here, page.actor, _carried(page), page["key"], page["authority"])
+    draft = submit_draft(page.installation, page.actor, _carried(page), page["key"], page["authority"])
     return page.go(f"/drafts/{draft.id}")
 
 
 @router.get("/templates/{template_id}")
 def from_template(page: SignedIn, template_id: Id) -> Response:
-    request = templates.get_template(page.here, page.actor, template_id).request
+    request = templates.get_template(page.installation, page.actor, template_id).request
     return _review(page, request.model_dump(mode="json", exclude_defaults=True))
 
 
@@ -122,7 +122,7 @@ def save_template(page: SignedIn) -> Response:
     try:
         check_choices(page)
         name = page["template_name"] or page["incident"]
-        templates.save_template(page.here, page.actor, name, OrderRequest.model_validate(values))
+        templates.save_template(page.installation, page.actor, name, OrderRequest.model_validate(values))
     except MENDABLE as error:
         return _form(page, values, error)
     return page.go("/", "Template saved. Nothing was sent.")
@@ -130,5 +130,5 @@ def save_template(page: SignedIn) -> Response:
 
 @router.post("/templates/{template_id}/delete")
 def delete_template(page: SignedIn, template_id: Id) -> Response:
-    templates.delete_template(page.here, page.actor, template_id)
+    templates.delete_template(page.installation, page.actor, template_id)
     return page.go("/", "Template deleted.")

@@ -56,9 +56,9 @@ def local_path(address: str) -> str:
 class Page:
     def __init__(self, request: Request, form: FormData | None = None) -> None:
         self.request, self.form = request, form or FormData()
-        self.here: Installation = request.app.state.installation
+        self.installation: Installation = request.app.state.installation
         self.via = f"page from {request.client.host}" if request.client else "page"
-        self._https = self.here.settings.pages_url.startswith("https:")
+        self._https = self.installation.settings.pages_url.startswith("https:")
         # Before signing in, the cookie is only something for the CSRF token to be made from.
         self.cookie = request.cookies.get(self._named("callout")) or new_cookie()
         # Not until a post has passed its check: one from another site must not be able to replace the cookie.
@@ -83,7 +83,7 @@ class Page:
         return self.visit.actor
 
     def admit(self, *stages: Stage, board: int | None = None, active: bool = True) -> None:
-        visit = find_visit(self.here, self.cookie, self.via, board=board, active=active)
+        visit = find_visit(self.installation, self.cookie, self.via, board=board, active=active)
         if visit and visit.stage in stages:
             self._visit, self.request.state.actor = visit, visit.actor
             return
@@ -106,7 +106,7 @@ class Page:
         actor = self._visit.actor if self._visit else None
         given = {
             "page": self,
-            "here": self.here,
+            "installation": self.installation,
             "actor": actor,
             "errors": [],
             "said": said[1:],
@@ -121,8 +121,8 @@ class Page:
     def self_test_alarm(self) -> list[str]:
         """Only for those signed in. An error page must still show when the database is away."""
         if self._visit and self._visit.stage is Stage.SIGNED_IN:
-            with suppress(Unavailable), self.here.db.read() as tx:
-                return self_test_alarm(tx, self.here)
+            with suppress(Unavailable), self.installation.db.read() as tx:
+                return self_test_alarm(tx, self.installation)
         return []
 
     def again(self, template: str, error: Exception, /, **context: Any) -> Response:

@@ -37,8 +37,8 @@ TEMPLATES = jinja2.Environment(
 
 @jinja2.pass_context
 def _when(context: Mapping[str, Any], moment: datetime) -> str:
-    here: Installation = context["here"]
-    return clock_face(moment, here.clock(), here.settings.zone)
+    installation: Installation = context["installation"]
+    return clock_face(moment, installation.clock(), installation.settings.zone)
 
 
 def _qr_code(content: str, title: str) -> Markup:

@@ -13,7 +13,7 @@ from services.accounts.pins import set_pin
 from services.staff import people
 from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
-from services.web.context import LARGEST_ID, Here, Id
+from services.web.context import LARGEST_ID, Id, ThisInstallation
 from services.web.downloads import download
 from services.web.pages.page import MENDABLE, Page, SignedIn
 
@@ -22,19 +22,19 @@ _PAGE, _PHONE_ROWS = 100, 10
 
 
 def _plan_text(page: Page) -> str:
-    with page.here.db.read() as tx:
+    with page.installation.db.read() as tx:
         return plan_text(tx)
 
 
 @router.get("/contact.vcf")
-def card(here: Here) -> Response:
+def card(installation: ThisInstallation) -> Response:
     """Open to all: it holds only the name and number that every officer's phone already shows."""
-    return download("call-out.vcf", contact_card(here).encode())
+    return download("call-out.vcf", contact_card(installation).encode())
 
 
 @router.get("/roster")
-def people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0) -> Response:
-    found = list(people.search(people.staff(page.here, page.actor), page["q"]).items())
+def list_people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0) -> Response:
+    found = list(people.search(people.staff(page.installation, page.actor), page["q"]).items())
     following = start + _PAGE if len(found) > start + _PAGE else None
     return page.show("roster/people.html", found=len(found), people=found[start : start + _PAGE], following=following)
 
@@ -42,13 +42,13 @@ def people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0
 @router.get("/roster/export.{kind}")
 def export(page: SignedIn, kind: Literal["csv", "xlsx"]) -> Response:
     return download(
-        f"roster.{kind}", (as_csv if kind == "csv" else as_xlsx)(people.staff(page.here, page.actor).values())
+        f"roster.{kind}", (as_csv if kind == "csv" else as_xlsx)(people.staff(page.installation, page.actor).values())
     )
 
 
 @router.get("/roster/phone-list")
 def phone_list(page: SignedIn) -> Response:
-    lines = people.chain_of_command(people.staff(page.here, page.actor), parse_plan(_plan_text(page)))
+    lines = people.chain_of_command(people.staff(page.installation, page.actor), parse_plan(_plan_text(page)))
     return page.show("roster/phone_list.html", lines=lines)
 
 
@@ -71,7 +71,7 @@ def _save(page: Page, person_id: int | None) -> Response:
         (number, kind) for _, number, kind in sorted(rows, key=lambda row: row[0].zfill(2)) if number.strip()
     ]
     try:
-        saved = people.save_person(page.here, page.actor, people.PersonEntry.model_validate(values), person_id)
+        saved = people.save_person(page.installation, page.actor, people.PersonEntry.model_validate(values), person_id)
     except MENDABLE as error:
         return _form(page, values, person_id, error)
     return page.go(f"/roster/people/{saved}", "Saved.")
@@ -90,7 +90,7 @@ def add_person(page: SignedIn) -> Response:
 
 @router.get("/roster/people/{person_id}")
 def person(page: SignedIn, person_id: Id) -> Response:
-    return _form(page, _values(people.get_person(page.here, page.actor, person_id)), person_id)
+    return _form(page, _values(people.get_person(page.installation, page.actor, person_id)), person_id)
 
 
 @router.post("/roster/people/{person_id}")
@@ -100,7 +100,12 @@ def edit_person(page: SignedIn, person_id: Id) -> Response:
 
 @router.post("/roster/people/{person_id}/pin")
 def pin(page: SignedIn, person_id: Id) -> Response:
-    set_pin(page.here, page.actor, people.get_person(page.here, page.actor, person_id).employee_number, page["pin"])
+    set_pin(
+        page.installation,
+        page.actor,
+        people.get_person(page.installation, page.actor, person_id).employee_number,
+        page["pin"],
+    )
     return page.back("PIN set.")
 
 
@@ -116,7 +121,7 @@ def change_plan(page: SignedIn) -> Response:
     # Only the very text that was previewed is stored.
     agreed = bool(page["agreed"]) and page["previewed"].replace("\r\n", "\n") == text
     try:
-        moved = people.change_plan(page.here, page.actor, text, preview=not agreed)
+        moved = people.change_plan(page.installation, page.actor, text, preview=not agreed)
     except MENDABLE as error:
         return page.again("roster/plan.html", error, text=text, moved=None)
     if agreed:
@@ -126,14 +131,14 @@ def change_plan(page: SignedIn) -> Response:
 
 @router.get("/roster/readiness")
 def show_readiness(page: SignedIn) -> Response:
-    return page.show("roster/readiness.html", readiness=readiness(page.here, page.actor), Risk=Risk)
+    return page.show("roster/readiness.html", readiness=readiness(page.installation, page.actor), Risk=Risk)
 
 
 @router.post("/roster/readiness")
 def ask_to_confirm(page: SignedIn) -> Response:
     only = [int(each) for each in page.several("person") if each.isascii() and each.isdigit()]
-    count, when = check_numbers(page.here, page.actor, everyone=bool(page["everyone"]), only=only)
-    start = clock_face(when, page.here.clock(), page.here.settings.zone)
+    count, when = check_numbers(page.installation, page.actor, everyone=bool(page["everyone"]), only=only)
+    start = clock_face(when, page.installation.clock(), page.installation.settings.zone)
     return page.back(
         f"Asking {count} to confirm, from {start}. Anyone asked within a day, or on a call-out, is left out."
     )

@@ -37,14 +37,14 @@ def choose(page: SignedIn) -> Response:
 
 @router.post("")
 def step(page: SignedIn) -> Response:
-    here, actor = page.here, page.actor
+    installation, actor = page.installation, page.actor
     actor.require(Right.KEEP_ROSTER)
     answers = {
         name.removeprefix("column:"): page[name] for name in page.form if name.startswith("column:") and page[name]
     }
     try:
         data = _file(page)
-        upload = read_upload(here, actor, data, answers, page["division"])
+        upload = read_upload(installation, actor, data, answers, page["division"])
     except (Invalid, TooLarge) as error:
         return page.again("roster/choose.html", error)
     context = {
@@ -55,12 +55,14 @@ def step(page: SignedIn) -> Response:
     }
     if page["previewed"] and not upload.roster.questions:
         try:
-            done = apply_import(here, actor, upload, deactivate=bool(page["deactivate"]), previewed=page["previewed"])
+            done = apply_import(
+                installation, actor, upload, deactivate=bool(page["deactivate"]), previewed=page["previewed"]
+            )
         except Conflict as error:
-            return page.again("roster/preview.html", error, changes=preview_import(here, upload), **context)
+            return page.again("roster/preview.html", error, changes=preview_import(installation, upload), **context)
         gone = f", {len(done.missing)} deactivated" if page["deactivate"] else ""
         return page.go(
             "/admin/users" if page["first"] else "/roster",
             f"Roster imported: {len(done.added)} added, {len(done.changed)} changed{gone}.",
         )
-    return page.show("roster/preview.html", changes=preview_import(here, upload), **context)
+    return page.show("roster/preview.html", changes=preview_import(installation, upload), **context)

@@ -20,10 +20,10 @@ def password_form(page: Anyone) -> Response:
 @router.post("/login")
 def password(page: Anyone) -> Response:
     try:
-        cookie = sign_in(page.here, page["username"], page["password"], page.via)
+        cookie = sign_in(page.installation, page["username"], page["password"], page.via)
     except MENDABLE as error:
         return page.again("login.html", error)
-    sign_out(page.here, page.cookie, page.via)
+    sign_out(page.installation, page.cookie, page.via)
     page.cookie = cookie
     return page.go(page["next"])
 
@@ -36,7 +36,7 @@ def code_form(page: AwaitingCode) -> Response:
 @router.post("/login/code")
 def code(page: AwaitingCode) -> Response:
     try:
-        page.cookie = give_code(page.here, page.visit, page["code"])
+        page.cookie = give_code(page.installation, page.visit, page["code"])
     except MENDABLE as error:
         return page.again("code.html", error)
     return page.go(page["next"])
@@ -44,6 +44,6 @@ def code(page: AwaitingCode) -> Response:
 
 @router.post("/logout")
 def logout(page: Anyone) -> Response:
-    sign_out(page.here, page.cookie, page.via)
+    sign_out(page.installation, page.cookie, page.via)
     page.cookie = new_cookie()
     return page.go("/login", "You are signed out.")

@@ -15,26 +15,26 @@ router = APIRouter(prefix="/admin/check")
 
 @router.get("")
 def check(page: SignedIn) -> Response:
-    found = examine(page.here, page.actor, unknown_names())
+    found = examine(page.installation, page.actor, unknown_names())
     return page.show("system_check.html", findings=sorted(found, key=lambda each: -list(Level).index(each.level)))
 
 
 @router.post("/webhooks")
 def point_the_number_here(page: SignedIn) -> Response:
-    return page.go("/admin/check", f"Set the webhooks of {' and '.join(set_webhooks(page.here, page.actor))}.")
+    return page.go("/admin/check", f"Set the webhooks of {' and '.join(set_webhooks(page.installation, page.actor))}.")
 
 
 @router.get("/tests")
 def tests(page: SignedIn) -> Response:
     page.actor.require(Right.ADMINISTER)
-    judge_tests(page.here)
-    return page.show("line_tests.html", tests=recent_tests(page.here, page.actor))
+    judge_tests(page.installation)
+    return page.show("line_tests.html", tests=recent_tests(page.installation, page.actor))
 
 
 @router.post("/tests")
 def send_a_test(page: SignedIn) -> Response:
     try:
-        start_test(page.here, page.actor, page["number"][:40])
+        start_test(page.installation, page.actor, page["number"][:40])
     except MENDABLE as error:
-        return page.again("line_tests.html", error, tests=recent_tests(page.here, page.actor))
+        return page.again("line_tests.html", error, tests=recent_tests(page.installation, page.actor))
     return page.go("/admin/check/tests")
