@@ -18,6 +18,7 @@ from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, in_force
 from callout.store.outbox import new_text
 from callout.store.roster import load_people, untextable
+from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import attempts, recipients, responses
 
 
@@ -40,7 +41,7 @@ def alert_supervisors(tx: sa.Connection, installation: Installation, now: dateti
 def _alert(
     tx: sa.Connection,
     installation: Installation,
-    incident: Row,
+    incident: IncidentRow,
     missed: list[Row],
     people: dict[int, Person],
     act: Provenance,

@@ -15,6 +15,8 @@ from callout.store.bulk import chunks, insert_one
 from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.outbox import withdraw
+from callout.store.rows import fetch_first
+from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
 
 _COPIED = (
@@ -42,16 +44,16 @@ news_on_its_way = sa.and_(
 )
 
 
-def get_incident(tx: sa.Connection, incident_id: int) -> Row:
+def get_incident(tx: sa.Connection, incident_id: int) -> IncidentRow:
     incident = None
     if 0 < incident_id < 2**31:
-        incident = tx.execute(sa.select(incidents).where(incidents.c.id == incident_id)).first()
+        incident = fetch_first(tx, IncidentRow, sa.select(incidents).where(incidents.c.id == incident_id))
     if incident is None:
         raise NotFound(f"There is no incident {incident_id}.")
     return incident
 
 
-def require_open(incident: Row) -> None:
+def require_open(incident: IncidentRow) -> None:
     if incident.closed_at:
         raise Conflict(f'The incident "{incident.name}" is closed.')
 
@@ -60,8 +62,8 @@ def name_key(name: str) -> str:
     return " ".join(name.casefold().split())
 
 
-def find_open(tx: sa.Connection, name: str) -> Row | None:
-    return tx.execute(sa.select(incidents).where(is_open, incidents.c.name_key == name_key(name))).first()
+def find_open(tx: sa.Connection, name: str) -> IncidentRow | None:
+    return fetch_first(tx, IncidentRow, sa.select(incidents).where(is_open, incidents.c.name_key == name_key(name)))
 
 
 def open_incident(tx: sa.Connection, name: str, drill: bool, act: Provenance) -> int:

@@ -17,6 +17,7 @@ from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.outbox import new_text
 from callout.store.roster import phones_of
+from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import attempts, responses, tours
 from services.accounts.access import Actor, Right
 
@@ -79,7 +80,7 @@ class Context:
     tx: sa.Connection
     installation: Installation
     actor: Actor
-    incident: Row
+    incident: IncidentRow
     act: Provenance
 
     def note(self, kind: str, words: str, row_id: int | None = None, untold: list[str] | None = None) -> Done:

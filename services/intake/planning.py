@@ -17,9 +17,9 @@ from callout.domain.squads import SquadPlan
 from callout.domain.times import within_hours
 from callout.installation import Installation
 from callout.settings import TO_ORDER, Settings
-from callout.store.columns import Row
 from callout.store.incidents import find_open
 from callout.store.roster import load_people
+from callout.store.rows.call_out import IncidentRow
 from rosters.plan import current_plan
 from services.intake.audience import covered, squad_ids
 from services.intake.current_state import Place, places_on, recent_seconds
@@ -35,7 +35,7 @@ class OrderPlan:
     """`entries` are in the order of sending. `texts` has the words of each notice."""
 
     request: OrderRequest
-    incident: Row | None
+    incident: IncidentRow | None
     plan: SquadPlan
     drill: bool
     call_after_seconds: int
@@ -98,7 +98,7 @@ def _check_parts(request: OrderRequest) -> None:
         raise Invalid("Only an update can switch to the alternate assembly point.", field="use_alternate")
 
 
-def _is_drill(request: OrderRequest, incident: Row | None) -> bool:
+def _is_drill(request: OrderRequest, incident: IncidentRow | None) -> bool:
     if incident is None:
         return bool(request.drill)
     inherits = request.drill is None and request.kind in FOLLOW_UPS

@@ -18,6 +18,7 @@ from callout.installation import Installation
 from callout.store.columns import Row
 from callout.store.command_tables import particulars
 from callout.store.incidents import get_incident
+from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import (
     attempts,
     corrections,
@@ -101,7 +102,7 @@ class Member:
 @dataclass
 class Record:
     installation: Installation
-    incident: Row
+    incident: IncidentRow
     orders: list[Row]
     members: list[Member]
     whole: bool

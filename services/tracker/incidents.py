@@ -11,12 +11,13 @@ from callout.domain.people import full_name
 from callout.domain.responses import Status
 from callout.installation import Installation
 from callout.store.bulk import insert_all
-from callout.store.columns import Row
 from callout.store.command import in_command, loose_ends, stop_roll_calls
 from callout.store.command_tables import commands
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open, name_key, require_open
 from callout.store.outbox import withdraw
+from callout.store.rows import fetch
+from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import attempts, incidents, notices, orders, people, posts, recipients, responses, users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
@@ -59,7 +60,7 @@ class Closed(BaseModel):
     still_open: list[str]
 
 
-def _summary(installation: Installation, row: Row) -> IncidentSummary:
+def _summary(installation: Installation, row: IncidentRow) -> IncidentSummary:
     times = {"opened_at": installation.local(row.opened_at), "closed_at": installation.local_or_none(row.closed_at)}
     return IncidentSummary(id=row.id, name=row.name, drill=row.drill, **times)
 
@@ -68,7 +69,7 @@ def list_incidents(installation: Installation, actor: Actor) -> list[IncidentSum
     """Open ones first, then the newest."""
     actor.require(Right.WATCH)
     with installation.db.read() as tx:
-        rows = tx.execute(sa.select(incidents).order_by(is_open.desc(), incidents.c.id.desc()))
+        rows = fetch(tx, IncidentRow, sa.select(incidents).order_by(is_open.desc(), incidents.c.id.desc()))
         return [_summary(installation, row) for row in rows]
 
 

@@ -16,6 +16,7 @@ from callout.store.columns import Row
 from callout.store.events import Provenance, record, record_all
 from callout.store.incidents import ask_afresh, get_incident, require_open, restart_ladders
 from callout.store.outbox import withdraw
+from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import attempts, notices, recipients, replies, responses, reviews
 from services.accounts.access import Actor, Right
 
@@ -70,7 +71,7 @@ _REVIEWS = (
 )
 
 
-def open_reviews(tx: sa.Connection, installation: Installation, incident: Row | None) -> list[Review]:
+def open_reviews(tx: sa.Connection, installation: Installation, incident: IncidentRow | None) -> list[Review]:
     """Those of one incident, with texts from unknown numbers since it opened; or, with no incident, all."""
     query = _REVIEWS
     if incident:
