@@ -11,6 +11,7 @@ from callout.installation import Installation
 from callout.store import lanes, outbox
 from callout.store.columns import Moment, Row
 from callout.store.command_tables import roll_call_people
+from callout.store.rows.system import LaneRow
 from callout.store.tables import attempts, orders, recipients
 from workers.failover import fail_over
 from workers.planner import climb_ladders
@@ -117,11 +118,13 @@ class Dispatcher:
             self._hand_out(ids[start : start + BATCH])
         return bool(ids)
 
-    def _choose(self, tx: sa.Connection, channel: Channel, room: int, now: datetime) -> tuple[list[Row], Row | None]:
+    def _choose(
+        self, tx: sa.Connection, channel: Channel, room: int, now: datetime
+    ) -> tuple[list[Row], LaneRow | None]:
         """What may go now, and the lane's row if it is held and this is only a test of it."""
         lane = lanes.troubled(tx).get(channel)
         held = lane if lane and lane.probe_at else None
-        if held:
+        if held and held.probe_at:
             room = int(held.probe_at <= now)
         if channel is Channel.VOICE and (cap := self._installation.settings.max_concurrent_calls):
             room = min(room, cap - tx.execute(_CALLS_UNDER_WAY).scalar_one())

@@ -11,10 +11,10 @@ from callout.domain.alarms import ACCOUNT_WIDE, alarm_for
 from callout.domain.attempts import BY_PHONE, PLAIN_CAUSE, UNSENT, Cause
 from callout.installation import Installation
 from callout.store import lanes
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.failover import DOCUMENT, Failover, last_failover, save_failover
 from callout.store.key_values import delete_document
+from callout.store.rows.system import LaneRow
 from callout.store.tables import attempts
 from callout.telephony.carrier import Carrier, CarrierError
 from callout.telephony.inspection import standing
@@ -30,7 +30,7 @@ _NEWEST = 2000
 
 
 def fail_over(installation: Installation) -> bool:
-    """Whether the account changed."""
+    """Switches accounts if the one in use has failed. Returns whether it did."""
     with installation.db.read() as tx:
         if _next(tx, installation.clock()) is None:
             return False
@@ -47,18 +47,18 @@ def fail_over(installation: Installation) -> bool:
 
 
 def _next(tx: sa.Connection, now: datetime) -> Failover | None:
-    failed = next((lane for lane in lanes.troubled(tx).values() if lane.down and _is_whole(tx, lane, now)), None)
+    failed = next((lane for lane in lanes.troubled(tx).values() if lane.down and _is_account_wide(tx, lane, now)), None)
     if failed is None:
         return None
     last = last_failover(tx)
     if last is None or failed.failing_since - last.at > _PROBATION:
-        return Failover(1 - last.account if last else 1, alarm_for(failed.cause), now)
+        return Failover(account=1 - last.account if last else 1, cause=alarm_for(failed.cause), at=now)
     # Both have failed. The lanes stay held and the alarm stays up, and the accounts take turns at being tested.
     turn = (now - failed.failing_since) // _TURN % 2
     return replace(last, account=turn) if turn != last.account else None
 
 
-def _is_whole(tx: sa.Connection, lane: Row, now: datetime) -> bool:
+def _is_account_wide(tx: sa.Connection, lane: LaneRow, now: datetime) -> bool:
     if lane.cause not in (Cause.UNREACHABLE, Cause.UNKNOWN):
         return lane.cause in ACCOUNT_WIDE
     # While the other lane is getting through, the account is there.
@@ -82,7 +82,7 @@ class Handback:
         self._installation, self._carriers = installation, carriers
 
     async def run_once(self) -> bool:
-        """Whether the account changed."""
+        """Goes back to the first account if that is due. Returns whether it did."""
         if not await asyncio.to_thread(self._is_due):
             return False
         try:

@@ -37,7 +37,7 @@ def stop_roll_calls(tx: sa.Connection, incident_id: int, now: datetime) -> None:
 
 
 def loose_ends(tx: sa.Connection, incident_id: int) -> list[str]:
-    """All but open tours, the gravest first."""
+    """What is unfinished on the incident, other than open tours, with the most serious first."""
     named = sa.select(responses.c.first_name, responses.c.last_name).where(responses.c.incident_id == incident_id)
     silent = named.join(roll_call_people).where(
         roll_call_people.c.roll_call_id == latest_roll_call(incident_id), roll_call_people.c.answered_at.is_(None)
@@ -56,7 +56,7 @@ def loose_ends(tx: sa.Connection, incident_id: int) -> list[str]:
     )
     untold = tx.scalar(standing_down.where(news_on_its_way))
     return [
-        *[f"The stand-down is still on its way to {untold}, who may yet come in"] * bool(untold),
+        *([f"The stand-down is still on its way to {untold}, who may yet come in"] if untold else []),
         *(f"{full_name(*row)} has not answered the roll call" for row in tx.execute(silent)),
         *(f"{name} has not acknowledged command" for name in tx.scalars(waiting)),
         *(f"{row.kind.capitalize()} not ended: {row.text}" for row in tx.execute(lasting.order_by(log_entries.c.id))),

@@ -13,9 +13,10 @@ from callout.domain.orders import Progress
 from callout.domain.people import display_number
 from callout.settings import Settings
 from callout.store.bulk import put
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.failover import account_in_use, last_failover
+from callout.store.rows import fetch
+from callout.store.rows.system import AlarmRow, LaneRow
 from callout.store.system_tables import alarms, lanes
 from callout.store.tables import attempts, recipients
 
@@ -42,9 +43,9 @@ class Signal:
     account: int
 
 
-def troubled(tx: sa.Connection) -> dict[Channel, Row]:
+def troubled(tx: sa.Connection) -> dict[Channel, LaneRow]:
     """A healthy lane has no row."""
-    return {row.channel: row for row in tx.execute(_LANES)}
+    return {row.channel: row for row in fetch(tx, LaneRow, _LANES)}
 
 
 def down(tx: sa.Connection) -> frozenset[Channel]:
@@ -60,17 +61,17 @@ def alarm_messages(tx: sa.Connection, settings: Settings) -> list[str]:
     return messages
 
 
-def open_alarms(tx: sa.Connection) -> list[Row]:
-    return list(tx.execute(sa.select(alarms).where(_is_open).order_by(alarms.c.id)))
+def open_alarms(tx: sa.Connection) -> list[AlarmRow]:
+    return fetch(tx, AlarmRow, sa.select(alarms).where(_is_open).order_by(alarms.c.id))
 
 
-def probed(tx: sa.Connection, lane: Row, now: datetime) -> None:
+def probed(tx: sa.Connection, lane: LaneRow, now: datetime) -> None:
     """Each test waits about as long as the lane has been failing, so the gaps double."""
     gap = min(max(now - lane.failing_since, timedelta(seconds=1)), _LONGEST_PROBE_GAP)
     tx.execute(lanes.update().where(lanes.c.channel == lane.channel).values(probe_at=now + gap))
 
 
-def observe(tx: sa.Connection, signals: Sequence[Signal], known: dict[Channel, Row], now: datetime) -> None:
+def observe(tx: sa.Connection, signals: Sequence[Signal], known: dict[Channel, LaneRow], now: datetime) -> None:
     """`known` is what `troubled` gave earlier in this transaction."""
     if known or any(signal.cause for signal in signals):
         # What was sent through the other account says nothing of the lanes as they are now.
@@ -93,14 +94,14 @@ def observe(tx: sa.Connection, signals: Sequence[Signal], known: dict[Channel, R
         _clear(tx, sa.and_(alarms.c.cause.in_(PARTIAL), alarms.c.channel == channel, quiet), now)
 
 
-def _proves_recovery(signal: Signal, lane: Row) -> bool:
+def _proves_recovery(signal: Signal, lane: LaneRow) -> bool:
     if lane.cause in PASSING:
         return not signal.late
     # Something sent before the fault began says nothing about whether it is fixed.
     return signal.cause is None and signal.started_at >= lane.failing_since and (signal.late or not lane.seen_late)
 
 
-def _strike(tx: sa.Connection, signal: Signal, lane: Row | None, now: datetime) -> None:
+def _strike(tx: sa.Connection, signal: Signal, lane: LaneRow | None, now: datetime) -> None:
     assert signal.cause
     serious = signal.cause in NEEDS_FIXING
     if lane and lane.cause in NEEDS_FIXING and not serious:
@@ -117,7 +118,7 @@ def _strike(tx: sa.Connection, signal: Signal, lane: Row | None, now: datetime) 
             _wake_ladders(tx, now)
 
 
-def _recover(tx: sa.Connection, lane: Row, now: datetime) -> None:
+def _recover(tx: sa.Connection, lane: LaneRow, now: datetime) -> None:
     tx.execute(lanes.delete().where(lanes.c.channel == lane.channel))
     if not lane.down:
         return

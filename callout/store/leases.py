@@ -5,7 +5,8 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.store.bulk import put
-from callout.store.columns import Row
+from callout.store.rows import fetch_first
+from callout.store.rows.system import LeaseRow
 from callout.store.system_tables import leases
 
 TERM = timedelta(seconds=5)
@@ -29,10 +30,10 @@ def resign(tx: sa.Connection, worker: str) -> None:
     tx.execute(leases.delete().where(leases.c.holder == worker))
 
 
-def dispatcher(tx: sa.Connection, now: datetime) -> Row | None:
-    """Its lease. Once that has lapsed, the lease of any live worker, which will take over within a second."""
+def dispatcher(tx: sa.Connection, now: datetime) -> LeaseRow | None:
+    """The dispatcher's lease or, once that has lapsed, that of any live worker, which takes over within a second."""
     live = sa.select(leases).where(leases.c.until >= now)
-    return tx.execute(live.order_by(leases.c.name != _DISPATCHER).limit(1)).first()
+    return fetch_first(tx, LeaseRow, live.order_by(leases.c.name != _DISPATCHER).limit(1))
 
 
 def live_workers(tx: sa.Connection, now: datetime) -> int:

@@ -2,10 +2,11 @@
 
 import sqlalchemy as sa
 
-from callout.store.columns import Row
+from callout.store.rows import fetch_first
+from callout.store.rows.system import LineTestRow
 from callout.store.system_tables import line_tests
 
 
-def last_self_test(tx: sa.Connection) -> Row | None:
+def last_self_test(tx: sa.Connection) -> LineTestRow | None:
     finished = sa.select(line_tests).where(line_tests.c.watched, line_tests.c.finished_at.is_not(None))
-    return tx.execute(finished.order_by(line_tests.c.id.desc()).limit(1)).first()
+    return fetch_first(tx, LineTestRow, finished.order_by(line_tests.c.id.desc()).limit(1))

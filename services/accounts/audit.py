@@ -4,12 +4,12 @@ import re
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
-from typing import Any
 
 import sqlalchemy as sa
 
 from callout.installation import Installation
 from callout.store.events import record
+from callout.store.rows import fetch, select_for
 from callout.store.tables import events, incidents, responses
 from services.accounts.access import Actor, Right
 
@@ -37,9 +37,7 @@ def search_audit(
         responses.c.first_name + " " + responses.c.last_name + " " + responses.c.employee_number, ""
     )
     incident = sa.func.coalesce(incidents.c.name, "")
-    query = sa.select(
-        *(events.c[name] for name in ("id", "at", "kind", "actor", "via")), incident, about, events.c.detail
-    )
+    query = select_for(AuditEntry, events).add_columns(incident.label("incident"), about.label("about"))
     query = query.select_from(events.outerjoin(incidents).outerjoin(responses, events.c.response_id == responses.c.id))
     searched = (events.c.kind, events.c.actor, events.c.via, incident, about, sa.cast(events.c.detail, sa.Text))
     for word in words.split()[:8]:
@@ -52,9 +50,7 @@ def search_audit(
     if before:
         query = query.where(events.c.id < before)
     with installation.db.read() as tx:
-        found = [
-            AuditEntry(*tuple[Any, ...](row)) for row in tx.execute(query.order_by(events.c.id.desc()).limit(PAGE))
-        ]
+        found = fetch(tx, AuditEntry, query.order_by(events.c.id.desc()).limit(PAGE))
     with installation.db.write() as tx:
         record(tx, actor.act(installation.clock()).event("audit.read", words=words))
     return [

@@ -7,8 +7,9 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Invalid, TooFrequent
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
+from callout.store.rows import fetch
+from callout.store.rows.accounts import UserRow
 from callout.store.tables import people, users
 from services.accounts.access import AUTHORITY, Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess
@@ -29,10 +30,10 @@ def set_order_pin(installation: Installation, actor: Actor, pin: str) -> None:
         record(tx, actor.act(installation.clock()).event("order_pin.set", user=actor.name))
 
 
-def authorities(tx: sa.Connection, installation: Installation, among: Collection[int] | None = None) -> list[Row]:
+def authorities(tx: sa.Connection, installation: Installation, among: Collection[int] | None = None) -> list[UserRow]:
     """The chiefs and designees, or those of them who are these people on the roster."""
-    rows = tx.execute(sa.select(users).where(users.c.role.in_(AUTHORITY), ~users.c.disabled).order_by(users.c.id))
-    now = installation.clock()
+    query = sa.select(users).where(users.c.role.in_(AUTHORITY), ~users.c.disabled).order_by(users.c.id)
+    rows, now = fetch(tx, UserRow, query), installation.clock()
     return [row for row in rows if role_of(row, now) in AUTHORITY and (among is None or row.person_id in among)]
 
 

@@ -31,7 +31,7 @@ def hash_pin(pin: str) -> str:
 
 
 def set_pin(installation: Installation, by: Actor, employee_number: str, pin: str) -> None:
-    """Also lifts a lock-out."""
+    """Sets a person's PIN, and lifts any lock-out."""
     by.require(Right.KEEP_ROSTER)
     pin_hash = hash_pin(pin)
     with installation.db.write() as tx:

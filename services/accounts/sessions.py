@@ -9,9 +9,10 @@ import sqlalchemy as sa
 
 from callout.digests import digest
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.incidents import is_open
+from callout.store.rows import fetch_first
+from callout.store.rows.accounts import UserRow
 from callout.store.tables import incidents, sessions, users
 from services.accounts.access import Actor
 from services.accounts.users import as_actor
@@ -38,6 +39,17 @@ class Visit:
     stage: Stage
 
 
+@dataclass(frozen=True, slots=True)
+class _SessionRow(UserRow):
+    """A user, with one of their sessions."""
+
+    session_id: int
+    session_awaits_code: bool
+    session_created_at: datetime
+    session_active_at: datetime
+    session_watched_at: datetime | None
+
+
 def new_cookie() -> str:
     return secrets.token_urlsafe(32)
 
@@ -59,11 +71,14 @@ _SESSION = (
 def find_visit(
     installation: Installation, cookie: str, via: str, *, board: int | None = None, active: bool = True
 ) -> Visit | None:
-    """`board` is the incident whose board is being asked for. A board updating itself is not `active`."""
+    """Finds the cookie's session, unless it has timed out, and notes that it was used.
+
+    `board` is the incident whose board is being asked for. A board updating itself is not `active`.
+    """
     now = installation.clock()
     with installation.db.read() as tx:
         installation.refresh(tx)
-        row = tx.execute(_SESSION, {"digest": digest(cookie)}).first()
+        row = fetch_first(tx, _SessionRow, _SESSION, {"digest": digest(cookie)})
         stage = _stage(tx, installation, row, board) if row else None
     if row is None or stage is None:
         return None
@@ -79,7 +94,7 @@ def find_visit(
     return Visit(row.session_id, as_actor(row, via, now), stage)
 
 
-def _stage(tx: sa.Connection, installation: Installation, row: Row, board: int | None) -> Stage | None:
+def _stage(tx: sa.Connection, installation: Installation, row: _SessionRow, board: int | None) -> Stage | None:
     settings, now = installation.settings, installation.clock()
     age, idle = now - row.session_created_at, timedelta(minutes=settings.idle_minutes)
     if row.session_awaits_code:
@@ -100,6 +115,6 @@ def _stage(tx: sa.Connection, installation: Installation, row: Row, board: int |
 
 def sign_out(installation: Installation, cookie: str, via: str) -> None:
     with installation.db.write() as tx:
-        if row := tx.execute(_SESSION, {"digest": digest(cookie)}).first():
+        if row := fetch_first(tx, _SessionRow, _SESSION, {"digest": digest(cookie)}):
             tx.execute(sessions.delete().where(sessions.c.id == row.session_id))
             record(tx, as_actor(row, via, installation.clock()).act(installation.clock()).event("sign_out"))

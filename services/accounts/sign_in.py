@@ -7,9 +7,9 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Invalid, TooFrequent, Unauthenticated
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
+from callout.store.rows.accounts import UserRow
 from callout.store.tables import sessions, users
 from services.accounts.guesses import Limit, forget_guesses, is_spent, may_guess, take_back_guess
 from services.accounts.passwords import hash_password, verify
@@ -25,8 +25,10 @@ def _limit(installation: Installation, name: str) -> Limit:
     return Limit(f"user:{name_key(name)}", _TRIES, timedelta(minutes=installation.settings.lockout_minutes or 15))
 
 
-def _check(installation: Installation, name: str, via: str, is_right: Callable[[Row | None], bool]) -> Row | None:
-    """Treats a name that does not exist like one that does."""
+def _check(
+    installation: Installation, name: str, via: str, is_right: Callable[[UserRow | None], bool]
+) -> UserRow | None:
+    """Returns the user if `is_right`, and counts a failure if not. An unknown name is limited in the same way."""
     name = "".join(filter(str.isprintable, name))[:80]
     limit = _limit(installation, name)
     with installation.db.write() as tx:
@@ -75,14 +77,14 @@ def give_code(installation: Installation, visit: Visit, code: str) -> str:
         return open_session(tx, user.id, installation.clock())
 
 
-def _admit(tx: sa.Connection, installation: Installation, user: Row, via: str) -> None:
+def _admit(tx: sa.Connection, installation: Installation, user: UserRow, via: str) -> None:
     tx.execute(users.update().where(users.c.id == user.id).values(failures=0, locked_at=None))
     forget_guesses(tx, _limit(installation, user.name).subject)
     record(tx, Provenance(installation.clock(), user.name, via).event("sign_in"))
 
 
 def confirm_password(installation: Installation, visit: Visit, password: str) -> None:
-    """Before a change of credentials, so that an unattended screen is not enough to make one."""
+    """Checks the password before a change of credentials, so that an unattended screen is not enough to make one."""
     actor = visit.actor
     if not _check(
         installation, actor.name, actor.via, lambda user: verify(password, user.password_hash if user else None)
@@ -91,7 +93,7 @@ def confirm_password(installation: Installation, visit: Visit, password: str) ->
 
 
 def change_password(installation: Installation, visit: Visit, current: str, new: str) -> None:
-    """Signs the user out everywhere else."""
+    """Changes the password, and signs the user out everywhere else."""
     confirm_password(installation, visit, current)
     if new == current:
         raise Invalid("Choose one that differs from the current password.", field="password")

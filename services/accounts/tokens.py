@@ -7,8 +7,9 @@ import sqlalchemy as sa
 from callout.digests import digest
 from callout.domain.errors import Forbidden, Unauthenticated
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import record
+from callout.store.rows import fetch, fetch_first, select_for
+from callout.store.rows.accounts import TokenRow, UserRow
 from callout.store.tables import tokens, users
 from services.accounts.access import Actor, Right
 from services.accounts.users import as_actor, find_user
@@ -16,7 +17,7 @@ from services.accounts.users import as_actor, find_user
 _LIVE = tokens.c.revoked_at.is_(None)
 
 
-def _owner(tx: sa.Connection, by: Actor, user_name: str, *, admin_may: bool) -> Row:
+def _owner(tx: sa.Connection, by: Actor, user_name: str, *, admin_may: bool) -> UserRow:
     """An admin can revoke anyone's tokens but make only their own, since a chief's token gives orders."""
     user = find_user(tx, user_name)
     if user.id != by.user_id:
@@ -35,10 +36,10 @@ def create_token(installation: Installation, by: Actor, user_name: str) -> str:
     return token
 
 
-def list_tokens(installation: Installation, by: Actor, user_name: str) -> list[Row]:
+def list_tokens(installation: Installation, by: Actor, user_name: str) -> list[TokenRow]:
     with installation.db.read() as tx:
         theirs = tokens.c.user_id == _owner(tx, by, user_name, admin_may=True).id
-        return list(tx.execute(sa.select(tokens.c.id, tokens.c.created_at).where(theirs, _LIVE).order_by(tokens.c.id)))
+        return fetch(tx, TokenRow, select_for(TokenRow, tokens).where(theirs, _LIVE).order_by(tokens.c.id))
 
 
 def revoke_tokens(installation: Installation, by: Actor, user_name: str, only: int | None = None) -> int:
@@ -55,7 +56,7 @@ def revoke_tokens(installation: Installation, by: Actor, user_name: str, only: i
 def bearer(installation: Installation, token: str) -> Actor:
     query = sa.select(users).join(tokens).where(tokens.c.digest == digest(token), _LIVE, ~users.c.disabled)
     with installation.db.read() as tx:
-        user = tx.execute(query).first()
+        user = fetch_first(tx, UserRow, query)
     if user is None:
         raise Unauthenticated("The token is unknown or revoked. Make one with `callout token create`.")
     return as_actor(user, "api", installation.clock())

@@ -9,8 +9,8 @@ import pyotp
 from callout.digests import digest
 from callout.domain.errors import Conflict, Invalid
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import record
+from callout.store.rows.accounts import UserRow
 from callout.store.tables import recovery_codes, users
 from services.accounts.access import Actor, Right
 from services.accounts.users import end_sessions, find_user
@@ -24,7 +24,7 @@ def new_secret() -> str:
 
 
 def app_address(installation: Installation, user_name: str, secret: str) -> str:
-    """What the QR code holds."""
+    """The address that the QR code holds, from which an authenticator app sets itself up."""
     return pyotp.TOTP(secret).provisioning_uri(
         user_name, issuer_name=f"Callout {installation.settings.agency_name}".strip()
     )
@@ -60,7 +60,7 @@ def turn_on(installation: Installation, actor: Actor, secret: str, code: str) ->
 
 
 def turn_off(installation: Installation, by: Actor, user_name: str) -> None:
-    """One's own, unless the agency requires it; or an admin's reset for someone who has lost their phone."""
+    """Turns off one's own two-step, unless the agency requires it. An admin can turn off another user's."""
     with installation.db.write() as tx:
         user = find_user(tx, user_name)
         if user.id != by.user_id:
@@ -73,8 +73,8 @@ def turn_off(installation: Installation, by: Actor, user_name: str) -> None:
         record(tx, by.act(installation.clock()).event("two_step.off", user=user.name))
 
 
-def accept_code(installation: Installation, user: Row, code: str) -> bool:
-    """Each code works once."""
+def accept_code(installation: Installation, user: UserRow, code: str) -> bool:
+    """Checks a code from the app, or a recovery code, and uses it up."""
     step = _step_of(installation, user.totp_secret, _plain(code)) if user.totp_secret else None
     with installation.db.write() as tx:
         if step is not None:

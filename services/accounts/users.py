@@ -7,10 +7,11 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.roster import find_person
+from callout.store.rows import fetch, fetch_first, fetch_one
+from callout.store.rows.accounts import UserRow
 from callout.store.tables import people, sessions, users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.guesses import forget_guesses
@@ -35,37 +36,42 @@ class User:
     has_order_pin: bool
 
 
-def role_of(user: Row, now: datetime) -> Role:
-    """A designee whose time is up is again what they were before."""
+@dataclass(frozen=True, slots=True)
+class _ListedUserRow(UserRow):
+    employee_number: str | None
+
+
+def role_of(user: UserRow, now: datetime) -> Role:
+    """The user's role now. A designee whose term has ended has their earlier role again."""
     lapsed = user.role == Role.DESIGNEE and user.designee_until and user.designee_until <= now
     return Role((user.role_before or Role.COMMANDER) if lapsed else user.role)
 
 
-def as_actor(user: Row, via: str, now: datetime) -> Actor:
+def as_actor(user: UserRow, via: str, now: datetime) -> Actor:
     return Actor(user.name, via, role_of(user, now), user.id, user.division)
 
 
-def is_locked(user: Row, installation: Installation) -> bool:
+def is_locked(user: UserRow, installation: Installation) -> bool:
     minutes = installation.settings.lockout_minutes
     if not user.locked_at or not minutes or user.failures >= MOST_FAILURES:
         return user.locked_at is not None
-    return bool(installation.clock() < user.locked_at + timedelta(minutes=minutes))
+    return installation.clock() < user.locked_at + timedelta(minutes=minutes)
 
 
-def user_named(tx: sa.Connection, name: str) -> Row | None:
-    return (
-        tx.execute(sa.select(users).where(users.c.name_key == name_key(name))).first() if name.isprintable() else None
-    )
+def user_named(tx: sa.Connection, name: str) -> UserRow | None:
+    if not name.isprintable():
+        return None
+    return fetch_first(tx, UserRow, sa.select(users).where(users.c.name_key == name_key(name)))
 
 
-def find_user(tx: sa.Connection, name: str) -> Row:
+def find_user(tx: sa.Connection, name: str) -> UserRow:
     if (user := user_named(tx, name)) is None:
         raise NotFound(f'There is no user called "{name}".')
     return user
 
 
-def get_user(tx: sa.Connection, user_id: int | None) -> Row:
-    if (user := tx.execute(sa.select(users).where(users.c.id == user_id)).first()) is None:
+def get_user(tx: sa.Connection, user_id: int | None) -> UserRow:
+    if (user := fetch_first(tx, UserRow, sa.select(users).where(users.c.id == user_id))) is None:
         raise NotFound("There is no such user.")
     return user
 
@@ -81,10 +87,14 @@ def actor_named(installation: Installation, name: str, via: str) -> Actor:
 def list_users(installation: Installation) -> list[User]:
     query = sa.select(users, people.c.employee_number).outerjoin(people).order_by(users.c.name_key)
     with installation.db.read() as tx:
-        rows, now = tx.execute(query).all(), installation.clock()
+        rows, now = fetch(tx, _ListedUserRow, query), installation.clock()
     return [
         User(
-            *(row.id, row.name, role_of(row, now), row.division, row.employee_number or ""),
+            id=row.id,
+            name=row.name,
+            role=role_of(row, now),
+            division=row.division,
+            employee_number=row.employee_number or "",
             designee_until=row.designee_until if role_of(row, now) is Role.DESIGNEE else None,
             disabled=row.disabled,
             locked=is_locked(row, installation),
@@ -99,20 +109,28 @@ def list_users(installation: Installation) -> list[User]:
 def new_user(
     installation: Installation, name: str, role: Role, division: str, password: str | None
 ) -> dict[str, object]:
-    """Checks and hashes, which is slow, before any transaction begins."""
+    """The column values for a new user. Hashing is slow, so call this before a transaction begins."""
     name = " ".join(name.split())
     if not name or len(name) > 80 or not name.isprintable():
         raise Invalid("Give 1 to 80 printable characters.", field="name")
     now = installation.clock()
     hashed = None if password is None else hash_password(password, name, installation.settings.agency_name)
-    names = {"name": name, "name_key": name_key(name), "role": role, "division": division.strip()}
-    return {**names, "password_hash": hashed, "password_set_at": now, "created_at": now}
+    return {
+        "name": name,
+        "name_key": name_key(name),
+        "role": role,
+        "division": division.strip(),
+        "password_hash": hashed,
+        "password_set_at": now,
+        "created_at": now,
+    }
 
 
-def insert_user(tx: sa.Connection, values: dict[str, object], employee_number: str, act: Provenance) -> Row:
+def insert_user(tx: sa.Connection, values: dict[str, object], employee_number: str, act: Provenance) -> UserRow:
     if user_named(tx, str(values["name"])):
         raise Conflict(f'There is already a user called "{values["name"]}".', field="name")
-    user = tx.execute(users.insert().returning(users), values | {"person_id": _person_id(tx, employee_number)}).one()
+    inserted = users.insert().values(**values, person_id=_person_id(tx, employee_number))
+    user = fetch_one(tx, UserRow, inserted.returning(users))
     record(tx, act.event("user.added", user=user.name, role=user.role, division=user.division))
     return user
 
@@ -149,9 +167,12 @@ def change_user(
         same_role = role is role_of(user, act.at)
         if user.id == by.user_id and (disabled or not same_role):
             raise Conflict("You cannot change your own role or disable yourself. Ask another admin.", field="role")
-        values = {"division": division.strip(), "person_id": _person_id(tx, employee_number), "disabled": disabled}
-        new_role = {} if same_role else {"role": role, "designee_until": None, "role_before": ""}
-        tx.execute(users.update().where(users.c.id == user_id).values(values | new_role))
+        theirs = users.update().where(users.c.id == user_id)
+        tx.execute(
+            theirs.values(division=division.strip(), person_id=_person_id(tx, employee_number), disabled=disabled)
+        )
+        if not same_role:
+            tx.execute(theirs.values(role=role, designee_until=None, role_before=""))
         if disabled or not same_role:
             end_sessions(tx, user_id)
         changed = {"role": role, "division": division, "employee_number": employee_number, "disabled": disabled}
@@ -180,7 +201,9 @@ def reset_password(installation: Installation, by: Actor, name: str, password: s
         set_password(tx, find_user(tx, name), hashed, by.act(installation.clock()))
 
 
-def set_password(tx: sa.Connection, user: Row, hashed: str, act: Provenance, keep_session: int | None = None) -> None:
+def set_password(
+    tx: sa.Connection, user: UserRow, hashed: str, act: Provenance, keep_session: int | None = None
+) -> None:
     tx.execute(users.update().where(users.c.id == user.id).values(password_hash=hashed, password_set_at=act.at))
     end_sessions(tx, user.id, keep_session)
     record(tx, act.event("password.changed", user=user.name))

@@ -146,7 +146,7 @@ def import_(
 
 def _preview(changes: Changes, file_name: str) -> Iterator[str]:
     def some(lines: list[str]) -> list[str]:
-        return lines[:_LISTED] + [f"  and {len(lines) - _LISTED:,} more"] * (len(lines) > _LISTED)
+        return [*lines[:_LISTED], f"  and {len(lines) - _LISTED:,} more"] if len(lines) > _LISTED else lines
 
     yield from some(
         [f"Add      {each.employee_number} {each.name}, squad {each.squad or 'none'}" for each in changes.added]

@@ -7,9 +7,10 @@ import sqlalchemy as sa
 from callout.domain.errors import Conflict
 from callout.domain.organization import DEPLOYED, LogKind
 from callout.store.bulk import insert_all, insert_one
-from callout.store.columns import Row
 from callout.store.command import latest_roll_call, stop_roll_calls
 from callout.store.command_tables import log_entries, roll_call_people, roll_calls
+from callout.store.rows import fetch, fetch_first
+from callout.store.rows.command import RollCallPersonRow
 from callout.store.tables import responses
 from services.command.chart import Box, Chart
 from services.command.context import Asked, Context, Done, Name, name_of
@@ -22,20 +23,19 @@ class Heard(Asked):
     employee_number: Name
 
 
-def roll(tx: sa.Connection, incident_id: int) -> list[Row]:
+def roll(tx: sa.Connection, incident_id: int) -> list[RollCallPersonRow]:
     """The latest roll call: first any who said something other than safe, then the silent, then the rest."""
-    rows = tx.execute(ON_THE_ROLL.where(roll_calls.c.id == latest_roll_call(incident_id)))
+    rows = fetch(tx, RollCallPersonRow, ON_THE_ROLL.where(roll_calls.c.id == latest_roll_call(incident_id)))
     return sorted(rows, key=lambda row: (bool(row.answered_at), not row.said, not row.reason, row.last_name))
 
 
 def start_roll_call(context: Context, _: Asked) -> Done:
-    """Anyone still missing from the last one is in this one too, even if they have been checked out."""
+    """Calls the roll of everyone on duty, and of anyone missing from the last roll call, even if checked out."""
     tx, now, last = context.tx, context.act.at, roll(context.tx, context.incident.id)
     if last and now - last[0].at < _DOUBLE_TAP:
         return Done(message="A roll call has just begun.", id=last[0].roll_call_id)
-    said = {tour.response_id: "" for tour in context.on_duty()} | {
-        x.response_id: x.said for x in last if not x.answered_at
-    }
+    said = {tour.response_id: "" for tour in context.on_duty()}
+    said.update((person.response_id, person.said) for person in last if not person.answered_at)
     if not said:
         raise Conflict("Nobody is checked in.")
     stop_roll_calls(tx, context.incident.id, now)
@@ -50,7 +50,7 @@ def heard_by_radio(context: Context, heard: Heard) -> Done:
         roll_calls.c.id == latest_roll_call(context.incident.id),
         responses.c.employee_number == heard.employee_number,
     )
-    if (person := context.tx.execute(ON_THE_ROLL.where(*which)).first()) is None:
+    if (person := fetch_first(context.tx, RollCallPersonRow, ON_THE_ROLL.where(*which))) is None:
         raise Conflict("That person is not in the latest roll call.", field="employee_number")
     context.actor.require_sight(person.division)
     account_for(context.tx, person, context.act, context.act.at)

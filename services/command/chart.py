@@ -8,20 +8,21 @@ from datetime import datetime
 import sqlalchemy as sa
 
 from callout.domain.organization import SPAN, STANDARD, Kind
-from callout.store.columns import Row
 from callout.store.command_tables import commands, holdings, positions
+from callout.store.rows import fetch, select_for
+from callout.store.rows.command import CommandRow, HoldingRow, PositionRow
 from callout.store.tables import responses
 
 
 @dataclass(eq=False)
 class Box:
-    """At one moment it has one leader at most. Over a period it may have had several."""
+    """A position and its people. It has one leader at most at any moment, but may have several over a period."""
 
-    row: Row
+    row: PositionRow
     parent: "Box | None" = None
     children: list["Box"] = field(default_factory=list)
-    leaders: list[Row] = field(default_factory=list)
-    members: list[Row] = field(default_factory=list)
+    leaders: list[HoldingRow] = field(default_factory=list)
+    members: list[HoldingRow] = field(default_factory=list)
 
     def walk(self) -> Iterator["Box"]:
         yield self
@@ -40,7 +41,7 @@ class Box:
 
 @dataclass
 class Chart:
-    commanders: list[Row]
+    commanders: list[CommandRow]
     boxes: list[Box]
 
     @property
@@ -74,15 +75,13 @@ def read_chart(tx: sa.Connection, incident_id: int, during: tuple[datetime, date
         return sa.and_(table.c.began_at <= during[1], sa.or_(table.c.ended_at.is_(None), table.c.ended_at > during[0]))
 
     on_incident = positions.c.incident_id == incident_id
-    boxes = {row.id: Box(row) for row in tx.execute(sa.select(positions).where(on_incident).order_by(positions.c.id))}
-    details = responses.c[
-        "employee_number", "first_name", "last_name", "rank", "division", "radio_number", "guest_from"
-    ]
-    holders = sa.select(holdings, *details).select_from(holdings.join(positions).join(responses))
-    for row in tx.execute(holders.where(on_incident, held(holdings)).order_by(holdings.c.id)):
+    drawn = fetch(tx, PositionRow, sa.select(positions).where(on_incident).order_by(positions.c.id))
+    boxes = {row.id: Box(row) for row in drawn}
+    holders = select_for(HoldingRow, holdings, responses).select_from(holdings.join(positions).join(responses))
+    for row in fetch(tx, HoldingRow, holders.where(on_incident, held(holdings)).order_by(holdings.c.id)):
         (boxes[row.position_id].leaders if row.leads else boxes[row.position_id].members).append(row)
     for box in boxes.values():
-        box.parent = boxes.get(box.row.parent_id)
+        box.parent = boxes.get(box.row.parent_id) if box.row.parent_id else None
     # A period shows what was staffed in it, and what that came under.
     staffed = {each for box in boxes.values() if box.leaders or box.members for each in box.upward()}
     kept = [box for box in boxes.values() if (box in staffed if during else not box.row.dissolved_at)]
@@ -90,4 +89,4 @@ def read_chart(tx: sa.Connection, incident_id: int, during: tuple[datetime, date
         if box.parent:
             box.parent.children.append(box)
     in_charge = sa.select(commands).where(commands.c.incident_id == incident_id, held(commands)).order_by(commands.c.id)
-    return Chart(list(tx.execute(in_charge)), kept)
+    return Chart(commanders=fetch(tx, CommandRow, in_charge), boxes=kept)

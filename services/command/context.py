@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Protocol
 
 import sqlalchemy as sa
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
@@ -13,11 +13,12 @@ from callout.domain.people import full_name
 from callout.fields import Label, one_line
 from callout.installation import Installation
 from callout.store.bulk import insert_all
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.outbox import new_text
 from callout.store.roster import phones_of
+from callout.store.rows import Typed, fetch, fetch_first, select_for
 from callout.store.rows.call_out import IncidentRow
+from callout.store.rows.command import OnDutyRow, ParticipantRow
 from callout.store.tables import attempts, responses, tours
 from services.accounts.access import Actor, Right
 
@@ -38,12 +39,22 @@ Name = Annotated[Label, AfterValidator(_not_blank)]
 Key = Annotated[int, Field(ge=1, lt=2**31)]
 
 ON_DUTY = (
-    sa.select(tours, *(responses.c[name] for name in ("employee_number", "first_name", "last_name", "rank")))
-    .add_columns(responses.c.squad, responses.c.division, responses.c.guest_from)
-    .join(responses)
+    select_for(OnDutyRow, tours, responses)
+    .select_from(tours.join(responses))
     .where(tours.c.ended_at.is_(None), responses.c.incident_id == sa.bindparam("incident"))
     .order_by(tours.c.started_at, tours.c.id)
 )
+PARTICIPANTS = select_for(ParticipantRow, responses).add_columns(responses.c.id.label("response_id"))
+
+
+class HasName(Protocol):
+    @property
+    def first_name(self) -> str: ...
+    @property
+    def last_name(self) -> str: ...
+
+
+Addressee = OnDutyRow | ParticipantRow
 
 
 class Asked(BaseModel):
@@ -62,7 +73,7 @@ class Done(BaseModel):
     untold: list[str] = []
 
 
-def name_of(person: Row) -> str:
+def name_of(person: HasName) -> str:
     return full_name(person.first_name, person.last_name)
 
 
@@ -88,23 +99,24 @@ class Context:
         record(self.tx, self.act.event(f"command.{kind}", self.incident.id, words=words))
         return Done(message=words, id=row_id, untold=untold or [])
 
-    def on_duty(self) -> list[Row]:
-        return list(self.tx.execute(ON_DUTY, {"incident": self.incident.id}))
+    def on_duty(self) -> list[OnDutyRow]:
+        return fetch(self.tx, OnDutyRow, ON_DUTY, {"incident": self.incident.id})
 
-    def tour_of(self, employee_number: str) -> Row:
+    def tour_of(self, employee_number: str) -> OnDutyRow:
         theirs = ON_DUTY.where(responses.c.employee_number == employee_number)
-        if (tour := self.tx.execute(theirs, {"incident": self.incident.id}).first()) is None:
+        if (tour := fetch_first(self.tx, OnDutyRow, theirs, {"incident": self.incident.id})) is None:
             raise Conflict(f"Nobody with the number {employee_number} is checked in here.", field="employee_number")
         self.actor.require_sight(tour.division)
         return tour
 
-    def own(self, table: sa.Table, row_id: int, what: str) -> Row:
+    def own(self, kind: type[Typed], table: sa.Table, row_id: int, what: str) -> Typed:
+        """The row with this id, provided that it belongs to this incident. `what` names it in the error."""
         query = sa.select(table).where(table.c.id == row_id, table.c.incident_id == self.incident.id)
-        if (row := self.tx.execute(query).first()) is None:
+        if (row := fetch_first(self.tx, kind, query)) is None:
             raise NotFound(f"There is no such {what} on this incident.")
         return row
 
-    def tell(self, label: str, news: Mapping[Row, str]) -> list[str]:
+    def tell(self, label: str, news: Mapping[Addressee, str]) -> list[str]:
         """Texts each person once. Returns the names of those who cannot be texted."""
         phones = phones_of(self.tx, {person.person_id for person in news}, self.act)
         drill, sender, made, untold = self.incident.drill, self.installation.settings.twilio_from, [], []

@@ -12,17 +12,19 @@ from callout.installation import Installation
 from callout.store.bulk import insert_one, update_each
 from callout.store.command import end_holdings
 from callout.store.command_tables import equipment
+from callout.store.rows import fetch_first, select_for
+from callout.store.rows.command import IssuedItemRow, ParticipantRow
 from callout.store.tables import notices, orders, responses, tours
 from rosters.plan import current_plan
 from services.accounts.access import Right, Role
 from services.command.chart import read_chart
-from services.command.context import Asked, ById, Context, Done, Name, name_of
+from services.command.context import PARTICIPANTS, Asked, ById, Context, Done, Name, name_of
 from services.intake.approvals import submit_within
 from services.intake.orders import place_within
 from services.intake.request import OrderRequest
 
 _RELEASED = "Go to staging to debrief and return equipment, then text OUT"
-ISSUED = sa.select(equipment, *responses.c["first_name", "last_name", "division"]).join(responses)
+ISSUED = select_for(IssuedItemRow, equipment, responses).select_from(equipment.join(responses))
 
 
 class Issue(Asked):
@@ -73,7 +75,13 @@ def rotation(tx: sa.Connection, installation: Installation) -> list[Turn]:
     squads, now = current_plan(tx).squads, installation.local(installation.clock()).time()
     starting = {squad.starts: squad.id for squad in reversed(squads) if squad.starts}
     return [
-        Turn(squad.id, squad.starts, ends, starting[ends], within_hours(now, ends, _after(ends, 6)))
+        Turn(
+            squad=squad.id,
+            starts=squad.starts,
+            ends=ends,
+            relief=starting[ends],
+            late=within_hours(now, ends, _after(ends, 6)),
+        )
         for squad in squads
         if squad.starts and (ends := _after(squad.starts, 12)) in starting
     ]
@@ -114,7 +122,7 @@ def take_back(context: Context, asked: ById) -> Done:
         equipment.c.id == asked.id,
         equipment.c.returned_at.is_(None),
     )
-    if (item := context.tx.execute(ISSUED.where(*out)).first()) is None:
+    if (item := fetch_first(context.tx, IssuedItemRow, ISSUED.where(*out))) is None:
         raise NotFound("There is no such item out on this incident.")
     context.actor.require_sight(item.division)
     context.tx.execute(equipment.update().where(equipment.c.id == item.id).values(returned_at=context.act.at))
@@ -122,7 +130,7 @@ def take_back(context: Context, asked: ById) -> Done:
 
 
 def release(context: Context, asked: Release) -> Done:
-    """Their tours run on until they check out. Nobody in command is released."""
+    """Releases a person, a position or a squad, but nobody in command. Their tours run on until they check out."""
     if sum(map(bool, asked.model_dump().values())) != 1:
         raise Invalid("Name one person, one position or one squad.", field="squad")
     chart = read_chart(context.tx, context.incident.id)
@@ -146,10 +154,12 @@ def release(context: Context, asked: Release) -> Done:
 
 def debrief(context: Context, asked: Debriefing) -> Done:
     theirs = (responses.c.incident_id == context.incident.id, responses.c.employee_number == asked.employee_number)
-    person = context.tx.execute(sa.select(responses).join(tours).where(*theirs, tours.c.debriefed_at.is_(None))).first()
+    person = fetch_first(
+        context.tx, ParticipantRow, PARTICIPANTS.join(tours).where(*theirs, tours.c.debriefed_at.is_(None))
+    )
     if person is None:
         raise Conflict("That person has no tour here that is waiting for a debriefing.", field="employee_number")
     context.actor.require_sight(person.division)
-    waiting = tours.update().where(tours.c.response_id == person.id, tours.c.debriefed_at.is_(None))
+    waiting = tours.update().where(tours.c.response_id == person.response_id, tours.c.debriefed_at.is_(None))
     context.tx.execute(waiting.values(debriefed_at=context.act.at))
     return context.note("debriefed", f"Debriefed: {name_of(person)}.")

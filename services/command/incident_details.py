@@ -12,6 +12,8 @@ from callout.installation import Installation
 from callout.store.bulk import insert_one, put
 from callout.store.command_tables import particulars, periods, radio_channels
 from callout.store.incidents import find_open, open_incident
+from callout.store.rows import fetch
+from callout.store.rows.command import PeriodRow, RadioChannelRow
 from services.accounts.access import Actor, Right
 from services.command.context import Asked, ById, Context, Done, Key, Name, Words
 
@@ -84,16 +86,16 @@ def set_channel(context: Context, channel: RadioChannel) -> Done:
 
 
 def remove_channel(context: Context, asked: ById) -> Done:
-    channel = context.own(radio_channels, asked.id, "channel")
+    channel = context.own(RadioChannelRow, radio_channels, asked.id, "channel")
     context.tx.execute(radio_channels.delete().where(radio_channels.c.id == channel.id))
     return context.note("channel", f"Radio channel {channel.name} is no longer in use.")
 
 
 def set_period(context: Context, period: Period) -> Done:
-    zone, old = context.installation.settings.zone, context.own(periods, period.id, "period") if period.id else None
-    others = context.tx.execute(
-        sa.select(periods).where(periods.c.incident_id == context.incident.id, periods.c.id != (period.id or 0))
-    ).all()
+    zone = context.installation.settings.zone
+    old = context.own(PeriodRow, periods, period.id, "period") if period.id else None
+    on_incident = sa.select(periods).where(periods.c.incident_id == context.incident.id)
+    others = fetch(context.tx, PeriodRow, on_incident.where(periods.c.id != (period.id or 0)))
     follows = max((each.ends_at for each in others), default=context.act.at.replace(second=0, microsecond=0))
     start = parse_time(period.starts_at, zone, "starts_at") if period.starts_at else old.starts_at if old else follows
     end = parse_time(period.ends_at, zone, "ends_at") if period.ends_at else old.ends_at if old else start + _USUAL

@@ -10,14 +10,17 @@ from pydantic import BaseModel, model_validator
 
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.organization import LASTING, LogKind
+from callout.domain.people import full_name
 from callout.fields import Label
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.command_tables import log_entries, roll_call_people, roll_calls
 from callout.store.events import record
+from callout.store.rows import fetch
+from callout.store.rows.command import LogEntryRow
 from callout.store.tables import events, orders, responses, tours
 from services.command.chart import read_chart
-from services.command.context import Asked, ById, Context, Done, Key, SomeWords, name_of
+from services.command.context import Asked, ById, Context, Done, Key, SomeWords
 from services.tracker.tours.entries import past_time
 
 _MOST_NAMES = 6
@@ -52,7 +55,7 @@ class LogLine(BaseModel):
 def write(context: Context, writing: Writing) -> Done:
     at, who = past_time(context.installation, writing.at, "at"), writing.who
     if writing.corrects:
-        context.own(log_entries, writing.corrects, "entry")
+        context.own(LogEntryRow, log_entries, writing.corrects, "entry")
     if writing.kind is LogKind.PROGRESS:
         if (box := read_chart(context.tx, context.incident.id).find(who)) is None:
             raise Invalid(f'The organization has no "{who}".', field="who")
@@ -64,7 +67,7 @@ def write(context: Context, writing: Writing) -> Done:
 
 
 def end(context: Context, asked: ById) -> Done:
-    entry = context.own(log_entries, asked.id, "entry")
+    entry = context.own(LogEntryRow, log_entries, asked.id, "entry")
     if entry.kind not in LASTING or entry.ended_at:
         raise Conflict("That is not an open task or outside resource.")
     context.tx.execute(log_entries.update().where(log_entries.c.id == entry.id).values(ended_at=context.act.at))
@@ -72,18 +75,22 @@ def end(context: Context, asked: ById) -> Done:
 
 
 def read_log(tx: sa.Connection, installation: Installation, incident_id: int) -> list[LogLine]:
-    """Check-ins that follow one another make one line, as do check-outs."""
+    """The whole log in time order. Check-ins that follow one another make one line, as do check-outs."""
     marked = [(line, "") for line in (*_recorded(tx, incident_id), *_written(tx, incident_id))]
     worked = sa.select(tours, responses.c.first_name, responses.c.last_name).join(responses)
     for tour in tx.execute(worked.where(responses.c.incident_id == incident_id)):
         moments = {"Checked in": tour.started_at, "Checked out": tour.ended_at}
-        marked += [(LogLine(at=at, text=name_of(tour)), what) for what, at in moments.items() if at]
+        marked += [
+            (LogLine(at=at, text=full_name(tour.first_name, tour.last_name)), what)
+            for what, at in moments.items()
+            if at
+        ]
     merged: list[LogLine] = []
     for what, group in groupby(sorted(marked, key=lambda pair: pair[0].at), key=lambda pair: pair[1]):
         run = [line for line, _ in group]
         if what:
             names = ", ".join(line.text for line in run) if len(run) <= _MOST_NAMES else f"{len(run)} people"
-            until = f" (the last at {installation.local(run[-1].at):%m/%d %H:%M})" * (len(run) > 1)
+            until = f" (the last at {installation.local(run[-1].at):%m/%d %H:%M})" if len(run) > 1 else ""
             run = [LogLine(at=run[0].at, text=f"{what}{until}: {names}.")]
         merged += run
     return [line.model_copy(update={"at": installation.local(line.at)}) for line in merged]
@@ -91,12 +98,13 @@ def read_log(tx: sa.Connection, installation: Installation, incident_id: int) ->
 
 def _written(tx: sa.Connection, incident_id: int) -> Iterator[LogLine]:
     query = sa.select(log_entries).where(log_entries.c.incident_id == incident_id).order_by(log_entries.c.id)
-    rows = tx.execute(query).all()
+    rows = fetch(tx, LogEntryRow, query)
     number = {row.id: place for place, row in enumerate(rows, start=1)}
     corrected_by = {row.corrects_id: number[row.id] for row in rows}
     for row in rows:
         label = f"Correction of entry {number[row.corrects_id]}" if row.corrects_id else row.kind.capitalize()
-        text = f"{number[row.id]}. {label}" + f" ({row.who})" * bool(row.who) + f": {row.text}"
+        who = f" ({row.who})" if row.who else ""
+        text = f"{number[row.id]}. {label}{who}: {row.text}"
         text += f" [Corrected by entry {corrected_by[row.id]}]" if row.id in corrected_by else ""
         yield LogLine(at=row.at, text=text, by=row.written_by, id=row.id, open=row.kind in LASTING and not row.ended_at)
 

@@ -7,13 +7,14 @@ from callout.domain.errors import Conflict, Invalid, TooLarge
 from callout.domain.organization import STANDARD, Kind, role_in, units_for
 from callout.fields import Label
 from callout.store.bulk import insert_all, insert_one
-from callout.store.columns import Row
 from callout.store.command import end_holdings
 from callout.store.command_tables import holdings, positions
+from callout.store.rows.call_out import TourRow
+from callout.store.rows.command import OnDutyRow
 from callout.store.tables import tours
 from rosters.plan import current_plan
 from services.command.chart import Box, Chart, read_chart
-from services.command.context import Asked, Context, Done, Name, name_of
+from services.command.context import Addressee, Asked, Context, Done, Name, name_of
 from services.intake.request import Equipment
 from services.tracker.tours.duty import reassign
 
@@ -46,7 +47,7 @@ class Units(Asked):
 
 
 def _box(context: Context, title: str, field: str) -> Box:
-    """A standard post is drawn when it is first used."""
+    """The box with this title. A standard post is added to the chart when it is first used."""
     if box := read_chart(context.tx, context.incident.id).find(title):
         return box
     if standard := next((each for each in STANDARD if each.casefold() == title.casefold()), None):
@@ -75,7 +76,7 @@ def set_position(context: Context, asked: Position) -> Done:
 
 
 def dissolve(context: Context, asked: Named) -> Done:
-    """Its people are unassigned, and what was under it moves up."""
+    """Takes a position off the chart. Its people are unassigned, and what was under it moves up."""
     box = _box(context, asked.position, "position")
     theirs = {row.response_id for row in box.leaders + box.members}
     end_holdings(context.tx, theirs, context.act.at)
@@ -106,7 +107,7 @@ def place(context: Context, asked: Placing) -> Done:
 
 
 def form_units(context: Context, asked: Units) -> Done:
-    """Of the squad's people who are checked in and have no place. The highest in rank lead, then the first in."""
+    """Forms units of the squad's people who are on duty and unassigned. The highest in rank lead, then the first in."""
     plan, parent = current_plan(context.tx), _box(context, asked.under, "under").row.id if asked.under else None
     chart, squad = (
         read_chart(context.tx, context.incident.id),
@@ -125,14 +126,14 @@ def form_units(context: Context, asked: Units) -> Done:
     return context.note("units", f"Squad {squad} formed {led}.", untold=untold)
 
 
-def unplaced(chart: Chart, on_duty: list[Row]) -> list[Row]:
+def unplaced(chart: Chart, on_duty: list[OnDutyRow]) -> list[OnDutyRow]:
     placed = {row.response_id for box in chart.boxes for row in box.leaders + box.members}
     commanding = {each.person_id for each in chart.commanders}
     return [t for t in on_duty if t.response_id not in placed and t.person_id not in commanding and not t.released_at]
 
 
 def _hold(context: Context, placed: list[tuple[int, int, bool]], also: Sequence[int] = ()) -> list[str]:
-    """Each of `placed` is a response, a position and whether they lead it."""
+    """Puts people in positions, and tells them. Each of `placed` is a response, a position and whether they lead it."""
     moved = {response_id for response_id, _, _ in placed}
     end_holdings(context.tx, moved, context.act.at)
     rows = ({"response_id": r, "position_id": p, "leads": leads, "began_at": context.act.at} for r, p, leads in placed)
@@ -142,7 +143,9 @@ def _hold(context: Context, placed: list[tuple[int, int, bool]], also: Sequence[
 
 def _announce(context: Context, chart: Chart, response_ids: set[int]) -> list[str]:
     """Writes each one's place on their tour, and texts it to them with their supervisor's name."""
-    on_duty, roles, news = {tour.response_id: tour for tour in context.on_duty()}, {}, {}
+    on_duty = {tour.response_id: tour for tour in context.on_duty()}
+    roles: dict[TourRow, str] = {}
+    news: dict[Addressee, str] = {}
     for box in chart.boxes:
         for row in (row for row in box.leaders + box.members if row.response_id in response_ids):
             tour, boss = on_duty[row.response_id], box.boss(of_leader=row.leads)

@@ -2,21 +2,32 @@
 
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from typing import Any
 
 import sqlalchemy as sa
 
 from callout.domain.attempts import Purpose, State
 from callout.domain.errors import Forbidden
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.command import loose_ends, offered
 from callout.store.command_tables import FACTS, commands, equipment, particulars, periods, radio_channels
 from callout.store.incidents import get_incident
+from callout.store.rows import Typed, fetch, fetch_first, select_for
+from callout.store.rows.command import (
+    CommandRow,
+    FailedNewsRow,
+    IssuedItemRow,
+    OnDutyRow,
+    ParticipantRow,
+    PeriodRow,
+    RadioChannelRow,
+    RollCallPersonRow,
+)
 from callout.store.tables import attempts, responses, tours
 from services.accounts.access import Actor, Right
 from services.command.accountability import overdue, roll
 from services.command.chart import Box, Chart, read_chart
-from services.command.context import ON_DUTY, directs
+from services.command.context import ON_DUTY, PARTICIPANTS, directs
 from services.command.demobilization import ISSUED, Turn, rotation
 from services.command.log import LogLine, read_log
 from services.command.organizing import unplaced
@@ -26,9 +37,9 @@ from services.command.transfers import is_receiver
 @dataclass(frozen=True)
 class Plans:
     facts: dict[str, str]
-    channels: list[Row]
-    periods: list[Row]
-    commands: list[Row]
+    channels: list[RadioChannelRow]
+    periods: list[PeriodRow]
+    commands: list[CommandRow]
 
 
 @dataclass(frozen=True)
@@ -37,42 +48,45 @@ class Watch:
 
     viewer: Actor
     chart: Chart
-    roll: list[Row]
+    roll: list[RollCallPersonRow]
     overdue: dict[Box, datetime]
-    untold: list[Row]
-    offer: Row | None
+    untold: list[FailedNewsRow]
+    offer: CommandRow | None
     may_acknowledge: bool
     directs: bool
 
 
 @dataclass(frozen=True)
 class Overview:
-    """For someone limited to a division it holds only their people, and no log."""
+    """The command record. For someone limited to a division it holds only their people, and no log."""
 
     plans: Plans
-    on_duty: list[Row]
-    unplaced: list[Row]
+    on_duty: list[OnDutyRow]
+    unplaced: list[OnDutyRow]
     rotation: list[Turn]
-    equipment: list[Row]
-    to_debrief: list[Row]
+    equipment: list[IssuedItemRow]
+    to_debrief: list[ParticipantRow]
     loose_ends: list[str]
     log: list[LogLine]
 
 
 def read_plans(tx: sa.Connection, incident_id: int) -> Plans:
-    def rows(table: sa.Table, order: str) -> list[Row]:
-        return list(tx.execute(sa.select(table).where(table.c.incident_id == incident_id).order_by(table.c[order])))
+    def rows(kind: type[Typed], table: sa.Table, order: sa.ColumnElement[Any]) -> list[Typed]:
+        return fetch(tx, kind, sa.select(table).where(table.c.incident_id == incident_id).order_by(order))
 
-    known = rows(particulars, "incident_id")
-    facts = {name: getattr(known[0], name) if known else "" for name in FACTS}
-    held = [row for row in rows(commands, "id") if row.began_at]
-    return Plans(facts, rows(radio_channels, "id"), rows(periods, "starts_at"), held)
+    known = tx.execute(sa.select(particulars).where(particulars.c.incident_id == incident_id)).mappings().first()
+    return Plans(
+        facts={name: known[name] if known else "" for name in FACTS},
+        channels=rows(RadioChannelRow, radio_channels, radio_channels.c.id),
+        periods=rows(PeriodRow, periods, periods.c.starts_at),
+        commands=[row for row in rows(CommandRow, commands, commands.c.id) if row.began_at],
+    )
 
 
 def watch(installation: Installation, actor: Actor, incident_id: int) -> Watch:
     actor.require(Right.WATCH)
     now = installation.clock()
-    failed = sa.select(attempts.c.body, *responses.c["first_name", "last_name", "division"]).join(responses)
+    failed = select_for(FailedNewsRow, attempts, responses).select_from(attempts.join(responses))
     failed = failed.where(responses.c.incident_id == incident_id, attempts.c.purpose == Purpose.NEWS)
     failed = failed.where(attempts.c.state == State.FAILED, attempts.c.created_at > now - timedelta(hours=1))
     with installation.db.read() as tx:
@@ -80,13 +94,13 @@ def watch(installation: Installation, actor: Actor, incident_id: int) -> Watch:
         closed = incident.closed_at
         chart = read_chart(tx, incident_id, (incident.opened_at, closed) if closed else None)
         viewer, interval = actor.on(tx, incident_id), timedelta(minutes=installation.settings.progress_minutes)
-        offer = tx.execute(sa.select(commands).where(commands.c.incident_id == incident_id, offered)).first()
+        offer = fetch_first(tx, CommandRow, sa.select(commands).where(commands.c.incident_id == incident_id, offered))
         return Watch(
             viewer=viewer,
             chart=chart,
             roll=roll(tx, incident_id),
             overdue={} if closed else overdue(tx, incident_id, chart, now - interval),
-            untold=[row for row in tx.execute(failed) if viewer.sees(row.division)],
+            untold=[row for row in fetch(tx, FailedNewsRow, failed) if viewer.sees(row.division)],
             offer=offer,
             may_acknowledge=bool(offer and (actor.may(Right.APPOINT) or is_receiver(tx, actor, offer))),
             directs=directs(tx, actor, incident_id),
@@ -96,24 +110,19 @@ def watch(installation: Installation, actor: Actor, incident_id: int) -> Watch:
 def overview(installation: Installation, actor: Actor, incident_id: int) -> Overview:
     actor.require(Right.WATCH)
     on_incident = responses.c.incident_id == incident_id
-    released = sa.select(responses).join(tours).where(tours.c.released_at.is_not(None), tours.c.debriefed_at.is_(None))
+    released = PARTICIPANTS.join(tours).where(tours.c.released_at.is_not(None), tours.c.debriefed_at.is_(None))
     with installation.db.read() as tx:
         viewer = actor.on(tx, get_incident(tx, incident_id).id)
-        on_duty, out, to_debrief = (
-            [row for row in tx.execute(query, {"incident": incident_id}) if viewer.sees(row.division)]
-            for query in (
-                ON_DUTY,
-                ISSUED.where(on_incident, equipment.c.returned_at.is_(None)),
-                released.where(on_incident),
-            )
-        )
+        on_duty = [row for row in fetch(tx, OnDutyRow, ON_DUTY, {"incident": incident_id}) if viewer.sees(row.division)]
+        out = fetch(tx, IssuedItemRow, ISSUED.where(on_incident, equipment.c.returned_at.is_(None)))
+        to_debrief = fetch(tx, ParticipantRow, released.where(on_incident))
         return Overview(
             plans=read_plans(tx, incident_id),
             on_duty=on_duty,
             unplaced=unplaced(read_chart(tx, incident_id), on_duty),
             rotation=rotation(tx, installation),
-            equipment=out,
-            to_debrief=to_debrief,
+            equipment=[row for row in out if viewer.sees(row.division)],
+            to_debrief=[row for row in to_debrief if viewer.sees(row.division)],
             loose_ends=loose_ends(tx, incident_id) if viewer.sees_everyone else [],
             log=read_log(tx, installation, incident_id) if viewer.sees_everyone else [],
         )

@@ -6,14 +6,16 @@ from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
 from callout.domain.orders import Post
 from callout.domain.responses import Status
 from callout.store.bulk import insert_all, insert_one
-from callout.store.columns import Row
 from callout.store.command import end_holdings, in_command, offered
 from callout.store.command_tables import commands, particulars
 from callout.store.roster import find_person
+from callout.store.rows import fetch
+from callout.store.rows.call_out import TourRow
+from callout.store.rows.command import CommandRow, ParticipantRow
 from callout.store.tables import posts, responses, users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
-from services.command.context import Asked, ById, Context, Done, Name, SomeWords
+from services.command.context import PARTICIPANTS, Asked, ById, Context, Done, Name, SomeWords
 from services.tracker.tours.duty import reassign
 
 _COMMANDER, _RELIEVED = "Incident Commander", "Relieved of command"
@@ -31,13 +33,13 @@ class FirstCommander(Asked):
     user: Name
 
 
-def _of(context: Context, which: sa.ColumnElement[bool]) -> list[Row]:
+def _of(context: Context, which: sa.ColumnElement[bool]) -> list[CommandRow]:
     query = sa.select(commands).where(commands.c.incident_id == context.incident.id, which)
-    return list(context.tx.execute(query.order_by(commands.c.id)))
+    return fetch(context.tx, CommandRow, query.order_by(commands.c.id))
 
 
 def offer(context: Context, transfer: Transfer) -> Done:
-    """It replaces any offer that is still waiting, so that an old one cannot be taken up later."""
+    """Offers command. This replaces any offer that is still waiting, so that an old one cannot be taken up later."""
     try:
         person_id, person = find_person(context.tx, transfer.to)
     except NotFound as error:
@@ -45,7 +47,9 @@ def offer(context: Context, transfer: Transfer) -> Done:
     current = [each.person_id for each in _of(context, in_command)]
     if person_id in current and (transfer.unified or len(current) == 1):
         raise Conflict(f"{person.name} is already in command.", field="to")
-    name = f"{person.rank} {person.name}".strip() + f" ({person.guest_from})" * bool(person.guest_from)
+    name = f"{person.rank} {person.name}".strip()
+    if person.guest_from:
+        name += f" ({person.guest_from})"
     made = _offer(context, person_id=person_id, name=name, briefing=transfer.briefing, unified=transfer.unified)
     return context.note("offered", f"Command offered to {name}. Briefing: {transfer.briefing}", made)
 
@@ -58,42 +62,42 @@ def _offer(context: Context, **values: object) -> int:
 
 
 def withdraw_offer(context: Context, asked: ById) -> Done:
-    command = _waiting(context.own(commands, asked.id, "transfer"))
+    command = _waiting(context.own(CommandRow, commands, asked.id, "transfer"))
     context.tx.execute(commands.update().where(commands.c.id == command.id).values(ended_at=context.act.at))
     return context.note("withdrawn", f"The offer of command to {command.name} is withdrawn.")
 
 
-def _waiting(command: Row) -> Row:
+def _waiting(command: CommandRow) -> CommandRow:
     if command.began_at or command.ended_at:
         raise Conflict(f"That transfer was {'already acknowledged' if command.began_at else 'withdrawn or replaced'}.")
     return command
 
 
-def is_receiver(tx: sa.Connection, actor: Actor, command: Row) -> bool:
+def is_receiver(tx: sa.Connection, actor: Actor, command: CommandRow) -> bool:
     theirs = tx.scalar(sa.select(users.c.person_id).where(users.c.id == actor.user_id))
     return theirs is not None and theirs == command.person_id
 
 
 def acknowledge(context: Context, asked: ById) -> Done:
-    command = context.own(commands, asked.id, "transfer")
+    command = context.own(CommandRow, commands, asked.id, "transfer")
     own = is_receiver(context.tx, context.actor, command)
     if not (own or context.actor.may(Right.APPOINT)):
         raise Forbidden(f"Only {command.name} can acknowledge this, or a dispatcher or the chief for them.")
-    return _begin(context, _waiting(command), f", as recorded by {context.actor.name}" * (not own))
+    return _begin(context, _waiting(command), "" if own else f", as recorded by {context.actor.name}")
 
 
 def name_first(context: Context, asked: FirstCommander) -> Done:
-    """With nobody to relieve, there is nobody to give a briefing."""
+    """Names the first commander, who takes command at once: there is no predecessor to give a briefing."""
     if current := _of(context, in_command):
         raise Conflict(f"{current[0].name} is in command. Transfer it, with a briefing, on the command page.")
     user = find_user(context.tx, asked.user)
     if user.role == Role.ADMIN:
         raise Invalid("An admin can hold no post.", field="user")
     made = _offer(context, person_id=user.person_id, user_id=user.id, name=user.name)
-    return _begin(context, context.own(commands, made, "transfer"), f", named by {context.actor.name}")
+    return _begin(context, context.own(CommandRow, commands, made, "transfer"), f", named by {context.actor.name}")
 
 
-def _begin(context: Context, command: Row, how: str) -> Done:
+def _begin(context: Context, command: CommandRow, how: str) -> Done:
     tx, now, incident_id = context.tx, context.act.at, context.incident.id
     relieved = [] if command.unified else _of(context, in_command)
     tx.execute(commands.update().where(commands.c.id.in_([each.id for each in relieved])).values(ended_at=now))
@@ -103,23 +107,25 @@ def _begin(context: Context, command: Row, how: str) -> Done:
     current = _of(context, in_command)
     _seat_users(context, current)
     new_posts = {each.person_id: _RELIEVED for each in relieved} | {command.person_id: _COMMANDER}
-    tours = {tour: new_posts[tour.person_id] for tour in context.on_duty() if tour.person_id in new_posts}
+    tours: dict[TourRow, str] = {
+        tour: new_posts[tour.person_id] for tour in context.on_duty() if tour.person_id in new_posts
+    }
     end_holdings(tx, [tour.response_id for tour in tours], now)
     reassign(tx, incident_id, tours, context.act)
 
     designator = tx.scalar(sa.select(particulars.c.designator).where(particulars.c.incident_id == incident_id))
     called, names = designator or context.incident.name, " and ".join(each.name for each in current)
     news = f"{names} {'are in unified' if len(current) > 1 else 'is now in'} command of {called}"
-    present = sa.select(responses.c.id.label("response_id"), *responses.c["person_id", "first_name", "last_name"])
-    present = present.where(
+    present = PARTICIPANTS.where(
         responses.c.incident_id == incident_id, responses.c.status.in_([Status.ON_DUTY, Status.COMING])
     )
-    untold = context.tell("COMMAND", dict.fromkeys(tx.execute(present).all(), news))
+    untold = context.tell("COMMAND", dict.fromkeys(fetch(tx, ParticipantRow, present), news))
     before = " and ".join(each.name for each in relieved)
-    return context.note("transferred", news + f", relieving {before}" * bool(before) + f"{how}.", command.id, untold)
+    relieving = f", relieving {before}" if before else ""
+    return context.note("transferred", f"{news}{relieving}{how}.", command.id, untold)
 
 
-def _seat_users(context: Context, current: list[Row]) -> None:
+def _seat_users(context: Context, current: list[CommandRow]) -> None:
     """The accounts of those in command see everyone on the incident, and write its report."""
     theirs = sa.or_(
         users.c.person_id.in_([each.person_id for each in current if each.person_id]),

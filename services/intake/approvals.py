@@ -1,8 +1,9 @@
 """A dispatcher's order: put to the chief for approval, or sent on the chief's spoken word and confirmed afterward."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import cycle
+from typing import Any
 
 import sqlalchemy as sa
 from pydantic import BaseModel
@@ -11,11 +12,12 @@ from callout.domain.attempts import Channel, Purpose
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
 from callout.domain.orders import DraftState, OrderKind
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.outbox import new_text, withdraw
 from callout.store.roster import phones_of
+from callout.store.rows import fetch, fetch_first, fetch_one
+from callout.store.rows.accounts import UserRow
 from callout.store.tables import attempts, drafts, incidents, orders, users
 from services.accounts.access import Actor, Right
 from services.accounts.order_pins import authorities
@@ -27,6 +29,19 @@ from services.intake.request import OrderRequest
 # After this, what the dispatcher saw may no longer be so.
 _GOES_STALE = timedelta(hours=2)
 _RINGS, _BETWEEN_RINGS = 3, timedelta(minutes=2)
+
+
+@dataclass(frozen=True, slots=True)
+class _DraftRow:
+    id: int
+    request: dict[str, Any]
+    drafted_by: str
+    created_at: datetime
+    state: DraftState
+    authority_id: int | None
+    order_id: int | None
+    decided_by: str
+    asked: list[str] | None
 
 
 class Submitted(BaseModel):
@@ -65,14 +80,14 @@ def submit_within(
     stored = request.model_dump(mode="json", exclude_defaults=True)
     act = actor.act(installation.clock())
     waiting = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > act.at - _GOES_STALE)
-    earlier = tx.execute(sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting)).all()
+    earlier = fetch(tx, _DraftRow, sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting))
     if same := [row for row in earlier if row.request == stored and (key or not _has_lapsed(tx, installation, row))]:
         return _describe(tx, installation, same[0].id)
     if key and earlier:
         raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
     drill = plan_order(tx, installation, request).drill
     values = {"request": stored, "idempotency_key": key, "drafted_by": actor.name, "created_at": act.at}
-    draft = tx.execute(drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING}).one()
+    draft = fetch_one(tx, _DraftRow, drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING})
     record(tx, act.event("draft.submitted", draft=draft.id, description=request.description))
     if authority:
         _send_on_word(tx, installation, actor, draft, authority)
@@ -92,7 +107,9 @@ def send_on_spoken_authority(installation: Installation, actor: Actor, draft_id:
         return _describe(tx, installation, draft_id)
 
 
-def _send_on_word(tx: sa.Connection, installation: Installation, actor: Actor, draft: Row, authority: str) -> None:
+def _send_on_word(
+    tx: sa.Connection, installation: Installation, actor: Actor, draft: _DraftRow, authority: str
+) -> None:
     if not installation.settings.allow_spoken_authority:
         raise Forbidden("This agency does not allow orders on spoken authority. Ask for approval instead.")
     user, act = find_user(tx, authority), actor.act(installation.clock())
@@ -153,13 +170,13 @@ def undecided(installation: Installation, actor: Actor) -> list[Submitted]:
     return [draft for draft in found if not draft.stale]
 
 
-def _get(tx: sa.Connection, draft_id: int) -> Row:
-    if (draft := tx.execute(sa.select(drafts).where(drafts.c.id == draft_id)).first()) is None:
+def _get(tx: sa.Connection, draft_id: int) -> _DraftRow:
+    if (draft := fetch_first(tx, _DraftRow, sa.select(drafts).where(drafts.c.id == draft_id))) is None:
         raise NotFound(f"There is no draft {draft_id}.")
     return draft
 
 
-def _require_waiting(tx: sa.Connection, installation: Installation, draft: Row) -> None:
+def _require_waiting(tx: sa.Connection, installation: Installation, draft: _DraftRow) -> None:
     if draft.state is not DraftState.WAITING:
         raise Conflict(f"This draft was already {draft.state} by {draft.decided_by}.")
     if _has_lapsed(tx, installation, draft):
@@ -168,13 +185,13 @@ def _require_waiting(tx: sa.Connection, installation: Installation, draft: Row) 
         )
 
 
-def _has_lapsed(tx: sa.Connection, installation: Installation, draft: Row) -> bool:
+def _has_lapsed(tx: sa.Connection, installation: Installation, draft: _DraftRow) -> bool:
     same = (incidents.c.id == orders.c.incident_id, incidents.c.name_key == name_key(draft.request["incident"]))
     stood_down = sa.exists().where(*same, orders.c.kind == OrderKind.STAND_DOWN, orders.c.created_at > draft.created_at)
     return installation.clock() - draft.created_at > _GOES_STALE or bool(tx.scalar(stood_down.select()))
 
 
-def _settle(tx: sa.Connection, draft: Row, state: DraftState, act: Provenance, **values: object) -> None:
+def _settle(tx: sa.Connection, draft: _DraftRow, state: DraftState, act: Provenance, **values: object) -> None:
     tx.execute(drafts.update().where(drafts.c.id == draft.id).values(state=state, decided_by=act.actor, **values))
     withdraw(tx, attempts.c.draft_id == draft.id, act.at)
     record(tx, act.event(f"draft.{state}", draft=draft.id))
@@ -183,8 +200,8 @@ def _settle(tx: sa.Connection, draft: Row, state: DraftState, act: Provenance, *
 def _ask(
     tx: sa.Connection,
     installation: Installation,
-    draft: Row,
-    whom: list[Row],
+    draft: _DraftRow,
+    whom: list[UserRow],
     drill: bool,
     act: Provenance,
     *,
@@ -196,7 +213,9 @@ def _ask(
     text = installation.texts(drill=drill).approval(draft.drafted_by, request.description, link, sent=sent)
     speech = installation.speech(drill=drill).approval(sent=sent)
     phones = phones_of(tx, [user.person_id for user in whom if user.person_id], act)
-    for user in (user for user in whom if user.person_id):
+    for user in whom:
+        if not user.person_id:
+            continue
         theirs = phones[user.person_id]
         for phone in theirs.to_text()[:1]:
             made = new_text(Purpose.APPROVAL, phone.number, text, act.at, sender=settings.twilio_from, drill=drill)
@@ -219,7 +238,11 @@ def _ask(
 def _describe(tx: sa.Connection, installation: Installation, draft_id: int) -> Submitted:
     draft = _get(tx, draft_id)
     return Submitted(
-        **{name: getattr(draft, name) for name in ("id", "state", "request", "drafted_by", "decided_by")},
+        id=draft.id,
+        state=draft.state,
+        request=OrderRequest.model_validate(draft.request),
+        drafted_by=draft.drafted_by,
+        decided_by=draft.decided_by,
         created_at=installation.local(draft.created_at),
         stale=draft.state is DraftState.WAITING and _has_lapsed(tx, installation, draft),
         authority=tx.scalar(sa.select(users.c.name).where(users.c.id == draft.authority_id)),

@@ -6,13 +6,15 @@ Each incident keeps its own copy of their name, employee number and hours: that 
 import json
 import re
 from dataclasses import dataclass
+from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
 from callout.domain.people import display_number
 from callout.store.bulk import chunks, update_each
-from callout.store.columns import Row
 from callout.store.command_tables import roll_call_people
+from callout.store.rows import fetch, select_for
 from callout.store.tables import (
     attempts,
     events,
@@ -32,18 +34,36 @@ ERASED = "(erased)"
 _PROSE = (responses.c.reason, roll_call_people.c.reason, attempts.c.body, events.c.actor)
 
 
+@dataclass(frozen=True, slots=True)
+class FormerPersonRow:
+    id: int
+    employee_number: str
+    email: str
+    left_at: datetime
+
+
+@dataclass(frozen=True, slots=True)
+class _EventRow:
+    id: int
+    kind: str
+    detail: dict[str, Any]
+
+
 @dataclass(frozen=True)
 class Traces:
-    """`contacts` are the numbers and addresses that were theirs alone, and `words` every way of writing those."""
+    """Where a former person appears in the database.
 
-    person: Row
+    `contacts` are the numbers and addresses that were theirs alone, and `words` every way of writing those.
+    """
+
+    person: FormerPersonRow
     contacts: set[str]
     words: set[str]
     mentions: list[list[int]]
-    events: list[Row]
+    events: list[_EventRow]
 
 
-def find_traces(tx: sa.Connection, person: Row) -> Traces:
+def find_traces(tx: sa.Connection, person: FormerPersonRow) -> Traces:
     used = sa.union(
         sa.select(phones.c.number).where(phones.c.person_id == person.id),
         sa.select(number_checks.c.number).where(number_checks.c.person_id == person.id),
@@ -63,11 +83,11 @@ def find_traces(tx: sa.Connection, person: Row) -> Traces:
     mentions = [list(tx.scalars(sa.select(column.table.c.id).where(holds(column)))) for column in _PROSE]
     detail, named = sa.cast(events.c.detail, sa.Text), json.dumps(person.employee_number, ensure_ascii=False)
     edits = sa.and_(events.c.kind == "person.changed", detail.contains(named, autoescape=True))
-    found = tx.execute(sa.select(*events.c["id", "kind", "detail"]).where(sa.or_(edits, holds(detail)))).all()
-    return Traces(person, contacts, words, mentions, list(found))
+    found = fetch(tx, _EventRow, select_for(_EventRow, events).where(sa.or_(edits, holds(detail))))
+    return Traces(person=person, contacts=contacts, words=words, mentions=mentions, events=found)
 
 
-def _responses_of(person: Row) -> sa.Select[int]:
+def _responses_of(person: FormerPersonRow) -> sa.Select[int]:
     return sa.select(responses.c.id).where(responses.c.person_id == person.id)
 
 
@@ -91,7 +111,7 @@ def erase(tx: sa.Connection, traces: Traces) -> None:
     update_each(tx, events, changes)
 
 
-def _take_off_roster(tx: sa.Connection, person: Row) -> None:
+def _take_off_roster(tx: sa.Connection, person: FormerPersonRow) -> None:
     """A blank row is left for the incidents to point at. Marked as a guest, it is on no roster."""
     for table in (phones, number_checks):
         tx.execute(table.delete().where(table.c.person_id == person.id))

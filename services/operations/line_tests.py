@@ -15,10 +15,11 @@ from callout.installation import Installation
 from callout.settings import TO_ORDER, TO_SEND, full_number
 from callout.store import leases
 from callout.store.bulk import insert_all, insert_one
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
 from callout.store.line_tests import last_self_test
 from callout.store.outbox import new_text, withdraw
+from callout.store.rows import fetch, select_for
+from callout.store.rows.system import LineTestRow
 from callout.store.system_tables import line_tests
 from callout.store.tables import attempts
 from callout.telephony.twiml import Script
@@ -51,6 +52,18 @@ class LineTest:
     steps: list[str]
 
 
+@dataclass(frozen=True, slots=True)
+class _TestAttemptRow:
+    channel: Channel
+    account: int
+    state: State
+    status: str
+    cause: Cause | None
+    sid: str | None
+    keyed: bool
+    finished_at: datetime | None
+
+
 def start_test(installation: Installation, actor: Actor, typed: str) -> int:
     actor.require(Right.ADMINISTER)
     installation.settings.require(*TO_ORDER, *TO_SEND)
@@ -69,7 +82,7 @@ def start_test(installation: Installation, actor: Actor, typed: str) -> int:
 
 
 def start_on_schedule(installation: Installation) -> bool:
-    """Whether one was due."""
+    """Starts the self-test if it is due. Returns whether it was."""
     with installation.db.read() as tx:
         if not _is_due(tx, installation):
             return False
@@ -120,9 +133,10 @@ def key_pressed(installation: Installation, attempt_id: int, sid: str) -> Script
 
 
 def judge_tests(installation: Installation) -> bool:
-    """Gives its verdict on each test that has run its course. Whether there was one."""
+    """Records the result of each test that has run its course. Returns whether there was one."""
     with installation.db.read() as tx:
-        running = [(test, _made(tx, test.id)) for test in tx.execute(sa.select(line_tests).where(_unfinished)).all()]
+        unfinished = fetch(tx, LineTestRow, sa.select(line_tests).where(_unfinished))
+        running = [(test, _made(tx, test.id)) for test in unfinished]
     now = installation.clock()
     over = [(test, made) for test, made in running if _is_over(installation, test, made, now)]
     for test, made in over:
@@ -141,25 +155,27 @@ def judge_tests(installation: Installation) -> bool:
     return bool(over)
 
 
-def _made(tx: sa.Connection, test_id: int) -> list[Row]:
-    return list(tx.execute(sa.select(attempts).where(_IS_TEST, attempts.c.run == test_id).order_by(attempts.c.id)))
+def _made(tx: sa.Connection, test_id: int) -> list[_TestAttemptRow]:
+    query = select_for(_TestAttemptRow, attempts).where(_IS_TEST, attempts.c.run == test_id)
+    return fetch(tx, _TestAttemptRow, query.order_by(attempts.c.id))
 
 
-def _is_over(installation: Installation, test: Row, made: list[Row], now: datetime) -> bool:
+def _is_over(installation: Installation, test: LineTestRow, made: list[_TestAttemptRow], now: datetime) -> bool:
     if abs(now - test.started_at) >= PATIENCE:
         return True
     if any(attempt.state in OPEN for attempt in made):
         return False
     awaited = installation.settings.public_url and not test.called_back and any(attempt.sid for attempt in made)
-    return not awaited or all(now - attempt.finished_at >= _CALLBACK_WAIT for attempt in made)
+    return not awaited or all(each.finished_at and now - each.finished_at >= _CALLBACK_WAIT for each in made)
 
 
-def _label(attempt: Row) -> str:
-    return f"{NOUNS[attempt.channel]}{' from the second account' * attempt.account}"
+def _label(attempt: _TestAttemptRow) -> str:
+    noun = NOUNS[attempt.channel]
+    return f"{noun} from the second account" if attempt.account else noun
 
 
-def _problems(installation: Installation, test: Row, made: list[Row]) -> list[str]:
-    """A phone that rings unanswered has been reached. So has one whose carrier never confirms a text."""
+def _problems(installation: Installation, test: LineTestRow, made: list[_TestAttemptRow]) -> list[str]:
+    """What went wrong in a test. An unanswered call is no fault, nor is a text that the carrier never confirms."""
     found = []
     for attempt in made:
         queued = attempt.state is State.SENT and attempt.status in ("", "accepted", "scheduled", "queued", "sending")
@@ -175,7 +191,7 @@ def _problems(installation: Installation, test: Row, made: list[Row]) -> list[st
 
 
 def _standing_problems(installation: Installation) -> list[str]:
-    """What a text that gets through does not show, such as where replies would go."""
+    """Problems that a delivered text does not reveal, such as replies that would go elsewhere."""
     found = [*carrier_checks.accounts(installation, 0), *machine_checks.disk(installation)]
     return [f"{each.check}: {each.found}" for each in found if each.level is Level.PROBLEM]
 
@@ -184,17 +200,24 @@ def recent_tests(installation: Installation, actor: Actor) -> list[LineTest]:
     """Newest first."""
     actor.require(Right.ADMINISTER)
     with installation.db.read() as tx:
-        tests = tx.execute(sa.select(line_tests).order_by(line_tests.c.id.desc()).limit(_MOST_AN_HOUR)).all()
+        tests = fetch(tx, LineTestRow, sa.select(line_tests).order_by(line_tests.c.id.desc()).limit(_MOST_AN_HOUR))
         return [
-            LineTest(test.id, test.number, test.started_at, bool(test.finished_at), test.problem, _steps(tx, test))
+            LineTest(
+                id=test.id,
+                number=test.number,
+                started_at=test.started_at,
+                finished=bool(test.finished_at),
+                problem=test.problem,
+                steps=_steps(tx, test),
+            )
             for test in tests
         ]
 
 
-def _steps(tx: sa.Connection, test: Row) -> list[str]:
+def _steps(tx: sa.Connection, test: LineTestRow) -> list[str]:
     outcomes = (
         (_label(each), "a key was pressed" if each.keyed else plain_outcome(each.channel, each.state, each.cause))
         for each in _made(tx, test.id)
     )
     steps = [f"{label.capitalize()}: {outcome}." for label, outcome in outcomes]
-    return [*steps, *["Twilio reached the public URL."] * test.called_back]
+    return [*steps, "Twilio reached the public URL."] if test.called_back else steps

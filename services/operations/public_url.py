@@ -10,6 +10,8 @@ from callout.installation import Installation
 from callout.outgoing import http_client
 from callout.settings import is_loopback
 from callout.store.key_values import made_once
+from callout.store.rows import fetch_first
+from callout.store.rows.system import LineTestRow
 from callout.store.system_tables import line_tests
 from callout.telephony.hooks import Hooks
 from services.operations.findings import Finding, ok, problem, warning
@@ -71,7 +73,7 @@ def _unreachable(installation: Installation, error: Exception) -> Finding:
     said = f"{address} cannot be reached from this machine ({str(error) or type(error).__name__})."
     with installation.db.read() as tx:
         finished = sa.select(line_tests).where(line_tests.c.finished_at > installation.clock() - _PROOF_LASTS)
-        last = tx.execute(finished.order_by(line_tests.c.id.desc()).limit(1)).first()
+        last = fetch_first(tx, LineTestRow, finished.order_by(line_tests.c.id.desc()).limit(1))
     # Many firewalls do not let a machine reach its own public address.
     if last and last.called_back:
         return warning(_CHECK, f"{said} Twilio reached it in the last test.", "Send a test to see that it still does.")

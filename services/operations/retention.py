@@ -6,10 +6,10 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import UNSENT
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.command_tables import commands, roll_call_people, roll_calls
 from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
+from callout.store.rows import fetch_first
 from callout.store.tables import (
     attempts,
     incidents,
@@ -18,14 +18,14 @@ from callout.store.tables import (
     responses,
     tours,
 )
-from services.operations.erasing import ERASED, erase, find_traces
+from services.operations.erasing import ERASED, FormerPersonRow, erase, find_traces
 
 _MESSAGES = 2000
 _OPEN_INCIDENTS = sa.select(incidents.c.id).where(is_open)
 
 
 def apply_retention(installation: Installation) -> bool:
-    """One short pass. Whether it erased anything, in which case there may be more.
+    """Makes one short pass. Returns whether it erased anything, in which case there may be more.
 
     The searching is done before the writers' lock is taken, so that an order never waits behind it.
     """
@@ -57,7 +57,7 @@ def apply_retention(installation: Installation) -> bool:
 
 
 def _old_messages(tx: sa.Connection, before: datetime) -> dict[sa.Column[str], list[int]]:
-    """Nothing of an open incident, and no reply that arrived while one that is still open was."""
+    """Ids of messages to erase. An open incident's are kept, as is every reply received since it was opened."""
     ended = sa.or_(attempts.c.incident_id.is_(None), attempts.c.incident_id.not_in(_OPEN_INCIDENTS))
     first_open = tx.scalar(sa.select(sa.func.min(incidents.c.opened_at)).where(is_open)) or before
     past = sa.select(roll_calls.c.id).where(roll_calls.c.at < before, roll_calls.c.incident_id.not_in(_OPEN_INCIDENTS))
@@ -72,7 +72,7 @@ def _old_messages(tx: sa.Connection, before: datetime) -> dict[sa.Column[str], l
     }
 
 
-def _former(tx: sa.Connection, left_by: datetime) -> Row | None:
+def _former(tx: sa.Connection, left_by: datetime) -> FormerPersonRow | None:
     theirs = responses.c.person_id == people.c.id
     engaged = sa.or_(
         sa.exists().where(theirs, responses.c.incident_id.in_(_OPEN_INCIDENTS)),
@@ -82,4 +82,4 @@ def _former(tx: sa.Connection, left_by: datetime) -> Row | None:
     due = sa.select(people).where(
         people.c.inactive, people.c.left_at < left_by, people.c.guest_from != ERASED, ~engaged
     )
-    return tx.execute(due.order_by(people.c.id).limit(1)).first()
+    return fetch_first(tx, FormerPersonRow, due.order_by(people.c.id).limit(1))

@@ -8,9 +8,12 @@ from decimal import Decimal
 import sqlalchemy as sa
 
 from callout.domain.attempts import PLAIN_CAUSE
+from callout.domain.orders import OrderKind
 from callout.domain.outlines import SECTIONS, Outline, ReportState
 from callout.domain.pay import ZERO
-from callout.store.columns import Row
+from callout.store.rows import fetch, select_for
+from callout.store.rows.reports import AttachmentRow, ImprovementRow, ReportRow
+from callout.store.rows.system import AlarmRow
 from callout.store.system_tables import alarms
 from callout.store.tables import attachments, improvements, notices, orders
 from services.reports.call_out_list import list_blocks
@@ -39,21 +42,18 @@ class Version:
     returned_note: str = ""
 
     @classmethod
-    def of(cls, row: Row | None) -> "Version":
+    def of(cls, row: ReportRow | None) -> "Version":
         return cls(**{name: getattr(row, name) for name in cls.__dataclass_fields__}) if row else cls()
 
 
-def attached(tx: sa.Connection, version: Version) -> list[Row]:
-    listed = sa.select(attachments.c.id, attachments.c.name, attachments.c.size).where(
-        attachments.c.id.in_(version.attachments)
-    )
-    return list(tx.execute(listed.order_by(attachments.c.id)))
+def attached(tx: sa.Connection, version: Version) -> list[AttachmentRow]:
+    listed = select_for(AttachmentRow, attachments).where(attachments.c.id.in_(version.attachments))
+    return fetch(tx, AttachmentRow, listed.order_by(attachments.c.id))
 
 
-def planned(tx: sa.Connection, incident_id: int) -> list[Row]:
-    return list(
-        tx.execute(sa.select(improvements).where(improvements.c.incident_id == incident_id).order_by(improvements.c.id))
-    )
+def planned(tx: sa.Connection, incident_id: int) -> list[ImprovementRow]:
+    query = sa.select(improvements).where(improvements.c.incident_id == incident_id)
+    return fetch(tx, ImprovementRow, query.order_by(improvements.c.id))
 
 
 def after_action_report(tx: sa.Connection, record: Record, version: Version) -> Document:
@@ -62,13 +62,14 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
     def signed(name: str, at: datetime | None) -> str:
         return f"{name}, {record.when(at)}" if at else "Not yet"
 
+    still_on_duty = f", with {record.open_tours} still on duty" if record.open_tours else ""
     head = [
         ("Opened", record.when(incident.opened_at)),
         ("Closed", record.when(incident.closed_at, "Still open")),
         ("Kind", "Exercise" if incident.drill else "Real activation"),
         ("People called", str(len(record.called))),
         ("People who came", str(len(record.worked))),
-        ("Hours worked", f"{record.hours}" + f", with {record.open_tours} still on duty" * bool(record.open_tours)),
+        ("Hours worked", f"{record.hours}{still_on_duty}"),
         ("Version", f"{version.version}, {version.state}"),
         ("Submitted by", signed(version.submitted_by, version.submitted_at)),
         ("Approved by", signed(version.approved_by, version.approved_at)),
@@ -102,7 +103,8 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
     for title, part in parts.items():
         blocks += [Heading(text=title), *part]
     blocks += [Heading(text="Call-out list", new_page=True), *list_blocks(record)]
-    return of_incident(record, "After Action Report", blocks, *["DRAFT"] * (version.state is not ReportState.APPROVED))
+    marks = [] if version.state is ReportState.APPROVED else ["DRAFT"]
+    return of_incident(record, "After Action Report", blocks, *marks)
 
 
 def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
@@ -113,11 +115,10 @@ def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
         theirs = [each for each in texts if each.order_id == order.id]
         # Texts to shared phones differ only by a name.
         said = [each.text for each in theirs if not each.addressee] or [each.text for each in theirs[:1]]
-        how = (
-            f" (spoken to {order.entered_by}, not confirmed)"
-            if order.spoken
-            else f" (entered by {order.entered_by})" * bool(order.entered_by)
-        )
+        if order.spoken:
+            how = f" (spoken to {order.entered_by}, not confirmed)"
+        else:
+            how = f" (entered by {order.entered_by})" if order.entered_by else ""
         yield [
             record.when(order.created_at),
             order.kind.replace("_", " ").capitalize(),
@@ -130,12 +131,8 @@ def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
 def _timeline(tx: sa.Connection, record: Record) -> Iterator[tuple[datetime, str]]:
     incident = record.incident
     for order in record.orders:
-        yield (
-            order.created_at,
-            f"{order.authorized_by} ordered a {order.kind.replace('_', '-')}: {order.description}".replace(
-                "a update", "an update", 1
-            ),
-        )
+        kind = "an update" if order.kind is OrderKind.UPDATE else f"a {order.kind.replace('_', '-')}"
+        yield order.created_at, f"{order.authorized_by} ordered {kind}: {order.description}"
     answers = sorted(member.answer.at for member in record.called if member.answer)
     arrivals = sorted(member.tours[0].started_at for member in record.worked)
     ends = [tour.ended_at for member in record.worked for tour in member.tours]
@@ -147,7 +144,7 @@ def _timeline(tx: sa.Connection, record: Record) -> Iterator[tuple[datetime, str
     if ends and all(ends):
         yield max(filter(None, ends)), "Last check-out"
     during = alarms.c.raised_at.between(incident.opened_at, incident.closed_at or record.installation.clock())
-    for alarm in tx.execute(sa.select(alarms).where(during)):
+    for alarm in fetch(tx, AlarmRow, sa.select(alarms).where(during)):
         yield alarm.raised_at, f"Alarm: {PLAIN_CAUSE[alarm.cause]}. Cleared: {record.when(alarm.cleared_at, 'not yet')}"
     if incident.closed_at:
         yield incident.closed_at, "Incident closed"
@@ -155,11 +152,10 @@ def _timeline(tx: sa.Connection, record: Record) -> Iterator[tuple[datetime, str
 
 def _costs(record: Record, version: Version) -> list[Block]:
     labor = total_cost(line for _, lines in record.pay for line in lines)
-    items = [("Salaries and benefits", labor)] * (labor is not None) + [
-        (what, Decimal(amount)) for what, amount in version.costs
-    ]
+    items = [] if labor is None else [("Salaries and benefits", labor)]
+    items += [(what, Decimal(amount)) for what, amount in version.costs]
     if not items:
         return [Words(text="No costs are recorded.")]
-    total = sum((amount or ZERO for _, amount in items), ZERO)
+    total = sum((amount for _, amount in items), ZERO)
     label = "Total" if labor is not None or not record.pay else "Total, without salaries"
     return [table("Item:5|Amount:1#", ((what, dollars(amount)) for what, amount in items), [label, dollars(total)])]

@@ -10,7 +10,8 @@ from callout.domain.errors import Invalid
 from callout.domain.orders import OrderKind
 from callout.domain.pay import ZERO
 from callout.installation import Installation
-from callout.store.columns import Row
+from callout.store.rows import fetch
+from callout.store.rows.reports import OpenImprovementRow
 from callout.store.tables import improvements, incidents, orders
 from services.accounts.access import CONSOLE, Actor, Right
 from services.reports.document import Bars, Block, Boxes, Document, Heading, Words, table
@@ -18,15 +19,17 @@ from services.reports.record import read_record
 from services.reports.scorecard import Score, median, minutes, score, target_of, took
 
 
-def open_improvements(installation: Installation, actor: Actor) -> list[Row]:
+def open_improvements(installation: Installation, actor: Actor) -> list[OpenImprovementRow]:
     actor.require(Right.ANALYZE)
-    query = sa.select(improvements, incidents.c.name).join(incidents).where(improvements.c.done_on.is_(None))
+    query = sa.select(improvements, incidents.c.name.label("incident_name")).join(incidents)
     with installation.db.read() as tx:
-        return list(tx.execute(query.order_by(improvements.c.due_on)))
+        return fetch(
+            tx, OpenImprovementRow, query.where(improvements.c.done_on.is_(None)).order_by(improvements.c.due_on)
+        )
 
 
 def yearly_analysis(installation: Installation, actor: Actor, year: int) -> Document:
-    """It names nobody who was called, so it covers the whole agency for every reader."""
+    """The year's call-outs. It names nobody who was called, so it covers the whole agency for every reader."""
     waiting, today = open_improvements(installation, actor), installation.local(installation.clock()).date()
     if not 2001 <= year <= 2200:
         raise Invalid("That is not a year that Callout can have a record of.", field="year")
@@ -51,7 +54,12 @@ def yearly_analysis(installation: Installation, actor: Actor, year: int) -> Docu
         for day, name, _, s, _ in this
     ]
     due = (
-        (each.action, each.name, each.owner, f"{each.due_on:%m/%d/%Y}" + ", overdue" * (each.due_on < today))
+        (
+            each.action,
+            each.incident_name,
+            each.owner,
+            f"{each.due_on:%m/%d/%Y}{', overdue' if each.due_on < today else ''}",
+        )
         for each in waiting
     )
     blocks: list[Block] = [
@@ -97,14 +105,13 @@ def _year(installation: Installation, year: int) -> list[_Activation]:
         ids = tx.scalars(within.order_by(incidents.c.opened_at)).all()
         return [
             _Activation(
-                installation.local(of.opened_at).date(),
-                of.name,
-                of.drill,
-                score(record.called, target_of(record)),
-                record.hours,
+                day=installation.local(record.incident.opened_at).date(),
+                name=record.incident.name,
+                drill=record.incident.drill,
+                score=score(record.called, target_of(record)),
+                hours=record.hours,
             )
             for record in (read_record(tx, installation, CONSOLE, incident_id) for incident_id in ids)
-            for of in [record.incident]
             if record.called
         ]
 

@@ -86,8 +86,8 @@ def of_incident(record: Record, title: str, blocks: Iterable[Block], *marks: str
         agency=installation.settings.agency_name,
         title=title,
         subject=record.incident.name,
-        marks=[*["DRILL"] * record.incident.drill, *marks],
+        marks=["DRILL", *marks] if record.incident.drill else list(marks),
         landscape=landscape,
-        footer=made + " One division only." * (not record.whole),
+        footer=made if record.whole else f"{made} One division only.",
         blocks=list(blocks),
     )

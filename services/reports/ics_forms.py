@@ -11,8 +11,9 @@ from callout.domain.errors import NotFound
 from callout.domain.organization import COMMAND_STAFF, DEPLOYED, GENERAL_STAFF, OPERATIONS, Kind, role_in
 from callout.domain.responses import Status
 from callout.installation import Installation
-from callout.store.columns import Row
+from callout.store.rows.command import HoldingRow, PeriodRow
 from services.accounts.access import Actor
+from services.command.accountability import roll
 from services.command.chart import Box, Chart, read_chart
 from services.command.context import name_of
 from services.command.log import LogLine, read_log
@@ -28,7 +29,7 @@ class Sheet:
 
     record: Record
     plans: Plans
-    period: Row | None
+    period: PeriodRow | None
     chart: Chart
     log: list[LogLine]
 
@@ -47,7 +48,7 @@ class Sheet:
         return Boxes(items=items, across=len(items))
 
 
-def _names(people: Iterable[Row]) -> str:
+def _names(people: Iterable[HoldingRow]) -> str:
     return "; ".join(dict.fromkeys(f"{each.rank} {name_of(each)}".strip() for each in people))
 
 
@@ -167,9 +168,8 @@ def ics_204(sheet: Sheet) -> list[Block]:
             )
     blocks: list[Block] = []
     for owner, boxes in (lists or {None: []}).items():
-        blocks += [Heading(text=owner.row.title if owner else "Under no division or group", new_page=True)] * bool(
-            blocks
-        )
+        if blocks:
+            blocks.append(Heading(text=owner.row.title if owner else "Under no division or group", new_page=True))
         blocks += _assignment_list(sheet, owner, boxes)
     return blocks
 
@@ -263,7 +263,7 @@ FORMS: dict[str, tuple[str, Callable[[Sheet], list[Block]]]] = {
 
 
 def fill_form(installation: Installation, actor: Actor, incident_id: int, name: str, number: int | None) -> Document:
-    """`number` counts the periods from 1. By default it is the last one to have begun."""
+    """Fills in a form for one period. `number` counts periods from 1, and defaults to the last that has begun."""
     now = installation.clock()
     with installation.db.read() as tx:
         require_whole_view(tx, actor, incident_id)
@@ -278,16 +278,16 @@ def fill_form(installation: Installation, actor: Actor, incident_id: int, name: 
         chart = read_chart(tx, incident_id, None if briefing and not record.incident.closed_at else during)
         log = [x for x in read_log(tx, installation, incident_id) if briefing or _falls_in(x.at, plans.periods, number)]
     title, fill = FORMS[name]
-    return of_incident(record, title, fill(Sheet(record, plans, period, chart, log)))
+    return of_incident(record, title, fill(Sheet(record=record, plans=plans, period=period, chart=chart, log=log)))
 
 
-def _falls_in(at: datetime, periods: list[Row], number: int) -> bool:
+def _falls_in(at: datetime, periods: list[PeriodRow], number: int) -> bool:
     """What happened outside every period goes with the one before it, or the first, so that no line is on no form."""
     return max(sum(each.starts_at <= at for each in periods), 1) == number
 
 
 def command_blocks(tx: sa.Connection, record: Record) -> Iterator[tuple[str, list[Block]]]:
-    """For the After Action Report. A plain recall has none."""
+    """The command record's sections of the After Action Report, by title. A plain recall has none."""
     incident, installation = record.incident, record.installation
     plans, log = read_plans(tx, incident.id), read_log(tx, installation, incident.id)
     chart = read_chart(tx, incident.id, (incident.opened_at, installation.clock()))
@@ -304,5 +304,5 @@ def command_blocks(tx: sa.Connection, record: Record) -> Iterator[tuple[str, lis
         yield "Command", blocks
     if chart.boxes:
         yield "Organization", [_organization(chart)]
-    if blocks or chart.boxes or any(line.id or line.text.startswith("Roll call") for line in log):
+    if blocks or chart.boxes or any(line.id for line in log) or roll(tx, incident.id):
         yield "Incident log", [_log(record, log)]

@@ -16,7 +16,7 @@ _CERTIFY = "I certify that this information was obtained from records that are a
 
 
 def total_cost(lines: Iterable[PayLine]) -> Decimal | None:
-    """None, and never zero, when no rate is set."""
+    """The sum of the costs. It is None, and never zero, when no rate is set."""
     costs = [line.cost for line in lines if line.cost is not None]
     return sum(costs, ZERO) if costs else None
 
@@ -26,22 +26,26 @@ def dollars(amount: Decimal | None) -> str:
 
 
 def notes(record: Record) -> list[str]:
-    rules = record.installation.settings.pay_rules
-    applied = [
-        f"a call-back minimum of {rules.minimum_hours} hours" * bool(rules.minimum_hours),
-        f"rounding to {rules.rounding_minutes} minutes" * bool(rules.rounding_minutes),
-        f"{rules.standby_share} hours for each hour on standby" * bool(rules.standby_share),
-    ]
-    without = sum(lines[0].rate is None for _, lines in record.pay)
-    found = [
-        f"Paid hours include {', '.join(filter(None, applied))}." * any(applied),
+    rules, applied = record.installation.settings.pay_rules, []
+    if rules.minimum_hours:
+        applied.append(f"a call-back minimum of {rules.minimum_hours} hours")
+    if rules.rounding_minutes:
+        applied.append(f"rounding to {rules.rounding_minutes} minutes")
+    if rules.standby_share:
+        applied.append(f"{rules.standby_share} hours for each hour on standby")
+    found = [f"Paid hours include {', '.join(applied)}."] if applied else []
+    found += [
         f"Time is overtime, at {rules.overtime_multiplier} times the rate, unless marked as a scheduled shift.",
         FLSA,
-        f"Costs leave out {without} of {len(record.pay)} people, who have no rate." * (0 < without < len(record.pay)),
-        "No pay rates are set, so labor costs are left out." * (0 < without == len(record.pay)),
-        f"Tours still open, and not counted: {record.open_tours}." * bool(record.open_tours),
     ]
-    return list(filter(None, found))
+    without = sum(lines[0].rate is None for _, lines in record.pay)
+    if 0 < without < len(record.pay):
+        found.append(f"Costs leave out {without} of {len(record.pay)} people, who have no rate.")
+    elif without:
+        found.append("No pay rates are set, so labor costs are left out.")
+    if record.open_tours:
+        found.append(f"Tours still open, and not counted: {record.open_tours}.")
+    return found
 
 
 def hours_blocks(record: Record) -> list[Block]:
@@ -58,13 +62,12 @@ def hours_blocks(record: Record) -> list[Block]:
             len(people),
             sum((line.worked for line in lines), ZERO),
             *paid,
-            *[dollars(total_cost(lines))] * priced,
+            *([dollars(total_cost(lines))] if priced else []),
         ]
 
-    columns = (
-        "Squad or agency:2|People:1#|Hours worked:1.4#|Paid regular:1.4#|Paid overtime:1.4#|Paid standby:1.4#"
-        + "|Cost with benefits:1.8#" * priced
-    )
+    columns = "Squad or agency:2|People:1#|Hours worked:1.4#|Paid regular:1.4#|Paid overtime:1.4#|Paid standby:1.4#"
+    if priced:
+        columns += "|Cost with benefits:1.8#"
     total = row("Total", [lines for _, lines in record.pay])
     return [
         table(columns, (row(*each) for each in by_squad.items()), total),
@@ -80,18 +83,20 @@ def labor_workbook(record: Record) -> bytes:
     if days and (days[-1] - days[0]).days < 7:
         days = [days[0] + timedelta(days=ahead) for ahead in range(7)]
     priced = total_cost(everything) is not None
-    money = ["Hourly Rate", "Benefit Rate/Hr", "Total Hourly", "Total Costs"] * priced
+    money = ["Hourly Rate", "Benefit Rate/Hr", "Total Hourly", "Total Costs"] if priced else []
     rows = []
     for member, lines in record.pay:
         for line in lines:
             hourly = None if line.rate is None or line.benefit is None else line.rate + line.benefit
             who = [member.name, member.row.employee_number, member.row.guest_from or member.row.rank]
             hours = [*(line.days.get(day) or None for day in days), line.worked, line.paid]
-            rows.append([*who, line.kind, *hours, *[line.rate, line.benefit, hourly, line.cost] * priced])
+            costs = [line.rate, line.benefit, hourly, line.cost] if priced else []
+            rows.append([*who, line.kind, *hours, *costs])
 
     def total(label: str, lines: list[PayLine]) -> list[object]:
         hours = [sum((line.worked for line in lines), ZERO), sum((line.paid for line in lines), ZERO)]
-        return [label, *[None] * (3 + len(days)), *hours, *[None, None, None, total_cost(lines)] * priced]
+        costs = [None, None, None, total_cost(lines)] if priced else []
+        return [label, *[None] * (3 + len(days)), *hours, *costs]
 
     labels = {"REG.": "Regular time total", "O.T.": "Overtime total", "Standby": "Standby total"}
     totals = [

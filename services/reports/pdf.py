@@ -28,7 +28,10 @@ def as_pdf(document: Document, attachments: Sequence[tuple[str, bytes]] = ()) ->
             for number, (_, content) in enumerate(attachments, start=1):
                 (folder / str(number)).write_bytes(content)
             titles = [title for title, _ in attachments]
-            listed = [(str(n), f"{n}-" * (titles.count(title) > 1) + title) for n, title in enumerate(titles, start=1)]
+            listed = [
+                (str(n), f"{n}-{title}" if titles.count(title) > 1 else title)
+                for n, title in enumerate(titles, start=1)
+            ]
             (folder / "attachments.json").write_text(json.dumps(listed))
             done = subprocess.run([sys.executable, "-P", "-c", _SET], cwd=folder, capture_output=True, timeout=600)
             if done.returncode:

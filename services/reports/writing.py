@@ -16,10 +16,11 @@ from callout.domain.outlines import SECTIONS, Outline, ReportState
 from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.bulk import insert_one
-from callout.store.columns import Row
 from callout.store.events import record
 from callout.store.incidents import get_incident
 from callout.store.reports import BLANK, REPORT, latest_report, report_changed
+from callout.store.rows import fetch, fetch_first
+from callout.store.rows.reports import AttachedFileRow, AttachmentRow, ImprovementRow, ReportRow
 from callout.store.tables import attachments, improvements, reports
 from services.accounts.access import Actor, Right, Role
 from services.reports.after_action import Version, after_action_report, attached, planned
@@ -57,8 +58,8 @@ class Report:
     version: Version
     document: Document
     latest: int
-    attachments: list[Row]
-    improvements: list[Row]
+    attachments: list[AttachmentRow]
+    improvements: list[ImprovementRow]
 
 
 def require_author(tx: sa.Connection, actor: Actor, incident_id: int) -> None:
@@ -75,7 +76,8 @@ def get_report(installation: Installation, actor: Actor, incident_id: int, numbe
         require_author(tx, actor, incident_id)
         row = newest = latest_report(tx, incident_id)
         if number and number != Version.of(newest).version:
-            row = tx.execute(REPORT.where(reports.c.incident_id == incident_id, reports.c.version == number)).first()
+            numbered = REPORT.where(reports.c.incident_id == incident_id, reports.c.version == number)
+            row = fetch_first(tx, ReportRow, numbered)
             if row is None:
                 raise NotFound(f"The report has no version {number}.")
         version = Version.of(row)
@@ -85,12 +87,18 @@ def get_report(installation: Installation, actor: Actor, incident_id: int, numbe
             )
         else:
             document = after_action_report(tx, read_record(tx, installation, actor, incident_id), version)
-        return Report(version, document, Version.of(newest).version, attached(tx, version), planned(tx, incident_id))
+        return Report(
+            version=version,
+            document=document,
+            latest=Version.of(newest).version,
+            attachments=attached(tx, version),
+            improvements=planned(tx, incident_id),
+        )
 
 
 def _files(tx: sa.Connection, version: Version) -> list[tuple[str, bytes]]:
     query = sa.select(attachments).where(attachments.c.id.in_(version.attachments)).order_by(attachments.c.id)
-    return [(row.name, row.content) for row in tx.execute(query)]
+    return [(row.name, row.content) for row in fetch(tx, AttachedFileRow, query)]
 
 
 def report_pdf(installation: Installation, actor: Actor, incident_id: int, number: int | None = None) -> bytes:
@@ -103,7 +111,7 @@ def report_pdf(installation: Installation, actor: Actor, incident_id: int, numbe
 
 
 @contextmanager
-def _editing(installation: Installation, actor: Actor, incident_id: int) -> Iterator[tuple[sa.Connection, Row]]:
+def _editing(installation: Installation, actor: Actor, incident_id: int) -> Iterator[tuple[sa.Connection, ReportRow]]:
     """Gives the version to change. Changing a submitted one takes it back to a draft."""
     with installation.db.write() as tx:
         require_author(tx, actor, incident_id)
@@ -118,14 +126,14 @@ def _editing(installation: Installation, actor: Actor, incident_id: int) -> Iter
         record(tx, act.event("report.edited", incident_id, version=report.version))
 
 
-def _set(tx: sa.Connection, report: Row, **values: object) -> None:
+def _set(tx: sa.Connection, report: ReportRow, **values: object) -> None:
     tx.execute(reports.update().where(reports.c.id == report.id).values(values))
 
 
 def write_narrative(installation: Installation, actor: Actor, incident_id: int, narrative: Narrative) -> None:
-    """Sections of another outline are kept, so that trying one loses nothing."""
-    if strays := narrative.sections.keys() - {title for titles in SECTIONS.values() for title in titles}:
-        raise Invalid(f'No outline has a section "{strays.pop()}".', field="sections")
+    """Saves the sections given. Those of another outline are kept, so that trying an outline loses nothing."""
+    if unknown := narrative.sections.keys() - {title for titles in SECTIONS.values() for title in titles}:
+        raise Invalid(f'No outline has a section "{unknown.pop()}".', field="sections")
     written = {
         title: re.sub(r"[\x00-\x08\x0b-\x1f\ud800-\udfff]", "", text).strip()
         for title, text in narrative.sections.items()
@@ -158,19 +166,18 @@ def attach(installation: Installation, actor: Actor, incident_id: int, name: str
         _set(tx, report, attachments=[*report.attachments, added])
 
 
-def get_attachment(installation: Installation, actor: Actor, incident_id: int, attachment_id: int) -> Row:
+def get_attachment(installation: Installation, actor: Actor, incident_id: int, attachment_id: int) -> AttachedFileRow:
     with installation.db.read() as tx:
         require_author(tx, actor, incident_id)
-        found = tx.execute(
-            sa.select(attachments).where(attachments.c.incident_id == incident_id, attachments.c.id == attachment_id)
-        ).first()
+        which = (attachments.c.incident_id == incident_id, attachments.c.id == attachment_id)
+        found = fetch_first(tx, AttachedFileRow, sa.select(attachments).where(*which))
     if found is None:
         raise NotFound("There is no such attachment.")
     return found
 
 
 def remove_item(installation: Installation, actor: Actor, incident_id: int, kind: str, key: str) -> None:
-    """A cost by its words and amount, or an attachment or improvement by its id. Approved versions keep theirs."""
+    """Removes a cost by its words and amount, or an attachment or improvement by id. Approved versions keep theirs."""
     with _editing(installation, actor, incident_id) as (tx, report):
         costs = list(report.costs)
         if kind == "cost" and (cost := next((each for each in costs if "=".join(each) == key), None)):
@@ -187,16 +194,13 @@ def remove_item(installation: Installation, actor: Actor, incident_id: int, kind
 
 
 def finish_improvement(installation: Installation, actor: Actor, improvement_id: int) -> None:
-    """Follow-up, and so no correction of the report."""
+    """Marks an improvement as done. That is follow-up, so it does not reopen an approved report."""
     actor.require(Right.ANALYZE)
     with installation.db.write() as tx:
         act = actor.act(installation.clock())
         waiting = improvements.update().where(improvements.c.id == improvement_id, improvements.c.done_on.is_(None))
-        if (
-            done := tx.execute(
-                waiting.values(done_on=installation.local(act.at).date()).returning(improvements)
-            ).first()
-        ) is None:
+        finished = waiting.values(done_on=installation.local(act.at).date()).returning(improvements)
+        if (done := fetch_first(tx, ImprovementRow, finished)) is None:
             raise NotFound("There is no such open improvement.")
         record(tx, act.event("improvement.done", done.incident_id, action=done.action))
 
@@ -213,7 +217,7 @@ def submit(installation: Installation, actor: Actor, incident_id: int) -> None:
         record(tx, act.event("report.submitted", incident_id, version=report.version))
 
 
-def _submitted(tx: sa.Connection, incident_id: int, revision: int | None) -> Row:
+def _submitted(tx: sa.Connection, incident_id: int, revision: int | None) -> ReportRow:
     report = latest_report(tx, get_incident(tx, incident_id).id)
     if report is None or report.state is not ReportState.SUBMITTED:
         raise Conflict("The report is not waiting for approval.")
@@ -231,7 +235,10 @@ def send_back(installation: Installation, actor: Actor, incident_id: int, note: 
 
 
 def approve(installation: Installation, actor: Actor, incident_id: int, revision: int | None = None) -> None:
-    """`revision` is the one that the chief read. The PDF is made with no lock held, and kept if nothing has changed."""
+    """Approves the submitted report, and freezes its document and PDF.
+
+    `revision` is the one that the chief read. The PDF is made with no lock held, and kept if nothing has changed.
+    """
     actor.require(Right.APPROVE_REPORT)
     act = actor.act(installation.clock())
     with installation.db.read() as tx:

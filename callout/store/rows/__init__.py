@@ -39,3 +39,11 @@ def fetch_first(
     tx: sa.Connection, kind: type[Typed], query: sa.Executable, values: Mapping[str, Any] | None = None
 ) -> Typed | None:
     return next(iter(fetch(tx, kind, query, values)), None)
+
+
+def fetch_one(
+    tx: sa.Connection, kind: type[Typed], query: sa.Executable, values: Mapping[str, Any] | None = None
+) -> Typed:
+    """For a query that gives exactly one row, such as an insert that returns it."""
+    (row,) = fetch(tx, kind, query, values)
+    return row

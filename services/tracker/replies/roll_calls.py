@@ -9,11 +9,12 @@ from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.errors import NotFound
 from callout.domain.people import full_name
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.command import latest_roll_call
 from callout.store.command_tables import roll_call_people, roll_calls
 from callout.store.events import Provenance, record
 from callout.store.outbox import withdraw
+from callout.store.rows import fetch, fetch_first, select_for
+from callout.store.rows.command import RollCallPersonRow
 from callout.store.tables import attempts, incidents, responses
 from callout.telephony.twiml import Script
 from services.tracker.replies.calls import our_call
@@ -23,12 +24,8 @@ _I_AM = r"(?:(?:yes|i am|i m|im|all) )*"
 _SAFE = re.compile(rf"{_I_AM}(?:safe|par|code 4|code four)")
 _NOD = re.compile(rf"{_I_AM}(?:ok|okay|yes|y|1|good|fine|here|present|10 4)")
 
-ON_THE_ROLL = (
-    sa.select(roll_call_people, roll_calls.c.at, responses.c.incident_id, responses.c.division, incidents.c.drill)
-    .add_columns(responses.c.employee_number, responses.c.first_name, responses.c.last_name, responses.c.radio_number)
-    .select_from(
-        roll_call_people.join(roll_calls).join(responses).join(incidents, incidents.c.id == responses.c.incident_id)
-    )
+ON_THE_ROLL = select_for(RollCallPersonRow, roll_call_people, roll_calls, responses, incidents).select_from(
+    roll_call_people.join(roll_calls).join(responses).join(incidents, incidents.c.id == responses.c.incident_id)
 )
 _ASKED = ON_THE_ROLL.where(
     responses.c.person_id.in_(sa.bindparam("people", expanding=True)),
@@ -37,12 +34,12 @@ _ASKED = ON_THE_ROLL.where(
 )
 
 
-def asked_of(tx: sa.Connection, person_ids: list[int], at: datetime) -> list[Row]:
+def asked_of(tx: sa.Connection, person_ids: list[int], at: datetime) -> list[RollCallPersonRow]:
     """A text sent before a roll call began does not answer it, however late it arrives."""
-    return list(tx.execute(_ASKED, {"people": person_ids, "since": at - _ANSWERABLE, "until": at}))
+    return fetch(tx, RollCallPersonRow, _ASKED, {"people": person_ids, "since": at - _ANSWERABLE, "until": at})
 
 
-def says_safe(tx: sa.Connection, asked: list[Row], number: str, body: str, at: datetime) -> bool:
+def says_safe(tx: sa.Connection, asked: list[RollCallPersonRow], number: str, body: str, at: datetime) -> bool:
     """SAFE counts at any time. An OK or a yes does only if the roll call was our last text, and is unanswered."""
     words = re.sub(r"[\s.,!'\u2019-]+", " ", body.casefold()).strip()
     if not asked or _SAFE.fullmatch(words):
@@ -55,7 +52,12 @@ def says_safe(tx: sa.Connection, asked: list[Row], number: str, body: str, at: d
 
 
 def take_reply(
-    tx: sa.Connection, installation: Installation, asked: list[Row], body: str, act: Provenance, safe: bool
+    tx: sa.Connection,
+    installation: Installation,
+    asked: list[RollCallPersonRow],
+    body: str,
+    act: Provenance,
+    safe: bool,
 ) -> None:
     """Any other words are shown beside their name. So is SAFE from a phone that two on the roll share."""
     if safe and len(asked) == 1:
@@ -64,7 +66,7 @@ def take_reply(
         tx.execute(roll_call_people.update().where(roll_call_people.c.id.in_(waiting)).values(said=body[:300]))
 
 
-def account_for(tx: sa.Connection, person: Row, act: Provenance, now: datetime) -> None:
+def account_for(tx: sa.Connection, person: RollCallPersonRow, act: Provenance, now: datetime) -> None:
     if person.answered_at is None:
         via = act.via if act.via in ("text", "call") else f"radio, recorded by {act.actor}"
         answer = {"answered_at": act.at, "answered_via": via, "due_at": None}
@@ -76,7 +78,8 @@ def account_for(tx: sa.Connection, person: Row, act: Provenance, now: datetime) 
 
 def roll_call_keyed(installation: Installation, row_id: int, attempt_id: int, sid: str, key: str) -> Script:
     with installation.db.write() as tx:
-        person, now = tx.execute(ON_THE_ROLL.where(roll_call_people.c.id == row_id)).first(), installation.clock()
+        person = fetch_first(tx, RollCallPersonRow, ON_THE_ROLL.where(roll_call_people.c.id == row_id))
+        now = installation.clock()
         if person is None:
             raise NotFound("There is no such roll call.")
         our_call(tx, installation, attempt_id, sid, keyed=True, cause=None)

@@ -14,6 +14,7 @@ from callout.store.columns import Row
 from callout.store.command import end_holdings
 from callout.store.events import Provenance, record, record_all
 from callout.store.reports import report_changed
+from callout.store.rows.call_out import TourRow
 from callout.store.tables import incidents, reassignments, responses, tours
 from services.tracker.cases import Case
 
@@ -80,7 +81,7 @@ def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Provenance)
     return int(tour.id)
 
 
-def reassign(tx: sa.Connection, incident_id: int, assignments: Mapping[Row, str], act: Provenance) -> None:
+def reassign(tx: sa.Connection, incident_id: int, assignments: Mapping[TourRow, str], act: Provenance) -> None:
     """Gives open tours new assignments. A tour's first assignment counts from its start."""
     changed = {tour: new for tour, new in assignments.items() if new != tour.assignment}
     insert_all(

@@ -180,7 +180,7 @@ def assign(installation: Installation, actor: Actor, incident_id: int, entry: As
             actor.require_sight(on_duty[0].division)
         if not (theirs := [row for row in on_duty if actor.sees(row.division)]):
             raise Conflict("Nobody there is checked in.", field="squad" if entry.squad else "employee_number")
-        reassign(tx, incident_id, dict.fromkeys(theirs, entry.assignment), act)
+        reassign(tx, incident_id, dict.fromkeys(theirs, entry.assignment), act)  # type: ignore[arg-type]
     return len(theirs)
 
 

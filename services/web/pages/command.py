@@ -63,5 +63,5 @@ def change(page: SignedIn, incident_id: int, action: str) -> Response:
         done = perform(page.installation, page.actor, incident_id, action, given)
     except (*MENDABLE, TooLarge) as error:
         return page.again("command/page.html", error, **_whole(page, incident_id, action))
-    by_radio = f"TELL BY RADIO, since no text reaches them: {', '.join(done.untold)}. " * bool(done.untold)
+    by_radio = f"TELL BY RADIO, since no text reaches them: {', '.join(done.untold)}. " if done.untold else ""
     return page.go(f"/incidents/{incident_id}/command#{page['part']}", by_radio + done.message)
