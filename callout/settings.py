@@ -209,8 +209,8 @@ class Settings(BaseModel):
     def require(self, *names: str) -> None:
         if missing := [f"{PREFIX}{name.upper()}" for name in names if not getattr(self, name)]:
             raise Invalid(
-                f"Missing settings: {', '.join(missing)}. Set them in the environment or in .env. "
-                "To try Callout without Twilio, run `callout demo`."
+                f"Missing settings: {', '.join(missing)}. Set them in the environment or in .env.",
+                remedy="To try Callout without Twilio, run `callout demo`.",
             )
 
     @field_validator("data_dir")

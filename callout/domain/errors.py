@@ -5,12 +5,15 @@ from typing import Any
 
 
 class CalloutError(Exception):
-    """`field` names the part of the request at fault, where there is one."""
+    """`message` is the problem followed by its remedy, if that is given apart.
 
-    def __init__(self, message: str, *, field: str | None = None) -> None:
-        super().__init__(f"{field}: {message}" if field else message)
-        self.message = message
-        self.field = field
+    `field` names the part of the request at fault, where there is one.
+    """
+
+    def __init__(self, problem: str, *, field: str | None = None, remedy: str = "") -> None:
+        self.problem, self.remedy, self.field = problem, remedy, field
+        self.message = f"{problem} {remedy}" if remedy else problem
+        super().__init__(f"{field}: {self.message}" if field else self.message)
 
 
 class Invalid(CalloutError):
@@ -43,6 +46,10 @@ class TooFrequent(CalloutError):
 
 class Unavailable(CalloutError):
     """A part that Callout needs is away. The same request may work in a moment."""
+
+
+class DatabaseLocked(Unavailable):
+    """Another program holds the database's lock."""
 
 
 def explain(problem: Mapping[str, Any]) -> str:

@@ -18,12 +18,12 @@ from typing import Any
 import sqlalchemy as sa
 from sqlalchemy import exc
 
-from callout.domain.errors import Invalid, Unavailable
+from callout.domain.errors import DatabaseLocked, Invalid, Unavailable
 from callout.store.schema import format_of, formats, require_known, upgrade
 
 LOCK_WAIT_SECONDS = 5
 _MIGRATION_WAIT_SECONDS = 300
-_LOCKED = "is locked by another program"
+_TRY_AGAIN = "Try again in a moment: repeating a request sends nothing twice."
 # Accents are stored as they are, so that a search of the history finds them.
 _JSON = json.JSONEncoder(ensure_ascii=False).encode
 # A process that freezes while it holds the lock is cut off, so that it cannot stop a call-out.
@@ -45,7 +45,7 @@ class _Turns:
             self._line[0].set()
         try:
             if not mine.wait(LOCK_WAIT_SECONDS):
-                raise _unavailable("is busy")
+                raise Unavailable("The database is busy.", remedy=_TRY_AGAIN)
             yield
         finally:
             with self._guard:
@@ -94,7 +94,7 @@ class Database:
             with self.engine.connect() as connection:
                 yield connection
         except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as error:
-            raise _unavailable(_trouble(str(getattr(error, "orig", error)))) from error
+            raise _unavailable(str(getattr(error, "orig", error))) from error
         except exc.DatabaseError as error:
             if not re.search(r"file is not a database|disk image is malformed", str(error.orig)):
                 raise
@@ -113,8 +113,8 @@ class Database:
                         require_known(format_of(tx))
                         upgrade(tx)
                 return
-            except Unavailable as error:
-                if _LOCKED not in error.message or time.monotonic() > deadline:
+            except DatabaseLocked:
+                if time.monotonic() > deadline:
                     raise
                 time.sleep(0.1)
 
@@ -122,18 +122,16 @@ class Database:
         self.engine.dispose()
 
 
-def _unavailable(trouble: str) -> Unavailable:
-    return Unavailable(f"The database {trouble}. Try again in a moment: repeating a request sends nothing twice.")
-
-
-def _trouble(message: str) -> str:
+def _unavailable(message: str) -> Unavailable:
+    """Puts a driver's error into plain words."""
     if re.search(r"disk is full|no space|disk i/o|could not extend", message, re.IGNORECASE):
-        return "cannot be written: its disk is full or failing"
+        return Unavailable("The database cannot be written: its disk is full or failing.", remedy=_TRY_AGAIN)
     if re.search(r"locked|lock timeout|QueuePool", message):
-        return _LOCKED
+        return DatabaseLocked("The database is locked by another program.", remedy=_TRY_AGAIN)
     if re.search(r"read-?only", message):
-        return "is read-only"
-    return f"cannot be reached ({message.splitlines()[0].rpartition('failed:')[2].strip()})"
+        return Unavailable("The database is read-only.", remedy=_TRY_AGAIN)
+    why = message.splitlines()[0].rpartition("failed:")[2].strip()
+    return Unavailable(f"The database cannot be reached ({why}).", remedy=_TRY_AGAIN)
 
 
 def _sqlite_engine(url: str) -> sa.Engine:
@@ -143,7 +141,9 @@ def _sqlite_engine(url: str) -> sa.Engine:
         if not path.exists():
             os.close(os.open(path, os.O_CREAT, 0o600))
     except OSError as error:
-        raise Invalid(f"Cannot keep data in {path.parent}: {error.strerror}. Check CALLOUT_DATA_DIR.") from None
+        raise Invalid(
+            f"Cannot keep data in {path.parent}: {error.strerror}.", remedy="Check CALLOUT_DATA_DIR."
+        ) from None
     engine = sa.create_engine(
         sa.URL.create("sqlite", database=str(path)),
         connect_args={"isolation_level": None, "timeout": LOCK_WAIT_SECONDS},

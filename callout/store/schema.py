@@ -31,8 +31,8 @@ def format_of(tx: sa.Connection) -> str | None:
 def require_known(found: str | None, what: str = "database") -> None:
     if found and found not in formats():
         raise Invalid(
-            f"The {what} (format {found}) was written by a newer Callout than this one (format {formats()[-1]}). "
-            "Upgrade this program."
+            f"The {what} (format {found}) was written by a newer Callout than this one (format {formats()[-1]}).",
+            remedy="Upgrade this program.",
         )
 
 

@@ -12,9 +12,11 @@ from services.operations.findings import Finding, problem, warning
 from services.operations.public_url import public_url
 from services.staff.readiness import readiness_of_each
 
+_CHECK_DATABASE = "Check that it is running and has room, and that CALLOUT_DATABASE_URL or CALLOUT_DATA_DIR names it."
+
 
 def examine(installation: Installation, actor: Actor, unknown_names: Iterable[str] = ()) -> list[Finding]:
-    """`unknown_names` are variables that look like settings and are not."""
+    """Runs every check. `unknown_names` are variables that look like settings and are not."""
     actor.require(Right.ADMINISTER)
     found = [
         warning("Settings", f"{name} is not a setting, so it does nothing.", "Correct its spelling, or remove it.")
@@ -25,11 +27,9 @@ def examine(installation: Installation, actor: Actor, unknown_names: Iterable[st
         found += machine_checks.database(installation)
         found += _with_database(installation)
     except (Invalid, Unavailable) as error:
-        said = error.message.partition(" Try again")[0]
-        remedy = "Check that it is running and has room, and that CALLOUT_DATABASE_URL or CALLOUT_DATA_DIR names it."
-        if isinstance(error, Invalid):
-            said, _, remedy = said.rpartition(". ")
-        found += [problem("Database", f"{said.rstrip('.')}.", remedy), *_twilio(installation, 0)]
+        # An unavailable database's own remedy is to try again, which is no help to someone looking for the fault.
+        remedy = error.remedy if isinstance(error, Invalid) else _CHECK_DATABASE
+        found += [problem("Database", error.problem, remedy), *_twilio(installation, 0)]
     return found
 
 

@@ -18,6 +18,7 @@ _STATUS = {
     errors.Invalid: 422,
     errors.TooFrequent: 429,
     errors.Unavailable: 503,
+    errors.DatabaseLocked: 503,
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "60"}, 503: {"Retry-After": "2"}}
 
