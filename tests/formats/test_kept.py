@@ -11,26 +11,18 @@ import sqlalchemy as sa
 from callout.store.archive import open_archive
 from callout.store.schema import formats, metadata
 from tests.support.agency import AFTERNOON
+from tests.support.kept import changes
 from tests.support.lived_in import admin_can_sign_in, what_users_see
 
 KEPT = sorted(path for path in Path(__file__).parent.iterdir() if path.name.isdigit())
 each_format = pytest.mark.parametrize("kept", KEPT, ids=lambda path: path.name)
 
 
-def holds(found, expected):
-    """A later version may add fields, and may change none."""
-    if isinstance(expected, dict):
-        return all(name in found and holds(found[name], value) for name, value in expected.items())
-    if isinstance(expected, list):
-        return len(found) == len(expected) and all(map(holds, found, expected))
-    return found == expected
-
-
 def opens_whole(make_agency, kept, **where):
     agency = make_agency(chief=False, start=AFTERNOON + timedelta(hours=2, minutes=1), **where)
     expected = json.loads((kept / "expected.json").read_text())
     seen = what_users_see(agency, expected["token"])
-    assert [name for name, value in expected["seen"].items() if not holds(seen[name], value)] == []
+    assert list(changes(seen, expected["seen"])) == []
     assert admin_can_sign_in(agency)
     with open_archive(kept / "backup.zip") as archive:
         for name in archive.manifest.tables.keys() - {"documents", "leases", "sessions"}:
