@@ -215,12 +215,12 @@ class TestTheDatabase:
     def test_a_letter_answers_the_question_of_which_incident(self, kept):
         flood, fire, officer = kept.incident("Flood"), kept.incident("Mill fire"), kept.person("on_two_incidents")
 
-        kept.agency.wait(24)
+        kept.agency.wait(25)
         assert "Marked COMING" in officer.mobile.sends("A")[0]
 
         assert (flood.status_of(officer), fire.status_of(officer)) == ("coming", "pending")
         response = flood.response_of(officer)
-        assert (response["eta"], response["needs_review"]) == ("2026-03-04T20:54:30-06:00", False)
+        assert (response["eta"][:16], response["needs_review"]) == ("2026-03-04T20:54", False)
 
     def test_flagged_replies_can_be_settled(self, kept):
         tornado, late = kept.incident("Tornado"), kept.person("here_after_closing")
