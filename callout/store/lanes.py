@@ -1,14 +1,16 @@
-"""The health of each lane: holding it while it fails, testing it, and the alarm that tells people so."""
+"""Stores the health of each lane, and raises and clears its alarms. The rules are in `domain/lane_health.py`."""
 
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
-from datetime import datetime, timedelta
+from dataclasses import asdict
+from datetime import datetime
 
 import sqlalchemy as sa
 import structlog
 
 from callout.domain.alarms import ACCOUNT_WIDE, PARTIAL, alarm_for, alarm_words, failover_words
-from callout.domain.attempts import BY_PHONE, NEEDS_FIXING, PASSING, UNSENT, Cause, Channel
+from callout.domain.attempts import BY_PHONE, UNSENT, Cause, Channel
+from callout.domain.lane_health import PARTIAL_ALARM_LINGERS, Trouble, after_signal, next_probe_at
+from callout.domain.lane_health import Signal as Signal
 from callout.domain.orders import Progress
 from callout.domain.people import display_number
 from callout.settings import Settings
@@ -22,29 +24,12 @@ from callout.store.tables import attempts, recipients
 
 log = structlog.get_logger()
 
-_STRIKES_TO_HOLD = 5
-_ALARM_AFTER = timedelta(seconds=15)
-_PARTIAL_ALARM_LINGERS = timedelta(minutes=1)
-_LONGEST_PROBE_GAP = timedelta(seconds=10)
-
 _LANES = sa.select(lanes)
 _is_open = alarms.c.cleared_at.is_(None)
 
 
-@dataclass(frozen=True, slots=True)
-class Signal:
-    """What one attempt shows of its lane. `late` means after Twilio accepted it: a delivery, or a failure to."""
-
-    channel: Channel
-    cause: Cause | None
-    code: int | None
-    started_at: datetime
-    late: bool
-    account: int
-
-
 def troubled(tx: sa.Connection) -> dict[Channel, LaneRow]:
-    """A healthy lane has no row."""
+    """The lanes that have been failing. A healthy lane has no row."""
     return {row.channel: row for row in fetch(tx, LaneRow, _LANES)}
 
 
@@ -66,55 +51,39 @@ def open_alarms(tx: sa.Connection) -> list[AlarmRow]:
 
 
 def probed(tx: sa.Connection, lane: LaneRow, now: datetime) -> None:
-    """Each test waits about as long as the lane has been failing, so the gaps double."""
-    gap = min(max(now - lane.failing_since, timedelta(seconds=1)), _LONGEST_PROBE_GAP)
-    tx.execute(lanes.update().where(lanes.c.channel == lane.channel).values(probe_at=now + gap))
+    """Notes that a held lane has just been tested, and sets the time of its next test."""
+    tx.execute(lanes.update().where(lanes.c.channel == lane.channel).values(probe_at=next_probe_at(lane, now)))
 
 
 def observe(tx: sa.Connection, signals: Sequence[Signal], known: dict[Channel, LaneRow], now: datetime) -> None:
-    """`known` is what `troubled` gave earlier in this transaction."""
+    """Updates lanes and alarms from what attempts showed. `known` is from `troubled`, in this transaction."""
     if known or any(signal.cause for signal in signals):
         # What was sent through the other account says nothing of the lanes as they are now.
         in_use = account_in_use(tx)
         signals = [each for each in signals if each.account == in_use or each.channel is Channel.EMAIL]
     for signal in signals:
         lane = known.get(signal.channel)
-        if signal.cause in NEEDS_FIXING or signal.cause in PASSING:
-            _strike(tx, signal, lane, now)
-        elif lane and _proves_recovery(signal, lane):
-            _recover(tx, lane, now)
-        else:
+        trouble = after_signal(lane, signal, now)
+        if trouble is lane:
             continue
+        if trouble:
+            _save_trouble(tx, trouble, signal, now, was_down=bool(lane and lane.down))
+        elif lane:
+            _recover(tx, lane, now)
         known = troubled(tx)
     for signal in signals:
         if signal.cause in PARTIAL:
             _raise(tx, signal.cause, signal, now)
     for channel in {signal.channel for signal in signals if signal.late and signal.cause is None}:
-        quiet = alarms.c.last_seen_at < now - _PARTIAL_ALARM_LINGERS
+        quiet = alarms.c.last_seen_at < now - PARTIAL_ALARM_LINGERS
         _clear(tx, sa.and_(alarms.c.cause.in_(PARTIAL), alarms.c.channel == channel, quiet), now)
 
 
-def _proves_recovery(signal: Signal, lane: LaneRow) -> bool:
-    if lane.cause in PASSING:
-        return not signal.late
-    # Something sent before the fault began says nothing about whether it is fixed.
-    return signal.cause is None and signal.started_at >= lane.failing_since and (signal.late or not lane.seen_late)
-
-
-def _strike(tx: sa.Connection, signal: Signal, lane: LaneRow | None, now: datetime) -> None:
-    assert signal.cause
-    serious = signal.cause in NEEDS_FIXING
-    if lane and lane.cause in NEEDS_FIXING and not serious:
-        return
-    strikes, since = (lane.strikes + 1, lane.failing_since) if lane else (1, now)
-    held = serious or strikes >= _STRIKES_TO_HOLD
-    is_down = serious or (held and now - since >= _ALARM_AFTER)
-    probe_at = (lane.probe_at if lane else None) or now + timedelta(seconds=2 if serious else 1)
-    state = {"strikes": strikes, "failing_since": since, "probe_at": probe_at if held else None, "down": is_down}
-    put(tx, lanes, channel=signal.channel, cause=signal.cause, seen_late=signal.late, **state)
-    if is_down:
-        _raise(tx, alarm_for(signal.cause), signal, now)
-        if not (lane and lane.down):
+def _save_trouble(tx: sa.Connection, trouble: Trouble, signal: Signal, now: datetime, *, was_down: bool) -> None:
+    put(tx, lanes, channel=signal.channel, **asdict(trouble))
+    if trouble.down:
+        _raise(tx, alarm_for(trouble.cause), signal, now)
+        if not was_down:
             _wake_ladders(tx, now)
 
 
@@ -129,7 +98,7 @@ def _recover(tx: sa.Connection, lane: LaneRow, now: datetime) -> None:
 
 
 def reopen(tx: sa.Connection, channels: Collection[Channel], now: datetime) -> None:
-    """For lanes whose trouble no longer applies, such as on a change of account."""
+    """Forgets trouble that no longer applies to these lanes, such as on a change of account."""
     tx.execute(lanes.delete().where(lanes.c.channel.in_(channels)))
     _reopened(tx, now)
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from callout.domain.attempts import Cause, Channel
+from callout.domain.lane_health import Trouble
 
 
 @dataclass(frozen=True, slots=True)
@@ -15,14 +16,8 @@ class LeaseRow:
 
 
 @dataclass(frozen=True, slots=True)
-class LaneRow:
+class LaneRow(Trouble):
     channel: Channel
-    strikes: int
-    cause: Cause
-    failing_since: datetime
-    probe_at: datetime | None
-    seen_late: bool
-    down: bool
 
 
 @dataclass(frozen=True, slots=True)
