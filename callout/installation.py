@@ -11,20 +11,13 @@ from callout.domain.lanes import Rates
 from callout.domain.speech import Speech
 from callout.domain.times import iso
 from callout.domain.wording import Texts
-from callout.settings import Settings
+from callout.settings import EDITABLE, Settings
 from callout.store.database import Database
 from callout.store.failover import account_in_use
 from callout.store.key_values import read_document, write_document
 
 # The settings that an admin can also keep in the database. The environment wins over them.
-STORED = (
-    *("agency_name", "timezone", "default_equipment", "assembly_points", "questions_to", "reminder"),
-    *("allow_spoken_authority", "require_two_step", "sign_in_notice", "number_check_days"),
-    *("callback_minimum_hours", "rounding_minutes", "overtime_multiplier", "standby_share", "hourly_rates"),
-    *("regular_benefit_percent", "overtime_benefit_percent", "long_tour_hours", "target_minutes", "progress_minutes"),
-    *("self_test_number", "self_test_days", "self_test_hour", "self_test_call", "alert_emails"),
-    *("keep_messages_days", "keep_former_staff_days", "webhook_url"),
-)
+STORED = EDITABLE
 _DOCUMENT = "settings"
 
 

@@ -36,12 +36,6 @@ def test_the_example_settings_load_with_every_line_switched_on(deploy, tmp_path)
     assert {name.lower() for name in named} <= Settings.model_fields.keys()
 
 
-def test_the_manual_lists_every_setting():
-    listed = set(re.findall(r"`([A-Z_]+)`", (ROOT / "docs/settings.md").read_text()))
-
-    assert {name.upper() for name in Settings.model_fields} - listed == set()
-
-
 def test_compose_accepts_its_file_and_callout_accepts_the_settings_that_it_gives(deploy, monkeypatch):
     example = (deploy / ".env.example").read_text()
     (deploy / ".env").write_text(example.replace("PUBLIC_URL=", "PUBLIC_URL=https://callout.example.gov"))

@@ -13,6 +13,7 @@ from callout.domain.people import Phone, display_number
 from callout.domain.responses import PLAIN_STATUS, Status
 from callout.domain.times import clock_face, plain_duration
 from callout.installation import Installation
+from callout.settings import DESCRIPTIONS
 from services.accounts.access import Right, Role
 from services.web.pages.chart import strength_chart
 
@@ -65,6 +66,7 @@ TEMPLATES.globals |= {
     "FLAGS": FLAGS,
     "Right": Right,
     "Role": Role,
+    "SETTING_DESCRIPTIONS": DESCRIPTIONS,
     "Status": Status,
     "PLAIN_STATUS": PLAIN_STATUS,
     "qr_code": _qr_code,
