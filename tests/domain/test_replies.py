@@ -36,7 +36,7 @@ def grade(case):
     return "right" if effect != "coming" or (minutes, bool(reading.needs_ride)) == expected else "misread"
 
 
-def test_every_kind_of_reply_is_read_as_labelled():
+def test_every_kind_of_reply_is_read_as_labeled():
     assert [case["text_as_json"] for case in load("replies.tsv") if grade(case) != "right"] == []
 
 

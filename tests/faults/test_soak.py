@@ -117,7 +117,7 @@ class Havoc:
         wait_for(lambda: "credentials" in self.agency.http.get("/healthz").text, 20, "the alarm", every=0.2)
         self.faults.always = {}
 
-    def mend(self):
+    def repair(self):
         self.faults.chances, self.faults.callbacks, self.faults.lost_replies = {}, {}, 0
         self.valkey.keep_running()
         for worker in self.workers:
@@ -167,7 +167,7 @@ def test_nobody_is_missed_and_no_reply_is_lost(havoc):
         while (before := touched(team)) < 0.8 * len(team):
             stall = max(stall, wait_for(lambda: touched(team) > before, 15, f"sending after {fault}"))
         print(f"{fault}: sending paused for at most {stall:.1f} s")
-        havoc.mend()
+        havoc.repair()
         return incident_id
 
     def at_rest():

@@ -61,8 +61,8 @@ def test_trouble_in_one_lane_is_no_reason_to_change_accounts(make_agency, fault)
     assert agency.sent("voice") and not agency.second.api.creates
 
 
-@pytest.mark.parametrize("mended", ["twilio", "second"])
-def test_with_both_failing_the_alarm_stays_up_and_whichever_is_mended_is_used(agency, mended):
+@pytest.mark.parametrize("fixed", ["twilio", "second"])
+def test_with_both_failing_the_alarm_stays_up_and_whichever_is_fixed_is_used(agency, fixed):
     officer = agency.person()
     for twilio in (agency.twilio, agency.second):
         fails(twilio, Refusal(401, 20003))
@@ -71,10 +71,10 @@ def test_with_both_failing_the_alarm_stays_up_and_whichever_is_mended_is_used(ag
         agency.wait(16, step=8)
         assert ["NOT going out" in alarm for alarm in recall.board()["alarms"]] == [True]
 
-    fails(getattr(agency, mended), None)
+    fails(getattr(agency, fixed), None)
     agency.wait(40, step=5)
 
-    assert len(getattr(agency, mended).network.handset(officer.mobile.number).texts) == 1
+    assert len(getattr(agency, fixed).network.handset(officer.mobile.number).texts) == 1
     assert recall.status_of(officer) == "pending"
     assert not any("NOT going out" in alarm for alarm in recall.board()["alarms"])
 

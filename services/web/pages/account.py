@@ -13,7 +13,7 @@ from services.accounts.sign_in import change_password, confirm_password
 from services.accounts.tokens import create_token, list_tokens, revoke_tokens
 from services.accounts.users import list_users
 from services.web.context import Id
-from services.web.pages.page import MENDABLE, Page, SignedIn, at_stage
+from services.web.pages.page import FORM_ERRORS, Page, SignedIn, at_stage
 
 router = APIRouter()
 ChangingPassword = Annotated[Page, Depends(at_stage(Stage.SIGNED_IN, Stage.MUST_CHANGE_PASSWORD))]
@@ -35,7 +35,7 @@ def password_form(page: ChangingPassword) -> Response:
 def password(page: ChangingPassword) -> Response:
     try:
         change_password(page.installation, page.visit, page["current"], page["password"])
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("password.html", error)
     return page.go("/account", "Password changed. You are signed out everywhere else.")
 
@@ -54,7 +54,7 @@ def turn_on_two_step(page: AddingTwoStep) -> Response:
     try:
         confirm_password(page.installation, page.visit, page["current"])
         codes = two_step.turn_on(page.installation, page.actor, page["secret"], page["code"])
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("two_step.html", error, **_enrollment(page, page["secret"] or two_step.new_secret()))
     why = "Two-step sign-in is on. If you lose your phone, each of these works once in place of a code."
     return page.show("secrets.html", title="Recovery codes", why=why, secrets=codes)

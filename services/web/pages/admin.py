@@ -15,7 +15,7 @@ from services.accounts.agency import save_agency
 from services.accounts.tokens import list_tokens, revoke_tokens
 from services.operations.notifying import signing_secret
 from services.web.context import LARGEST_ID, Id
-from services.web.pages.page import MENDABLE, Page, SignedIn
+from services.web.pages.page import FORM_ERRORS, Page, SignedIn
 
 router = APIRouter()
 
@@ -48,7 +48,7 @@ def add_user(page: SignedIn) -> Response:
         users.add_user(
             page.installation, page.actor, page["name"], role, page["division"], password, page["employee_number"]
         )
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("users.html", error, users=_everyone(page))
     return page.go("/admin/users", f"Added {page['name']}.")
 
@@ -96,7 +96,7 @@ def save_settings(page: SignedIn) -> Response:
     values = {name: bool(page[name]) if isinstance(getattr(current, name), bool) else page[name] for name in STORED}
     try:
         save_agency(page.installation, page.actor, values)
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("settings.html", error, **_settings_context(page))
     return page.go("/admin/settings", "Saved.")
 

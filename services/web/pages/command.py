@@ -13,7 +13,7 @@ from services.command.incident_details import Opening, open_without_order
 from services.command.overview import overview, watch
 from services.reports.catalog import PERIOD_FORMS, TITLES
 from services.tracker.incidents import describe_incident
-from services.web.pages.page import MENDABLE, Anyone, Page, SignedIn
+from services.web.pages.page import FORM_ERRORS, Anyone, Page, SignedIn
 
 router = APIRouter()
 _COMMAND = "/incidents/{incident_id}/command"
@@ -61,7 +61,7 @@ def change(page: SignedIn, incident_id: int, action: str) -> Response:
     given = {name: page[name] for name in fields if page[name] or (action in _CLEARABLE and name in page.form)}
     try:
         done = perform(page.installation, page.actor, incident_id, action, given)
-    except (*MENDABLE, TooLarge) as error:
+    except (*FORM_ERRORS, TooLarge) as error:
         return page.again("command/page.html", error, **_whole(page, incident_id, action))
     by_radio = f"TELL BY RADIO, since no text reaches them: {', '.join(done.untold)}. " if done.untold else ""
     return page.go(f"/incidents/{incident_id}/command#{page['part']}", by_radio + done.message)

@@ -4,7 +4,7 @@ from fastapi import APIRouter, Response
 
 from services.accounts.agency import check_link, set_up_admin, set_up_agency
 from services.web.pages.admin import TIME_ZONES
-from services.web.pages.page import MENDABLE, Anyone
+from services.web.pages.page import FORM_ERRORS, Anyone
 
 router = APIRouter(prefix="/setup/{token}")
 
@@ -21,7 +21,7 @@ def agency(page: Anyone, token: str) -> Response:
         set_up_agency(
             page.installation, token, {name: page[name] for name in ("agency_name", "timezone", "assembly_points")}
         )
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("setup_agency.html", error, zones=TIME_ZONES)
     return page.go(f"/setup/{token}/admin")
 
@@ -36,6 +36,6 @@ def admin_form(page: Anyone, token: str) -> Response:
 def admin(page: Anyone, token: str) -> Response:
     try:
         page.cookie = set_up_admin(page.installation, token, page["name"], page["password"])
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("setup_admin.html", error)
     return page.go("/roster/import?first=1")

@@ -18,7 +18,7 @@ from services.intake.request import OrderRequest
 from services.tracker.incidents import describe_incident, list_incidents
 from services.web.context import Id
 from services.web.pages.order_form import check_choices, posted_order
-from services.web.pages.page import MENDABLE, Page, SignedIn
+from services.web.pages.page import FORM_ERRORS, Page, SignedIn
 
 router = APIRouter()
 
@@ -49,7 +49,7 @@ def _review(page: Page, values: dict[str, Any]) -> Response:
         check_choices(page)
         request = OrderRequest.model_validate(values)
         preview = preview_order(page.installation, page.actor, request)
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return _form(page, values, error)
     # The key belongs to this showing of the page, so that a second tap is the same request.
     carried = {"order": request.model_dump_json(exclude_defaults=True), "key": f"page-{secrets.token_urlsafe(16)}"}
@@ -123,7 +123,7 @@ def save_template(page: SignedIn) -> Response:
         check_choices(page)
         name = page["template_name"] or page["incident"]
         templates.save_template(page.installation, page.actor, name, OrderRequest.model_validate(values))
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return _form(page, values, error)
     return page.go("/", "Template saved. Nothing was sent.")
 

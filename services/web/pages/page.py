@@ -20,8 +20,8 @@ from services.accounts.sessions import Stage, Visit, find_visit, new_cookie
 from services.web.pages.rendering import TEMPLATES
 from services.web.problems import FieldError, field_errors, status_of
 
-# What a form can be shown again for, with what was typed still in it.
-MENDABLE = (Invalid, Conflict, Unauthenticated, TooFrequent, ValidationError)
+# Errors that the user can fix, so the form is shown again with what was typed still in it.
+FORM_ERRORS = (Invalid, Conflict, Unauthenticated, TooFrequent, ValidationError)
 
 _NEXT_STEP = {
     Stage.AWAITS_CODE: "/login/code",

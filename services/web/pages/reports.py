@@ -19,7 +19,7 @@ from services.tracker.incidents import describe_incident
 from services.tracker.tours import entries, time_sheets
 from services.web.context import Id, Number
 from services.web.downloads import download
-from services.web.pages.page import MENDABLE, Page, SignedIn
+from services.web.pages.page import FORM_ERRORS, Page, SignedIn
 
 router = APIRouter()
 _INCIDENT = "/incidents/{incident_id}"
@@ -144,7 +144,7 @@ def save_report(page: SignedIn, incident_id: int) -> Response:
             writing.add_improvement(installation, actor, incident_id, improvement)
         if isinstance(upload := page.form.get("file"), UploadFile) and upload.filename:
             writing.attach(installation, actor, incident_id, upload.filename, upload.file.read())
-    except (*MENDABLE, TooLarge) as error:
+    except (*FORM_ERRORS, TooLarge) as error:
         return _report(page, incident_id, "reports/edit.html", error=error)
     if page["then"] == "stay":
         return Response(status_code=204)

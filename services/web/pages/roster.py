@@ -15,7 +15,7 @@ from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
 from services.web.context import LARGEST_ID, Id, ThisInstallation
 from services.web.downloads import download
-from services.web.pages.page import MENDABLE, Page, SignedIn
+from services.web.pages.page import FORM_ERRORS, Page, SignedIn
 
 router = APIRouter()
 _PAGE, _PHONE_ROWS = 100, 10
@@ -72,7 +72,7 @@ def _save(page: Page, person_id: int | None) -> Response:
     ]
     try:
         saved = people.save_person(page.installation, page.actor, people.PersonEntry.model_validate(values), person_id)
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return _form(page, values, person_id, error)
     return page.go(f"/roster/people/{saved}", "Saved.")
 
@@ -122,7 +122,7 @@ def change_plan(page: SignedIn) -> Response:
     agreed = bool(page["agreed"]) and page["previewed"].replace("\r\n", "\n") == text
     try:
         moved = people.change_plan(page.installation, page.actor, text, preview=not agreed)
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("roster/plan.html", error, text=text, moved=None)
     if agreed:
         return page.go("/roster", f"The plan is in use. {len(moved)} changed squad.")

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Depends, Response
 
 from services.accounts.sessions import Stage, new_cookie, sign_out
 from services.accounts.sign_in import give_code, sign_in
-from services.web.pages.page import MENDABLE, Anyone, Page, at_stage
+from services.web.pages.page import FORM_ERRORS, Anyone, Page, at_stage
 
 router = APIRouter()
 AwaitingCode = Annotated[Page, Depends(at_stage(Stage.AWAITS_CODE))]
@@ -21,7 +21,7 @@ def password_form(page: Anyone) -> Response:
 def password(page: Anyone) -> Response:
     try:
         cookie = sign_in(page.installation, page["username"], page["password"], page.via)
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("login.html", error)
     sign_out(page.installation, page.cookie, page.via)
     page.cookie = cookie
@@ -37,7 +37,7 @@ def code_form(page: AwaitingCode) -> Response:
 def code(page: AwaitingCode) -> Response:
     try:
         page.cookie = give_code(page.installation, page.visit, page["code"])
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("code.html", error)
     return page.go(page["next"])
 

@@ -8,7 +8,7 @@ from services.operations.carrier_checks import set_webhooks
 from services.operations.doctor import examine
 from services.operations.findings import Level
 from services.operations.line_tests import judge_tests, recent_tests, start_test
-from services.web.pages.page import MENDABLE, SignedIn
+from services.web.pages.page import FORM_ERRORS, SignedIn
 
 router = APIRouter(prefix="/admin/check")
 
@@ -35,6 +35,6 @@ def tests(page: SignedIn) -> Response:
 def send_a_test(page: SignedIn) -> Response:
     try:
         start_test(page.installation, page.actor, page["number"][:40])
-    except MENDABLE as error:
+    except FORM_ERRORS as error:
         return page.again("line_tests.html", error, tests=recent_tests(page.installation, page.actor))
     return page.go("/admin/check/tests")
