@@ -46,6 +46,13 @@ def authority_numbered(installation: Installation, digits: str) -> int | None:
     return found[0].id if len(found) == 1 else None
 
 
+def caller_with_authority(installation: Installation, user_id: int) -> Actor | None:
+    """The user behind a call, while they may still give orders. A call has no session that disabling them would end."""
+    with installation.db.read() as tx:
+        user = next((each for each in authorities(tx, installation) if each.id == user_id), None)
+    return as_actor(user, "call", installation.clock()) if user else None
+
+
 def check_order_pin(installation: Installation, user_id: int, pin: str, caller: str) -> Actor | None:
     subject = f"order-pin:{user_id}"
     limits = [Limit(subject, 5, timedelta(minutes=15)), Limit(subject, 20, timedelta(days=1))]
@@ -60,4 +67,4 @@ def check_order_pin(installation: Installation, user_id: int, pin: str, caller: 
         record(tx, act.event("order_pin.accepted" if right else "order_pin.refused"))
         if right:
             forget_guesses(tx, subject)
-    return as_actor(user, "call", act.at) if right and user else None
+    return caller_with_authority(installation, user_id) if right else None

@@ -1,6 +1,7 @@
 """A chief or designee on the phone: with their PIN they approve a draft or launch a template.
 
 Once the PIN is right, the user's id rides in the addresses that we give Twilio, which its signature covers.
+Their authority is checked again at every key.
 """
 
 from callout.domain.errors import CalloutError, TooFrequent
@@ -11,8 +12,7 @@ from callout.store.roster import holders_of
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import Script
 from services.accounts.access import Actor
-from services.accounts.order_pins import authorities, check_order_pin
-from services.accounts.users import as_actor, get_user
+from services.accounts.order_pins import authorities, caller_with_authority, check_order_pin
 from services.intake.approvals import Submitted, decide, get_draft, undecided
 from services.intake.orders import place_order
 from services.intake.preview import preview_order
@@ -82,8 +82,8 @@ def _read_draft(installation: Installation, actor: Actor, draft: Submitted) -> S
 
 
 def key_pressed(installation: Installation, user_id: int, step: str, item: int, digits: str, call_sid: str) -> Script:
-    with installation.db.read() as tx:
-        actor = as_actor(get_user(tx, user_id), "call", installation.clock())
+    if (actor := caller_with_authority(installation, user_id)) is None:
+        return Script(then="Nothing was sent. You may no longer give orders. Goodbye.")
     try:
         if step == "decide":
             return _decide(installation, actor, item, digits)

@@ -1,7 +1,9 @@
 import pytest
 
+from services.accounts.access import CONSOLE, Role
+from services.accounts.designees import name_designee
 from services.accounts.order_pins import set_order_pin
-from services.accounts.users import actor_named
+from services.accounts.users import actor_named, change_user
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
 from tests.support.agency import RECALL
@@ -128,6 +130,33 @@ def test_a_chief_with_no_internet_phones_in_and_launches_a_template(night, own_p
 
     night.officer.mobile.expect_text("RECALL")
     assert night.orders()[0]["authorized_by"] == "Chief Orr"
+
+
+@pytest.mark.parametrize("loss", ["disabled", "another role", "term ended"])
+@pytest.mark.parametrize("step", ["choose", "launch", "approve"])
+def test_someone_who_loses_their_authority_during_a_call_can_do_nothing_more_on_it(night, loss, step):
+    installation = night.agency.installation
+
+    def becomes(role, disabled=False):
+        change_user(installation, CONSOLE, night.actor.user_id, role, "", night.asleep.number, disabled)
+
+    save_template(installation, night.actor, "Flood plan", OrderRequest(**ORDER))
+    if loss == "term ended":
+        becomes(Role.DISPATCHER)
+        name_designee(installation, CONSOLE, "Chief Orr", "2026-03-04T14:01")
+    if step == "approve":
+        night.dispatcher.post("/drafts", ORDER)
+    call = night.asleep.home.calls_in().presses("8").presses(f"{PIN}#")
+    if step == "launch":
+        call.presses("1#")
+
+    if loss == "term ended":
+        night.agency.wait(61)
+    else:
+        becomes(Role.CHIEF if loss == "disabled" else Role.COMMANDER, disabled=loss == "disabled")
+
+    assert call.presses("1#").last_heard == "Nothing was sent. You may no longer give orders. Goodbye."
+    assert night.officer.mobile.texts == []
 
 
 def test_guessing_an_order_pin_is_stopped(night):
