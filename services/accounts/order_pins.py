@@ -12,7 +12,7 @@ from callout.store.events import Provenance, record
 from callout.store.tables import people, users
 from services.accounts.access import AUTHORITY, Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess
-from services.accounts.passwords import verify
+from services.accounts.hashing import FOR_CALLS
 from services.accounts.pins import hash_pin, keyed
 from services.accounts.users import as_actor, role_of
 
@@ -56,12 +56,13 @@ def caller_with_authority(installation: Installation, user_id: int) -> Actor | N
 def check_order_pin(installation: Installation, user_id: int, pin: str, caller: str) -> Actor | None:
     subject = f"order-pin:{user_id}"
     limits = [Limit(subject, 5, timedelta(minutes=15)), Limit(subject, 20, timedelta(days=1))]
-    with installation.db.write() as tx:
-        user = next((each for each in authorities(tx, installation) if each.id == user_id), None)
-        allowed = may_guess(tx, limits, installation.clock())
-    if not allowed:
-        raise TooFrequent("Too many wrong tries.")
-    right = verify(pin, user.order_pin_hash if user else None)
+    with FOR_CALLS.place() as hasher:
+        with installation.db.write() as tx:
+            user = next((each for each in authorities(tx, installation) if each.id == user_id), None)
+            allowed = may_guess(tx, limits, installation.clock())
+        if not allowed:
+            raise TooFrequent("Too many wrong tries.")
+        right = hasher.verify(pin, user.order_pin_hash if user else None)
     with installation.db.write() as tx:
         act = Provenance(installation.clock(), user.name if user else "unknown user", f"call from {caller}")
         record(tx, act.event("order_pin.accepted" if right else "order_pin.refused"))

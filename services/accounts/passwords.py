@@ -1,16 +1,9 @@
-"""Hashing of passwords and PINs."""
-
-import threading
-import unicodedata
-from functools import cache
-
-from pwdlib import PasswordHash
+"""What may be a password."""
 
 from callout.domain.errors import Invalid
+from services.accounts.hashing import hash_secret
 
 SHORTEST, LONGEST = 15, 256
-_AT_ONCE = threading.Semaphore(2)
-_HASHER = PasswordHash.recommended()
 
 
 def hash_password(password: str, *personal: str) -> str:
@@ -23,19 +16,3 @@ def hash_password(password: str, *personal: str) -> str:
     if zxcvbn(password[:72], list(personal))["score"] < 2:
         raise Invalid("That is a common password, a pattern or a name. Use a few unrelated words.", field="password")
     return hash_secret(password)
-
-
-def hash_secret(secret: str) -> str:
-    return _HASHER.hash(unicodedata.normalize("NFC", secret))
-
-
-def verify(secret: str, stored: str | None) -> bool:
-    """Takes as long without a stored hash as with one, so that the time does not show who exists."""
-    # Each check takes 64 MB, so a flood of sign-ins must not run them all at once.
-    with _AT_ONCE:
-        return _HASHER.verify(unicodedata.normalize("NFC", secret), stored or _decoy()) and stored is not None
-
-
-@cache
-def _decoy() -> str:
-    return _HASHER.hash("decoy")

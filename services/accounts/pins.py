@@ -12,7 +12,7 @@ from callout.store.roster import find_person
 from callout.store.tables import people
 from services.accounts.access import Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess, take_back_guess
-from services.accounts.passwords import hash_secret, verify
+from services.accounts.hashing import FOR_CALLS, hash_secret
 
 _WINDOW = timedelta(minutes=15)
 
@@ -46,15 +46,18 @@ def identify(installation: Installation, caller: str, digits: str, pin: str) -> 
     """The person with this number and PIN, if there is exactly one."""
     target, source = f"pin:{keyed(digits)}", f"caller:{caller}"
     limits = [Limit(target, 5, _WINDOW), Limit(target, 20, timedelta(days=1)), Limit(source, 10, _WINDOW)]
-    with installation.db.write() as tx:
-        allowed = may_guess(tx, limits, installation.clock())
-        with_pins = sa.select(people.c.id, people.c.employee_number, people.c.pin_hash).where(
-            people.c.pin_hash != "", ~people.c.inactive
-        )
-        hashes = {row.id: row.pin_hash for row in tx.execute(with_pins) if keyed(row.employee_number) == keyed(digits)}
-    if not allowed:
-        raise TooFrequent("Too many wrong tries.")
-    matches = [person_id for person_id, stored in (hashes or {0: None}).items() if verify(pin, stored)]
+    with FOR_CALLS.place() as hasher:
+        with installation.db.write() as tx:
+            allowed = may_guess(tx, limits, installation.clock())
+            with_pins = sa.select(people.c.id, people.c.employee_number, people.c.pin_hash).where(
+                people.c.pin_hash != "", ~people.c.inactive
+            )
+            hashes = {
+                row.id: row.pin_hash for row in tx.execute(with_pins) if keyed(row.employee_number) == keyed(digits)
+            }
+        if not allowed:
+            raise TooFrequent("Too many wrong tries. Speak to your supervisor.")
+        matches = [person_id for person_id, stored in (hashes or {0: None}).items() if hasher.verify(pin, stored)]
     with installation.db.write() as tx:
         act = Provenance(installation.clock(), caller, "call")
         record(tx, act.event("pin.accepted" if len(matches) == 1 else "pin.refused", employee_number=digits))

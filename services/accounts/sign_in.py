@@ -12,7 +12,8 @@ from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.tables import sessions, users
 from services.accounts.guesses import Limit, forget_guesses, is_spent, may_guess, take_back_guess
-from services.accounts.passwords import hash_password, verify
+from services.accounts.hashing import FOR_PAGES
+from services.accounts.passwords import hash_password
 from services.accounts.sessions import Visit, open_session
 from services.accounts.two_step import accept_code
 from services.accounts.users import MOST_FAILURES, get_user, is_locked, set_password, user_named
@@ -50,9 +51,16 @@ def _check(installation: Installation, name: str, via: str, is_right: Callable[[
     return None
 
 
+def _check_password(installation: Installation, name: str, via: str, password: str) -> Row | None:
+    with FOR_PAGES.place() as hasher:
+        return _check(
+            installation, name, via, lambda user: hasher.verify(password, user.password_hash if user else None)
+        )
+
+
 def sign_in(installation: Installation, name: str, password: str, via: str) -> str:
     """Returns the session's cookie. With two-step on, the session can do nothing until `give_code`."""
-    user = _check(installation, name, via, lambda user: verify(password, user.password_hash if user else None))
+    user = _check_password(installation, name, via, password)
     if user is None:
         raise Unauthenticated("That name and password do not match.")
     with installation.db.write() as tx:
@@ -84,9 +92,7 @@ def _admit(tx: sa.Connection, installation: Installation, user: Row, via: str) -
 def confirm_password(installation: Installation, visit: Visit, password: str) -> None:
     """Before a change of credentials, so that an unattended screen is not enough to make one."""
     actor = visit.actor
-    if not _check(
-        installation, actor.name, actor.via, lambda user: verify(password, user.password_hash if user else None)
-    ):
+    if not _check_password(installation, actor.name, actor.via, password):
         raise Invalid("That is not your current password.", field="current")
 
 

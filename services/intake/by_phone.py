@@ -35,8 +35,8 @@ def ask_pin(installation: Installation, user_id: int, preface: str = "") -> Scri
 def pin_keyed(installation: Installation, user_id: int, pin: str, caller: str) -> Script:
     try:
         actor = check_order_pin(installation, user_id, pin, caller)
-    except TooFrequent:
-        return Script(then="Too many wrong tries. Goodbye.")
+    except TooFrequent as error:
+        return Script(then=f"{error.message} Goodbye.")
     return _menu(installation, actor) if actor else ask_pin(installation, user_id, "That does not match.")
 
 

@@ -37,8 +37,8 @@ def employee_number_keyed(installation: Installation, digits: str) -> Script:
 def pin_keyed(installation: Installation, caller: str, employee: str, pin: str) -> Script:
     try:
         person_id = identify(installation, caller, employee, pin)
-    except TooFrequent:
-        return Script(then="Too many wrong tries. Speak to your supervisor. Goodbye.")
+    except TooFrequent as error:
+        return Script(then=f"{error.message} Goodbye.")
     return _offer(installation, [person_id]) if person_id else ask_who(installation, "That does not match.")
 
 
