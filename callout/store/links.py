@@ -23,3 +23,7 @@ def linked_response(tx: sa.Connection, token: str, now: datetime) -> int | None:
     query = sa.select(links.c.response_id).where(links.c.digest == digest(token), links.c.expires_at > now)
     response_id: int | None = tx.scalar(query)
     return response_id
+
+
+def expired_links(now: datetime) -> sa.ColumnElement[bool]:
+    return links.c.expires_at <= now

@@ -11,7 +11,7 @@ from callout.domain.errors import Invalid, NotFound
 from callout.installation import STORED, Installation
 from callout.store.events import Provenance, record
 from callout.store.key_values import read_document, write_document
-from callout.store.tables import users
+from callout.store.tables import documents, users
 from services.accounts.access import Actor, Right, Role
 from services.accounts.sessions import open_session
 from services.accounts.users import insert_user, new_user
@@ -58,6 +58,11 @@ def _require_link(tx: sa.Connection, installation: Installation, token: str) -> 
         raise NotFound(
             "This link has been used or has expired. With no users yet, restarting Callout prints a new one."
         )
+
+
+def expired_setup_links(now: datetime) -> sa.ColumnElement[bool]:
+    # Times in UTC and ISO 8601 sort as text.
+    return sa.and_(documents.c.name.startswith("setup:"), documents.c.body < now.isoformat())
 
 
 def check_link(installation: Installation, token: str) -> None:

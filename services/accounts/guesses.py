@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from callout.store.tables import guesses
 
+# No limit looks further back.
 _KEPT = timedelta(days=1)
 
 
@@ -23,7 +24,6 @@ def is_spent(tx: sa.Connection, limit: Limit, now: datetime) -> bool:
 
 
 def may_guess(tx: sa.Connection, limits: list[Limit], now: datetime) -> bool:
-    tx.execute(guesses.delete().where(guesses.c.at < now - _KEPT))
     if any(is_spent(tx, limit, now) for limit in limits):
         return False
     tx.execute(guesses.insert(), [{"subject": subject, "at": now} for subject in {limit.subject for limit in limits}])
@@ -38,3 +38,7 @@ def take_back_guess(tx: sa.Connection, subject: str) -> None:
     """A right guess does not count against whoever made it, nor does it excuse their wrong ones."""
     newest = sa.select(sa.func.max(guesses.c.id)).where(guesses.c.subject == subject).scalar_subquery()
     tx.execute(guesses.delete().where(guesses.c.id == newest))
+
+
+def expired_guesses(now: datetime) -> sa.ColumnElement[bool]:
+    return guesses.c.at < now - _KEPT

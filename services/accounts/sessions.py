@@ -43,7 +43,6 @@ def new_cookie() -> str:
 
 
 def open_session(tx: sa.Connection, user_id: int, now: datetime, *, awaits_code: bool = False) -> str:
-    tx.execute(sessions.delete().where(sessions.c.created_at < now - timedelta(days=31)))
     cookie, times = new_cookie(), {"created_at": now, "active_at": now}
     tx.execute(sessions.insert(), {"digest": digest(cookie), "user_id": user_id, "awaits_code": awaits_code, **times})
     return cookie
@@ -96,6 +95,12 @@ def _stage(tx: sa.Connection, installation: Installation, row: Row, board: int |
     ):
         return Stage.MUST_CHANGE_PASSWORD
     return Stage.SIGNED_IN
+
+
+def expired_sessions(installation: Installation, now: datetime) -> sa.ColumnElement[bool]:
+    """Those neither used nor watched lately. Nothing is noted for one that is too old, so it soon joins them."""
+    since = now - max(timedelta(minutes=installation.settings.idle_minutes), _TIME_FOR_CODE)
+    return sa.and_(sessions.c.active_at < since, sa.or_(sessions.c.watched_at.is_(None), sessions.c.watched_at < since))
 
 
 def sign_out(installation: Installation, cookie: str, via: str) -> None:

@@ -19,6 +19,7 @@ from callout.store.tables import (
     tours,
 )
 from services.operations.erasing import ERASED, erase, find_traces
+from services.operations.expired import delete_expired
 
 _MESSAGES = 2000
 _OPEN_INCIDENTS = sa.select(incidents.c.id).where(is_open)
@@ -30,6 +31,7 @@ def apply_retention(installation: Installation) -> bool:
     The searching is done before the writers' lock is taken, so that an order never waits behind it.
     """
     settings, db, now = installation.settings, installation.db, installation.clock()
+    delete_expired(installation, now)
     before, left_by = (
         now - timedelta(days=days) for days in (settings.keep_messages_days, settings.keep_former_staff_days)
     )

@@ -1,0 +1,27 @@
+"""Deletes what has expired and can no longer be used: private links, setup links, sessions and counted guesses."""
+
+from datetime import datetime
+
+import sqlalchemy as sa
+
+from callout.installation import Installation
+from callout.store.links import expired_links
+from callout.store.tables import documents, guesses, links, sessions
+from services.accounts.agency import expired_setup_links
+from services.accounts.guesses import expired_guesses
+from services.accounts.sessions import expired_sessions
+
+
+def delete_expired(installation: Installation, now: datetime) -> None:
+    """Takes the writers' lock only if there is something to delete."""
+    expired = {
+        links: expired_links(now),
+        documents: expired_setup_links(now),
+        sessions: expired_sessions(installation, now),
+        guesses: expired_guesses(now),
+    }
+    with installation.db.read() as tx:
+        found = [table for table, which in expired.items() if tx.scalar(sa.exists().where(which).select())]
+    for table in found:
+        with installation.db.write() as tx:
+            tx.execute(table.delete().where(expired[table]))
