@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint bench soak
 
-# ARGS=--auto plays a whole recall in the terminal instead.
+# ARGS=--auto plays two days of a call-out in the terminal instead.
 demo: $(READY)
 	$(BIN)/callout demo $(ARGS)
 

@@ -41,6 +41,7 @@ class Habits:
     debriefs: tuple[float, float] = (60, 400)
     wakes_to_a_call: float = 0.85
     unable_by_phone: float = 0.12
+    unable_next_tour: float = 0.1
     speed: float = 1
 
 
@@ -56,7 +57,10 @@ _WORDS = {
 
 @dataclass
 class Officer:
-    """`answer` is the last thing that they meant, "coming" or "unable", and `answered_at` when they first did."""
+    """`answer` is the last thing that they meant, "coming" or "unable", and `answered_at` when they first did.
+
+    `next_tour` is what they answered, while on duty, to a recall for a later tour.
+    """
 
     numbers: Sequence[str]
     nature: Nature
@@ -66,6 +70,7 @@ class Officer:
     answered_at: float | None = None
     on_duty: bool = False
     stood_down: bool = False
+    next_tour: str | None = None
 
 
 class Officers:
@@ -83,6 +88,18 @@ class Officers:
             self._add(numbers)
         simulator.network.on_text, simulator.network.on_ring = self._text_arrives, self._phone_rings
 
+    async def end_tours(self) -> None:
+        """Everyone on duty goes home. Officers keep no time of day, so their shifts change only when this is called."""
+        for officer in self.by_number.values():
+            self._check_out(officer)
+
+    async def start_next_tours(self) -> None:
+        """Those who agreed to a next tour come back for it."""
+        for officer in self.by_number.values():
+            if officer.next_tour == "coming":
+                self._timeline.after(self._delay(officer, self._habits.debriefs), partial(self._arrive, officer))
+            officer.next_tour = None
+
     def _add(self, numbers: Sequence[str]) -> Officer:
         dice, shares = random.Random(f"{self._seed}:{numbers[0]}"), self._habits.shares
         officer = Officer(numbers, dice.choices(list(shares), list(shares.values()))[0], dice)
@@ -96,21 +113,27 @@ class Officers:
         if message.to in self.left_alone:
             return
         officer = self.by_number.get(message.to) or self._add([message.to])
-        if "STAND DOWN" in message.body:
-            self._stand_down(officer)
-        elif "ROLL CALL" in message.body and officer.on_duty:
-            safe = partial(self._simulator.messages.send_from, officer.numbers[0], "SAFE")
-            self._timeline.after(self._delay(officer, self._habits.reads_text), safe)
+        if self._is_called_off(officer, message.body):
+            return
+        if "ROLL CALL" in message.body and officer.on_duty:
+            self._texts(officer, "SAFE", self._habits.reads_text)
+        elif "RECALL" in message.body and "Report at" in message.body and officer.on_duty:
+            self._texts(officer, "YES" if self._takes_next_tour(officer) else "NO", self._habits.reads_text)
         elif "UPDATE:" in message.body and officer.answer == "coming":
-            nod = partial(self._simulator.messages.send_from, officer.numbers[0], "YES")
-            self._timeline.after(self._delay(officer, self._habits.reads_text), nod)
+            self._texts(officer, "YES", self._habits.reads_text)
         elif "Reply YES" in message.body and not officer.read and officer.nature in _WORDS:
             # After a standby there is still a recall to read.
             recalled = "RECALL" in message.body
             officer.read, officer.stood_down = recalled, False
             self._timeline.after(self._delay(officer, self._habits.reads_text), partial(self._reply, officer, recalled))
 
+    def _texts(self, officer: Officer, words: str, after: tuple[float, float]) -> None:
+        send = partial(self._simulator.messages.send_from, officer.numbers[0], words)
+        self._timeline.after(self._delay(officer, after), send)
+
     async def _reply(self, officer: Officer, recalled: bool) -> None:
+        if recalled and officer.stood_down:
+            return
         if officer.answer is None or officer.nature is Nature.OPTS_OUT:
             if officer.nature not in (Nature.UNCLEAR, Nature.OPTS_OUT):
                 self._decide(officer, officer.nature is not Nature.TEXTS_NO, recalled)
@@ -123,18 +146,33 @@ class Officers:
         if coming and recalled and self._habits.drives_in:
             self._timeline.after(self._delay(officer, self._habits.drives_in), partial(self._arrive, officer))
 
+    def _takes_next_tour(self, officer: Officer) -> bool:
+        if officer.next_tour is None:
+            officer.next_tour = "unable" if officer.dice.random() < self._habits.unable_next_tour else "coming"
+        return officer.next_tour == "coming"
+
     async def _arrive(self, officer: Officer) -> None:
         if not officer.stood_down and not officer.on_duty:
             officer.on_duty = True
             await self._simulator.messages.send_from(officer.numbers[0], "HERE")
 
-    def _stand_down(self, officer: Officer) -> None:
-        # They are ready to be called out afresh.
-        officer.stood_down, officer.read, officer.answer = True, False, None
+    def _is_called_off(self, officer: Officer, words: str) -> bool:
+        """Acts on a text or a call that says they are stood down or not needed, and says whether this one did."""
+        stood_down = any(phrase in words for phrase in ("STAND DOWN", "Stand down", "been stood down"))
+        if not (stood_down or "are not needed" in words):
+            return False
+        officer.next_tour = None
+        # Not being needed for the next tour does not end this one.
+        if stood_down or not officer.on_duty:
+            # They are ready to be called out afresh.
+            officer.stood_down, officer.read, officer.answer = True, False, None
+            self._check_out(officer)
+        return True
+
+    def _check_out(self, officer: Officer) -> None:
         if officer.on_duty:
             officer.on_duty = False
-            leave = partial(self._simulator.messages.send_from, officer.numbers[0], "OUT")
-            self._timeline.after(self._delay(officer, self._habits.debriefs), leave)
+            self._texts(officer, "OUT", self._habits.debriefs)
 
     def _phone_rings(self, call: Call) -> None:
         if call.to in self.left_alone:
@@ -143,7 +181,9 @@ class Officers:
         habits = self._habits
         wait = self._delay(officer, habits.picks_up)
         asleep = officer.nature is Nature.SLEEPS and officer.dice.random() > habits.wakes_to_a_call
-        if officer.nature is Nature.VOICEMAIL and call.to == officer.numbers[0]:
+        if officer.on_duty:
+            self._timeline.after(wait, partial(self._pick_up, officer, call))
+        elif officer.nature is Nature.VOICEMAIL and call.to == officer.numbers[0]:
             self._timeline.after(wait, call.go_to_voicemail)
             if len(officer.numbers) == 1:
                 self._timeline.after(wait + self._delay(officer, habits.calls_back), partial(self._call_back, officer))
@@ -162,13 +202,16 @@ class Officers:
 
     async def _press(self, officer: Officer, call: Call) -> None:
         said = " ".join(call.heard)
-        if "Stand down" in said:
-            self._stand_down(officer)
+        if self._is_called_off(officer, said):
             await call.press("1")
+        elif "Recall" in said and "Report at" in said and officer.on_duty:
+            await call.press("1" if self._takes_next_tour(officer) else "2")
         elif call.wants_digits and officer.nature is not Nature.UNCLEAR:
             if officer.answer is None:
                 declines = officer.nature is Nature.TEXTS_NO
                 declines |= officer.nature is Nature.SLEEPS and officer.dice.random() < self._habits.unable_by_phone
                 self._decide(officer, not declines, "Recall" in said)
             await call.press("2" if officer.answer == "unable" or officer.nature is Nature.TEXTS_NO else "1")
+            # The last place may have gone while they listened.
+            self._is_called_off(officer, call.heard[-1])
         await call.hang_up()

@@ -1,6 +1,7 @@
 """The product as a user gets it: from a wheel, outside the checkout."""
 
 import os
+import re
 import socket
 import subprocess
 import sys
@@ -36,6 +37,15 @@ def test_the_demo_plays_from_a_wheel_and_ignores_real_credentials(tmp_path):
     assert ran.returncode == 0, ran.stderr
     for shown in ("90 segments", "ETA", "went to voicemail", '"STOP"', "not understood", "stands everyone down"):
         assert shown in ran.stderr
-    tours = [line.split() for line in ran.stdout.splitlines() if line.count(":") == 2]
-    assert len(tours) > 80 and all(6.4 < float(tour[-1]) < 6.6 for tour in tours)
+    for shown in ("UPDATE: Armory is flooding", "Report at 07:00", "coming for the morning"):
+        assert shown in ran.stderr
+    assert len(re.search("Filled by (.*)", ran.stderr)[1].split(",")) == 4
+    assert "WARNING" not in ran.stderr
+    # Each line ends with the day and time of reporting, the day and time of ending, and the hours.
+    tours = [line.split()[-5:] for line in ran.stdout.splitlines() if line.count(":") == 2]
+    first, back, added = ([tour for tour in tours if tour[1].startswith(hour)] for hour in ("14:", "07:", "10:"))
+    assert len(first) > 80 and len(back) > 10 and len(added) >= 4 and len(tours) == len(first + back + added)
+    assert all(7.9 < float(tour[-1]) < 8.1 for tour in first + back)
+    assert all(4.4 < float(tour[-1]) < 5.1 for tour in added)
+    assert {tour[0] for tour in first}.isdisjoint(tour[0] for tour in back + added)
     assert not (tmp_path / "data").exists()

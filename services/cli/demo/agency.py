@@ -35,13 +35,14 @@ _SEED = 3
 
 @dataclass(frozen=True)
 class Pace:
-    """The carrier's rates, how much faster than life officers act, and the ladder's waits in seconds."""
+    """The carrier's rates, how much faster than life officers act, and the ladder's and waves' waits in seconds."""
 
     segments: int
     calls: int
     officers: int
     silence: int
     round_gap: int
+    wave: int = 300
 
 
 @dataclass
@@ -89,6 +90,7 @@ def sample_agency(pace: Pace, prepare: Callable[[Demo, FastAPI], None] = lambda 
             calls_per_second=pace.calls,
             call_after_seconds=pace.silence,
             round_gap_seconds=pace.round_gap,
+            wave_seconds=pace.wave,
         )
         installation = Installation.open(settings, clock)
         stack.callback(installation.db.close)

@@ -1,31 +1,23 @@
-"""`callout demo --auto`: plays a whole recall in the terminal."""
+"""`callout demo --auto`: plays two days of a flood in the terminal."""
 
-import time
-from collections.abc import Callable
-from contextlib import nullcontext
-from datetime import timedelta
-from typing import Any
+from collections.abc import Collection
+from datetime import time
 
-from rich.live import Live
-
-from callout.clock import system_clock
-from callout.domain.errors import Unavailable
 from callout.domain.responses import Status
 from rosters.sample import SAMPLE_AGENCY
 from services.accounts.access import CONSOLE
 from services.cli import views
 from services.cli.demo.agency import Demo, Pace, sample_agency
+from services.cli.demo.stage import Stage
 from services.cli.ordering import describe
 from services.cli.terminal import console, note
-from services.intake.preview import Preview
 from services.reports.call_out_list import lines
 from services.reports.record import load_record
 from services.simulator.officers import Nature
-from services.tracker.board.overview import Board
+from services.tracker.board.overview import Board, PersonResponse
 
-_PACE = Pace(segments=90, calls=30, officers=120, silence=2, round_gap=5)
-_ORDER = {
-    "incident": "Mill Creek flood",
+_PACE = Pace(segments=90, calls=30, officers=160, silence=2, round_gap=3, wave=1)
+_RECALL = {
     "description": "Flash flooding downtown",
     "squads": "all",
     "report_at": "now",
@@ -33,57 +25,97 @@ _ORDER = {
     "squad_instructions": {"D": {"assembly_point": "Armory", "equipment": "Swift-water gear"}},
     "call_after_seconds": 3,
 }
+_BACK_TOMORROW, _RESTING = ["A"], ["B", "C", "D", "E", "F"]
+_NEEDED = 4
 
 
 def play() -> None:
     with sample_agency(_PACE) as demo:
         note(f"{SAMPLE_AGENCY} is an invented agency of 120 people. Its phones are simulated: none will ring.")
         note(f"To fit in a minute, the carrier takes {_PACE.segments} segments and {_PACE.calls} calls a second")
-        note("(the defaults are 3 and 1), the ladder's minutes are seconds, and officers are quick.\n")
-        note(describe(Preview.model_validate(_post(demo, "/orders/preview", _ORDER))))
-        note("\nThe chief sends the recall.")
-        incident = _post(demo, "/orders", _ORDER)["incident_id"]
-        board = _follow(demo, incident, lambda totals: not totals[Status.PENDING] and not totals[Status.COMING])
-        console(stderr=True).print(views.loose_ends(board))
-        _show_examples(demo, incident)
-
-        note("\nThe clock skips six and a half hours. The water drops, and the chief stands everyone down.")
-        demo.clock.skipped += timedelta(hours=6.5)
-        _post(demo, "/orders", {"incident": _ORDER["incident"], "kind": "stand_down", "description": "Water receding"})
-        _follow(demo, incident, lambda totals: not totals[Status.ON_DUTY])
+        note("(the defaults are 3 and 1), the ladder's minutes are seconds, officers are quick,")
+        note("and the clock skips the hours between orders.")
+        stage = Stage(demo, "Mill Creek flood")
+        for scene in (_recall, _update, _next_tour, _night, _morning, _head_count, _stand_down):
+            scene(stage)
         print("\nCall-out list")
-        console().print(views.call_out_table(lines(load_record(demo.installation, CONSOLE, incident))))
+        console().print(views.call_out_table(lines(load_record(demo.installation, CONSOLE, stage.incident_id))))
 
 
-def _post(demo: Demo, path: str, body: dict[str, Any]) -> Any:
-    return demo.api.post(path, json=body).raise_for_status().json()
+def _recall(stage: Stage) -> None:
+    stage.skip_to(time(14), "Mill Creek is over its banks. The chief previews a recall of every squad.\n")
+    note(describe(stage.preview(**_RECALL)))
+    note("\nThe chief sends the recall.")
+    stage.order(**_RECALL)
+    board = stage.follow(_all_in, by_squad=True)
+    console(stderr=True).print(views.loose_ends(board))
+    _show_examples(stage.demo, stage.incident_id)
 
 
-def _follow(demo: Demo, incident: int, done: Callable[[dict[Status, int]], bool]) -> Board:
-    """Redraws the count by squad on a terminal, and prints a line every two seconds into a pipe."""
-    errors, began, printed = console(stderr=True), system_clock(), 0
-    with Live(console=errors, auto_refresh=False, transient=True) if errors.is_terminal else nullcontext() as live:
-        while True:
-            board = Board.model_validate(demo.api.get(f"/incidents/{incident}/responses").raise_for_status().json())
-            elapsed = system_clock() - began
-            if done(board.totals):
-                break
-            if elapsed > timedelta(minutes=2):
-                raise Unavailable("The demo did not finish in time. Is this machine overloaded?")
-            if live:
-                live.update(views.counts(board), refresh=True)
-            elif elapsed.seconds // 2 >= printed:
-                printed = elapsed.seconds // 2 + 1
-                note(f"{elapsed.seconds:3} s  {_progress(board)}")
-            time.sleep(0.25)
-    errors.print(views.counts(board))
-    return board
+def _update(stage: Stage) -> None:
+    stage.skip_to(time(17), "Water reaches the Armory. An update moves those on duty in Squad D.")
+    moved = _on_duty(stage.board(), ["D"])
+    _tell(stage, moved, kind="update", description="Armory is flooding", assembly_point="High school gym")
+    note(f"  All {len(moved)} have acknowledged it.")
 
 
-def _progress(board: Board) -> str:
-    answered = {squad: sum(n.values()) - n[Status.PENDING] - n[Status.UNREACHED] for squad, n in board.squads.items()}
-    squads = "  ".join(f"{squad} {answered[squad]}/{sum(n.values())}" for squad, n in board.squads.items())
-    return f"answered: {squads}  on duty: {board.totals[Status.ON_DUTY]}"
+def _next_tour(stage: Stage) -> None:
+    stage.skip_to(time(21), "The work will run into tomorrow. Those on duty in Squad A are recalled for 07:00.")
+    asked, morning = _on_duty(stage.board(), _BACK_TOMORROW), stage.next_time(time(7)).isoformat()
+    _tell(stage, asked, description="Door-to-door checks", report_at=morning, assembly_point="High school gym")
+    note(f"  All {len(asked)} have answered, and are still on duty.")
+
+
+def _night(stage: Stage) -> None:
+    stage.skip_to(time(22), "The other squads are stood down, and everyone checks out for the night.")
+    stage.order(kind="stand_down", description="Go home and rest", squads=_RESTING)
+    stage.follow(lambda board: not _on_duty(board, _RESTING))
+    stage.demo.simulator.run(stage.demo.officers.end_tours())
+    board = stage.follow(lambda board: not board.totals[Status.ON_DUTY])
+    note(f"  Nobody is on duty. The board shows {board.totals[Status.COMING]} coming for the morning.")
+
+
+def _morning(stage: Stage) -> None:
+    stage.skip_to(time(7), "The second day. Those who said yes come back and text HERE.")
+    stage.demo.simulator.run(stage.demo.officers.start_next_tours())
+    note(f"  {stage.follow(_all_in).totals[Status.ON_DUTY]} are on duty.")
+
+
+def _head_count(stage: Stage) -> None:
+    stage.skip_to(time(10), f"Command needs {_NEEDED} more from the squads that are resting.")
+    note("  Callout calls that many, fewest recent hours first, and replaces each refusal or silence.")
+    wanted = {"description": f"Need {_NEEDED} more for sandbags", "needed": _NEEDED, "squads": _RESTING}
+    stage.order(**wanted, report_at="now", assembly_point="High school gym")
+    board = stage.follow(lambda board: len(_available(board)) >= _NEEDED and not board.totals[Status.PENDING])
+    note(f"  Filled by {', '.join(person.name for person in _available(board))}.")
+    note("  Anyone who was called and has not answered is told not to come. The rest are left in peace.")
+    stage.skip_to(time(10, 30), "They arrive.")
+    stage.follow(_all_in, by_squad=True)
+
+
+def _stand_down(stage: Stage) -> None:
+    stage.skip_to(time(15), "The water drops, and the chief stands everyone down.")
+    stage.order(kind="stand_down", description="Water receding")
+    stage.follow(lambda board: not board.totals[Status.ON_DUTY], by_squad=True)
+
+
+def _tell(stage: Stage, people: list[str], **order: str) -> None:
+    """Shows the order's words, sends it, and waits until each of these people has answered."""
+    note(f'  "{stage.preview(people=people, **order).wordings[0].text}"')
+    stage.order(people=people, **order)
+    stage.follow(lambda board: all(each.acknowledged for each in board.people if each.employee_number in people))
+
+
+def _all_in(board: Board) -> bool:
+    return not board.totals[Status.PENDING] and not board.totals[Status.COMING]
+
+
+def _on_duty(board: Board, squads: Collection[str]) -> list[str]:
+    return [each.employee_number for each in board.people if each.status is Status.ON_DUTY and each.squad in squads]
+
+
+def _available(board: Board) -> list[PersonResponse]:
+    return [each for each in board.people if each.status in (Status.COMING, Status.ON_DUTY) and each.squad in _RESTING]
 
 
 def _show_examples(demo: Demo, incident: int) -> None:
