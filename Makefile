@@ -5,7 +5,7 @@ READY := .venv/.ready
 # Modules are compiled when first used, which is far quicker than compiling every library at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench soak
+.PHONY: demo test quick lint bench soak
 
 # ARGS=--auto plays two days of a call-out in the terminal instead.
 demo: $(READY)
@@ -14,6 +14,11 @@ demo: $(READY)
 # TEST_DATABASE=postgresql runs the same tests on a PostgreSQL that they start themselves.
 test: $(READY)
 	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+
+# The rules and the life of a call-out. Approvals are left out, because hashing their PINs is slow.
+QUICK := tests/domain tests/intake tests/tracker tests/workers/test_ladder.py tests/workers/test_waves.py
+quick: $(READY)
+	$(BIN)/pytest -n 2 --dist worksteal $(QUICK) $(wildcard tests/history) --ignore tests/intake/test_approvals.py $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .
