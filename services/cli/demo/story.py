@@ -16,14 +16,14 @@ from services.reports.record import load_record
 from services.simulator.officers import Nature
 from services.tracker.board.overview import Board, PersonResponse
 
-_PACE = Pace(segments=90, calls=30, officers=160, silence=2, round_gap=3, wave=1)
+_PACE = Pace(segments=90, calls=30, officers=240, silence=1, round_gap=1, wave=2)
 _RECALL = {
     "description": "Flash flooding downtown",
     "squads": "all",
     "report_at": "now",
     "assembly_point": "Training Room",
     "squad_instructions": {"D": {"assembly_point": "Armory", "equipment": "Swift-water gear"}},
-    "call_after_seconds": 3,
+    "call_after_seconds": 2,
 }
 _BACK_TOMORROW, _RESTING = ["A"], ["B", "C", "D", "E", "F"]
 _NEEDED = 4
@@ -82,9 +82,9 @@ def _morning(stage: Stage) -> None:
 
 
 def _head_count(stage: Stage) -> None:
-    stage.skip_to(time(10), f"Command needs {_NEEDED} more from the squads that are resting.")
+    stage.skip_to(time(10), f"Command needs {_NEEDED} more from Squad D, which is resting.")
     note("  Callout calls that many, fewest recent hours first, and replaces each refusal or silence.")
-    wanted = {"description": f"Need {_NEEDED} more for sandbags", "needed": _NEEDED, "squads": _RESTING}
+    wanted = {"description": f"Need {_NEEDED} more for the boats", "needed": _NEEDED, "squads": ["D"]}
     stage.order(**wanted, report_at="now", assembly_point="High school gym")
     board = stage.follow(lambda board: len(_available(board)) >= _NEEDED and not board.totals[Status.PENDING])
     note(f"  Filled by {', '.join(person.name for person in _available(board))}.")
