@@ -1,24 +1,29 @@
 """Does whatever is due, and releases attempts at each lane's rate, most urgent first."""
 
-from collections.abc import Callable
-from datetime import datetime
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from functools import partial
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, State
+from callout.domain.attempts import NOUNS, Channel, State
 from callout.domain.lanes import Pacer
 from callout.installation import Installation
+from callout.settings import TO_ORDER
 from callout.store import lanes, outbox
-from callout.store.columns import Moment, Row
+from callout.store.columns import Moment
 from callout.store.command_tables import roll_call_people
+from callout.store.rows.attempts import QueuedRow
 from callout.store.rows.system import LaneRow
 from callout.store.tables import attempts, orders, recipients
 from workers.failover import fail_over
-from workers.planner import climb_ladders
-from workers.roll_calls import call_the_roll
+from workers.isolation import Stalls, each_alone
+from workers.planner import climb_ladders, due_ladders, fail_ladder
+from workers.roll_calls import call_the_roll, due_on_the_roll, fail_on_the_roll
 from workers.sender import BATCH
-from workers.unreached_alerts import alert_supervisors
-from workers.waves import run_waves
+from workers.unreached_alerts import alert_supervisors, due_alerts
+from workers.waves import due_waves, run_waves
 
 _NOW = sa.bindparam("now", type_=Moment)
 
@@ -50,47 +55,96 @@ _CALLS_UNDER_WAY = sa.select(sa.func.count()).where(
 )
 
 
+@dataclass(frozen=True)
+class _Duty:
+    """Work on rows that have come due. `fail` sets aside a row that it fails on; without one, the row stays due."""
+
+    name: str
+    due: Callable[[sa.Connection, datetime], Sequence[int]]
+    work: Callable[[sa.Connection, Installation, Sequence[int], datetime], None]
+    fail: Callable[[sa.Connection, int, datetime], None] | None = None
+
+
+# By the label of each in the outlook. Head counts come first, so that nobody is called for a place that is filled.
+_DUTIES = {
+    "waves": _Duty("head counts", due_waves, run_waves),
+    "ladders": _Duty("ladders", due_ladders, climb_ladders, fail_ladder),
+    "roll_calls": _Duty("roll calls", due_on_the_roll, call_the_roll, fail_on_the_roll),
+    "alerts": _Duty("alerts to supervisors", due_alerts, alert_supervisors),
+}
+# How long a row that failed and stays due is left alone.
+_REST = timedelta(seconds=5)
+
+
 class Dispatcher:
     """`hand_out` gets each batch to a sender. `on_unclaimed` is told when batches are not being picked up."""
 
     def __init__(
-        self, installation: Installation, hand_out: Callable[[list[int]], None], on_unclaimed: Callable[[], None]
+        self,
+        installation: Installation,
+        stalls: Stalls,
+        hand_out: Callable[[list[int]], None],
+        on_unclaimed: Callable[[], None],
     ) -> None:
-        self._installation, self._hand_out, self._on_unclaimed = installation, hand_out, on_unclaimed
+        self._installation, self._stalls, self._hand_out, self._on_unclaimed = (
+            installation,
+            stalls,
+            hand_out,
+            on_unclaimed,
+        )
         rates = installation.rates
         paces = (rates.segments_per_second, rates.calls_per_second, installation.settings.emails_per_second)
         self._pacers = {lane: Pacer(rate) for lane, rate in zip(Channel, paces, strict=True)}
+        self._failed_at: dict[tuple[str, int], datetime] = {}
 
     def run_once(self) -> bool:
-        """Whether there was anything to do."""
-        installation, db = self._installation, self._installation.db
+        """Whether there was anything to do. Each duty has its own transaction, and fails alone."""
+        installation, stalls = self._installation, self._stalls
         # First, so that no ladder climbs past a lane that the other account is about to open.
-        switched = bool(installation.settings.second_twilio_account_sid) and fail_over(installation)
-        with db.read() as tx:
-            outlook = tx.execute(_OUTLOOK, {"now": installation.clock()}).one()
-        if outlook.unclaimed:
+        has_second = bool(installation.settings.second_twilio_account_sid)
+        worked = has_second and stalls.run("changing accounts", partial(fail_over, installation))
+        with installation.db.read() as tx:
+            outlook = tx.execute(_OUTLOOK, {"now": installation.clock()}).one()._asdict()
+        if outlook["unclaimed"]:
             self._on_unclaimed()
-        planning = outlook.ladders or outlook.roll_calls
-        chores = planning or outlook.unclaimed or outlook.abandoned or outlook.waves or outlook.alerts
-        if chores:
+        worked |= stalls.run("sends under way", partial(self._take_back, outlook["unclaimed"] or outlook["abandoned"]))
+        for label, duty in _DUTIES.items():
+            if outlook[label] or stalls.is_failing(duty.name):
+                worked |= stalls.run(duty.name, partial(self._do, duty))
+        for lane in Channel:
+            name = f"{NOUNS[lane]}s waiting to go"
+            if worked or outlook[f"waiting_{lane}"] or stalls.is_failing(name):
+                worked |= stalls.run(name, partial(self._release, lane, outlook[f"released_{lane}"]))
+        return worked
+
+    def _take_back(self, lapsed: bool) -> bool:
+        if lapsed:
+            with self._installation.db.write() as tx:
+                outbox.take_back_lapsed(tx, self._installation.clock())
+        return lapsed
+
+    def _do(self, duty: _Duty) -> bool:
+        installation, db, now = self._installation, self._installation.db, self._installation.clock()
+        self._failed_at = {row: at for row, at in self._failed_at.items() if abs(now - at) < _REST}
+        with db.read() as tx:
+            ids = [row_id for row_id in duty.due(tx, now) if (duty.name, row_id) not in self._failed_at]
+        if ids:
+            # A missing setting is no row's fault, so it must not be allowed to fail each of them in turn.
+            installation.settings.require(*TO_ORDER)
+
+        def work(some: Sequence[int]) -> None:
             with db.write() as tx:
-                now = installation.clock()
-                if outlook.unclaimed or outlook.abandoned:
-                    outbox.take_back_lapsed(tx, now)
-                if outlook.waves:
-                    run_waves(tx, installation, now)
-                if outlook.ladders:
-                    climb_ladders(tx, installation, now)
-                if outlook.roll_calls:
-                    call_the_roll(tx, installation, now)
-                if outlook.alerts:
-                    alert_supervisors(tx, installation, now)
-        released = [
-            self._release(lane, getattr(outlook, f"released_{lane}"))
-            for lane in Channel
-            if planning or getattr(outlook, f"waiting_{lane}")
-        ]
-        return switched or bool(chores) or any(released)
+                duty.work(tx, installation, some, installation.clock())
+
+        def fail(row_id: int) -> None:
+            if duty.fail:
+                with db.write() as tx:
+                    duty.fail(tx, row_id, installation.clock())
+            else:
+                self._failed_at[duty.name, row_id] = now
+
+        each_alone(ids, work, fail)
+        return bool(ids)
 
     def _release(self, channel: Channel, unclaimed: int) -> bool:
         installation, pacer = self._installation, self._pacers[channel]
@@ -120,7 +174,7 @@ class Dispatcher:
 
     def _choose(
         self, tx: sa.Connection, channel: Channel, room: int, now: datetime
-    ) -> tuple[list[Row], LaneRow | None]:
+    ) -> tuple[list[QueuedRow], LaneRow | None]:
         """What may go now, and the lane's row if it is held and this is only a test of it."""
         lane = lanes.troubled(tx).get(channel)
         held = lane if lane and lane.probe_at else None

@@ -1,58 +1,85 @@
 """Climbs the ladder for each person who is due, and puts the next attempts in the outbox."""
 
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, Purpose, State
+from callout.domain.attempts import Cause, Channel
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
-from callout.domain.lanes import Stage, Tier, call_position, priority
-from callout.domain.orders import Notice, OrderInForce, Progress
+from callout.domain.lanes import Stage, Tier, call_position
+from callout.domain.orders import Notice
 from callout.domain.people import display_number, full_name
-from callout.domain.responses import Status
+from callout.domain.purposes import Purpose
+from callout.domain.response_state.events import GaveUp
+from callout.domain.response_state.facts import Miss, Progress
+from callout.domain.response_state.status import FAULT_REASON
+from callout.domain.response_state.transitions import apply
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store import lanes
-from callout.store.bulk import insert_all, update_each
-from callout.store.columns import Row
-from callout.store.events import Provenance, record_all
-from callout.store.incidents import notice_of, recount
+from callout.store.events import Provenance
 from callout.store.links import new_link
+from callout.store.outbox import Message, enqueue
+from callout.store.responses.reading import get_response, load_notices, responses_by_id
+from callout.store.responses.timers import schedule_ladders
+from callout.store.responses.writing import apply_event, save_changes
 from callout.store.roster import phones_of
-from callout.store.tables import attempts, notices, orders, recipients, responses
+from callout.store.rows import fetch, names_of, select_for
+from callout.store.tables import attempts, orders, recipients, responses
 
 # Small enough that a reply never waits long for the database behind one pass.
 _PASS = 128
+# Words that give a reporting time are worked out again if they are still queued this long after it.
+_TIME_GOES_STALE = timedelta(hours=1)
 
+
+@dataclass(frozen=True, slots=True)
+class _Due:
+    id: int
+    response_id: int
+    notice_id: int
+    incident_id: int
+    person_id: int
+    first_name: str
+    last_name: str
+    progress: Progress
+    tier: int
+    run: int
+    inform_only: bool
+    by_text: bool
+    by_voice: bool
+    by_email: bool
+    call_after_seconds: int
+
+
+_IDS: sa.BindParameter[list[int]] = sa.bindparam("ids", expanding=True)
+_is_due = recipients.c.due_at <= sa.bindparam("now")
+_DUE_IDS = sa.select(recipients.c.id).where(_is_due).order_by(recipients.c.due_at, recipients.c.id).limit(_PASS)
 _DUE = (
-    sa.select(recipients, responses.c.incident_id, responses.c.person_id, responses.c.status)
-    .add_columns(responses.c.quota_order_id, orders.c.by_text, orders.c.by_voice, orders.c.call_after_seconds)
-    .add_columns(orders.c.by_email, responses.c.first_name, responses.c.last_name)
-    .add_columns(notices.c.text, notices.c.segments, notices.c.drill, notices.c.footing)
-    .join(responses, recipients.c.response_id == responses.c.id)
-    .join(orders, recipients.c.order_id == orders.c.id)
-    .join(notices, recipients.c.notice_id == notices.c.id)
-    .where(recipients.c.due_at <= sa.bindparam("now"))
-    .order_by(recipients.c.due_at, recipients.c.id)
-    .limit(_PASS)
+    select_for(_Due, recipients, responses, orders)
+    .select_from(recipients.join(responses).join(orders, recipients.c.order_id == orders.c.id))
+    .where(recipients.c.id.in_(_IDS), _is_due)
+    .order_by(recipients.c.id)
 )
 _HISTORY = (
-    sa.select(attempts.c.recipient_id, attempts.c.run)
-    .add_columns(*(attempts.c[name] for name in Attempt.__dataclass_fields__))
-    .where(attempts.c.recipient_id.in_(sa.bindparam("ids", expanding=True)))
+    sa.select(attempts.c.recipient_id, attempts.c.run, *(attempts.c[name] for name in names_of(Attempt)))
+    .where(attempts.c.recipient_id.in_(_IDS), attempts.c.cause.is_distinct_from(Cause.LAPSED))
     .order_by(attempts.c.id)
 )
-_MAILED = sa.select(attempts.c.response_id).where(
-    attempts.c.response_id.in_(sa.bindparam("ids", expanding=True)), attempts.c.channel == Channel.EMAIL
-)
+_MAILED = sa.select(attempts.c.response_id).where(attempts.c.response_id.in_(_IDS), attempts.c.channel == Channel.EMAIL)
 
 
-def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) -> None:
+def due_ladders(tx: sa.Connection, now: datetime) -> Sequence[int]:
+    return tx.scalars(_DUE_IDS, {"now": now}).all()
+
+
+def climb_ladders(tx: sa.Connection, installation: Installation, recipient_ids: Sequence[int], now: datetime) -> None:
     settings = installation.settings
-    due = tx.execute(_DUE, {"now": now}).all()
+    due = fetch(tx, _Due, _DUE, {"ids": recipient_ids, "now": now})
     act, down = Provenance(now), lanes.down(tx)
     phones = phones_of(tx, {row.person_id for row in due}, act, mail=bool(settings.smtp_host))
     # Someone who had one order by e-mail may be relying on it, so gets the later ones that way too.
@@ -60,59 +87,42 @@ def climb_ladders(tx: sa.Connection, installation: Installation, now: datetime) 
     history = defaultdict(list)
     for recipient_id, run, *columns in tx.execute(_HISTORY, {"ids": [row.id for row in due]}):
         history[recipient_id, run].append(Attempt(*columns))
+    writer = _Writer(tx, installation, load_notices(tx, {row.notice_id for row in due}), now)
 
-    @cache
-    def notice(notice_id: int) -> Notice:
-        return notice_of(tx.execute(sa.select(notices).where(notices.c.id == notice_id)).one())
-
-    planned: list[dict[str, Any]] = []
-    changes: dict[int, dict[str, Any]] = {}
-    unreached: list[tuple[Row, str]] = []
+    planned: list[Message] = []
+    next_looks: dict[int, datetime | None] = {}
+    unreached: dict[int, str] = {}
     for row in due:
-        made, theirs = history[row.id, row.run], phones[row.person_id]
-        outcome = next_steps(made, theirs, _ladder(row, settings, mailed=row.response_id in mailed), now, down)
-        changes[row.id] = {"due_at": outcome.until if isinstance(outcome, Wait) else None}
+        assert row.progress is Progress.CALLING
+        made = history[row.id, row.run]
+        outcome = next_steps(made, phones[row.person_id], _ladder(row, settings, row.response_id in mailed), now, down)
+        next_looks[row.id] = outcome.until if isinstance(outcome, Wait) else None
         if isinstance(outcome, Unreached):
-            unreached.append((row, outcome.reason))
-            # Time for others to run out too, so that a supervisor gets one text and not one for each.
-            alert = now + timedelta(seconds=settings.call_after_seconds / 2) if _matters(row) else None
-            changes[row.id] |= {"progress": Progress.UNREACHED, "alert_due_at": alert}
+            unreached[row.response_id] = outcome.reason
         elif not isinstance(outcome, Wait):
-            for step in outcome:
-                words = row.text
-                if step.channel is Channel.VOICE:
-                    words = _spoken(installation, notice(row.notice_id), row)
-                elif step.channel is Channel.EMAIL:
-                    words = _mailed(tx, installation, notice(row.notice_id), row)
-                    # The phones may be waiting on a timer, which must not depend on news from the mail server.
-                    changes[row.id] = {"due_at": now}
-                planned.append(_attempt(row, step, made, outcome, now) | {"body": words})
-    insert_all(tx, attempts, planned)
-    update_each(tx, recipients, changes)
-    _give_up(tx, [(row, reason) for row, reason in unreached if _matters(row)], act)
+            planned += (writer.message(row, step, made, outcome) for step in outcome)
+            # The phones may be waiting on a timer, which must not depend on news from the mail server.
+            next_looks[row.id] = now if any(step.channel is Channel.EMAIL for step in outcome) else None
+    enqueue(tx, planned, now, settings.twilio_from)
+    schedule_ladders(tx, next_looks)
+    # Time for others to run out too, so that a supervisor gets one text and not one for each.
+    alert_at = now + timedelta(seconds=settings.call_after_seconds / 2)
+    changes = [
+        (each, apply(each.state, GaveUp(Miss.LADDER_ENDED, unreached[each.id], alert_at), now))
+        for each in responses_by_id(tx, unreached)
+    ]
+    save_changes(tx, changes, act, now)
 
 
-def _spoken(installation: Installation, notice: Notice, row: Row) -> str:
-    speech = installation.speech(drill=notice.drill)
-    order = f"{speech.notice(notice, full_name(row.first_name, row.last_name))} {speech.keys(notice)}"
-    return f"{order}\n{speech.call_back(notice)}"
+def fail_ladder(tx: sa.Connection, recipient_id: int, now: datetime) -> None:
+    """Shows the person as not reached, with the reason, which raises an alarm."""
+    response_id = tx.execute(sa.select(recipients.c.response_id).where(recipients.c.id == recipient_id)).scalar_one()
+    schedule_ladders(tx, {recipient_id: None})
+    apply_event(tx, get_response(tx, response_id), GaveUp(Miss.FAULT, FAULT_REASON, now), Provenance(now), now)
 
 
-def _mailed(tx: sa.Connection, installation: Installation, notice: Notice, row: Row) -> str:
-    link = new_link(tx, installation.settings, row.response_id, installation.clock())
-    name, number = full_name(row.first_name, row.last_name), display_number(installation.number)
-    return installation.texts(drill=notice.drill).email(notice, name, link, number)
-
-
-def _matters(row: Row) -> bool:
-    """Missing someone matters unless the news was only a courtesy: they had said no, or were never reached."""
-    return not row.inform_only or (
-        row.footing is OrderInForce.STOOD_DOWN and row.status in (Status.RELEASED, Status.ON_DUTY)
-    )
-
-
-def _ladder(row: Row, settings: Settings, *, mailed: bool) -> Ladder:
-    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice, Channel.EMAIL: row.by_email or mailed}
+def _ladder(row: _Due, settings: Settings, was_mailed: bool) -> Ladder:
+    allowed = {Channel.SMS: row.by_text, Channel.VOICE: row.by_voice, Channel.EMAIL: row.by_email or was_mailed}
     return Ladder(
         channels=frozenset(channel for channel, wanted in allowed.items() if wanted),
         call_after=timedelta(seconds=row.call_after_seconds),
@@ -123,36 +133,49 @@ def _ladder(row: Row, settings: Settings, *, mailed: bool) -> Ladder:
     )
 
 
-def _attempt(row: Row, step: Step, made: list[Attempt], together: list[Step], now: datetime) -> dict[str, Any]:
-    is_call, texted_too = step.channel is Channel.VOICE, any(each.channel is Channel.SMS for each in together)
-    first = step.round == 1 and all(earlier.channel is not step.channel for earlier in made)
-    at_once = first and row.by_text and not row.call_after_seconds
-    return {
-        "incident_id": row.incident_id,
-        "response_id": row.response_id,
-        "recipient_id": row.id,
-        "purpose": Purpose.NOTICE,
-        "channel": step.channel,
-        "number": step.phone.number,
-        "extension": step.phone.extension,
-        "keys_to": f"key?response={row.response_id}&heard={row.id}" if is_call else "",
-        "units": row.segments if step.channel is Channel.SMS else 1,
-        "priority": priority(Stage.FIRST if first else Stage.REPEAT, Tier(row.tier), drill=row.drill),
-        "position": call_position(row.id, texted_too=texted_too, at_once=at_once) if is_call else row.id,
-        "run": row.run,
-        "round": step.round,
-        "state": State.WAITING,
-        "created_at": now,
-        "due_at": now,
-    }
+class _Writer:
+    """Words each attempt as it is planned, so that its day and time read rightly however late it goes."""
 
+    def __init__(
+        self, tx: sa.Connection, installation: Installation, notices: dict[int, Notice], now: datetime
+    ) -> None:
+        self._tx, self._installation, self._notices, self._now = tx, installation, notices, now
+        self._text = cache(lambda key: installation.texts(drill=notices[key].drill).notice(notices[key]))
 
-def _give_up(tx: sa.Connection, unreached: list[tuple[Row, str]], act: Provenance) -> None:
-    """Someone who answered the recall but not its update keeps their answer, with the reason beside it."""
-    marks = {
-        row.response_id: {"reason": reason, "status": Status.UNREACHED if row.status is Status.PENDING else row.status}
-        for row, reason in unreached
-    }
-    update_each(tx, responses, marks)
-    record_all(tx, (act.event("unreached", r.incident_id, r.response_id, reason=reason) for r, reason in unreached))
-    recount(tx, (row.quota_order_id for row, _ in unreached), act.at)
+    def message(self, row: _Due, step: Step, made: list[Attempt], together: list[Step]) -> Message:
+        notice, is_call = self._notices[row.notice_id], step.channel is Channel.VOICE
+        first = step.round == 1 and all(earlier.channel is not step.channel for earlier in made)
+        position = row.id
+        if is_call:
+            texted_too = any(each.channel is Channel.SMS for each in together)
+            at_once = first and row.by_text and not row.call_after_seconds
+            position = call_position(row.id, texted_too=texted_too, at_once=at_once)
+        report_at = notice.instructions.as_of(self._now).report_at
+        return Message(
+            purpose=Purpose.NOTICE,
+            channel=step.channel,
+            number=step.phone.number,
+            extension=step.phone.extension,
+            body=self._words(row, step.channel, notice),
+            drill=notice.drill,
+            incident_id=row.incident_id,
+            response_id=row.response_id,
+            recipient_id=row.id,
+            keys_to=f"key?response={row.response_id}&heard={row.id}" if is_call else "",
+            stage=Stage.FIRST if first else Stage.REPEAT,
+            tier=Tier(row.tier),
+            position=position,
+            run=row.run,
+            round=step.round,
+            lapses_at=report_at and report_at + _TIME_GOES_STALE,
+        )
+
+    def _words(self, row: _Due, channel: Channel, notice: Notice) -> str:
+        if channel is Channel.SMS:
+            return self._text(row.notice_id)
+        installation, name = self._installation, full_name(row.first_name, row.last_name)
+        if channel is Channel.VOICE:
+            speech = installation.speech(drill=notice.drill)
+            return f"{speech.notice(notice, name)} {speech.keys(notice)}\n{speech.call_back(notice)}"
+        link = new_link(self._tx, installation.settings, row.response_id, self._now)
+        return installation.texts(drill=notice.drill).email(notice, name, link, display_number(installation.number))

@@ -1,19 +1,23 @@
 """Asks Twilio about sends whose outcome never came back: those it may or may not have, and those with no callback."""
 
 import asyncio
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
+from functools import partial
 
 import sqlalchemy as sa
 import structlog
 
 from callout.domain.attempts import BY_PHONE, CarrierResult, Cause, Channel, State
 from callout.installation import Installation
-from callout.store.bulk import update_each
-from callout.store.columns import Row
-from callout.store.deliveries import not_found, record_reports
-from callout.store.outbox import due_in
+from callout.store.deliveries import check_again, not_found, record_results, search_again
+from callout.store.rows import fetch
+from callout.store.rows.attempts import AttemptRow
 from callout.store.tables import attempts
 from callout.telephony.carrier import LONGEST_CALL, Carrier, CarrierError, through
+from workers.isolation import each_alone
+from workers.sender import fail_attempt
 
 log = structlog.get_logger()
 
@@ -25,7 +29,7 @@ _CALL_CHECKS = timedelta(seconds=15)
 # Some carriers never confirm delivery, and the text stays "sent" for good.
 _CHECK_TEXTS_FOR = timedelta(hours=1)
 
-_DUE = sa.select(attempts).where(attempts.c.due_at <= sa.bindparam("now")).order_by(attempts.c.due_at)
+_DUE = sa.select(attempts.c.id).where(attempts.c.due_at <= sa.bindparam("now")).order_by(attempts.c.due_at)
 _UNKNOWN = _DUE.where(attempts.c.state == State.UNKNOWN).limit(_SEARCHES)
 _UNFINISHED = _DUE.where(attempts.c.state == State.SENT, attempts.c.channel == sa.bindparam("lane")).limit(_CHECKS)
 
@@ -50,21 +54,45 @@ class Reconciler:
             await asyncio.to_thread(self._record_checks, list(zip(due, reports, strict=True)))
         return bool(due)
 
-    def _unknown(self) -> tuple[list[Row], set[str]]:
+    def _read(self, ids: Sequence[int]) -> list[AttemptRow]:
+        found: dict[int, AttemptRow] = {}
+
+        def read(tx: sa.Connection, some: Sequence[int]) -> None:
+            found.update(
+                (row.id, row) for row in fetch(tx, AttemptRow, sa.select(attempts).where(attempts.c.id.in_(some)))
+            )
+
+        self._each_alone(self._installation.db.read, ids, read)
+        return [found[attempt_id] for attempt_id in ids if attempt_id in found]
+
+    def _each_alone(
+        self,
+        transaction: Callable[[], AbstractContextManager[sa.Connection]],
+        ids: Sequence[int],
+        work: Callable[[sa.Connection, Sequence[int]], None],
+    ) -> None:
+        def within(some: Sequence[int]) -> None:
+            with transaction() as tx:
+                work(tx, some)
+
+        each_alone(ids, within, partial(fail_attempt, self._installation))
+
+    def _unknown(self) -> tuple[list[AttemptRow], set[str]]:
         with self._installation.db.read() as tx:
-            unknown = list(tx.execute(_UNKNOWN, {"now": self._installation.clock()}))
-            if not unknown:
-                return [], set()
+            ids = tx.scalars(_UNKNOWN, {"now": self._installation.clock()}).all()
+        if not (unknown := self._read(ids)):
+            return [], set()
+        with self._installation.db.read() as tx:
             others = attempts.c.number.in_({attempt.number for attempt in unknown})
             return unknown, set(tx.scalars(sa.select(attempts.c.sid).where(others, attempts.c.sid.is_not(None))))
 
-    async def _search(self, attempt: Row, known: set[str]) -> CarrierResult | CarrierError | None:
+    async def _search(self, attempt: AttemptRow, known: set[str]) -> CarrierResult | CarrierError | None:
         # A mail server cannot be asked what it has had.
         if attempt.channel is Channel.EMAIL:
             return None
         carrier = through(self._carriers, attempt.account)
         try:
-            found = await carrier.search(attempt.channel, attempt.number, attempt.body, attempt.started_at, known)
+            found = await carrier.search(attempt.channel, attempt.number, attempt.body, _began(attempt), known)
         except CarrierError as error:
             log.warning("could not search for a send", attempt=attempt.id, why=str(error))
             return error
@@ -72,55 +100,67 @@ class Reconciler:
         known.add(found.sid or "" if found else "")
         return found
 
-    def _record_searches(self, results: list[tuple[Row, CarrierResult | CarrierError | None]]) -> None:
-        with self._installation.db.write() as tx:
-            now = self._installation.clock()
-            record_reports(tx, {row.id: found for row, found in results if isinstance(found, CarrierResult)}, now)
-            patient = [
-                r.id for r, found in results if isinstance(found, Exception) and now < r.started_at + _SEARCH_FOR
-            ]
-            later = attempts.update().where(attempts.c.id.in_(patient), attempts.c.state == State.UNKNOWN)
-            tx.execute(later.values(due_at=now + _ASK_AGAIN))
-            not_found(tx, {row.id: row.tries for row, _ in results if row.id not in patient}, now)
+    def _record_searches(self, searches: list[tuple[AttemptRow, CarrierResult | CarrierError | None]]) -> None:
+        by_id = {search[0].id: search for search in searches}
 
-    def _unfinished(self) -> list[Row]:
+        def record(tx: sa.Connection, ids: Sequence[int]) -> None:
+            now, some = self._installation.clock(), [by_id[attempt_id] for attempt_id in ids]
+            record_results(tx, {row.id: found for row, found in some if isinstance(found, CarrierResult)}, now)
+            patient = [
+                row.id for row, found in some if isinstance(found, Exception) and now < _began(row) + _SEARCH_FOR
+            ]
+            search_again(tx, patient, now + _ASK_AGAIN)
+            not_found(tx, {row.id: row.tries for row, _ in some if row.id not in patient}, now)
+
+        self._each_alone(self._installation.db.write, list(by_id), record)
+
+    def _unfinished(self) -> list[AttemptRow]:
         """Calls first: a ladder waits for its call to end, and an unwanted one should stop ringing."""
         with self._installation.db.read() as tx:
             now = self._installation.clock()
-            return [row for lane in reversed(BY_PHONE) for row in tx.execute(_UNFINISHED, {"now": now, "lane": lane})]
+            ids = [key for lane in reversed(BY_PHONE) for key in tx.scalars(_UNFINISHED, {"now": now, "lane": lane})]
+        return self._read(ids)
 
-    async def _check(self, attempt: Row) -> CarrierResult | None:
-        carrier = through(self._carriers, attempt.account)
+    async def _check(self, attempt: AttemptRow) -> CarrierResult | None:
+        carrier, sid = through(self._carriers, attempt.account), attempt.sid or ""
         try:
-            report = await carrier.status(attempt.channel, attempt.sid)
-            if attempt.channel is Channel.VOICE and attempt.withdrawn and report.status in ("queued", "ringing"):
-                await carrier.hang_up_if_ringing(attempt.sid)
-            return report
+            result = await carrier.status(attempt.channel, sid)
+            if attempt.channel is Channel.VOICE and attempt.withdrawn and result.status in ("queued", "ringing"):
+                await carrier.hang_up_if_ringing(sid)
+            return result
         except CarrierError as error:
             log.warning("could not check a send", attempt=attempt.id, why=str(error))
             return None
 
-    def _record_checks(self, results: list[tuple[Row, CarrierResult | None]]) -> None:
-        with self._installation.db.write() as tx:
-            now = self._installation.clock()
-            ids = [row.id for row, _ in results]
-            still = set(tx.scalars(sa.select(attempts.c.id).where(attempts.c.id.in_(ids), due_in(State.SENT, now))))
-            update_each(
-                tx, attempts, {row.id: {"due_at": _next_check(row, now)} for row, _ in results if row.id in still}
-            )
-            news = {row.id: self._or_given_up(row, report, now) for row, report in results}
-            record_reports(tx, {attempt_id: report for attempt_id, report in news.items() if report}, now)
+    def _record_checks(self, checks: list[tuple[AttemptRow, CarrierResult | None]]) -> None:
+        by_id = {check[0].id: check for check in checks}
 
-    def _or_given_up(self, attempt: Row, report: CarrierResult | None, now: datetime) -> CarrierResult | None:
+        def record(tx: sa.Connection, ids: Sequence[int]) -> None:
+            now, some = self._installation.clock(), [by_id[attempt_id] for attempt_id in ids]
+            check_again(tx, {row.id: _next_check(row, now) for row, _ in some}, now)
+            news = {row.id: self._or_given_up(row, result, now) for row, result in some}
+            record_results(tx, {attempt_id: result for attempt_id, result in news.items() if result}, now)
+
+        self._each_alone(self._installation.db.write, list(by_id), record)
+
+    def _or_given_up(self, attempt: AttemptRow, result: CarrierResult | None, now: datetime) -> CarrierResult | None:
         """No call lasts this long, so the ladder does not wait on one that Twilio never reports as ended."""
         longest = LONGEST_CALL + timedelta(seconds=self._installation.settings.ring_seconds)
-        if attempt.channel is Channel.VOICE and not (report and report.final) and now > attempt.sent_at + longest:
+        if attempt.channel is Channel.VOICE and not (result and result.final) and now > _sent(attempt) + longest:
             return CarrierResult(attempt.sid, "failed", final=True, cause=Cause.FAILED)
-        return report
+        return result
 
 
-def _next_check(attempt: Row, now: datetime) -> datetime | None:
+def _began(attempt: AttemptRow) -> datetime:
+    return attempt.started_at or attempt.created_at
+
+
+def _sent(attempt: AttemptRow) -> datetime:
+    return attempt.sent_at or _began(attempt)
+
+
+def _next_check(attempt: AttemptRow, now: datetime) -> datetime | None:
     if attempt.channel is Channel.VOICE:
         return now + _CALL_CHECKS
-    age: timedelta = now - attempt.sent_at
+    age = now - _sent(attempt)
     return now + 2 * age if age < _CHECK_TEXTS_FOR else None

@@ -2,6 +2,8 @@
 
 import asyncio
 from collections import defaultdict
+from collections.abc import Sequence
+from functools import partial
 
 import structlog
 
@@ -11,13 +13,14 @@ from callout.domain.speech import spoken_number
 from callout.installation import Installation
 from callout.mail import MailError, send_mail
 from callout.store import outbox
-from callout.store.columns import Row
-from callout.store.deliveries import record_reports
+from callout.store.deliveries import record_results
 from callout.store.failover import account_in_use
+from callout.store.rows.attempts import ClaimedRow
 from callout.telephony.carrier import Carrier, NoSlot, through
 from callout.telephony.hooks import Hooks
 from callout.telephony.slots import Slots
 from callout.telephony.twiml import REPEATS, Script
+from workers.isolation import Stalls, each_alone
 
 log = structlog.get_logger()
 
@@ -27,7 +30,8 @@ _MAIL_CONNECTIONS = 3
 
 
 class Sender:
-    def __init__(self, installation: Installation, carriers: list[Carrier]) -> None:
+    def __init__(self, installation: Installation, carriers: list[Carrier], stalls: Stalls) -> None:
+        self._stalls = stalls
         self._installation, self._carriers, self._slots = installation, carriers, carriers[0].slots
         self._mail_slots = asyncio.Semaphore(_MAIL_CONNECTIONS)
         self._hooks = Hooks(installation.settings)
@@ -47,21 +51,21 @@ class Sender:
             log.warning("batch left for later", attempts=ids, why=error.message)
 
     async def _send_now(self, ids: list[int]) -> None:
-        claimed: list[Row] = []
+        claimed: list[ClaimedRow] = []
         try:
             claimed = await asyncio.to_thread(self._claim, ids)
         finally:
             self._claimed.give(len(ids) - len(claimed))
         if claimed:
-            reports = await asyncio.gather(*map(self._request, claimed))
-            await asyncio.to_thread(self._record, claimed, reports)
+            results = await asyncio.gather(*map(self._request, claimed))
+            await asyncio.to_thread(self._record, claimed, results)
 
-    def _claim(self, ids: list[int]) -> list[Row]:
-        with self._installation.db.write() as tx:
+    def _claim(self, ids: list[int]) -> list[ClaimedRow]:
+        with self._stalls.watching("sending"), self._installation.db.write() as tx:
             account = account_in_use(tx) if self._carriers[1:] else 0
             return outbox.claim(tx, ids, self._installation.clock(), account)
 
-    async def _request(self, attempt: Row) -> CarrierResult | None:
+    async def _request(self, attempt: ClaimedRow) -> CarrierResult | None:
         """None if no slot came free while the claim was fresh."""
         try:
             if attempt.channel is Channel.EMAIL:
@@ -78,10 +82,13 @@ class Sender:
             return await carrier.call(attempt.id, attempt.number, attempt.extension, script)
         except NoSlot:
             return None
+        except Exception:
+            log.exception("failed on one attempt, which is given up", attempt=attempt.id)
+            return CarrierResult(cause=Cause.FAULT)
         finally:
             self._claimed.give()
 
-    async def _mail(self, attempt: Row) -> CarrierResult | None:
+    async def _mail(self, attempt: ClaimedRow) -> CarrierResult | None:
         installation, (subject, _, body) = self._installation, attempt.body.partition("\n")
         if not installation.settings.smtp_host:
             return CarrierResult(cause=Cause.FAILED)
@@ -96,17 +103,26 @@ class Sender:
         finally:
             self._mail_slots.release()
 
-    def _record(self, claimed: list[Row], reports: list[CarrierResult | None]) -> None:
-        made = {attempt.id: report for attempt, report in zip(claimed, reports, strict=True) if report}
+    def _record(self, claimed: list[ClaimedRow], results: list[CarrierResult | None]) -> None:
+        made = {attempt.id: result for attempt, result in zip(claimed, results, strict=True) if result}
         gone = defaultdict(list)
         for attempt in claimed:
             if attempt.id in made and made[attempt.id].sid:
                 gone[attempt.order_id, str(attempt.channel)].append(attempt.id)
         for (order_id, lane), ids in gone.items():
             log.info("sent", order=order_id, attempts=ids, lane=lane)
-        with self._installation.db.write() as tx:
-            now = self._installation.clock()
-            record_reports(tx, made, now, {attempt.id: attempt.tries for attempt in claimed})
-            for attempt in claimed:
-                if attempt.id not in made:
-                    outbox.unclaim(tx, attempt, now)
+        by_id, installation = {attempt.id: attempt for attempt in claimed}, self._installation
+
+        def record(ids: Sequence[int]) -> None:
+            with installation.db.write() as tx:
+                now, tries = installation.clock(), {attempt_id: by_id[attempt_id].tries for attempt_id in ids}
+                record_results(tx, {key: made[key] for key in ids if key in made}, now, tries)
+                for attempt_id in set(ids) - made.keys():
+                    outbox.unclaim(tx, by_id[attempt_id], now)
+
+        each_alone(list(by_id), record, partial(fail_attempt, installation))
+
+
+def fail_attempt(installation: Installation, attempt_id: int) -> None:
+    with installation.db.write() as tx:
+        outbox.fail_unreadable(tx, attempt_id, installation.clock())

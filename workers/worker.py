@@ -17,6 +17,7 @@ from callout.telephony.carrier import REQUEST_SECONDS, Carrier, connect
 from workers.broker import Broker
 from workers.dispatcher import Dispatcher
 from workers.failover import Handback
+from workers.isolation import Stalls
 from workers.poller import Poller, Receive
 from workers.reconciler import Reconciler
 from workers.sender import Sender
@@ -41,20 +42,28 @@ class Worker:
         self._name = f"worker-{secrets.token_hex(6)}"
         self._stopping = threading.Event()
         self._threads: list[threading.Thread] = []
+        self._stalls = Stalls(installation.clock)
         self.dispatching = False
 
         self.broker = Broker(redis_url, installation.clock)
         self._carriers = carriers = self._on_loop(self._connect())
         self.slots = carriers[0].slots
-        self.broker.consume(Sender(installation, carriers).send)
-        dispatcher = Dispatcher(installation, self.broker.hand_out, self._batches_unclaimed)
+        self.broker.consume(Sender(installation, carriers, self._stalls).send)
+        dispatcher = Dispatcher(installation, self._stalls, self.broker.hand_out, self._batches_unclaimed)
         reconciler = Reconciler(installation, carriers)
         pollers = (Poller(installation, carrier, account, receive) for account, carrier in enumerate(carriers))
         self.duties: dict[str, Duty] = {
-            "dispatch": (dispatcher.run_once, 0.015, 0.03),
-            "search": (self._blocking(reconciler.search_once), 0.05, 0.5),
-            "check": (self._blocking(reconciler.check_once), 0.25, 0.5),
-            **{f"poll {number}": (self._blocking(each.run_once), 1, 1) for number, each in enumerate(pollers, 1)},
+            "dispatch": (self._watched("dispatching", dispatcher.run_once), 0.015, 0.03),
+            "search": (self._watched("searches for sends", self._blocking(reconciler.search_once)), 0.05, 0.5),
+            "check": (self._watched("checks on sends", self._blocking(reconciler.check_once)), 0.25, 0.5),
+            **{
+                f"poll {number}": (
+                    self._watched(f"fetching replies from account {number}", self._blocking(each.run_once)),
+                    1,
+                    1,
+                )
+                for number, each in enumerate(pollers, 1)
+            },
             "hand back": (self._blocking(Handback(installation, carriers).run_once), 60, 60),
             **chores,
         }
@@ -64,6 +73,13 @@ class Worker:
 
     def _blocking(self, work: Callable[[], Coroutine[Any, Any, bool]]) -> Callable[[], bool]:
         return lambda: self._on_loop(work())
+
+    def _watched(self, name: str, duty: Callable[[], bool]) -> Callable[[], bool]:
+        def watched() -> bool:
+            with self._stalls.watching(name):
+                return duty()
+
+        return watched
 
     def _on_loop(self, work: Coroutine[Any, Any, Result]) -> Result:
         return asyncio.run_coroutine_threadsafe(work, self.broker.loop).result()
@@ -78,11 +94,12 @@ class Worker:
         with self._installation.db.write() as tx:
             self._installation.refresh(tx)
             dispatching, workers = leases.renew(
-                tx, self._name, self._installation.clock(), broker_down=self.broker.down
+                tx, self._name, self._installation.clock(), broker_down=self.broker.down, stalled=self._stalls.overdue()
             )
         self.slots.limit = max(1, self._installation.settings.max_requests_in_flight // workers)
         if dispatching != self.dispatching:
             log.info("dispatching" if dispatching else "another worker is dispatching", worker=self._name)
+            self._stalls.forget()
         self.dispatching = dispatching
 
     def start(self) -> None:

@@ -14,19 +14,6 @@ BY_PHONE = (Channel.SMS, Channel.VOICE)
 NOUNS = {Channel.SMS: "text", Channel.VOICE: "call", Channel.EMAIL: "e-mail"}
 
 
-class Purpose(StrEnum):
-    NOTICE = "notice"
-    CONFIRMATION = "confirmation"
-    CLARIFICATION = "clarification"
-    ALERT = "alert"
-    APPROVAL = "approval"
-    LINK = "link"
-    CHECK = "check"
-    NEWS = "news"
-    ROLL_CALL = "roll_call"
-    TEST = "test"
-
-
 class State(StrEnum):
     WAITING = "waiting"
     RELEASED = "released"
@@ -61,6 +48,8 @@ class Cause(StrEnum):
     VOICEMAIL = "voicemail"
     NO_KEY = "no_key"
     RESTORED = "restored"
+    LAPSED = "lapsed"
+    FAULT = "fault"
     # The account or the sender: every attempt will fail until someone fixes it.
     CREDENTIALS = "credentials"
     NO_FUNDS = "no_funds"
@@ -107,6 +96,8 @@ PLAIN_CAUSE = {
     Cause.MAIL_REFUSED: "the mail server refused Callout",
     Cause.MAIL_AWAY: "the mail server could not be reached",
     Cause.RESTORED: "outcome lost when a backup was restored",
+    Cause.LAPSED: "it waited too long to still be true",
+    Cause.FAULT: "Callout failed on its record",
 }
 
 _STATUS_ORDER = {"accepted": 1, "scheduled": 1, "queued": 2, "initiated": 3, "sending": 3, "ringing": 4}

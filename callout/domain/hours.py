@@ -1,10 +1,38 @@
-"""Hours worked."""
+"""Hours worked, and hours on standby."""
 
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from decimal import ROUND_HALF_UP, Decimal
+
+Period = tuple[datetime, datetime]
 
 
 def hours_between(started_at: datetime, ended_at: datetime) -> Decimal:
     """Elapsed time, so that a tour over a clock change counts the hours really worked."""
     seconds = Decimal(round(ended_at.timestamp() - started_at.timestamp()))
     return (seconds / 3600).quantize(Decimal("0.01"), ROUND_HALF_UP)
+
+
+def standby_periods(
+    agreed: Iterable[datetime], ends: Sequence[datetime], tours: Sequence[tuple[datetime, datetime | None]]
+) -> list[Period]:
+    """From each yes to a standby until the next of `ends`, or the start of a tour. One still running is left out."""
+    periods: list[Period] = []
+    for since in sorted(agreed):
+        starts = [max(started_at, since) for started_at, ended_at in tours if ended_at is None or ended_at > since]
+        until = min([*(end for end in ends if end > since), *starts], default=None)
+        if until and not (periods and since < periods[-1][1]):
+            periods.append((since, until))
+    return periods
+
+
+def hours_outside(periods: Iterable[Period], taken: Sequence[Period]) -> Decimal:
+    """The hours of `periods` that fall in none of `taken`."""
+    total = Decimal("0.00")
+    for since, until in periods:
+        for start, end in sorted(taken):
+            if start < until and end > since:
+                total += hours_between(since, max(start, since))
+                since = min(end, until)
+        total += hours_between(since, until)
+    return total

@@ -203,7 +203,7 @@ class _Climb:
         return [Step(Channel.VOICE, phone, round_) for phone in untried[:1]]
 
     def _call_due(self, round_: int, *, texting: bool) -> datetime | None:
-        """When the phone may ring. None while the silence has not begun, because the text has not gone."""
+        """When the phone may ring. None until the text is sent: the wait for a reply starts then."""
         texts = self._of(Channel.SMS, round_)
         failed = any(a.state in (State.FAILED, State.CANCELED) or a.number in self.phones.no_texts for a in texts)
         if failed or not self.ladder.call_after or Channel.SMS in self.bypassed or self._of(Channel.VOICE, round_):

@@ -1,6 +1,6 @@
 """Orders, and the notice that an order gives to one person."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from enum import StrEnum
 
@@ -28,6 +28,12 @@ class Form(StrEnum):
     # For someone who has not answered the order being updated, and may never have read it.
     ORDER_UPDATED = "order_updated"
     ON_DUTY = "on_duty"
+    # The head count was filled without them.
+    NOT_NEEDED = "not_needed"
+    NOT_NEEDED_ON_DUTY = "not_needed_on_duty"
+
+
+NOT_NEEDED_FORMS = (Form.NOT_NEEDED, Form.NOT_NEEDED_ON_DUTY)
 
 
 class DraftState(StrEnum):
@@ -45,20 +51,6 @@ class Post(StrEnum):
     CHECK_IN = "check_in"
 
 
-class Progress(StrEnum):
-    """How far one order has come with one person."""
-
-    RESERVE = "reserve"
-    CALLING = "calling"
-    ANSWERED = "answered"
-    UNREACHED = "unreached"
-    SUPERSEDED = "superseded"
-
-
-# A person has at most one order in these states on an incident: the one in force for them.
-IN_FORCE = (Progress.CALLING, Progress.ANSWERED, Progress.UNREACHED)
-
-
 @dataclass(frozen=True, slots=True)
 class Instructions:
     """When, where and with what. A `report_at` of None means now."""
@@ -67,6 +59,10 @@ class Instructions:
     assembly_point: str = ""
     alternate_assembly_point: str = ""
     equipment: str = ""
+
+    def as_of(self, now: datetime) -> "Instructions":
+        """A reporting time that has passed reads as "now", since 19:00 said after midnight means tonight."""
+        return replace(self, report_at=None) if self.report_at and self.report_at <= now else self
 
 
 @dataclass(frozen=True, slots=True)

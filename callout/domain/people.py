@@ -54,6 +54,11 @@ class Person:
     def name(self) -> str:
         return full_name(self.first_name, self.last_name)
 
+    @property
+    def is_former(self) -> bool:
+        """Inactive, and so never contacted. A guest is marked inactive only to keep them out of other call-outs."""
+        return self.inactive and not self.guest_from
+
     def on_leave(self, day: date) -> bool:
         """Both dates are inclusive, and either may be open."""
         if not (self.leave_from or self.leave_until):

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from callout.domain import gsm
 from callout.domain.orders import Form, Notice, OrderInForce
 from callout.domain.times import moments_at
-from callout.domain.wording import heading, news, sentence
+from callout.domain.wording import STAY_ON_TOUR, heading, news, sentence
 
 _PHONETIC = {
     word[0]: word
@@ -112,7 +112,7 @@ class Speech:
         return f"{self.opening()} {ask}\nAnswer the roll call by radio, or text the word safe to this number."
 
     def line_test(self) -> str:
-        keys = " To test the keypad, press 1." * self.keypad
+        keys = " To test the keypad, press 1." if self.keypad else ""
         return f"{self.opening()} This is a test of the call-out system. It is not a call-out.{keys}\nGoodbye."
 
     def moment(self, moment: datetime) -> str:
@@ -142,7 +142,7 @@ class Speech:
         if notice.footing is OrderInForce.STOOD_DOWN:
             if notice.form is Form.ON_DUTY:
                 return ["Go to staging to debrief and return equipment, then check out"]
-            return ["Do not report"]
+            return [STAY_ON_TOUR if notice.form is Form.NOT_NEEDED_ON_DUTY else "Do not report"]
         if notice.footing is OrderInForce.STANDBY:
             return [
                 "Watch your phone or radio",
@@ -150,7 +150,7 @@ class Speech:
                 "Gather your equipment",
                 "Do not report yet",
             ]
-        given = notice.instructions
+        given = notice.instructions.as_of(self.now)
         place, alternate = speakable(given.assembly_point), speakable(given.alternate_assembly_point)
         when = f"at {self.moment(given.report_at)}," if given.report_at else "now"
         return [

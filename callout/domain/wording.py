@@ -7,10 +7,12 @@ from string import ascii_uppercase
 from zoneinfo import ZoneInfo
 
 from callout.domain import gsm
-from callout.domain.orders import Form, Instructions, Notice, OrderInForce
+from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, OrderInForce
 from callout.domain.times import clock_face
 
 _ALERT_NAMES = 6
+_FILLED = "The call-out is filled and you are not needed"
+STAY_ON_TOUR = "Your present tour does not change"
 
 
 def sentence(text: str) -> str:
@@ -19,6 +21,8 @@ def sentence(text: str) -> str:
 
 
 def heading(notice: Notice) -> str:
+    if notice.form in NOT_NEEDED_FORMS:
+        return "NOT NEEDED"
     if notice.footing is OrderInForce.STOOD_DOWN:
         return "STAND DOWN"
     word = "RECALL" if notice.footing is OrderInForce.RECALL else "STANDBY"
@@ -27,9 +31,15 @@ def heading(notice: Notice) -> str:
 
 def news(notice: Notice) -> list[str]:
     """What happened. Someone who has answered already knows, and is told only what changed."""
+    if notice.form in NOT_NEEDED_FORMS:
+        return [_FILLED]
     if notice.form in (Form.UPDATE, Form.ON_DUTY) and notice.change:
         return [notice.change]
     return [part for part in (notice.description, notice.change) if part]
+
+
+def _not_needed(*, on_duty: bool) -> list[str]:
+    return [STAY_ON_TOUR if on_duty else "Do not report", "Thank you"]
 
 
 @dataclass(frozen=True)
@@ -49,6 +59,8 @@ class Texts:
 
     def notice(self, notice: Notice) -> str:
         label = heading(notice) + (f" for {notice.addressee}" if notice.addressee else "")
+        if notice.form in NOT_NEEDED_FORMS and not notice.addressee:
+            label = ""
         return self._text(*news(notice), *self._orders(notice), label=label)
 
     def email(self, notice: Notice, name: str, link: str, number: str) -> str:
@@ -64,11 +76,13 @@ class Texts:
             if notice.footing is OrderInForce.STOOD_DOWN
             else [f"{by_link} YES or NO to {number}, or tell your supervisor."]
         )
-        title = f"{'DRILL ' * self.drill}{self.agency} {heading(notice)} for {name}"
+        title = f"{'DRILL ' if self.drill else ''}{self.agency} {heading(notice)} for {name}"
         closing = f"A reply to this e-mail is not read and does not count. Questions: {sentence(self.questions_to)}"
         return f"{subject}\n" + "\n\n".join([title, "\n".join(lines), *asks, closing])
 
     def _orders(self, notice: Notice) -> list[str]:
+        if notice.form in NOT_NEEDED_FORMS:
+            return _not_needed(on_duty=notice.form is Form.NOT_NEEDED_ON_DUTY)
         if notice.footing is OrderInForce.STOOD_DOWN:
             if notice.form is Form.ON_DUTY:
                 return ["Go to staging to debrief and return equipment, then text OUT"]
@@ -94,8 +108,8 @@ class Texts:
     def unable(self) -> str:
         return self._text("Marked UNABLE", "Reply YES if that changes")
 
-    def not_needed(self) -> str:
-        return self._text("The call-out is filled and you are not needed", "Do not report", "Thank you")
+    def not_needed(self, *, on_duty: bool) -> str:
+        return self._text(_FILLED, *_not_needed(on_duty=on_duty))
 
     def stood_down(self) -> str:
         return self._text("You have been stood down", "Do not report")
@@ -180,7 +194,8 @@ class Texts:
         return f"{self._text('Your private link, not to be shared').removesuffix('.')}: {address}"
 
     def _report(self, given: Instructions) -> str:
-        when = f"at {self._face(given.report_at)}" if given.report_at else "now"
+        due = given.as_of(self.now).report_at
+        when = f"at {self._face(due)}" if due else "now"
         return f"Report {when} to {given.assembly_point}"
 
     def _equipment(self, given: Instructions) -> str:

@@ -2,7 +2,6 @@
 
 from datetime import UTC, datetime
 from enum import StrEnum
-from typing import Any
 
 import sqlalchemy as sa
 
@@ -15,8 +14,8 @@ metadata = sa.MetaData(
     }
 )
 
-# A row of any table. Its columns are attributes.
-Row = sa.Row[*tuple[Any, ...]]
+# What reading a row raises when it holds a value that its column's type does not know.
+UNREADABLE = (LookupError, TypeError, ValueError)
 
 
 class Moment(sa.TypeDecorator[datetime]):

@@ -5,15 +5,16 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Purpose
-from callout.domain.orders import OrderInForce
 from callout.domain.organization import LASTING
 from callout.domain.people import full_name
+from callout.domain.purposes import Purpose
+from callout.domain.response_state.contact import is_still_being_told
+from callout.domain.response_state.status import is_untold
 from callout.store.bulk import chunks
 from callout.store.command_tables import commands, equipment, holdings, log_entries, roll_call_people, roll_calls
-from callout.store.incidents import news_on_its_way
 from callout.store.outbox import withdraw
-from callout.store.tables import attempts, notices, orders, recipients, responses, tours
+from callout.store.responses.reading import load_responses
+from callout.store.tables import attempts, responses, tours
 
 in_command = sa.and_(commands.c.began_at.is_not(None), commands.c.ended_at.is_(None))
 offered = sa.and_(commands.c.began_at.is_(None), commands.c.ended_at.is_(None))
@@ -33,7 +34,7 @@ def end_holdings(tx: sa.Connection, response_ids: Collection[int], now: datetime
 def stop_roll_calls(tx: sa.Connection, incident_id: int, now: datetime) -> None:
     theirs = sa.select(roll_calls.c.id).where(roll_calls.c.incident_id == incident_id)
     tx.execute(roll_call_people.update().where(roll_call_people.c.roll_call_id.in_(theirs)).values(due_at=None))
-    withdraw(tx, sa.and_(attempts.c.incident_id == incident_id, attempts.c.purpose == Purpose.ROLL_CALL), now, spare=())
+    withdraw(tx, sa.and_(attempts.c.incident_id == incident_id, attempts.c.purpose == Purpose.ROLL_CALL), now)
 
 
 def loose_ends(tx: sa.Connection, incident_id: int) -> list[str]:
@@ -48,15 +49,12 @@ def loose_ends(tx: sa.Connection, incident_id: int) -> list[str]:
         log_entries.c.incident_id == incident_id, log_entries.c.kind.in_(LASTING), log_entries.c.ended_at.is_(None)
     )
     waiting = sa.select(commands.c.name).where(commands.c.incident_id == incident_id, offered)
-    standing_down = sa.select(sa.func.count()).select_from(
-        recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id)
-    )
-    standing_down = standing_down.where(
-        orders.c.incident_id == incident_id, notices.c.footing == OrderInForce.STOOD_DOWN
-    )
-    untold = tx.scalar(standing_down.where(news_on_its_way))
+    theirs = load_responses(tx, responses.c.incident_id == incident_id)
+    on_its_way = sum(not order.asks and is_still_being_told(order) for each in theirs if (order := each.state.order))
+    untold = [each for each in theirs if is_untold(each.state)]
     return [
-        *([f"The stand-down is still on its way to {untold}, who may yet come in"] if untold else []),
+        *([f"The stand-down is still on its way to {on_its_way}, who may yet come in"] if on_its_way else []),
+        *(f"{each.name} may have heard the order, and has not been told that it is over" for each in untold),
         *(f"{full_name(*row)} has not answered the roll call" for row in tx.execute(silent)),
         *(f"{name} has not acknowledged command" for name in tx.scalars(waiting)),
         *(f"{row.kind.capitalize()} not ended: {row.text}" for row in tx.execute(lasting.order_by(log_entries.c.id))),

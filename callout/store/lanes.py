@@ -8,19 +8,18 @@ import sqlalchemy as sa
 import structlog
 
 from callout.domain.alarms import ACCOUNT_WIDE, PARTIAL, alarm_for, alarm_words, failover_words
-from callout.domain.attempts import BY_PHONE, UNSENT, Cause, Channel
+from callout.domain.attempts import BY_PHONE, Cause, Channel
 from callout.domain.lane_health import PARTIAL_ALARM_LINGERS, Trouble, after_signal, next_probe_at
 from callout.domain.lane_health import Signal as Signal
-from callout.domain.orders import Progress
 from callout.domain.people import display_number
 from callout.settings import Settings
 from callout.store.bulk import put
 from callout.store.events import Provenance, record
 from callout.store.failover import account_in_use, last_failover
+from callout.store.responses.timers import wake_all_ladders
 from callout.store.rows import fetch
 from callout.store.rows.system import AlarmRow, LaneRow
 from callout.store.system_tables import alarms, lanes
-from callout.store.tables import attempts, recipients
 
 log = structlog.get_logger()
 
@@ -84,7 +83,7 @@ def _save_trouble(tx: sa.Connection, trouble: Trouble, signal: Signal, now: date
     if trouble.down:
         _raise(tx, alarm_for(trouble.cause), signal, now)
         if not was_down:
-            _wake_ladders(tx, now)
+            wake_all_ladders(tx, now)
 
 
 def _recover(tx: sa.Connection, lane: LaneRow, now: datetime) -> None:
@@ -106,15 +105,7 @@ def reopen(tx: sa.Connection, channels: Collection[Channel], now: datetime) -> N
 def _reopened(tx: sa.Connection, now: datetime) -> None:
     still = {alarm_for(row.cause) for row in troubled(tx).values() if row.down}
     _clear(tx, alarms.c.cause.not_in(PARTIAL | still), now)
-    _wake_ladders(tx, now)
-
-
-def _wake_ladders(tx: sa.Connection, now: datetime) -> None:
-    """News that needs no answer is looked at again only while it has not gone."""
-    unsent = sa.select(attempts.c.recipient_id).where(attempts.c.state.in_(UNSENT), attempts.c.due_at.is_not(None))
-    unfinished = sa.or_(~recipients.c.inform_only, recipients.c.id.in_(unsent))
-    waiting = sa.and_(recipients.c.progress == Progress.CALLING, unfinished)
-    tx.execute(recipients.update().where(waiting).values(due_at=now))
+    wake_all_ladders(tx, now)
 
 
 def _raise(tx: sa.Connection, cause: Cause, signal: Signal, now: datetime) -> None:

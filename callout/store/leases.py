@@ -1,5 +1,6 @@
 """Which worker dispatches, and which workers are alive."""
 
+from collections.abc import Collection
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
@@ -13,11 +14,13 @@ TERM = timedelta(seconds=5)
 _DISPATCHER = "dispatcher"
 
 
-def renew(tx: sa.Connection, worker: str, now: datetime, *, broker_down: bool) -> tuple[bool, int]:
+def renew(
+    tx: sa.Connection, worker: str, now: datetime, *, broker_down: bool, stalled: Collection[str] = ()
+) -> tuple[bool, int]:
     """Whether this worker now holds the dispatcher's lease, and how many workers are alive."""
     # A lease that ends further off than any could was written before the clock was set back.
     tx.execute(leases.delete().where(~leases.c.until.between(now, now + 4 * TERM)))
-    mine = {"holder": worker, "until": now + TERM, "broker_down": broker_down}
+    mine = {"holder": worker, "until": now + TERM, "broker_down": broker_down, "stalled": ", ".join(stalled)}
     put(tx, leases, name=worker, **mine)
     holders = {row.name: row.holder for row in tx.execute(sa.select(leases))}
     dispatching = holders.pop(_DISPATCHER, worker) == worker
@@ -34,6 +37,12 @@ def dispatcher(tx: sa.Connection, now: datetime) -> LeaseRow | None:
     """The dispatcher's lease or, once that has lapsed, that of any live worker, which takes over within a second."""
     live = sa.select(leases).where(leases.c.until >= now)
     return fetch_first(tx, LeaseRow, live.order_by(leases.c.name != _DISPATCHER).limit(1))
+
+
+def stalled_duties(tx: sa.Connection, now: datetime) -> list[str]:
+    """As the live workers report them."""
+    reported = tx.scalars(sa.select(leases.c.stalled).where(leases.c.until >= now, leases.c.stalled != ""))
+    return sorted({duty for duties in reported for duty in duties.split(", ")})
 
 
 def live_workers(tx: sa.Connection, now: datetime) -> int:

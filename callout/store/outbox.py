@@ -1,63 +1,105 @@
 """The outbox: putting attempts in, handing them out, and taking them back."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass
 from datetime import datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
 
 from callout.domain import gsm
-from callout.domain.attempts import OPEN, QUEUED, Channel, Purpose, State
-from callout.domain.lanes import Stage, priority
-from callout.store.columns import Moment, Row
+from callout.domain.attempts import OPEN, QUEUED, Cause, Channel, State
+from callout.domain.lanes import Stage, Tier, priority
+from callout.domain.purposes import TRAITS, Purpose
+from callout.store.bulk import chunks, insert_all
+from callout.store.columns import Moment
 from callout.store.events import Provenance, record_all
-from callout.store.tables import attempts
+from callout.store.responses.timers import alert_again, wake_ladders
+from callout.store.rows import fetch
+from callout.store.rows.attempts import ClaimedRow, QueuedRow
+from callout.store.tables import attempts, number_checks, phones, responses
 
 # How long a worker has to pick up released work, and then to send it, before the work is taken back.
 RELEASE_LEASE = timedelta(seconds=3)
 SEND_LEASE = timedelta(seconds=12)
-# After an outage, an old "checked in" would only confuse.
-_COURTESY_LIFE = timedelta(hours=1)
-# An answer or a new order does not make these pointless.
-_STILL_WANTED = (Purpose.ALERT, Purpose.LINK, Purpose.NEWS, Purpose.ROLL_CALL)
-
-_STAGES = {
-    Purpose.APPROVAL: Stage.APPROVAL,
-    Purpose.ROLL_CALL: Stage.APPROVAL,
-    Purpose.TEST: Stage.APPROVAL,
-    Purpose.NEWS: Stage.ALERT,
-    Purpose.ALERT: Stage.ALERT,
-    Purpose.LINK: Stage.ALERT,
-    Purpose.CHECK: Stage.CHECK,
-}
 
 # Written out, because neither database uses a partial index for a bound parameter.
 is_waiting = attempts.c.state == sa.literal_column(f"'{State.WAITING}'")
+ends_with_order = attempts.c.purpose.in_([purpose for purpose, traits in TRAITS.items() if traits.ends_with_order])
 
 
-def new_text(
-    purpose: Purpose, number: str, body: str, now: datetime, *, sender: str, drill: bool = False
-) -> dict[str, Any]:
-    """A text that is no rung of an order's ladder."""
+@dataclass(frozen=True, slots=True)
+class Message:
+    """A text, call or e-mail to send. The fields are described on the `attempts` table."""
+
+    purpose: Purpose
+    number: str
+    body: str
+    channel: Channel = Channel.SMS
+    drill: bool = False
+    incident_id: int | None = None
+    response_id: int | None = None
+    recipient_id: int | None = None
+    draft_id: int | None = None
+    extension: str | None = None
+    keys_to: str = ""
+    account: int = 0
+    run: int = 0
+    round: int = 0
+    position: int = 0
+    tier: Tier = Tier.EVERYONE
+    # These three default to now, and to what the table of purposes says.
+    due_at: datetime | None = None
+    stage: Stage | None = None
+    lapses_at: datetime | None = None
+
+
+def enqueue(tx: sa.Connection, messages: Iterable[Message], now: datetime, sender: str) -> None:
+    """`sender` is the agency's number, on which the size of a segment depends."""
+    insert_all(tx, attempts, (_columns(message, now, sender) for message in messages))
+
+
+def enqueue_one(tx: sa.Connection, message: Message, now: datetime, sender: str) -> int:
+    attempt_id: int = tx.execute(_INSERT, _columns(message, now, sender)).scalar_one()
+    return attempt_id
+
+
+_INSERT = attempts.insert().returning(attempts.c.id)
+_segments = lru_cache(maxsize=64)(gsm.segments)
+
+
+def _columns(message: Message, now: datetime, sender: str) -> dict[str, Any]:
+    traits = TRAITS[message.purpose]
+    stage = traits.stage if message.stage is None else message.stage
     return {
-        "incident_id": None,
-        "response_id": None,
-        "purpose": purpose,
-        "channel": Channel.SMS,
-        "number": number,
-        "body": body,
-        "units": gsm.segments(body, sender),
-        "priority": priority(_STAGES.get(purpose, Stage.CONFIRMATION), drill=drill),
+        "purpose": message.purpose,
+        "channel": message.channel,
+        "number": message.number,
+        "extension": message.extension,
+        "body": message.body,
+        "incident_id": message.incident_id,
+        "response_id": message.response_id,
+        "recipient_id": message.recipient_id,
+        "draft_id": message.draft_id,
+        "keys_to": message.keys_to,
+        "account": message.account,
+        "run": message.run,
+        "round": message.round,
+        "position": message.position,
+        "units": _segments(message.body, sender) if message.channel is Channel.SMS else 1,
+        "priority": priority(stage, message.tier, drill=message.drill),
         "state": State.WAITING,
         "created_at": now,
-        "due_at": now,
+        "due_at": message.due_at or now,
+        "lapses_at": message.lapses_at or (now + traits.lapses_after if traits.lapses_after else None),
     }
 
 
 _IDS: sa.BindParameter[list[int]] = sa.bindparam("ids", expanding=True)
 _NOW = sa.bindparam("now", type_=Moment)
 _IN_LANE = (
-    sa.select(attempts.c.id, attempts.c.units)
+    sa.select(attempts.c.id, sa.cast(attempts.c.units, sa.Integer).label("units"))
     # Wrapping the column keeps SQLite from choosing the due-time index and then sorting the lane.
     .where(is_waiting, attempts.c.channel == sa.bindparam("lane"), sa.func.coalesce(attempts.c.due_at, _NOW) <= _NOW)
     .limit(sa.bindparam("most"))
@@ -71,9 +113,11 @@ _RELEASE = (
 )
 
 
-def next_in_lane(tx: sa.Connection, channel: Channel, now: datetime, limit: int, *, probe: bool = False) -> list[Row]:
+def next_in_lane(
+    tx: sa.Connection, channel: Channel, now: datetime, limit: int, *, probe: bool = False
+) -> list[QueuedRow]:
     """Most urgent first. A probe takes the least tried, so that one bad number cannot keep a lane held."""
-    return list(tx.execute(_NEXT_PROBE if probe else _NEXT, {"lane": channel, "now": now, "most": limit}))
+    return fetch(tx, QueuedRow, _NEXT_PROBE if probe else _NEXT, {"lane": channel, "now": now, "most": limit})
 
 
 def release(tx: sa.Connection, ids: list[int], now: datetime) -> None:
@@ -82,59 +126,79 @@ def release(tx: sa.Connection, ids: list[int], now: datetime) -> None:
 
 # Written out, because SQLAlchemy leaves the table names out of SQLite's RETURNING.
 _ORDER_ID = "(SELECT order_id FROM recipients WHERE recipients.id = attempts.recipient_id)"
-_CLAIM = (
+_CLAIM: sa.Executable = (
     attempts.update()
-    .where(attempts.c.id.in_(_IDS), attempts.c.state == State.RELEASED)
-    .where(~attempts.c.withdrawn)
-    .where(
-        sa.or_(
-            attempts.c.purpose == Purpose.NOTICE,
-            attempts.c.purpose == Purpose.CHECK,
-            attempts.c.created_at > sa.bindparam("fresh"),
-        )
-    )
-    .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=sa.bindparam("now"))
-    .values(due_at=sa.bindparam("until"))
+    .where(attempts.c.id.in_(_IDS), attempts.c.state == State.RELEASED, ~attempts.c.withdrawn)
+    .where(sa.or_(attempts.c.lapses_at.is_(None), attempts.c.lapses_at > _NOW))
+    .values(state=State.SENDING, tries=attempts.c.tries + 1, started_at=_NOW, due_at=sa.bindparam("until"))
     # A test is of one account, whichever is in use.
     .values(account=sa.case((attempts.c.purpose == Purpose.TEST, attempts.c.account), else_=sa.bindparam("in_use")))
-    .returning(*(attempts.c[name] for name in ("id", "channel", "number", "extension", "body", "tries")))
-    .returning(attempts.c.keys_to, attempts.c.account, sa.literal_column(_ORDER_ID).label("order_id"))
+    .returning(*attempts.c["id", "channel", "number", "extension", "body", "tries", "keys_to", "account"])
+    .returning(sa.literal_column(_ORDER_ID).label("order_id"))
 )
 
 
-def claim(tx: sa.Connection, ids: list[int], now: datetime, account: int = 0) -> list[Row]:
+def claim(tx: sa.Connection, ids: list[int], now: datetime, account: int = 0) -> list[ClaimedRow]:
     """Takes those that are still released and still wanted. A second claim of the same ids gets nothing."""
-    values = {"ids": ids, "now": now, "until": now + SEND_LEASE, "fresh": now - _COURTESY_LIFE, "in_use": account}
-    claimed = sorted(tx.execute(_CLAIM, values), key=lambda attempt: ids.index(attempt.id))
+    values = {"ids": ids, "now": now, "until": now + SEND_LEASE, "in_use": account}
+    claimed = sorted(fetch(tx, ClaimedRow, _CLAIM, values), key=lambda attempt: ids.index(attempt.id))
     if len(claimed) < len(ids):
-        _cancel(tx, sa.and_(attempts.c.id.in_(ids), attempts.c.state == State.RELEASED), now)
+        left = sa.and_(attempts.c.id.in_(ids), attempts.c.state == State.RELEASED)
+        _end(tx, sa.and_(left, attempts.c.withdrawn), now, State.CANCELED)
+        _end(tx, left, now, State.CANCELED, cause=Cause.LAPSED)
     return claimed
 
 
-def unclaim(tx: sa.Connection, attempt: Row, now: datetime) -> None:
+def unclaim(tx: sa.Connection, attempt: ClaimedRow, now: datetime) -> None:
     """Puts back, untried, an attempt that was claimed but never sent."""
     ours = (attempts.c.id == attempt.id, attempts.c.state == State.SENDING, attempts.c.tries == attempt.tries)
     tx.execute(attempts.update().where(*ours).values(state=State.WAITING, tries=attempt.tries - 1, due_at=now))
 
 
-def withdraw(
-    tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime, spare: Collection[Purpose] = _STILL_WANTED
-) -> None:
+def withdraw(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
     """Cancels what is queued, and marks what is under way so that it is not repeated."""
-    live = sa.and_(which, attempts.c.state.in_(OPEN), attempts.c.purpose.not_in(spare))
+    live = sa.and_(which, attempts.c.state.in_(OPEN))
     ringing = sa.and_(attempts.c.channel == Channel.VOICE, attempts.c.state == State.SENT)
     # A phone that is ringing is looked at now, and the reconciler hangs up.
     check_at = sa.case((ringing, sa.literal(now, attempts.c.due_at.type)), else_=attempts.c.due_at)
     if tx.execute(attempts.update().where(live).values(withdrawn=True, due_at=check_at)).rowcount:
-        _cancel(tx, sa.and_(live, attempts.c.state.in_(QUEUED)), now)
+        _end(tx, sa.and_(live, attempts.c.state.in_(QUEUED)), now, State.CANCELED)
 
 
-def _cancel(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
-    ended = attempts.update().where(which).values(state=State.CANCELED, due_at=None, finished_at=now)
-    rows = tx.execute(ended.returning(attempts.c.id, attempts.c.incident_id, attempts.c.response_id)).all()
-    record_all(
-        tx, (Provenance(now).event("attempt.canceled", r.incident_id, r.response_id, attempt=r.id) for r in rows)
-    )
+_QUEUED_CHECKS = sa.select(attempts.c.id, attempts.c.number, attempts.c.created_at).where(
+    attempts.c.state.in_(QUEUED), attempts.c.due_at.is_not(None), attempts.c.purpose == Purpose.CHECK
+)
+
+
+def withdraw_number_checks(tx: sa.Connection, response_ids: Collection[int], now: datetime) -> None:
+    """For people who are being given an order: their reply to it could be taken for an answer to the check."""
+    if not (checks := tx.execute(_QUEUED_CHECKS).all()):
+        return
+    held = sa.select(phones.c.number).join(responses, responses.c.person_id == phones.c.person_id)
+    theirs = {number for chunk in chunks(response_ids) for number in tx.scalars(held.where(responses.c.id.in_(chunk)))}
+    for chunk in chunks(check for check in checks if check.number in theirs):
+        withdraw(tx, attempts.c.id.in_([check.id for check in chunk]), now)
+        # They were never asked, so the next round of checks includes them.
+        unasked = number_checks.delete().where(
+            number_checks.c.number == sa.bindparam("phone"), number_checks.c.due_at >= sa.bindparam("queued_at")
+        )
+        tx.execute(unasked, [{"phone": check.number, "queued_at": check.created_at} for check in chunk])
+
+
+def fail_unreadable(tx: sa.Connection, attempt_id: int, now: datetime) -> None:
+    """Ends an attempt that Callout fails on, without reading it. Its ladder goes on, or stops with a reason."""
+    _end(tx, attempts.c.id == attempt_id, now, State.FAILED, cause=Cause.FAULT)
+
+
+def _end(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime, state: State, **marks: object) -> None:
+    """Whatever was waiting on these attempts is woken."""
+    ended = attempts.update().where(which).values(state=state, due_at=None, finished_at=now, **marks)
+    returned = attempts.c["id", "incident_id", "response_id", "recipient_id"]
+    rows = tx.execute(ended.returning(*returned)).all()
+    act = Provenance(now)
+    record_all(tx, (act.event(f"attempt.{state}", row.incident_id, row.response_id, attempt=row.id) for row in rows))
+    wake_ladders(tx, {row.recipient_id: now for row in rows if row.recipient_id})
+    alert_again(tx, [row.id for row in rows if row.incident_id and not row.response_id], now)
 
 
 def due_in(state: State, now: datetime) -> sa.ColumnElement[bool]:
@@ -145,3 +209,15 @@ def take_back_lapsed(tx: sa.Connection, now: datetime) -> None:
     """Work never picked up goes back in the lane. Work whose sender vanished may have gone, so is searched for."""
     tx.execute(attempts.update().where(due_in(State.RELEASED, now)).values(state=State.WAITING))
     tx.execute(attempts.update().where(due_in(State.SENDING, now)).values(state=State.UNKNOWN))
+
+
+def end_all(tx: sa.Connection, now: datetime) -> None:
+    """After a restore: nothing that the backup held is sent, searched for or repeated."""
+    ended = attempts.update().values(due_at=None, finished_at=now, withdrawn=True)
+    tx.execute(ended.where(attempts.c.state.in_(QUEUED)).values(state=State.CANCELED))
+    ringing = sa.and_(attempts.c.state == State.SENT, attempts.c.channel == Channel.VOICE)
+    doubtful = sa.or_(attempts.c.state.in_([State.SENDING, State.UNKNOWN]), ringing)
+    tx.execute(ended.where(doubtful).values(state=State.FAILED, cause=Cause.RESTORED))
+    # Withdrawn, a text is not repeated even if news comes that it failed.
+    unconfirmed = attempts.update().where(attempts.c.state == State.SENT, attempts.c.due_at.is_not(None))
+    tx.execute(unconfirmed.values(due_at=None, withdrawn=True))

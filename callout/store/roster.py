@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from callout.domain.attempts import Cause
 from callout.domain.errors import NotFound
 from callout.domain.ladder import Phones
-from callout.domain.people import Person, Phone
+from callout.domain.people import Person, Phone, PhoneKind
 from callout.store.bulk import chunks, insert_all, put, update_each
 from callout.store.events import Provenance, record
 from callout.store.tables import numbers, people, phones
@@ -22,17 +22,26 @@ _FIELDS = [field.name for field in fields(Person) if field.name not in ("teams",
 _LANDLINE_MEMORY = timedelta(days=30)
 
 
+# The kind is read as plain text, so that one that we do not know costs nobody their call.
+PHONES = sa.select(phones.c.person_id, phones.c.number, sa.type_coerce(phones.c.kind, sa.Text), phones.c.extension)
+_KINDS = {kind.value: kind for kind in PhoneKind}
+# `Person.is_former`, for a query.
+is_former = sa.and_(people.c.inactive, people.c.guest_from == "")
+
+
+def read_phone(number: str, kind: str, extension: str | None) -> Phone:
+    return Phone(number, _KINDS.get(kind, PhoneKind.OTHER), extension)
+
+
 def load_people(tx: sa.Connection, ids: Collection[int] | None = None) -> dict[int, Person]:
     """Everyone, or those given, by id."""
-    phone_query = sa.select(phones.c.person_id, phones.c.number, phones.c.kind, phones.c.extension).order_by(
-        phones.c.id
-    )
+    phone_query = PHONES.order_by(phones.c.id)
     query = sa.select(people.c.id, people.c.teams, *(people.c[name] for name in _FIELDS)).order_by(people.c.id)
     if ids is not None:
         phone_query, query = phone_query.where(phones.c.person_id.in_(ids)), query.where(people.c.id.in_(ids))
     held = defaultdict(list)
     for person_id, number, kind, extension in tx.execute(phone_query).all():
-        held[person_id].append(Phone(number, kind, extension))
+        held[person_id].append(read_phone(number, kind, extension))
     return {
         person_id: Person(*values, *list[Any]([tuple(teams), tuple(held[person_id])]))
         for person_id, teams, *values in tx.execute(query).all()
@@ -73,6 +82,11 @@ def holders_of(tx: sa.Connection, number: str) -> list[int]:
     return sorted(set(tx.scalars(query)))
 
 
+def only_former_staff_hold(tx: sa.Connection, number: str) -> bool:
+    former = set(tx.scalars(sa.select(is_former).select_from(phones.join(people)).where(phones.c.number == number)))
+    return former == {True}
+
+
 def untextable(tx: sa.Connection, act: Provenance) -> dict[str, Cause]:
     still_so = sa.or_(
         numbers.c.no_texts == Cause.OPTED_OUT,
@@ -81,17 +95,25 @@ def untextable(tx: sa.Connection, act: Provenance) -> dict[str, Cause]:
     return {row.number: row.no_texts for row in tx.execute(sa.select(numbers).where(still_so))}
 
 
+_active = sa.and_(people.c.id.in_(sa.bindparam("ids", expanding=True)), ~is_former)
+_EMAILS = sa.select(people.c.id, people.c.email).where(_active)
+_ACTIVE_PHONES = PHONES.join(people).where(_active).order_by(phones.c.id)
+
+
 def phones_of(
     tx: sa.Connection, person_ids: Collection[int], act: Provenance, *, mail: bool = False
 ) -> dict[int, Phones]:
-    """Read afresh for every rung, so that a number corrected during an incident is the one tried."""
+    """How to reach each person. Someone inactive has no way, since they are never contacted.
+
+    It is read afresh for every rung, so that a number corrected during an incident is the one tried.
+    """
     held: dict[int, list[Phone]] = {person_id: [] for person_id in person_ids}
     emails: dict[int, str] = {}
     for chunk in chunks(held):
         if mail:
-            emails.update(tx.execute(sa.select(people.c.id, people.c.email).where(people.c.id.in_(chunk))).all())
-        for row in tx.execute(sa.select(phones).where(phones.c.person_id.in_(chunk)).order_by(phones.c.id)):
-            held[row.person_id].append(Phone(row.number, row.kind, row.extension))
+            emails.update(tx.execute(_EMAILS, {"ids": chunk}).all())
+        for person_id, *phone in tx.execute(_ACTIVE_PHONES, {"ids": chunk}).all():
+            held[person_id].append(read_phone(*phone))
     no_texts = untextable(tx, act)
     return {person_id: Phones(theirs, no_texts, emails.get(person_id, "")) for person_id, theirs in held.items()}
 

@@ -12,6 +12,8 @@ leases = sa.Table(
     text("holder"),
     moment("until", nullable=False),
     flag("broker_down"),
+    # The holder's duties that have been failing or stuck for too long, separated by commas.
+    text("stalled"),
 )
 
 # A lane's recent failures. While `probe_at` is set the lane is held, and sends one attempt at a time as a test.

@@ -2,12 +2,15 @@
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Cause, Channel, Purpose, State
-from callout.domain.orders import DraftState, Form, OrderInForce, OrderKind, Post, Progress
+from callout.domain.attempts import Cause, Channel, State
+from callout.domain.orders import DraftState, Form, OrderInForce, OrderKind, Post
 from callout.domain.outlines import Outline, ReportState
 from callout.domain.people import PhoneKind
+from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning
-from callout.domain.responses import Status
+from callout.domain.replies.outcomes import Flag
+from callout.domain.response_state.facts import Ending, Miss, Progress
+from callout.domain.response_state.status import Status
 from callout.store.columns import count, flag, key, metadata, moment, one_of, partial_index, ref, text
 
 _DETAILS = ("first_name", "last_name", "rank", "division", "shift", "radio_number")
@@ -229,11 +232,11 @@ notices = sa.Table(
     *map(text, ("description", "change", "addressee", "assembly_point", "alternate_assembly_point", "equipment")),
     moment("report_at"),
     flag("drill"),
+    # The text as it read when the order was given, for the record. Each attempt is worded afresh.
     text("text"),
-    count("segments"),
 )
 
-# One person on one incident, with a copy of their details. No status means covered, but not called: see `reason`.
+# One person on one incident, with a copy of their details. `ResponseState` describes the facts.
 responses = sa.Table(
     "responses",
     metadata,
@@ -244,19 +247,31 @@ responses = sa.Table(
     *map(text, _DETAILS),
     sa.Column("squad", sa.Text),
     *map(text, ("supervisor", "guest_from")),
-    sa.Column("status", one_of(Status)),
-    text("reason"),
+    # Their answer.
+    sa.Column("answer_yes", sa.Boolean),
+    ref("answer_order_id", "orders", nullable=True),
+    moment("answer_sent_at"),
+    text("answer_via"),
+    ref("answer_reply_id", "replies", nullable=True),
+    flag("answer_is_nod"),
     moment("eta"),
     flag("needs_ride"),
+    flag("in_doubt"),
     moment("answered_at"),
     text("answered_via"),
-    # The order with a `needed` that this person counts toward.
-    ref("quota_order_id", "orders", nullable=True),
+    # Contact. The ladder's progress is on `recipients`, and duty is the open row of `tours`.
+    flag("unreached"),
+    sa.Column("miss", one_of(Miss)),
+    flag("heard_order"),
+    sa.Column("ending", one_of(Ending)),
+    # Derived from the facts whenever they change, so that queries can count and filter. No status means not called.
+    sa.Column("status", one_of(Status)),
+    text("reason"),
     sa.UniqueConstraint("incident_id", "person_id"),
-    partial_index("ix_responses_quota", "quota_order_id", where="quota_order_id IS NOT NULL"),
+    partial_index("ix_responses_fault", "incident_id", where="miss = 'fault'"),
 )
 
-# One person under one order. `due_at` is when their ladder is next looked at; `run` counts its restarts.
+# One order as it applies to one person, with their ladder. `Recipient` describes the columns.
 recipients = sa.Table(
     "recipients",
     metadata,
@@ -264,18 +279,35 @@ recipients = sa.Table(
     ref("order_id", "orders", index=True),
     ref("response_id", "responses", index=True),
     ref("notice_id", "notices"),
+    ref("question_id", "orders", nullable=True),
+    # The same order, if it has a `needed`, and whether this row fills one of its places.
+    ref("head_count_id", "orders", nullable=True),
+    flag("holds_place"),
     sa.Column("progress", one_of(Progress), nullable=False),
     count("tier"),
     flag("supervises"),
-    flag("during_tour"),
+    moment("report_at"),
+    flag("arrived"),
     flag("inform_only"),
     count("run"),
     moment("called_at"),
     moment("due_at"),
     moment("alert_due_at"),
-    text("supervisor_told"),
     partial_index("ix_recipients_due", "due_at", "id", where="due_at IS NOT NULL"),
     partial_index("ix_recipients_alert_due", "alert_due_at", where="alert_due_at IS NOT NULL"),
+    partial_index("ix_recipients_head_count", "head_count_id", where="head_count_id IS NOT NULL"),
+)
+
+# A text that names an unreached person to a supervisor. They have been told once its attempt has gone.
+# Format 0002 kept only the supervisor's name, so its rows have no attempt and count as told.
+alerts = sa.Table(
+    "alerts",
+    metadata,
+    key(),
+    ref("recipient_id", "recipients", index=True),
+    ref("attempt_id", "attempts", nullable=True, index=True),
+    ref("supervisor_id", "people", nullable=True),
+    text("supervisor"),
 )
 
 # The outbox. `due_at` is the next thing to happen in each state: release, end of lease, search, or status check.
@@ -309,6 +341,8 @@ attempts = sa.Table(
     count("tries"),
     moment("created_at", nullable=False),
     moment("due_at"),
+    # If it has not gone by then, it is canceled.
+    moment("lapses_at"),
     moment("started_at"),
     moment("sent_at"),
     moment("picked_up_at"),
@@ -339,13 +373,14 @@ replies = sa.Table(
     sa.Index("ix_replies_number", "number", "sent_at"),
 )
 
-# A reply that needs a human, once for each person it may be from, or once with no response if there is nobody.
+# A reply that is flagged for a commander, once for each person it may be from, or once for nobody.
 reviews = sa.Table(
     "reviews",
     metadata,
     key(),
     ref("reply_id", "replies", index=True),
     ref("response_id", "responses", nullable=True),
+    sa.Column("flag", one_of(Flag)),
     text("why"),
     moment("cleared_at"),
     partial_index("ix_reviews_open", "response_id", where="cleared_at IS NULL"),

@@ -9,7 +9,9 @@ import sqlalchemy as sa
 from callout.digests import digest
 from callout.domain.errors import Invalid, NotFound
 from callout.installation import STORED, Installation
+from callout.settings import TO_ORDER
 from callout.store.events import Provenance, record
+from callout.store.incidents import is_open
 from callout.store.key_values import read_document, write_document
 from callout.store.tables import documents, users
 from services.accounts.access import Actor, Right, Role
@@ -40,6 +42,19 @@ def _save(tx: sa.Connection, installation: Installation, values: Mapping[str, ob
 
 def _has_users(tx: sa.Connection) -> bool:
     return tx.scalar(sa.select(users.c.id).limit(1)) is not None
+
+
+def require_agency(installation: Installation, *, has_pages: bool) -> None:
+    """Stops a process from starting without the agency's name and time zone, unless they are yet to be entered.
+
+    One with pages can take them from an admin, until there is a call-out to run. A worker waits only for a first run.
+    """
+    settings = installation.settings
+    with installation.db.read() as tx:
+        calling_out = tx.scalar(sa.exists().where(is_open).select())
+        first_run = not (_has_users(tx) or settings.agency_name or settings.timezone)
+    if calling_out or not (has_pages or first_run):
+        settings.require(*TO_ORDER)
 
 
 def first_run_path(installation: Installation) -> str | None:

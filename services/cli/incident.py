@@ -11,7 +11,7 @@ from rich.live import Live
 from rich.text import Text
 
 from callout.domain.errors import Unavailable
-from callout.domain.responses import PLAIN_STATUS
+from callout.domain.response_state.status import PLAIN_STATUS
 from callout.health import health
 from callout.installation import Installation
 from callout.settings import TO_ORDER

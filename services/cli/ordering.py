@@ -39,6 +39,7 @@ def order(
     people: Annotated[list[str] | None, _option("Employee numbers.", _WHO, "--people", "--person")] = None,
     needed: Annotated[int | None, _option("A head count to fill, in waves.", _WHO)] = None,
     include_on_leave: Annotated[bool, _option("Call those on leave too.", _WHO, "--include-on-leave")] = False,
+    skip_unable: Annotated[bool, _option("Leave out those who have said no.", _WHO, "--skip-unable")] = False,
     report_at: Annotated[str | None, _option("now, next_shift, or a time like 2026-03-04T07:00.", _WHAT)] = None,
     assembly_point: Annotated[str | None, _option("Where to report.", _WHAT)] = None,
     alternate_assembly_point: Annotated[str | None, _option("A second place.", _WHAT)] = None,
@@ -68,6 +69,7 @@ def order(
             "people": _split(people),
             "needed": needed,
             "include_on_leave": include_on_leave,
+            "skip_unable": skip_unable,
             "report_at": report_at,
             "assembly_point": assembly_point,
             "alternate_assembly_point": alternate_assembly_point,
@@ -142,7 +144,11 @@ def describe(shown: Preview) -> str:
             lines.append(f"  Call: {wording.speech}")
         if Channel.EMAIL in shown.channels:
             lines.append(f"  E-mail: {wording.email}")
-    for title, people in (("CANNOT BE REACHED", shown.unreachable), ("Skipped", shown.skipped)):
+    for title, people in (
+        ("CANNOT BE REACHED", shown.unreachable),
+        ("Skipped", shown.skipped),
+        ("Asked again", shown.asked_again),
+    ):
         if people:
             lines += ["", f"{title} ({len(people)})", *(f"  {p.employee_number} {p.name}: {p.reason}" for p in people)]
     silence = plain_duration(timedelta(seconds=shown.call_after_seconds))

@@ -24,7 +24,7 @@ from services.operations.notifying import Notifier
 from services.operations.retention import apply_retention
 from services.operations.watch import Watch
 from services.staff.number_check import check_on_schedule
-from services.tracker.replies.texts import recover_texts
+from services.tracker.replies.recovery import recover_texts
 from services.web.app import create_app
 from workers.worker import Duty, Worker
 

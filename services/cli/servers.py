@@ -10,7 +10,7 @@ from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.settings import TO_SEND
-from services.accounts.agency import first_run_path
+from services.accounts.agency import first_run_path, require_agency
 from services.cli.terminal import note, open_installation
 
 log = structlog.get_logger()
@@ -22,8 +22,9 @@ Port = Annotated[int, typer.Option(min=0, max=65535)]
 # The web and telephony libraries take a second to import, so each command imports its own and the rest start fast.
 
 
-def _open(*required: str) -> Installation:
+def _open(*required: str, has_pages: bool = True) -> Installation:
     installation = open_installation(*TO_SEND, *required)
+    require_agency(installation, has_pages=has_pages)
     configure_logging(installation.settings.secrets, as_json=installation.settings.log_format == "json")
     if not installation.settings.public_url:
         log.warning("there is no public URL, so calls only announce. `callout doctor` says what else is missing")
@@ -83,7 +84,7 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 @app.command()
 def worker() -> None:
     """Run one send worker. One of the workers also dispatches."""
-    installation = _open("redis_url")
+    installation = _open("redis_url", has_pages=False)
     from services.cli.processes import running_worker, until_stopped, watching
 
     assert installation.settings.redis_url

@@ -7,7 +7,7 @@ from rich.table import Table
 from rich.text import Text
 
 from callout.domain.people import display_number
-from callout.domain.responses import PLAIN_STATUS, Status
+from callout.domain.response_state.status import PLAIN_STATUS, Status
 from services.cli.terminal import plain, table
 from services.reports.call_out_list import TourLine
 from services.tracker.board.attention import attention
@@ -37,6 +37,7 @@ def loose_ends(board: Board, most: int | None = None) -> Group:
             f'#{r.id} {r.sent_at:%H:%M} {r.name or display_number(r.number)}: "{r.text}" {r.why}' for r in board.reviews
         ],
         "Unreached": list(map(missed, needs.unreached)),
+        "Not told that they are no longer wanted": list(map(missed, needs.untold)),
         "Did not get the latest order": list(map(missed, needs.missed_latest)),
         "Need a ride": [who(rider) for rider, _ in needs.rides],
         "Overdue": list(map(who, needs.overdue)),

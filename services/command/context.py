@@ -7,19 +7,18 @@ from typing import Annotated, Protocol
 import sqlalchemy as sa
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
-from callout.domain.attempts import Purpose
 from callout.domain.errors import Conflict, Forbidden, NotFound
 from callout.domain.people import full_name
+from callout.domain.purposes import Purpose
 from callout.fields import Label, one_line
 from callout.installation import Installation
-from callout.store.bulk import insert_all
 from callout.store.events import Provenance, record
-from callout.store.outbox import new_text
+from callout.store.outbox import Message, enqueue
 from callout.store.roster import phones_of
 from callout.store.rows import Typed, fetch, fetch_first, select_for
 from callout.store.rows.call_out import IncidentRow
 from callout.store.rows.command import OnDutyRow, ParticipantRow
-from callout.store.tables import attempts, responses, tours
+from callout.store.tables import responses, tours
 from services.accounts.access import Actor, Right
 
 
@@ -119,13 +118,21 @@ class Context:
     def tell(self, label: str, news: Mapping[Addressee, str]) -> list[str]:
         """Texts each person once. Returns the names of those who cannot be texted."""
         phones = phones_of(self.tx, {person.person_id for person in news}, self.act)
-        drill, sender, made, untold = self.incident.drill, self.installation.settings.twilio_from, [], []
+        drill, made, untold = self.incident.drill, [], []
         for person, words in news.items():
             if mobiles := phones[person.person_id].to_text():
                 body = self.installation.texts(drill=drill).news(f"{label} for {name_of(person)}", words)
-                text = new_text(Purpose.NEWS, mobiles[0].number, body, self.act.at, sender=sender, drill=drill)
-                made.append(text | {"incident_id": self.incident.id, "response_id": person.response_id})
+                made.append(
+                    Message(
+                        Purpose.NEWS,
+                        mobiles[0].number,
+                        body,
+                        drill=drill,
+                        incident_id=self.incident.id,
+                        response_id=person.response_id,
+                    )
+                )
             else:
                 untold.append(name_of(person))
-        insert_all(self.tx, attempts, made)
+        enqueue(self.tx, made, self.act.at, self.installation.settings.twilio_from)
         return untold

@@ -6,8 +6,9 @@ from typing import Any
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Purpose, State
+from callout.domain.attempts import State
 from callout.domain.errors import Forbidden
+from callout.domain.purposes import Purpose
 from callout.installation import Installation
 from callout.store.command import loose_ends, offered
 from callout.store.command_tables import FACTS, commands, equipment, particulars, periods, radio_channels

@@ -4,7 +4,7 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
 from callout.domain.orders import Post
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from callout.store.bulk import insert_all, insert_one
 from callout.store.command import end_holdings, in_command, offered
 from callout.store.command_tables import commands, particulars

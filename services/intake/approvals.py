@@ -8,13 +8,14 @@ from typing import Any
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from callout.domain.attempts import Channel, Purpose
+from callout.domain.attempts import Channel
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
 from callout.domain.orders import DraftState, OrderKind
+from callout.domain.purposes import Purpose
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
-from callout.store.outbox import new_text, withdraw
+from callout.store.outbox import Message, enqueue, withdraw
 from callout.store.roster import phones_of
 from callout.store.rows import fetch, fetch_first, fetch_one
 from callout.store.rows.accounts import UserRow
@@ -217,20 +218,25 @@ def _ask(
         if not user.person_id:
             continue
         theirs = phones[user.person_id]
-        for phone in theirs.to_text()[:1]:
-            made = new_text(Purpose.APPROVAL, phone.number, text, act.at, sender=settings.twilio_from, drill=drill)
-            tx.execute(attempts.insert(), made | {"draft_id": draft.id})
-        for turn, phone in zip(range(_RINGS), cycle(theirs.all)):
-            made = new_text(Purpose.APPROVAL, phone.number, speech, act.at, sender="", drill=drill)
-            call = {
-                "channel": Channel.VOICE,
-                "extension": phone.extension,
-                "units": 1,
-                "keys_to": f"authority?user={user.id}",
-            }
-            tx.execute(
-                attempts.insert(), made | call | {"draft_id": draft.id, "due_at": act.at + turn * _BETWEEN_RINGS}
+        made = [
+            Message(Purpose.APPROVAL, phone.number, text, drill=drill, draft_id=draft.id)
+            for phone in theirs.to_text()[:1]
+        ]
+        made += (
+            Message(
+                purpose=Purpose.APPROVAL,
+                channel=Channel.VOICE,
+                number=phone.number,
+                extension=phone.extension,
+                body=speech,
+                drill=drill,
+                draft_id=draft.id,
+                keys_to=f"authority?user={user.id}",
+                due_at=act.at + turn * _BETWEEN_RINGS,
             )
+            for turn, phone in zip(range(_RINGS), cycle(theirs.all))
+        )
+        enqueue(tx, made, act.at, settings.twilio_from)
     asked = [user.name for user in whom if user.person_id and phones[user.person_id].all]
     tx.execute(drafts.update().where(drafts.c.id == draft.id).values(asked=asked))
 

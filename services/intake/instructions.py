@@ -40,9 +40,7 @@ class Instructor:
                 whose = f"Squad {squad} was" if squad else "Some people were"
                 raise Invalid(f"{whose} given no alternate. Name the new assembly point.", field="use_alternate")
             current = replace(current, assembly_point=current.alternate_assembly_point, alternate_assembly_point="")
-        if current.report_at and current.report_at <= self._now:
-            current = replace(current, report_at=None)
-        return self._over(current, squad)
+        return self._over(current.as_of(self._now), squad)
 
     def _over(self, base: Instructions, squad: str | None) -> Instructions:
         place = self._given(squad, "assembly_point") or base.assembly_point

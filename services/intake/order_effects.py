@@ -3,26 +3,36 @@
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache
+from typing import assert_never
 
 from callout.domain.lanes import Tier
-from callout.domain.orders import Form, Instructions, Notice, OrderInForce, OrderKind
+from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, OrderInForce, OrderKind
 from callout.domain.people import Person
-from callout.domain.responses import SILENT, Status
+from callout.domain.response_state.facts import NEVER_COVERED, ResponseState
+from callout.domain.response_state.orders import must_be_told, update_notice
+from callout.domain.response_state.status import Covered, already_covered, has_declined, is_under_orders, status_of
 from callout.installation import Installation
-from services.intake.current_state import Place
+from callout.store.responses.reading import Response
 from services.intake.instructions import Instructor
 from services.intake.request import OrderRequest
+
+_ALREADY = {
+    Covered.RECALLED: "Already recalled. Stand them down before putting them on standby.",
+    Covered.COMING: "Already coming under the same instructions.",
+    Covered.ON_DUTY: "Already on duty under the same instructions.",
+}
 
 
 @dataclass(slots=True)
 class OrderEffect:
-    """One covered person. They are skipped (and `why` says why), or get `notice` now, or `reserve` in their turn."""
+    """One covered person. They are skipped (and `why` says why), or get `notice` now, or `reserves` in their turn."""
 
     person_id: int
     person: Person
-    place: Place | None
+    # None for someone who is not yet on the incident.
+    response: Response | None
     notice: Notice | None = None
-    reserve: Notice | None = None
+    reserves: tuple[Notice, ...] = ()
     why: str = ""
     inform_only: bool = False
     # Stood down before anything reached them, so there is nothing to take back and no reason to wake them.
@@ -30,8 +40,17 @@ class OrderEffect:
     tier: Tier = Tier.EVERYONE
 
     @property
+    def state(self) -> ResponseState:
+        return self.response.state if self.response else NEVER_COVERED
+
+    @property
     def contacted_now(self) -> bool:
         return self.notice is not None and not self.quietly
+
+
+def was_called(state: ResponseState) -> bool:
+    """Whether an update or a stand-down is for them."""
+    return status_of(state) is not None or bool(state.waiting)
 
 
 class OrderEffects:
@@ -47,63 +66,65 @@ class OrderEffects:
         )
         self._updated = cache(instructor.for_update)
 
-    def make(self, person_id: int, person: Person, place: Place | None) -> OrderEffect:
-        entry = OrderEffect(person_id, person, place)
-        if self._request.kind in (OrderKind.RECALL, OrderKind.STANDBY):
-            self._call(entry)
-        elif place is None or not (place.status or place.reserve):
-            entry.why = "Not called on this incident."
-        elif self._request.kind is OrderKind.UPDATE:
-            self._update(entry, place)
-        else:
-            self._stand_down(entry, place)
-        return entry
+    def make(self, person_id: int, person: Person, response: Response | None) -> OrderEffect:
+        effect = OrderEffect(person_id, person, response)
+        match self._request.kind:
+            case OrderKind.RECALL:
+                self._call(effect, self._recall(person.squad))
+            case OrderKind.STANDBY:
+                self._call(effect, self._base)
+            case _ if response is None or not was_called(response.state):
+                effect.why = "Not called on this incident."
+            case OrderKind.UPDATE:
+                self._update(effect, response.squad)
+            case OrderKind.STAND_DOWN:
+                self._stand_down(effect)
+            case unknown:
+                assert_never(unknown)
+        return effect
 
-    def _call(self, entry: OrderEffect) -> None:
-        person, place = entry.person, entry.place
-        recall = self._request.kind is OrderKind.RECALL
-        notice = self._recall(person.squad) if recall else self._base
-        status, current = (place.status, place.notice) if place else (None, None)
-        recalled = bool(place and place.under_orders and place.footing is OrderInForce.RECALL)
-        wanted_anyway = self._request.include_on_leave or person.employee_number in self._named or status
-        if person.on_leave(self._day(notice.instructions)) and not wanted_anyway:
+    def _call(self, effect: OrderEffect, notice: Notice) -> None:
+        person, state = effect.person, effect.state
+        if person.on_leave(self._day(notice.instructions)) and not self._wanted_on_leave(effect):
             until = person.leave_until
-            entry.why = f"On leave until {until.month}/{until.day}." if until else "On leave."
-        elif not recall and (status is Status.ON_DUTY or (recalled and status is not Status.UNABLE)):
-            entry.why = "Already recalled. Stand them down before putting them on standby."
-        elif recalled and status in (Status.COMING, Status.ON_DUTY) and self._same(current, notice):
-            entry.why = f"Already {'coming' if status is Status.COMING else 'on duty'} under the same instructions."
+            effect.why = f"On leave until {until.month}/{until.day}." if until else "On leave."
+        elif effect.response and (covered := already_covered(state, notice, self._now)):
+            effect.why = _ALREADY[covered]
+        elif self._request.skip_unable and has_declined(state):
+            effect.why = "Said that they are unable."
         else:
-            entry.notice = notice
+            effect.notice = notice
 
     def _day(self, given: Instructions) -> date:
         return (given.report_at or self._now).astimezone(self._zone).date()
 
-    def _same(self, current: Notice | None, new: Notice) -> bool:
-        return current is not None and current.instructions == new.instructions
+    def _wanted_on_leave(self, effect: OrderEffect) -> bool:
+        named = effect.person.employee_number in self._named
+        return self._request.include_on_leave or named or status_of(effect.state) is not None
 
-    def _update(self, entry: OrderEffect, place: Place) -> None:
-        if place.reserve:
-            entry.reserve = self._changed(place.reserve, place, Form.ORDER)
-        if place.notice and place.under_orders:
-            form = Form.ORDER_UPDATED if place.status in SILENT else Form.UPDATE
-            entry.notice = self._changed(place.notice, place, Form.ON_DUTY if place.status is Status.ON_DUTY else form)
-            entry.inform_only = place.status is Status.UNABLE
-        elif not place.reserve:
-            entry.why = "Released, stood down or under no order."
-
-    def _changed(self, notice: Notice, place: Place, form: Form) -> Notice:
-        given = notice.instructions
-        given = self._updated(place.squad, given) if notice.footing is OrderInForce.RECALL else given
-        return replace(notice, form=form, change=self._request.description, instructions=given, addressee="")
-
-    def _stand_down(self, entry: OrderEffect, place: Place) -> None:
-        if place.footing is OrderInForce.STOOD_DOWN and not place.reserve:
-            entry.why = "Already stood down."
-            return
-        on_duty = place.status is Status.ON_DUTY
-        entry.notice = replace(
-            self._base, footing=OrderInForce.STOOD_DOWN, form=Form.ON_DUTY if on_duty else Form.ORDER
+    def _update(self, effect: OrderEffect, squad: str | None) -> None:
+        state, change = effect.state, self._request.description
+        effect.reserves = tuple(
+            replace(each.notice, change=change, instructions=self._changed(each.notice, squad), addressee="")
+            for each in state.waiting
         )
-        entry.inform_only = True
-        entry.quietly = not on_duty and not (place.contacted and place.under_orders)
+        # Someone inactive who is still on duty is listed as beyond reach, so that they are told by radio.
+        if state.order and state.order.asks and (is_under_orders(state) or state.on_duty):
+            effect.notice = update_notice(state, self._changed(state.order.notice, squad), change, self._now)
+            effect.inform_only = has_declined(state)
+        elif not effect.reserves:
+            effect.why = "Released, stood down or under no order."
+
+    def _changed(self, notice: Notice, squad: str | None) -> Instructions:
+        is_recall = notice.footing is OrderInForce.RECALL
+        return self._updated(squad, notice.instructions) if is_recall else notice.instructions
+
+    def _stand_down(self, effect: OrderEffect) -> None:
+        state, order = effect.state, effect.state.order
+        if order and not order.asks and order.notice.form not in NOT_NEEDED_FORMS and not state.waiting:
+            effect.why = "Already stood down."
+            return
+        form = Form.ON_DUTY if state.on_duty else Form.ORDER
+        effect.notice = replace(self._base, footing=OrderInForce.STOOD_DOWN, form=form)
+        effect.inform_only = True
+        effect.quietly = not must_be_told(state)

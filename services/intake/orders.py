@@ -1,29 +1,28 @@
 """Accepts an order. It is accepted when it and its recipients are committed; the dispatcher does the rest."""
 
 from collections.abc import Iterator
-from dataclasses import asdict
 from datetime import datetime, timedelta
 from functools import cache
-from typing import Any
+from typing import assert_never
 
 import sqlalchemy as sa
 import structlog
 from pydantic import BaseModel
 
-from callout.domain import gsm
 from callout.domain.attempts import Channel
 from callout.domain.errors import Conflict, Invalid, TooFrequent
 from callout.domain.lanes import Tier
-from callout.domain.orders import Notice, OrderKind, Progress
-from callout.domain.responses import AVAILABLE, SILENT, Status
+from callout.domain.orders import OrderKind
+from callout.domain.response_state.events import Called, Event, SkippedOnLeave, StoodDown, Updated
 from callout.installation import Installation
-from callout.store.bulk import chunks, insert_all, insert_one, update_each
-from callout.store.columns import Row
 from callout.store.events import Provenance, record
-from callout.store.incidents import ask_afresh, find_open, new_response, open_incident, recount, supersede
-from callout.store.tables import notices, orders, recipients, responses
+from callout.store.incidents import find_open, open_incident
+from callout.store.responses.reading import Response
+from callout.store.responses.writing import Newcomer, apply_order
+from callout.store.rows import fetch, fetch_first
+from callout.store.rows.call_out import OrderRow
+from callout.store.tables import orders
 from services.accounts.access import Actor, Right
-from services.intake.order_effects import OrderEffect
 from services.intake.planning import FOLLOW_UPS, OrderPlan, plan_order
 from services.intake.request import OrderRequest
 
@@ -31,7 +30,6 @@ log = structlog.get_logger()
 
 # Without a key, the same words again this soon are a double tap or a retry.
 _REPEAT_WINDOW = timedelta(minutes=5)
-_IN_RESERVE = "In reserve: will be called if needed."
 
 
 class Placed(BaseModel):
@@ -76,14 +74,14 @@ def already_placed(installation: Installation, request: OrderRequest, key: str |
     return _placed(first, repeated=True) if first else None
 
 
-def _placed(order: Row, *, repeated: bool = False) -> Placed:
+def _placed(order: OrderRow, *, repeated: bool = False) -> Placed:
     about = {"incident_id": order.incident_id, "authorized_by": order.authorized_by}
     return Placed(id=order.id, recipients=order.covered, repeated=repeated, **about)
 
 
-def _first_of(tx: sa.Connection, request: OrderRequest, key: str | None, now: datetime) -> Row | None:
+def _first_of(tx: sa.Connection, request: OrderRequest, key: str | None, now: datetime) -> OrderRow | None:
     if key:
-        first = tx.execute(sa.select(orders).where(orders.c.idempotency_key == key)).first()
+        first = fetch_first(tx, OrderRow, sa.select(orders).where(orders.c.idempotency_key == key))
         # Answering with the first order would let the caller think that this different one had gone out.
         if first and first.fingerprint != request.fingerprint():
             message = f"This key was used for order {first.id}, which says something else. Nothing was sent."
@@ -91,7 +89,7 @@ def _first_of(tx: sa.Connection, request: OrderRequest, key: str | None, now: da
         return first
     if incident := find_open(tx, request.incident):
         newest = sa.select(orders).where(orders.c.incident_id == incident.id).order_by(orders.c.id.desc())
-        last = tx.execute(newest.limit(1)).first()
+        last = fetch_first(tx, OrderRow, newest.limit(1))
         if last and last.fingerprint == request.fingerprint() and now - last.created_at < _REPEAT_WINDOW:
             return last
     return None
@@ -108,13 +106,13 @@ def _limit_rate(tx: sa.Connection, installation: Installation, request: OrderReq
 def _store(
     tx: sa.Connection,
     installation: Installation,
-    draft: OrderPlan,
+    plan: OrderPlan,
     actor: Actor,
     act: Provenance,
     entry: dict[str, object],
-) -> Row:
-    request = draft.request
-    incident_id = draft.incident.id if draft.incident else open_incident(tx, request.incident, draft.drill, act)
+) -> OrderRow:
+    request = plan.request
+    incident_id = plan.incident.id if plan.incident else open_incident(tx, request.incident, plan.drill, act)
     values = {
         "incident_id": incident_id,
         "kind": request.kind,
@@ -125,107 +123,42 @@ def _store(
         **entry,
         "fingerprint": request.fingerprint(),
         "request": request.model_dump(mode="json", exclude_defaults=True),
-        "covered": len(draft.entries),
-        "by_text": Channel.SMS in draft.channels,
-        "by_voice": Channel.VOICE in draft.channels,
-        "by_email": Channel.EMAIL in draft.channels,
-        "call_after_seconds": draft.call_after_seconds,
+        "covered": len(plan.effects),
+        "by_text": Channel.SMS in plan.channels,
+        "by_voice": Channel.VOICE in plan.channels,
+        "by_email": Channel.EMAIL in plan.channels,
+        "call_after_seconds": plan.call_after_seconds,
         "needed": request.needed,
         "wave_due_at": act.at if request.needed else None,
     }
-    order = tx.execute(orders.insert().returning(orders), values).one()
-    sender = installation.settings.twilio_from
-    notice_ids = {notice: _store_notice(tx, order.id, notice, text, sender) for notice, text in draft.texts.items()}
-    _move_those_called_before(tx, draft, order, notice_ids, act.at)
-    response_ids = _add_responses(tx, draft, order)
-    insert_all(tx, recipients, _recipients(draft, order, response_ids, notice_ids))
+    (order,) = fetch(tx, OrderRow, orders.insert().returning(orders), values)
+    apply_order(tx, order, plan.texts, list(_events(plan, order)), act)
     about = {"order": order.id, "order_kind": request.kind, "description": request.description, "people": order.covered}
     record(tx, act.event("order.placed", incident_id, entered_by=order.entered_by, spoken=order.spoken, **about))
     return order
 
 
-def _store_notice(tx: sa.Connection, order_id: int, notice: Notice, text: str, sender: str) -> int:
-    parts = asdict(notice)
-    parts |= parts.pop("instructions")
-    return insert_one(tx, notices, order_id=order_id, text=text, segments=gsm.segments(text, sender), **parts)
-
-
-def _move_those_called_before(
-    tx: sa.Connection, draft: OrderPlan, order: Row, notice_ids: dict[Notice, int], now: datetime
-) -> None:
-    known = {entry.place.response_id: (entry, entry.place) for entry in draft.entries if entry.place}
-    supersede(tx, [key for key, (entry, _) in known.items() if entry.notice], now)
-    is_reserve = recipients.c.progress == Progress.RESERVE
-    if order.kind is OrderKind.UPDATE:
-        ask_afresh(tx, [key for key, (entry, place) in known.items() if entry.notice and place.status in SILENT])
-        # Those still in reserve get the new words when their turn comes.
-        if reworded := [{"who": key, "words": notice_ids[e.reserve]} for key, (e, _) in known.items() if e.reserve]:
-            waiting = recipients.update().where(recipients.c.response_id == sa.bindparam("who"), is_reserve)
-            tx.execute(waiting.values(notice_id=sa.bindparam("words")), reworded)
-    else:
-        for chunk in chunks(known):
-            dropped = recipients.update().where(recipients.c.response_id.in_(chunk), is_reserve)
-            tx.execute(dropped.values(progress=Progress.SUPERSEDED))
-        recount(tx, (place.quota_order_id for _, place in known.values()), now)
-    if order.kind not in FOLLOW_UPS:
-        ask_afresh(tx, [key for key, (entry, _) in known.items() if entry.notice])
-    update_each(tx, responses, {key: _change(entry, order) for key, (entry, _) in known.items()})
-
-
-def _change(entry: OrderEffect, order: Row) -> dict[str, Any]:
-    place, notice = entry.place, entry.notice
-    assert place
-    if order.kind is OrderKind.UPDATE:
-        new_time = notice and notice.instructions.report_at
-        # An estimate was for the old reporting time.
-        moved = new_time and place.notice and new_time != place.notice.instructions.report_at
-        return ({"reason": ""} if notice else {}) | ({"eta": None} if moved else {})
-    if order.kind is not OrderKind.STAND_DOWN:
-        counted = {"quota_order_id": order.id if order.needed else None}
-        return counted | ({} if notice or place.status else {"reason": _IN_RESERVE})
-    change: dict[str, Any] = {"eta": None, "needs_ride": False}
-    if place.status in (Status.PENDING, Status.COMING, Status.STANDING_BY):
-        change |= {"status": Status.RELEASED, "reason": "Stood down before being contacted." if entry.quietly else ""}
-    elif place.status is None:
-        change["reason"] = "Stood down before being called."
-    served = place.status in AVAILABLE or (place.status is Status.RELEASED and not place.reserve)
-    return change | ({} if served else {"quota_order_id": None})
-
-
-def _add_responses(tx: sa.Connection, draft: OrderPlan, order: Row) -> dict[int, int]:
-    """Returns the incident's response ids by person id. Those on leave are listed too, with no status."""
-    listed = draft.entries if order.kind in FOLLOW_UPS else [*draft.entries, *draft.skipped]
-    incident_id, quota = order.incident_id, order.id if order.needed else None
-    rows = (
-        new_response(incident_id, entry.person_id, entry.person)
-        | {"status": Status.PENDING if entry.notice else None, "reason": _IN_RESERVE if entry.reserve else entry.why}
-        | {"quota_order_id": None if entry.why else quota}
-        for entry in listed
-        if entry.place is None
-    )
-    insert_all(tx, responses, rows)
-    query = sa.select(responses.c.person_id, responses.c.id).where(responses.c.incident_id == incident_id)
-    return dict(tx.execute(query).all())
-
-
-def _recipients(
-    draft: OrderPlan, order: Row, response_ids: dict[int, int], notice_ids: dict[Notice, int]
-) -> Iterator[dict[str, Any]]:
-    order_id, kind, now = order.id, order.kind, order.created_at
-    supervises = cache(draft.plan.is_supervisor)
-    for entry in draft.entries:
-        # An update rewords a reserve's existing row.
-        if notice := entry.notice or (None if kind in FOLLOW_UPS else entry.reserve):
-            called_at = now if entry.contacted_now else None
-            yield {
-                "order_id": order_id,
-                "response_id": response_ids[entry.person_id],
-                "notice_id": notice_ids[notice],
-                "progress": Progress.CALLING if entry.notice else Progress.RESERVE,
-                "tier": int(entry.tier),
-                "supervises": entry.tier is Tier.COMMAND or supervises(entry.person.rank),
-                "during_tour": bool(entry.place and entry.place.status is Status.ON_DUTY and kind is OrderKind.RECALL),
-                "inform_only": entry.inform_only,
-                "called_at": called_at,
-                "due_at": called_at,
-            }
+def _events(plan: OrderPlan, order: OrderRow) -> Iterator[tuple[Response | Newcomer, Event]]:
+    """What the order is to each person, in the order of sending."""
+    supervises = cache(plan.squads.is_supervisor)
+    # People who get the same call share one event, which lets the store work it out once.
+    calls: dict[tuple[int, bool, Tier, bool], Called] = {}
+    for effect in plan.effects:
+        who, tier = effect.response or Newcomer(effect.person_id, effect.person), effect.tier
+        notice = effect.notice or effect.reserves[0]
+        match order.kind:
+            case OrderKind.UPDATE:
+                yield who, Updated(order.id, effect.notice, effect.reserves, int(tier))
+            case OrderKind.STAND_DOWN:
+                yield who, StoodDown(order.id, notice, int(tier))
+            case OrderKind.RECALL | OrderKind.STANDBY:
+                held_back, leads = effect.notice is None, tier is Tier.COMMAND or supervises(effect.person.rank)
+                if (key := (id(notice), held_back, tier, leads)) not in calls:
+                    calls[key] = Called(order.id, notice, bool(order.needed), held_back, int(tier), leads)
+                yield who, calls[key]
+            case unknown:
+                assert_never(unknown)
+    # Someone new to the incident is skipped only for leave, and is listed on the board for it.
+    for effect in () if order.kind in FOLLOW_UPS else plan.skipped:
+        if effect.response is None:
+            yield Newcomer(effect.person_id, effect.person), SkippedOnLeave(effect.why)

@@ -12,19 +12,20 @@ from callout.domain.errors import Invalid
 from callout.domain.lanes import Tier
 from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person
-from callout.domain.responses import Status
+from callout.domain.response_state.status import has_declined, is_under_orders
 from callout.domain.squads import SquadPlan
 from callout.domain.times import within_hours
 from callout.installation import Installation
 from callout.settings import TO_ORDER, Settings
 from callout.store.incidents import find_open
+from callout.store.responses.reading import Response
 from callout.store.roster import load_people
 from callout.store.rows.call_out import IncidentRow
 from rosters.plan import current_plan
 from services.intake.audience import covered, squad_ids
-from services.intake.current_state import Place, places_on, recent_seconds
+from services.intake.current_state import recent_seconds, responses_on
 from services.intake.instructions import Instructor
-from services.intake.order_effects import OrderEffect, OrderEffects
+from services.intake.order_effects import OrderEffect, OrderEffects, was_called
 from services.intake.request import OrderRequest
 
 FOLLOW_UPS = (OrderKind.UPDATE, OrderKind.STAND_DOWN)
@@ -32,14 +33,14 @@ FOLLOW_UPS = (OrderKind.UPDATE, OrderKind.STAND_DOWN)
 
 @dataclass(frozen=True)
 class OrderPlan:
-    """`entries` are in the order of sending. `texts` has the words of each notice."""
+    """`effects` are in the order of sending. `texts` has the words of each notice."""
 
     request: OrderRequest
     incident: IncidentRow | None
-    plan: SquadPlan
+    squads: SquadPlan
     drill: bool
     call_after_seconds: int
-    entries: list[OrderEffect]
+    effects: list[OrderEffect]
     skipped: list[OrderEffect]
     texts: dict[Notice, str]
 
@@ -58,34 +59,34 @@ def plan_order(tx: sa.Connection, installation: Installation, request: OrderRequ
     if incident is None and request.kind in FOLLOW_UPS:
         raise Invalid(f'No open incident is called "{request.incident}".', field="incident")
     drill = _is_drill(request, incident)
-    plan, places = current_plan(tx), places_on(tx, incident.id) if incident else {}
-    # Guests and former staff are in no new call-out, but one who is already on this incident hears its end.
+    squads, known = current_plan(tx), responses_on(tx, incident.id) if incident else {}
+    # Guests and former staff are in no new call-out, but one who is already on this incident is in its later orders.
     follows = request.kind in FOLLOW_UPS
-    roster = {key: each for key, each in load_people(tx).items() if not each.inactive or (follows and key in places)}
-    maker = OrderEffects(installation, request, Instructor(request, plan, settings.zone, now), drill)
-    made = [maker.make(key, roster[key], places.get(key)) for key in _audience(request, roster, plan, places)]
-    entries, skipped = [entry for entry in made if not entry.why], [entry for entry in made if entry.why]
-    if not entries:
-        reasons = " ".join(dict.fromkeys(entry.why for entry in skipped[:100]))
+    roster = {key: each for key, each in load_people(tx).items() if not each.inactive or (follows and key in known)}
+    maker = OrderEffects(installation, request, Instructor(request, squads, settings.zone, now), drill)
+    made = [maker.make(key, roster[key], known.get(key)) for key in _audience(request, roster, squads, known)]
+    effects, skipped = [effect for effect in made if not effect.why], [effect for effect in made if effect.why]
+    if not effects:
+        reasons = " ".join(dict.fromkeys(effect.why for effect in skipped[:100]))
         empty = "The order covers nobody on the roster." if roster else "The roster is empty: import one first."
         raise Invalid(f"There is nobody to call. {reasons or empty}", field=_audience_field(request))
 
-    _address_shared_phones(entries, roster)
-    first = squad_ids(request.priority_squads, plan, "priority_squads")
-    for entry in entries:
-        listed = Tier.PRIORITY_SQUAD if entry.person.squad in first else Tier.EVERYONE
-        entry.tier = Tier.COMMAND if plan.is_command(entry.person.rank) else listed
+    _address_shared_phones(effects, roster)
+    first = squad_ids(request.priority_squads, squads, "priority_squads")
+    for effect in effects:
+        listed = Tier.PRIORITY_SQUAD if effect.person.squad in first else Tier.EVERYONE
+        effect.tier = Tier.COMMAND if squads.is_command(effect.person.rank) else listed
     if request.needed:
-        _hold_back(entries, request.needed, recent_seconds(tx, now))
+        _hold_back(effects, request.needed, recent_seconds(tx, now))
     else:
-        entries.sort(key=lambda entry: entry.tier)
-    texts = _word(entries, installation, drill)
+        effects.sort(key=lambda effect: effect.tier)
+    texts = _word(effects, installation, drill)
     moves = request.report_at or request.assembly_point
     if request.kind is OrderKind.UPDATE and moves and all(notice.footing is OrderInForce.STANDBY for notice in texts):
         raise Invalid(
             "These people are on standby, so have no time or place to change. Recall them instead.", field="kind"
         )
-    return OrderPlan(request, incident, plan, drill, _call_after(request, settings, now), entries, skipped, texts)
+    return OrderPlan(request, incident, squads, drill, _call_after(request, settings, now), effects, skipped, texts)
 
 
 def _check_parts(request: OrderRequest) -> None:
@@ -108,53 +109,65 @@ def _is_drill(request: OrderRequest, incident: IncidentRow | None) -> bool:
     return bool(incident.drill)
 
 
-def _audience(request: OrderRequest, roster: dict[int, Person], plan: SquadPlan, places: dict[int, Place]) -> list[int]:
+def _audience(
+    request: OrderRequest, roster: dict[int, Person], squads: SquadPlan, known: dict[int, Response]
+) -> list[int]:
     if request.kind in FOLLOW_UPS:
-        called = [key for key, place in places.items() if place.status or place.reserve]
+        called = [key for key, response in known.items() if was_called(response.state)]
         if not request.names_anyone:
             return sorted(called)
         # "Squad A" means those called as Squad A, wherever the roster has put them since.
-        as_called = roster | {key: replace(roster[key], squad=places[key].squad) for key in called}
+        as_called = roster | {key: replace(roster[key], squad=known[key].squad) for key in called}
         named = set(request.people)
-        chosen = covered(request, as_called, plan)
-        return [key for key in chosen if key in places or roster[key].employee_number in named]
+        chosen = covered(request, as_called, squads)
+        return [key for key in chosen if key in known or roster[key].employee_number in named]
     if request.names_anyone:
-        return covered(request, roster, plan)
-    on_standby = sorted(key for key, place in places.items() if place.footing is OrderInForce.STANDBY and key in roster)
+        return covered(request, roster, squads)
+    on_standby = sorted(key for key, each in known.items() if key in roster and _has_standby(each))
     if request.kind is OrderKind.RECALL and on_standby:
         return on_standby
     raise Invalid('There is nobody to call. Name squads (or "all"), divisions, teams or people.', field="squads")
+
+
+def _has_standby(response: Response) -> bool:
+    order = response.state.order
+    return order is not None and order.asks and not order.is_recall
 
 
 def _audience_field(request: OrderRequest) -> str:
     return next((name for name in ("squads", "divisions", "teams", "people") if getattr(request, name)), "incident")
 
 
-def _address_shared_phones(entries: list[OrderEffect], roster: dict[int, Person]) -> None:
+def _address_shared_phones(effects: list[OrderEffect], roster: dict[int, Person]) -> None:
     """A text to a phone that two people use says whom it is for."""
     users = Counter(phone.number for person in roster.values() for phone in person.phones if phone.takes_texts)
     shared = {number for number, count in users.items() if count > 1}
-    for entry in entries if shared else ():
-        if any(phone.number in shared for phone in entry.person.phones):
-            entry.notice = entry.notice and replace(entry.notice, addressee=entry.person.name)
-            entry.reserve = entry.reserve and replace(entry.reserve, addressee=entry.person.name)
+    for effect in effects if shared else ():
+        if any(phone.number in shared for phone in effect.person.phones):
+            effect.notice = effect.notice and replace(effect.notice, addressee=effect.person.name)
+            effect.reserves = tuple(replace(each, addressee=effect.person.name) for each in effect.reserves)
 
 
-def _hold_back(entries: list[OrderEffect], needed: int, worked: dict[int, float]) -> None:
-    """Priority squads first, then the fewest recent call-out hours. Those who have said no already come last."""
+def _hold_back(effects: list[OrderEffect], needed: int, worked: dict[int, float]) -> None:
+    """Priority squads first, then the fewest recent call-out hours.
 
-    def turn(entry: OrderEffect) -> tuple[bool, bool, float]:
-        declined = bool(entry.place and entry.place.status is Status.UNABLE)
-        return declined, entry.tier is not Tier.PRIORITY_SQUAD, worked.get(entry.person_id, 0)
+    Those who are already on duty or recalled would add nobody, so they come late. Those who have said no come last.
+    """
 
-    entries.sort(key=turn)
-    for entry in entries[needed:]:
-        entry.notice, entry.reserve = None, entry.notice
+    def turn(effect: OrderEffect) -> tuple[bool, bool, bool, float]:
+        state = effect.state
+        recalled = state.on_duty or (state.order is not None and state.order.is_recall and is_under_orders(state))
+        return has_declined(state), recalled, effect.tier is not Tier.PRIORITY_SQUAD, worked.get(effect.person_id, 0)
+
+    effects.sort(key=turn)
+    for effect in effects[needed:]:
+        assert effect.notice
+        effect.reserves, effect.notice = (effect.notice,), None
 
 
-def _word(entries: list[OrderEffect], installation: Installation, drill: bool) -> dict[Notice, str]:
+def _word(effects: list[OrderEffect], installation: Installation, drill: bool) -> dict[Notice, str]:
     writer = installation.texts(drill=drill)
-    notices = dict.fromkeys(notice for entry in entries for notice in (entry.notice, entry.reserve) if notice)
+    notices = dict.fromkeys(notice for effect in effects for notice in (effect.notice, *effect.reserves) if notice)
     texts = {notice: writer.notice(notice) for notice in notices}
     if (longest := max(map(len, texts.values()))) > gsm.MAX_CHARACTERS:
         limit = f"A text can have {gsm.MAX_CHARACTERS:,} and is never cut, so shorten it."

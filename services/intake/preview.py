@@ -8,23 +8,22 @@ import sqlalchemy as sa
 from pydantic import BaseModel, Field
 
 from callout.domain import gsm
-from callout.domain.attempts import Channel
+from callout.domain.attempts import Cause, Channel
 from callout.domain.ladder import Phones, reason
 from callout.domain.lanes import time_to_reach
 from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
-from callout.domain.responses import Status
-from callout.health import self_test_alarm
+from callout.domain.response_state.status import Status, has_declined, is_under_orders
+from callout.health import alarms, self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
 from callout.store.events import Provenance
 from callout.store.incidents import is_open
-from callout.store.lanes import alarm_messages
 from callout.store.roster import untextable
 from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
 from services.intake.order_effects import OrderEffect
-from services.intake.planning import OrderPlan, plan_order
+from services.intake.planning import FOLLOW_UPS, OrderPlan, plan_order
 from services.intake.request import OrderRequest
 
 
@@ -57,6 +56,10 @@ class Preview(BaseModel):
     people: list[Listed]
     unreachable: list[Listed]
     skipped: list[Listed]
+    asked_again: list[Listed] = Field(
+        [], description="Those whose earlier answer on this incident this order replaces."
+    )
+    unable_asked_again: int = Field(0, description="How many of them said no. `skip_unable` leaves those out.")
     wordings: list[Wording]
     segments: int
     channels: list[Channel]
@@ -68,35 +71,40 @@ class Preview(BaseModel):
 def preview_order(installation: Installation, actor: Actor, request: OrderRequest) -> Preview:
     actor.require(Right.PREVIEW)
     with installation.db.read() as tx:
-        draft = plan_order(tx, installation, request)
+        plan = plan_order(tx, installation, request)
         no_texts = untextable(tx, Provenance(installation.clock()))
-        warnings = _warnings(tx, installation, draft)
-    phones = {entry.person_id: Phones(entry.person.phones, no_texts, entry.person.email) for entry in draft.entries}
-    wordings = _wordings(installation, draft)
-    now = [entry for entry in draft.entries if entry.contacted_now and phones[entry.person_id].usable(draft.channels)]
-    texted = [entry for entry in now if Channel.SMS in draft.channels and phones[entry.person_id].to_text()]
-    segments = sum(wordings[entry.notice].segments for entry in texted if entry.notice)
-    at_once = Channel.VOICE in draft.channels and not draft.call_after_seconds
-    either = sum(not entry.inform_only for entry in texted) if at_once else 0
+        warnings = _warnings(tx, installation, plan)
+    phones = {effect.person_id: _phones(effect.person, no_texts) for effect in plan.effects}
+    wordings = _wordings(installation, plan)
+    now = [effect for effect in plan.effects if effect.contacted_now and phones[effect.person_id].usable(plan.channels)]
+    texted = [effect for effect in now if Channel.SMS in plan.channels and phones[effect.person_id].to_text()]
+    segments = sum(wordings[effect.notice].segments for effect in texted if effect.notice)
+    at_once = Channel.VOICE in plan.channels and not plan.call_after_seconds
+    either = sum(not effect.inform_only for effect in texted) if at_once else 0
     return Preview(
-        incident=draft.incident.name if draft.incident else request.incident,
-        incident_id=draft.incident.id if draft.incident else None,
+        incident=plan.incident.name if plan.incident else request.incident,
+        incident_id=plan.incident.id if plan.incident else None,
         kind=request.kind,
-        drill=draft.drill,
-        recipients=len(draft.entries),
-        in_reserve=sum(entry.notice is None for entry in draft.entries),
-        by_squad=dict(sorted(Counter(entry.person.squad or "none" for entry in draft.entries).items())),
-        people=[_listed(entry.person) for entry in draft.entries],
+        drill=plan.drill,
+        recipients=len(plan.effects),
+        in_reserve=sum(effect.notice is None for effect in plan.effects),
+        by_squad=dict(sorted(Counter(effect.person.squad or "none" for effect in plan.effects).items())),
+        people=[_listed(effect.person) for effect in plan.effects],
         unreachable=[
-            _listed(entry.person, _why_not(installation, phones[entry.person_id], draft))
-            for entry in draft.entries
-            if not phones[entry.person_id].usable(draft.channels)
+            _listed(effect.person, _why_not(installation, effect.person, phones[effect.person_id], plan))
+            for effect in plan.effects
+            if not phones[effect.person_id].usable(plan.channels)
         ],
-        skipped=[_listed(entry.person, entry.why) for entry in draft.skipped],
+        skipped=[_listed(effect.person, effect.why) for effect in plan.skipped],
+        asked_again=[
+            _listed(effect.person, "Said no." if has_declined(effect.state) else "Said yes to the earlier order.")
+            for effect in _answered_before(plan)
+        ],
+        unable_asked_again=_unable(plan),
         wordings=sorted(wordings.values(), key=lambda wording: wording.squads),
         segments=segments,
         channels=request.channels,
-        call_after_seconds=draft.call_after_seconds,
+        call_after_seconds=plan.call_after_seconds,
         estimated_seconds=math.ceil(
             time_to_reach(installation.rates, segments, len(now) - len(texted), either).total_seconds()
         ),
@@ -104,30 +112,52 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
     )
 
 
-def _why_not(installation: Installation, phones: Phones, draft: OrderPlan) -> str:
-    mailed = installation.settings.smtp_host and phones.email
-    return reason([], phones, draft.channels) + " Gets only an e-mail." * bool(mailed)
+def _phones(person: Person, no_texts: dict[str, Cause]) -> Phones:
+    return Phones(()) if person.is_former else Phones(person.phones, no_texts, person.email)
+
+
+def _why_not(installation: Installation, person: Person, phones: Phones, plan: OrderPlan) -> str:
+    if person.is_former:
+        return "Inactive on the roster, so not contacted."
+    why = reason([], phones, plan.channels)
+    return f"{why} Gets only an e-mail." if installation.settings.smtp_host and phones.email else why
+
+
+def _answered_before(plan: OrderPlan) -> list[OrderEffect]:
+    if plan.incident is None or plan.request.kind in FOLLOW_UPS:
+        return []
+    return [
+        effect
+        for effect in plan.effects
+        for state in [effect.state]
+        if has_declined(state)
+        or (effect.notice and state.standing_answer and is_under_orders(state) and not state.on_duty)
+    ]
+
+
+def _unable(plan: OrderPlan) -> int:
+    return sum(has_declined(effect.state) for effect in _answered_before(plan))
 
 
 def _listed(person: Person, why: str = "") -> Listed:
     return Listed(employee_number=person.employee_number, name=person.name, squad=person.squad, reason=why)
 
 
-def _wordings(installation: Installation, draft: OrderPlan) -> dict[Notice, Wording]:
+def _wordings(installation: Installation, plan: OrderPlan) -> dict[Notice, Wording]:
     groups: dict[Notice, list[OrderEffect]] = defaultdict(list)
-    for entry in draft.entries:
-        if (notice := entry.notice or entry.reserve) and not entry.quietly:
-            groups[notice].append(entry)
-    speech, texts = installation.speech(drill=draft.drill), installation.texts(drill=draft.drill)
+    for effect in plan.effects:
+        if (notice := effect.notice or next(iter(effect.reserves), None)) and not effect.quietly:
+            groups[notice].append(effect)
+    speech, texts = installation.speech(drill=plan.drill), installation.texts(drill=plan.drill)
     link, number = installation.settings.public_url and "(their private link)", display_number(installation.number)
     return {
         notice: Wording(
-            squads=sorted({entry.person.squad or "none" for entry in group}),
+            squads=sorted({effect.person.squad or "none" for effect in group}),
             people=len(group),
             report_at=installation.local_or_none(notice.instructions.report_at),
-            text=draft.texts[notice],
-            segments=gsm.segments(draft.texts[notice], installation.settings.twilio_from),
-            email=texts.email(notice, group[0].person.name, link, number) if Channel.EMAIL in draft.channels else "",
+            text=plan.texts[notice],
+            segments=gsm.segments(plan.texts[notice], installation.settings.twilio_from),
+            email=texts.email(notice, group[0].person.name, link, number) if Channel.EMAIL in plan.channels else "",
             gist=speech.gist(notice),
             speech=f"{speech.notice(notice, group[0].person.name)} {speech.keys(notice)}",
         )
@@ -135,11 +165,11 @@ def _wordings(installation: Installation, draft: OrderPlan) -> dict[Notice, Word
     }
 
 
-def _warnings(tx: sa.Connection, installation: Installation, draft: OrderPlan) -> list[str]:
-    request = draft.request
-    warnings = alarm_messages(tx, installation.settings)
+def _warnings(tx: sa.Connection, installation: Installation, plan: OrderPlan) -> list[str]:
+    request = plan.request
+    warnings = alarms(tx, installation)
     warnings += self_test_alarm(tx, installation)
-    if Channel.VOICE in draft.channels and not installation.settings.public_url:
+    if Channel.VOICE in plan.channels and not installation.settings.public_url:
         warnings.append("Calls only announce the order and ask for a text, because Callout has no public URL.")
     if not leases.dispatcher(tx, installation.clock()):
         warnings.append("No worker is running. The order will be stored, and goes out only once one starts.")
@@ -147,21 +177,28 @@ def _warnings(tx: sa.Connection, installation: Installation, draft: OrderPlan) -
     elsewhere = elsewhere.where(
         responses.c.status.in_([Status.PENDING, Status.COMING, Status.STANDING_BY, Status.ON_DUTY])
     )
-    covered = {entry.person_id for entry in draft.entries}
-    ours = draft.incident.name if draft.incident else None
+    covered = {effect.person_id for effect in plan.effects}
+    ours = plan.incident.name if plan.incident else None
     others = Counter(row.name for row in tx.execute(elsewhere) if row.person_id in covered and row.name != ours)
     if request.kind is not OrderKind.STAND_DOWN:
         warnings += [
             f'Also called on "{name}": {count} of these. They may be asked which their reply is for.'
             for name, count in others.items()
         ]
-    if (request.report_at or request.assembly_point) and all(n.footing is not OrderInForce.RECALL for n in draft.texts):
+    if (request.report_at or request.assembly_point) and all(n.footing is not OrderInForce.RECALL for n in plan.texts):
         warnings.append("The reporting time and assembly point are not sent: nobody here is being told to report.")
-    if request.needed and request.needed > len(draft.entries):
-        warnings.append(f"The order needs {request.needed} people and covers only {len(draft.entries)}.")
+    if unable := _unable(plan):
+        who = (
+            "1 person who said that they are unable is"
+            if unable == 1
+            else f"{unable} people who said that they are unable are"
+        )
+        warnings.append(f"{who} asked again{' if their turn comes' if request.needed else ''}.")
+    if request.needed and request.needed > len(plan.effects):
+        warnings.append(f"The order needs {request.needed} people and covers only {len(plan.effects)}.")
     if request.report_at == "next_shift":
-        without = {squad.id for squad in draft.plan.squads if squad.starts is None}
-        if affected := sorted(without & {entry.person.squad or "" for entry in draft.entries}):
-            start = draft.plan.start_without_rotation
+        without = {squad.id for squad in plan.squads.squads if squad.starts is None}
+        if affected := sorted(without & {effect.person.squad or "" for effect in plan.effects}):
+            start = plan.squads.start_without_rotation
             warnings.append(f"Squads with no rotation ({', '.join(affected)}) are told {start:%H:%M}.")
     return warnings

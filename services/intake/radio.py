@@ -1,17 +1,17 @@
 """The script that a dispatcher reads over the radio when phones fail."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import replace
 
 import sqlalchemy as sa
 
-from callout.domain.orders import Form, Notice, OrderInForce
-from callout.domain.people import full_name
-from callout.domain.responses import Status
+from callout.domain.orders import NOT_NEEDED_FORMS, Form, Notice
+from callout.domain.response_state.facts import Ending, ResponseState
+from callout.domain.response_state.status import Status, is_untold, status_of
 from callout.installation import Installation
-from callout.store.columns import Row
-from callout.store.incidents import get_incident, in_force, notices_on
-from callout.store.tables import people, recipients, responses
+from callout.store.incidents import get_incident
+from callout.store.responses.reading import Response, load_responses
+from callout.store.tables import people, responses
 from services.accounts.access import Actor, Right
 
 
@@ -19,36 +19,35 @@ def radio_script(installation: Installation, actor: Actor, incident_id: int) -> 
     """The orders in force. A squad is named only if all of it is meant; otherwise its people are."""
     actor.require(Right.WATCH)
     with installation.db.read() as tx:
-        incident, notices = get_incident(tx, incident_id), notices_on(tx, incident_id)
-        on_incident = responses.c.incident_id == incident_id
-        rows = tx.execute(
-            sa.select(responses, recipients.c.notice_id).join(recipients, in_force).where(on_incident)
-        ).all()
-        sizes = dict(
-            tx.execute(
-                sa.select(people.c.squad, sa.func.count()).where(~people.c.inactive).group_by(people.c.squad)
-            ).all()
-        )
-        on_leave = tx.scalars(
-            sa.select(responses.c.squad).where(on_incident, responses.c.reason.startswith("On leave"))
-        )
-        for squad in on_leave:
-            sizes[squad] = sizes.get(squad, 0) - 1
-    groups: dict[Notice, list[Row]] = defaultdict(list)
-    for row in rows:
-        notice = notices[row.notice_id]
-        if notice.footing is OrderInForce.STOOD_DOWN:
-            groups[replace(notice, addressee="")].append(row)
-        elif row.status is not Status.RELEASED:
-            groups[replace(notice, addressee="", form=Form.ORDER_UPDATED if notice.change else Form.ORDER)].append(row)
-    parts = sorted(((_audience(group, sizes), notice) for notice, group in groups.items()), key=lambda part: part[0])
-    return installation.speech(drill=incident.drill).radio(parts)
+        incident = get_incident(tx, incident_id)
+        actor, covered = actor.on(tx, incident_id), load_responses(tx, responses.c.incident_id == incident_id)
+        sizes = Counter(tx.scalars(sa.select(people.c.squad).where(~people.c.inactive)))
+    sizes.subtract(each.squad for each in covered if each.state.ending is Ending.ON_LEAVE)
+    groups: dict[Notice, list[Response]] = defaultdict(list)
+    for each in covered:
+        if notice := _to_read_out(each.state):
+            groups[replace(notice, addressee="")].append(each)
+    parts = [(_audience(group, sizes, actor), notice) for notice, group in groups.items()]
+    return installation.speech(drill=incident.drill).radio(sorted(parts, key=lambda part: part[0]))
 
 
-def _audience(group: list[Row], sizes: dict[str | None, int]) -> str:
-    by_squad = defaultdict(list)
-    for row in group:
-        by_squad[row.squad].append(full_name(row.first_name, row.last_name))
-    whole = sorted(squad for squad, names in by_squad.items() if squad and len(names) >= sizes.get(squad, 0))
-    others = [name for squad, names in by_squad.items() if squad not in whole for name in names]
-    return "; ".join([*(f"Squad {squad}" for squad in whole), *others])
+def _to_read_out(state: ResponseState) -> Notice | None:
+    if state.order is None:
+        return None
+    notice = state.order.notice
+    if notice.form in NOT_NEEDED_FORMS:
+        return notice if is_untold(state) else None
+    if not state.order.asks:
+        return notice
+    if state.closed or status_of(state) is Status.RELEASED:
+        return None
+    return replace(notice, form=Form.ORDER_UPDATED if notice.change else Form.ORDER)
+
+
+def _audience(group: list[Response], sizes: Counter[str | None], actor: Actor) -> str:
+    called = Counter(each.squad for each in group)
+    whole = sorted(squad for squad, count in called.items() if squad and count >= sizes[squad])
+    others = [each for squad in called if squad not in whole for each in group if each.squad == squad]
+    names = [each.name for each in others if actor.sees(each.division)]
+    hidden = [f"[{len(others) - len(names)} outside {actor.division}]"] if len(names) < len(others) else []
+    return "; ".join([*(f"Squad {squad}" for squad in whole), *names, *hidden])

@@ -44,6 +44,7 @@ class OrderRequest(SquadInstructions):
     use_alternate: StrictBool = Field(False, description="In an update: switch to the alternate assembly point.")
     priority_squads: Labels = Field([], description="Contacted right after the command staff.")
     include_on_leave: StrictBool = False
+    skip_unable: StrictBool = Field(False, description="Leave out those who have said no on this incident.")
     channels: list[Channel] = Field(list(BY_PHONE), min_length=1, max_length=len(Channel))
     call_after_seconds: StrictInt | None = Field(None, ge=0, le=86_400)
     needed: StrictInt | None = Field(None, ge=1, le=50_000, description="A head count to fill, in waves.")

@@ -9,15 +9,17 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import NOUNS, OPEN, PLAIN_CAUSE, UNSENT, Cause, Channel, Purpose, State, plain_outcome
+from callout.domain.attempts import NOUNS, OPEN, PLAIN_CAUSE, UNSENT, Cause, Channel, State, plain_outcome
 from callout.domain.errors import Conflict, Invalid, TooFrequent
+from callout.domain.purposes import Purpose
 from callout.installation import Installation
 from callout.settings import TO_ORDER, TO_SEND, full_number
 from callout.store import leases
-from callout.store.bulk import insert_all, insert_one
+from callout.store.bulk import insert_one
+from callout.store.deliveries import mark_picked_up
 from callout.store.events import Provenance, record
 from callout.store.line_tests import last_self_test
-from callout.store.outbox import new_text, withdraw
+from callout.store.outbox import Message, enqueue, withdraw
 from callout.store.rows import fetch, select_for
 from callout.store.rows.system import LineTestRow
 from callout.store.system_tables import line_tests
@@ -26,7 +28,6 @@ from callout.telephony.twiml import Script
 from services.accounts.access import Actor, Right
 from services.operations import carrier_checks, machine_checks
 from services.operations.findings import Level
-from services.tracker.replies.calls import our_call
 
 log = structlog.get_logger()
 
@@ -116,19 +117,20 @@ def _is_due(tx: sa.Connection, installation: Installation) -> bool:
 def _start(tx: sa.Connection, installation: Installation, number: str, act: Provenance, *, call: bool) -> int:
     settings = installation.settings
     test_id = insert_one(tx, line_tests, number=number, watched=number == settings.self_test_number, started_at=act.at)
-    text = new_text(Purpose.TEST, number, installation.texts().line_test(), act.at, sender=settings.twilio_from)
-    text |= {"run": test_id, "keys_to": ""}
-    spoken = {"channel": Channel.VOICE, "body": installation.speech().line_test(), "units": 1, "keys_to": "test"}
     # A second account that is never tried cannot be relied on. One phone takes one call, so it only texts.
-    made = [text | {"account": place} for place in range(len(settings.accounts))]
-    insert_all(tx, attempts, [*made, *([made[0] | spoken] if call else [])])
+    words = installation.texts().line_test()
+    made = [Message(Purpose.TEST, number, words, run=test_id, account=place) for place in range(len(settings.accounts))]
+    if call:
+        spoken = installation.speech().line_test()
+        made.append(Message(Purpose.TEST, number, spoken, Channel.VOICE, run=test_id, keys_to="test"))
+    enqueue(tx, made, act.at, settings.twilio_from)
     record(tx, act.event("test.started", test=test_id))
     return test_id
 
 
 def key_pressed(installation: Installation, attempt_id: int, sid: str) -> Script:
     with installation.db.write() as tx:
-        our_call(tx, installation, attempt_id, sid, keyed=True, cause=None)
+        mark_picked_up(tx, attempt_id, sid, installation.clock(), keyed=True, cause=None)
     return Script(then="Your key was received. Goodbye.")
 
 

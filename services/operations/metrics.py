@@ -11,7 +11,8 @@ from prometheus_client.core import GaugeMetricFamily, Metric
 
 from callout.domain.attempts import Channel, State
 from callout.domain.errors import Unavailable
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
+from callout.health import faulted_incidents, overdue_work
 from callout.installation import Installation
 from callout.store import lanes, leases, outbox
 from callout.store.failover import account_in_use
@@ -67,6 +68,12 @@ class _Collector:
         yield _gauges("lane_down", "1 while a lane cannot send.", ["lane"], {(each,): each in down for each in Channel})
         yield _gauges(
             "alarm", "1 for each open alarm.", ["cause"], {(each.cause,): 1 for each in lanes.open_alarms(tx)}
+        )
+        yield _gauge(
+            "work_overdue", "1 while work is more than 30 seconds late.", bool(overdue_work(tx, self._installation))
+        )
+        yield _gauge(
+            "record_faults", "Open incidents with a record that Callout failed on.", len(faulted_incidents(tx))
         )
         yield _gauge(
             "replies_polled_timestamp_seconds", "When replies were last fetched.", read_moment(tx, POLLED_TO[0])

@@ -112,7 +112,7 @@ def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
         sa.select(notices).join(orders).where(orders.c.incident_id == record.incident.id).order_by(notices.c.id)
     ).all()
     for order in record.orders:
-        theirs = [each for each in texts if each.order_id == order.id]
+        theirs = [each for each in texts if each.order_id == order.id and each.text]
         # Texts to shared phones differ only by a name.
         said = [each.text for each in theirs if not each.addressee] or [each.text for each in theirs[:1]]
         if order.spoken:

@@ -44,7 +44,7 @@ def yearly_analysis(installation: Installation, actor: Actor, year: int) -> Docu
             s.called,
             s.share(len(s.answered)),
             took(s.time_to(0.9)),
-            s.share(s.assembled_in_time),
+            s.assembled_share,
             hours,
         )
         for day, name, drill, s, hours in this
@@ -122,8 +122,9 @@ def _summary(year: int, found: list[_Activation]) -> list[object]:
         [wait for each in found for wait in each.score.answered],
     )
     drills, assembled = sum(each.drill for each in found), sum(each.score.assembled_in_time for each in found)
+    expected = sum(each.score.expected for each in found)
     rates = (
-        [f"{len(answered) / called:.0%}", took(median(answered), ""), f"{assembled / called:.0%}"]
+        [f"{len(answered) / called:.0%}", took(median(answered), ""), f"{assembled / expected:.0%}" if expected else ""]
         if called
         else [""] * 3
     )

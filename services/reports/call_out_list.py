@@ -6,11 +6,13 @@ from collections import defaultdict
 from collections.abc import Iterator
 from datetime import datetime
 from decimal import Decimal
+from operator import itemgetter
 from typing import NamedTuple
 
 from callout.domain.attempts import NOUNS, plain_outcome
 from callout.domain.pay import ZERO
-from callout.domain.responses import PLAIN_STATUS, Status
+from callout.domain.response_state.status import PLAIN_STATUS, Status
+from callout.store.rows.record import AnswerEventRow
 from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
 from services.reports.record import Member, Record
 from services.reports.spreadsheet import Sheet, as_xlsx
@@ -62,17 +64,22 @@ def _absent(record: Record) -> Iterator[tuple[str, ...]]:
     zone = record.installation.settings.zone
     for member in (member for member in record.called if not member.tours):
         row = member.row
-        outcome = (
-            PLAIN_STATUS[row.status]
-            if row.status is not Status.RELEASED
-            else "Released" + ", no answer" * (not member.answer)
-        )
-        tried = "; ".join(
-            f"{each.started_at.astimezone(zone):%H:%M} {NOUNS[each.channel]}: "
-            f"{plain_outcome(each.channel, each.state, each.cause)}"
+        outcome = PLAIN_STATUS[row.status or Status.RELEASED]
+        if row.status is Status.RELEASED and not member.answer:
+            outcome += ", no answer"
+        happened = [
+            (each.started_at, f"{NOUNS[each.channel]}: {plain_outcome(each.channel, each.state, each.cause)}")
             for each in member.attempts
-        )
+        ]
+        happened += ((each.at, _answer(each)) for each in member.answers if each.kind == "answered")
+        tried = "; ".join(f"{at.astimezone(zone):%H:%M} {what}" for at, what in sorted(happened, key=itemgetter(0)))
         yield member.name, row.employee_number, row.squad or "", outcome, tried or row.reason
+
+
+def _answer(answer: AnswerEventRow) -> str:
+    how = f"by {answer.via}" if answer.via in ("text", "call", "link") else "to a supervisor"
+    status = answer.detail["status"]
+    return f"answered {how}: {'yes, but not needed' if status == Status.RELEASED else PLAIN_STATUS[status].lower()}"
 
 
 def tours_table(record: Record, members: list[Member]) -> list[Block]:
@@ -115,7 +122,7 @@ def list_document(record: Record) -> Document:
 
 
 def title_rows(record: Record, title: str) -> list[list[object]]:
-    drill = "DRILL: " * record.incident.drill
+    drill = "DRILL: " if record.incident.drill else ""
     return [[f"{drill}{record.installation.settings.agency_name}: {title}, {record.incident.name}"]]
 
 

@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from callout.domain.errors import NotFound
 from callout.domain.organization import COMMAND_STAFF, DEPLOYED, GENERAL_STAFF, OPERATIONS, Kind, role_in
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.rows.command import HoldingRow, PeriodRow
 from services.accounts.access import Actor

@@ -8,17 +8,19 @@ from functools import cached_property
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Purpose, State
+from callout.domain.attempts import State
 from callout.domain.hours import hours_between
 from callout.domain.orders import OrderInForce
 from callout.domain.pay import ZERO, PayLine, Span, cents, pay_lines
 from callout.domain.people import full_name
-from callout.domain.responses import Status
+from callout.domain.purposes import Purpose
+from callout.domain.response_state.status import Status
 from callout.installation import Installation
-from callout.store.columns import Row
 from callout.store.command_tables import particulars
 from callout.store.incidents import get_incident
-from callout.store.rows.call_out import IncidentRow
+from callout.store.rows import fetch, select_for
+from callout.store.rows.call_out import IncidentRow, OrderRow
+from callout.store.rows.record import AnswerEventRow, ContactRow, CorrectionRow, OrderGivenRow, ResponseRow
 from callout.store.tables import (
     attempts,
     corrections,
@@ -32,6 +34,18 @@ from callout.store.tables import (
     tours,
 )
 from services.accounts.access import Actor, Right
+from services.reports.standby import standby_hours
+
+# Someone in a reserve is timed from their turn, and anyone else from the order itself.
+_ordered_at = sa.case((orders.c.needed.is_(None), orders.c.created_at), else_=recipients.c.called_at).label(
+    "ordered_at"
+)
+_GIVEN = (
+    sa.select(recipients.c.response_id, recipients.c.question_id, _ordered_at, notices.c.footing, notices.c.report_at)
+    .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
+    .where(recipients.c.called_at.is_not(None))
+    .order_by(recipients.c.called_at, recipients.c.id)
+)
 
 
 @dataclass
@@ -52,15 +66,16 @@ class Tour:
 
 @dataclass
 class Member:
-    """One person on the incident. `called_at` is their first recall, or failing that their first order."""
+    """One person on the incident. `call` is their first recall, or failing that their first order."""
 
-    row: Row
+    row: ResponseRow
     unit: str
     tours: list[Tour] = field(default_factory=list)
-    corrections: list[Row] = field(default_factory=list)
-    attempts: list[Row] = field(default_factory=list)
-    orders: list[Row] = field(default_factory=list)
-    answers: list[Row] = field(default_factory=list)
+    corrections: list[CorrectionRow] = field(default_factory=list)
+    attempts: list[ContactRow] = field(default_factory=list)
+    orders: list[OrderGivenRow] = field(default_factory=list)
+    answers: list[AnswerEventRow] = field(default_factory=list)
+    standby_hours: Decimal = ZERO
 
     @property
     def name(self) -> str:
@@ -71,7 +86,7 @@ class Member:
         return sum((tour.hours or ZERO for tour in self.tours), ZERO)
 
     @cached_property
-    def call(self) -> Row | None:
+    def call(self) -> OrderGivenRow | None:
         asked = [order for order in self.orders if order.footing is not OrderInForce.STOOD_DOWN]
         return next((order for order in asked if order.footing is OrderInForce.RECALL), asked[0] if asked else None)
 
@@ -79,31 +94,33 @@ class Member:
     def notified_at(self) -> datetime | None:
         since = self.call.ordered_at if self.call else None
         gone = (each.sent_at for each in self.attempts if each.state in (State.SENT, State.DONE))
-        return min((at for at in gone if since and at >= since), default=None)
+        return min((at for at in gone if at and since and at >= since), default=None)
 
     @cached_property
-    def answer(self) -> Row | None:
+    def answer(self) -> AnswerEventRow | None:
         """Their first answer to that order. Checking in is one."""
         return next((each for each in self.answers if self.call and each.at >= self.call.ordered_at), None)
 
-    @property
-    def standby_hours(self) -> Decimal:
-        """From acknowledging a standby until the next order, refusal or check-in. One still running is not counted."""
-        marks = [(each.at, each.detail.get("status") == Status.STANDING_BY) for each in self.answers]
-        marks += [(order.called_at, False) for order in self.orders if order.footing is not OrderInForce.STANDBY]
-        total, since = ZERO, None
-        for at, standing_by in sorted(marks):
-            if since and not standing_by:
-                total += hours_between(since, at)
-            since = (since or at) if standing_by else None
-        return total
+    @cached_property
+    def due_at(self) -> datetime | None:
+        """The reporting time of that order as last updated. None for "now"."""
+        call = self.call
+        times = [each.report_at for each in self.orders if call and each.question_id == call.question_id]
+        return next(filter(None, reversed(times)), None)
+
+    @cached_property
+    def released_at(self) -> datetime | None:
+        """When they were stood down from that order, or told that they were not needed, if that is how it ended."""
+        last = self.orders[-1] if self.orders else None
+        ended = last and last.footing is OrderInForce.STOOD_DOWN and self.row.status is Status.RELEASED
+        return last.ordered_at if last and ended else None
 
 
 @dataclass
 class Record:
     installation: Installation
     incident: IncidentRow
-    orders: list[Row]
+    orders: list[OrderRow]
     members: list[Member]
     whole: bool
     number: str
@@ -145,7 +162,7 @@ class Record:
             return missing
         local = moment.astimezone(self.installation.settings.zone)
         repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
-        return f"{local:%m/%d/%Y %H:%M}" + f" {local:%Z}" * repeated
+        return f"{local:%m/%d/%Y %H:%M %Z}" if repeated else f"{local:%m/%d/%Y %H:%M}"
 
 
 def load_record(installation: Installation, actor: Actor, incident_id: int) -> Record:
@@ -163,7 +180,7 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
         .where(on_incident)
         .order_by(responses.c.squad.nulls_last(), responses.c.last_name, responses.c.id)
     )
-    rows = tx.execute(listed).all()
+    rows = fetch(tx, ResponseRow, listed)
     leaders = tx.execute(
         sa.select(people).where(people.c.employee_number.in_(sa.select(responses.c.supervisor).where(on_incident)))
     )
@@ -192,37 +209,25 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
             Tour(tour.id, tour.started_at, tour.ended_at, assignment, regular, tour.approved_by)
         )
 
-    made = sa.select(
-        *(attempts.c[name] for name in ("response_id", "channel", "state", "cause", "sent_at", "started_at"))
-    )
-    made = made.join(responses).where(
-        on_incident, attempts.c.purpose == Purpose.NOTICE, attempts.c.started_at.is_not(None)
-    )
-    # An update repeats its order, and the ladder can restart, so the order's own time is the one to measure from.
-    ordered_at = sa.case((orders.c.needed.is_(None), orders.c.created_at), else_=recipients.c.called_at).label(
-        "ordered_at"
-    )
-    given = sa.select(
-        recipients.c.response_id, recipients.c.called_at, ordered_at, notices.c.footing, notices.c.report_at
-    )
-    given = given.select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
+    corrected = sa.select(corrections).join(responses).where(on_incident).order_by(corrections.c.id)
+    for correction in fetch(tx, CorrectionRow, corrected):
+        members[correction.response_id].corrections.append(correction)
+    made = select_for(ContactRow, attempts).join(responses).where(on_incident, attempts.c.purpose == Purpose.NOTICE)
+    for attempt in fetch(tx, ContactRow, made.where(attempts.c.started_at.is_not(None)).order_by(attempts.c.id)):
+        members[attempt.response_id].attempts.append(attempt)
+    for order in fetch(tx, OrderGivenRow, _GIVEN.where(orders.c.incident_id == incident_id)):
+        members[order.response_id].orders.append(order)
     said = sa.select(events).where(events.c.incident_id == incident_id, events.c.kind.in_(["answered", "checked_in"]))
-    for name, query in {
-        "corrections": sa.select(corrections).join(responses).where(on_incident).order_by(corrections.c.id),
-        "attempts": made.order_by(attempts.c.id),
-        "orders": given.where(orders.c.incident_id == incident_id, recipients.c.called_at.is_not(None)).order_by(
-            recipients.c.id
-        ),
-        "answers": said.order_by(events.c.at, events.c.id),
-    }.items():
-        for row in tx.execute(query).all():
-            getattr(members[row.response_id], name).append(row)
+    for answer in fetch(tx, AnswerEventRow, said.order_by(events.c.at, events.c.id)):
+        members[answer.response_id].answers.append(answer)
+    for response_id, hours in standby_hours(tx, incident, installation.clock()).items():
+        members[response_id].standby_hours = hours
     for member in members.values():
         # A check-in that was struck out is no answer, nor is a tour entered afterward.
         member.answers = [
             each for each in member.answers if each.kind == "answered" or (member.tours and not each.detail["ended_at"])
         ]
-    placed = list(tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id).order_by(orders.c.id)))
+    placed = fetch(tx, OrderRow, sa.select(orders).where(orders.c.incident_id == incident_id).order_by(orders.c.id))
     seen = [member for member in members.values() if actor.sees(member.row.division)]
     number = tx.scalar(sa.select(particulars.c.number).where(particulars.c.incident_id == incident_id))
     return Record(installation, incident, placed, seen, actor.sees_everyone, number or "")

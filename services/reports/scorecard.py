@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 from callout.domain.attempts import Channel, State
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from callout.domain.times import plain_duration
 from services.reports.document import Bars, Block, Boxes, Document, Heading, Words, of_incident, table
 from services.reports.record import Member, Record
@@ -25,6 +25,8 @@ class Score:
     arrived: list[timedelta]
     answered_in_time: int
     assembled_in_time: int
+    # Those called, less any who were released before they were due.
+    expected: int
 
     def time_to(self, share: float) -> timedelta | None:
         """Until this share of those called had answered, if it ever did."""
@@ -34,20 +36,26 @@ class Score:
     def share(self, count: int) -> str:
         return f"{count / self.called:.0%}" if self.called else ""
 
+    @property
+    def assembled_share(self) -> str:
+        return f"{self.assembled_in_time / self.expected:.0%}" if self.expected else ""
+
+
+def _released_early(member: Member, target: timedelta) -> bool:
+    if member.tours or member.call is None or member.released_at is None:
+        return False
+    return member.released_at < max(member.call.ordered_at + target, member.due_at or member.call.ordered_at)
+
 
 def score(members: list[Member], target: timedelta) -> Score:
     def since(member: Member, moment: datetime) -> timedelta:
         assert member.call
-        ordered_at: datetime = member.call.ordered_at
-        return max(moment - ordered_at, timedelta())
+        return max(moment - member.call.ordered_at, timedelta())
 
     answered = sorted(since(each, each.answer.at) for each in members if each.answer)
     came = [(each, each.tours[0].started_at) for each in members if each.tours]
     # Someone told to report at 19:00 is on time at 19:00, whatever the target.
-    punctual = (
-        since(each, at) <= target or bool(each.call and each.call.report_at and at <= each.call.report_at)
-        for each, at in came
-    )
+    punctual = (since(each, at) <= target or (each.due_at is not None and at <= each.due_at) for each, at in came)
     return Score(
         called=len(members),
         notified=sorted(since(each, each.notified_at) for each in members if each.notified_at),
@@ -55,6 +63,7 @@ def score(members: list[Member], target: timedelta) -> Score:
         arrived=sorted(since(each, at) for each, at in came),
         answered_in_time=sum(wait <= target for wait in answered),
         assembled_in_time=sum(punctual),
+        expected=sum(not _released_early(each, target) for each in members),
     )
 
 
@@ -96,6 +105,14 @@ def contact_blocks(record: Record) -> list[Block]:
     ]
 
 
+def _assembled(whole: Score) -> str:
+    counted = (
+        f"{whole.assembled_in_time} of {whole.expected} ({whole.assembled_share})" if whole.expected else "None due"
+    )
+    early = whole.called - whole.expected
+    return f"{counted}; {early} released before they were due" if early else counted
+
+
 def times_blocks(record: Record) -> list[Block]:
     target, squads = target_of(record), defaultdict(list)
     for member in record.called:
@@ -106,13 +123,13 @@ def times_blocks(record: Record) -> list[Block]:
     headlines = [
         (
             "Time to notify all",
-            took(max(whole.notified, default=None)) + f" (nothing went to {unnotified})" * bool(unnotified),
+            took(max(whole.notified, default=None)) + (f" (nothing went to {unnotified})" if unnotified else ""),
         ),
         ("Half had answered after", took(whole.time_to(0.5))),
         ("90% had answered after", took(whole.time_to(0.9))),
         ("Last answer after", took(max(whole.answered, default=None), "Nobody answered")),
         (f"Answered {by}", f"{whole.answered_in_time} of {whole.called} ({whole.share(whole.answered_in_time)})"),
-        (f"Assembled {by}", f"{whole.assembled_in_time} of {whole.called} ({whole.share(whole.assembled_in_time)})"),
+        (f"Assembled {by}", _assembled(whole)),
     ]
 
     def row(label: str, members: list[Member], found: Score) -> list[object]:

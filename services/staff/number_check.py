@@ -5,19 +5,20 @@ from datetime import datetime, time, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, Purpose
+from callout.domain.attempts import Channel
 from callout.domain.ladder import Phones
-from callout.domain.responses import AVAILABLE, Status
+from callout.domain.purposes import Purpose
+from callout.domain.response_state.status import AVAILABLE, Status
 from callout.domain.times import next_occurrence, within_hours
 from callout.installation import Installation
 from callout.settings import TO_ORDER
-from callout.store.bulk import insert_all, insert_one
+from callout.store.bulk import insert_one
 from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
 from callout.store.key_values import read_document, write_document
-from callout.store.outbox import new_text
+from callout.store.outbox import Message, enqueue
 from callout.store.roster import untextable
-from callout.store.tables import attempts, incidents, number_checks, responses
+from callout.store.tables import incidents, number_checks, phones, responses
 from services.accounts.access import Actor, Right
 from services.staff.readiness import PersonReadiness, Risk, readiness_of_each
 
@@ -63,26 +64,22 @@ def check_on_schedule(installation: Installation) -> bool:
 def _ask(
     tx: sa.Connection, installation: Installation, chosen: list[PersonReadiness], rest: timedelta, act: Provenance
 ) -> tuple[int, datetime]:
-    """Leaves out those asked within `rest`, and those on a call-out, whose answer could be taken for another."""
+    """Leaves out those asked within `rest`, and any phone in a call-out, whose answer could be taken for another."""
     settings, no_texts = installation.settings, untextable(tx, act)
     asked = set(
         tx.execute(
             sa.select(number_checks.c.person_id, number_checks.c.number).where(number_checks.c.due_at > act.at - rest)
         ).all()
     )
-    engaged = (
-        sa.select(responses.c.person_id)
-        .join(incidents)
-        .where(is_open, responses.c.status.in_([*AVAILABLE, Status.PENDING]))
-    )
-    busy = set(tx.scalars(engaged))
+    engaged = sa.select(phones.c.number).join(responses, responses.c.person_id == phones.c.person_id).join(incidents)
+    busy = set(tx.scalars(engaged.where(is_open, responses.c.status.in_([*AVAILABLE, Status.PENDING]))))
     daytime = within_hours(installation.local(act.at).time(), *_DAYTIME)
     due = act.at if daytime else next_occurrence(_DAYTIME[0], act.at, settings.zone)
     texts, speech, made = installation.texts(), installation.speech(), []
     for each in chosen:
-        if not each.person.phones or each.person_id in busy or (each.person_id, each.person.phones[0].number) in asked:
+        phone, name = next(iter(each.person.phones), None), each.person.name
+        if phone is None or phone.number in busy or (each.person_id, phone.number) in asked:
             continue
-        phone, name = each.person.phones[0], each.person.name
         by_text = bool(Phones([phone], no_texts).to_text())
         if not (by_text or speech.keypad):
             continue
@@ -92,10 +89,18 @@ def _ask(
             if by_text
             else speech.number_check(name)
         )
-        attempt = new_text(Purpose.CHECK, phone.number, words, act.at, sender=settings.twilio_from)
-        call = {"channel": Channel.VOICE, "units": 1, "keys_to": f"check?check={check_id}"}
-        made.append(attempt | {"due_at": due, "extension": phone.extension, "keys_to": ""} | ({} if by_text else call))
-    insert_all(tx, attempts, made)
+        made.append(
+            Message(
+                purpose=Purpose.CHECK,
+                channel=Channel.SMS if by_text else Channel.VOICE,
+                number=phone.number,
+                extension=phone.extension,
+                body=words,
+                keys_to="" if by_text else f"check?check={check_id}",
+                due_at=due,
+            )
+        )
+    enqueue(tx, made, act.at, settings.twilio_from)
     if made:
         record(tx, act.event("numbers.checked", people=len(made), going_out_at=due))
     return len(made), due

@@ -10,7 +10,8 @@ import sqlalchemy as sa
 from callout.domain.attempts import NEEDS_FIXING, NOUNS, PASSING, PLAIN_CAUSE, Cause, State
 from callout.domain.people import Person, Phone, display_number
 from callout.domain.replies.meaning import Meaning
-from callout.domain.responses import LOST_IN_RESTORE, Status
+from callout.domain.response_state.facts import Miss
+from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.roster import load_people
 from callout.store.tables import attempts, incidents, number_checks, numbers, replies, responses
@@ -115,7 +116,7 @@ class _Facts:
             .group_by(responses.c.person_id)
         )
         missed = sa.select(responses.c.person_id, incidents.c.name, incidents.c.opened_at).join(incidents)
-        missed = missed.where(responses.c.reason != LOST_IN_RESTORE)
+        missed = missed.where(responses.c.miss.is_not_distinct_from(Miss.LADDER_ENDED))
         self._missed = {
             row.person_id: row
             for row in tx.execute(missed.where(responses.c.id.in_(last), responses.c.status == Status.UNREACHED))

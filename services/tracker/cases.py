@@ -1,4 +1,4 @@
-"""Finds the call-outs that a reply could be about, and how the person stands on each."""
+"""Finds the call-outs that a reply could be about, and what had reached the person on each."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
@@ -6,143 +6,184 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, Purpose, State
-from callout.domain.errors import NotFound
-from callout.domain.orders import IN_FORCE, Form, Notice, OrderInForce, Progress
-from callout.domain.people import full_name
-from callout.domain.responses import NOT_NEEDED, Standing, Status
-from callout.store.columns import Row
-from callout.store.incidents import filled, is_open, notice_of
+from callout.domain.attempts import OPEN, UNSENT, Channel, State
+from callout.domain.orders import Form, Notice, OrderInForce
+from callout.domain.response_state.events import Heard
+from callout.domain.response_state.facts import Progress, Recipient, ResponseState
+from callout.store import lanes
+from callout.store.incidents import is_open
+from callout.store.responses.reading import Response, get_response, load_responses
+from callout.store.rows import fetch
 from callout.store.tables import attempts, incidents, notices, orders, recipients, responses, tours
 
-AFTER_CLOSE = "Sent after the incident was closed. If they came in, enter their tour under its Reports."
 _STILL_ARRIVING = timedelta(hours=12)
 # For someone checked in without having been called.
 _NO_ORDER = Notice(OrderInForce.RECALL, Form.ORDER, "")
+_MAY_HAVE_GONE = (State.SENDING, State.UNKNOWN, State.SENT, State.DONE)
 
-_RESPONSES = sa.select(responses, incidents.c.name.label("incident"), incidents.c.drill, incidents.c.closed_at).join(
-    incidents
-)
-_PEOPLE: sa.BindParameter[list[int]] = sa.bindparam("people", expanding=True)
-_OPEN_FOR = _RESPONSES.where(
-    responses.c.id.in_(
-        sa.union(
-            sa.select(responses.c.id)
-            .where(responses.c.incident_id.in_(sa.select(incidents.c.id).where(is_open).correlate(None)))
-            .where(responses.c.person_id.in_(_PEOPLE), responses.c.status.is_not(None))
-            .correlate(None),
-            # A tour that is still open when its incident closes can still be ended.
-            sa.select(tours.c.response_id).where(tours.c.person_id.in_(_PEOPLE), tours.c.ended_at.is_(None)),
-        )
-    )
-).order_by(responses.c.id)
-_ORDERS_FOR = (
-    sa.select(*(column for column in notices.c if column.name not in ("id", "order_id")), recipients)
-    .add_columns(orders.c.by_text, orders.c.by_voice)
-    .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
+
+@dataclass(frozen=True, slots=True)
+class _Contact:
+    """An order given to the person, with one attempt at it or none."""
+
+    recipient_id: int
+    question_id: int
+    # As plain text, so that a spoiled row of an order long past cannot cost them their reply.
+    footing: str
+    called_at: datetime | None
+    by_phone: bool
+    run: int | None
+    channel: Channel | None
+    state: State | None
+    started_at: datetime | None
+    picked_up_at: datetime | None
+
+    @property
+    def heard_at(self) -> datetime | None:
+        # An e-mail may lie unread while they answer an older text, so it counts only if the order went no other way.
+        if self.state not in _MAY_HAVE_GONE or (self.channel is Channel.EMAIL and self.by_phone):
+            return None
+        return self.picked_up_at if self.channel is Channel.VOICE else self.started_at
+
+
+_CONTACTS = (
+    sa.select(recipients.c.id.label("recipient_id"), recipients.c.question_id, recipients.c.called_at)
+    .add_columns(sa.type_coerce(notices.c.footing, sa.Text).label("footing"))
+    .add_columns(sa.or_(orders.c.by_text, orders.c.by_voice).label("by_phone"))
+    .add_columns(*attempts.c["run", "channel", "state", "started_at", "picked_up_at"])
+    .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id).outerjoin(attempts))
     .where(recipients.c.response_id == sa.bindparam("response"))
-    .order_by(recipients.c.id)
-)
-_HEARD = (
-    sa.select(attempts.c.recipient_id, attempts.c.channel, attempts.c.started_at, attempts.c.picked_up_at)
-    .where(attempts.c.response_id == sa.bindparam("response"), attempts.c.purpose == Purpose.NOTICE)
-    .where(attempts.c.state.in_([State.SENDING, State.UNKNOWN, State.SENT, State.DONE]))
     .order_by(attempts.c.id)
 )
 
 
 @dataclass(frozen=True)
 class Case:
-    """One person on one incident. `recipient` is their order in force; `heard` is the newest that had reached them."""
+    """One person on one incident, at the moment of a reply."""
 
-    response: Row
-    recipient: Row | None
-    heard: Row | None
-    standing: Standing
-    told: bool
-    texted: bool
+    response: Response
+    heard: Heard = Heard.THE_ORDER
+    heard_only_standby: bool = False
+    # What `heard` would be if a colleague's word could not be assumed. It differs only if nothing had reached them.
+    heard_from_us: Heard = Heard.THE_ORDER
+    # When anything of ours about this incident last reached them.
+    reached_at: datetime | None = None
+    # Whether the order in force had reached them in writing.
+    texted: bool = False
+    # Whether they had been given any order yet.
+    had_order: bool = True
+
+    @property
+    def state(self) -> ResponseState:
+        return self.response.state
+
+    @property
+    def order(self) -> Recipient | None:
+        return self.state.order
 
     @property
     def notice(self) -> Notice:
-        return notice_of(self.recipient) if self.recipient else _NO_ORDER
+        return self.order.notice if self.order else _NO_ORDER
 
     @property
     def name(self) -> str:
-        return full_name(self.response.first_name, self.response.last_name)
+        return self.response.name
+
+    @property
+    def told(self) -> bool:
+        return bool(self.reached_at or self.state.answered_at)
+
+    @property
+    def awaiting(self) -> bool:
+        return self.order is not None and self.order.progress is not Progress.ANSWERED
 
     @property
     def up_to_date(self) -> bool:
-        return self.heard is self.recipient
+        return self.heard is Heard.THE_ORDER
 
 
 def open_cases(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> list[Case]:
     """As things stood at `at`. A call-out that began after a reply is not what the reply was about."""
-    cases = [_case(tx, response, at) for response in tx.execute(_OPEN_FOR, {"people": list(person_ids)}).all()]
-    return [case for case in cases if case.heard or not case.recipient or case.standing.status is Status.ON_DUTY]
+    if not person_ids:
+        return []
+    ids = tx.scalars(_OPEN_FOR, {"people": list(person_ids)}).all()
+    cases = [_by_text(tx, each, at) for each in (load_responses(tx, responses.c.id.in_(ids)) if ids else ())]
+    return [case for case in cases if case.had_order or case.state.on_duty]
 
 
-def just_closed(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> list[Case]:
+_PEOPLE: sa.BindParameter[list[int]] = sa.bindparam("people", expanding=True)
+_OPEN_FOR = sa.union(
+    sa.select(responses.c.id)
+    .where(responses.c.incident_id.in_(sa.select(incidents.c.id).where(is_open)))
+    .where(responses.c.person_id.in_(_PEOPLE), responses.c.status.is_not(None)),
+    # A tour that is still open when its incident closes can still be ended.
+    sa.select(tours.c.response_id).where(tours.c.person_id.in_(_PEOPLE), tours.c.ended_at.is_(None)),
+)
+
+
+def just_closed(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> list[Response]:
     """Each person's last call-out, if it closed so lately that they may have been on their way in."""
-    theirs = _RESPONSES.where(responses.c.person_id.in_(person_ids), responses.c.status.is_not(None))
-    rows = tx.execute(theirs.where(incidents.c.closed_at > at - _STILL_ARRIVING).order_by(incidents.c.closed_at)).all()
-    return [_case(tx, row, at) for row in {row.person_id: row for row in rows}.values()]
+    theirs = sa.select(responses.c.person_id, responses.c.id).join(incidents).order_by(incidents.c.closed_at)
+    theirs = theirs.where(responses.c.person_id.in_(person_ids), responses.c.status.is_not(None))
+    last = dict(tx.execute(theirs.where(incidents.c.closed_at > at - _STILL_ARRIVING)).all())
+    return load_responses(tx, responses.c.id.in_(last.values()))
 
 
-def case_of(tx: sa.Connection, response_id: int, at: datetime, heard_id: int | None = None) -> Case:
-    """For someone who has just been told the order: by `heard_id`, the recipient row read out, or else in person."""
-    response = tx.execute(_RESPONSES.where(responses.c.id == response_id)).first()
-    if response is None:
-        raise NotFound("That person is not on this incident.")
-    return _case(tx, response, at, heard_id or 0)
+def case_of(tx: sa.Connection, response_id: int, heard_id: int | None = None) -> Case:
+    """For someone who has just been told an order: the recipient `heard_id`, or without one the order in force."""
+    response = get_response(tx, response_id)
+    order = response.state.order
+    if order is None:
+        return Case(response)
+    contacts = fetch(tx, _Contact, _CONTACTS, {"response": response_id})
+    is_current = heard_id == order.id or all(each.recipient_id != heard_id for each in contacts)
+    texted = any(each.recipient_id == order.id and each.channel is Channel.SMS and each.heard_at for each in contacts)
+    return Case(response, Heard.THE_ORDER if is_current else Heard.EARLIER_ORDER, texted=texted)
 
 
-def _case(tx: sa.Connection, response: Row, at: datetime, heard_id: int | None = None) -> Case:
-    given = {row.id: row for row in tx.execute(_ORDERS_FOR, {"response": response.id})}
-    let_go = response.status is Status.RELEASED and response.reason == NOT_NEEDED
-    current = next((row for row in given.values() if row.progress in IN_FORCE), None)
-    current = current or next((row for row in given.values() if row.progress is Progress.RESERVE and let_go), None)
-    reached = [
-        row
-        for row in tx.execute(_HEARD, {"response": response.id})
-        if (moment := _heard_at(row, given[row.recipient_id])) and moment <= at
-    ]
-    if heard_id is not None:
-        heard = given.get(heard_id, current)
-    elif current and current.progress is Progress.ANSWERED and response.answered_at and response.answered_at <= at:
-        heard = current
-    elif reached:
-        heard = given[reached[-1].recipient_id]
+def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
+    """A text does not say which order it answers, so it is taken for the newest that had reached the person."""
+    state, order = response.state, response.state.order
+    if order is None:
+        return Case(response)
+    contacts = fetch(tx, _Contact, _CONTACTS, {"response": response.id})
+    reached = [each for each in contacts if each.heard_at and each.heard_at <= at]
+    called = [each for each in contacts if each.called_at and each.called_at <= at]
+    # If nothing of ours has reached them, a colleague may have passed on the first order.
+    last = reached[-1] if reached else min(called, key=lambda each: each.called_at or at, default=None)
+    answer = state.standing_answer
+    acknowledged = order.progress is Progress.ANSWERED and state.answered_at is not None and state.answered_at <= at
+    has_answered = answer is not None and answer.sent_at <= at
+    if acknowledged or (last and last.recipient_id == order.id):
+        heard = Heard.THE_ORDER
+    elif has_answered or (last and _asks_the_same(last, order)):
+        heard = Heard.BEFORE_UPDATE
     else:
-        # Nothing of ours has reached them, but a colleague may have passed on the first order.
-        heard = next((row for row in given.values() if row.called_at and row.called_at <= at), None)
-
-    footing = current.footing if current else OrderInForce.RECALL
-    heard_footing = heard.footing if heard else footing
-    replaced = current is not None and heard is not current and current.form is Form.ORDER and heard_footing is footing
-    standing = Standing(
-        status=response.status or Status.PENDING,
-        footing=footing,
-        heard=None if replaced else heard_footing,
-        awaiting=current is not None and current.progress is not Progress.ANSWERED,
-        filled=_is_filled(tx, response.quota_order_id, current),
-        let_go=let_go,
-        next_tour=bool(current and current.during_tour and current.report_at and current.report_at > at),
+        heard = _why_unheard(tx, order, contacts)
+    on_hearsay = not (reached or acknowledged or has_answered)
+    unheard = heard in (Heard.EARLIER_ORDER, Heard.ORDER_MISSED)
+    return Case(
+        response=response,
+        heard=heard,
+        heard_only_standby=unheard and last is not None and last.footing == OrderInForce.STANDBY,
+        heard_from_us=_why_unheard(tx, order, contacts) if on_hearsay else heard,
+        reached_at=reached[-1].heard_at if reached else None,
+        texted=any(each.recipient_id == order.id and each.channel is Channel.SMS for each in reached),
+        had_order=last is not None,
     )
-    texted = current is not None and any(r.channel is Channel.SMS and r.recipient_id == current.id for r in reached)
-    return Case(response, current, heard, standing, bool(reached or response.answered_at), texted)
 
 
-def _heard_at(attempt: Row, order: Row) -> datetime | None:
-    """An e-mail may lie unread while they answer an older text, so it counts only if the order went no other way."""
-    if attempt.channel is Channel.EMAIL and (order.by_text or order.by_voice):
-        return None
-    moment: datetime | None = attempt.picked_up_at if attempt.channel is Channel.VOICE else attempt.started_at
-    return moment
+def _asks_the_same(contact: _Contact, order: Recipient) -> bool:
+    """Word that they were not needed does not, although it belongs to the same head count."""
+    return contact.question_id == order.question_id and (contact.footing != OrderInForce.STOOD_DOWN or not order.asks)
 
 
-def _is_filled(tx: sa.Connection, order_id: int | None, current: Row | None) -> bool:
-    # Someone in reserve for a recall may still be answering an earlier standby.
-    if order_id is None or current is None or current.order_id < order_id:
-        return False
-    needed: int = tx.execute(sa.select(orders.c.needed).where(orders.c.id == order_id)).scalar_one()
-    return filled(tx, order_id) >= needed
+def _why_unheard(tx: sa.Connection, order: Recipient, contacts: list[_Contact]) -> Heard:
+    made = [each for each in contacts if each.recipient_id == order.id and each.state]
+    if any(each.heard_at for each in made):
+        return Heard.EARLIER_ORDER
+    this_run = [each for each in made if each.run == order.run]
+    texts = [each.state for each in this_run if each.channel is Channel.SMS]
+    untried = all(each in UNSENT for each in texts) if texts else all(each.state in OPEN for each in this_run)
+    on_its_way = order.progress is Progress.CALLING and untried and not lanes.down(tx)
+    return Heard.EARLIER_ORDER if on_its_way else Heard.ORDER_MISSED

@@ -5,10 +5,13 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
+from callout.domain.attempts import QUEUED
 from callout.domain.errors import Conflict, Invalid, NotFound
-from callout.domain.orders import IN_FORCE, OrderKind, Post, Progress
-from callout.domain.people import full_name
-from callout.domain.responses import Status
+from callout.domain.orders import OrderKind, Post
+from callout.domain.purposes import Purpose
+from callout.domain.response_state import events
+from callout.domain.response_state.facts import IN_FORCE
+from callout.domain.response_state.status import is_expected
 from callout.installation import Installation
 from callout.store.bulk import insert_all
 from callout.store.command import in_command, loose_ends, stop_roll_calls
@@ -16,6 +19,8 @@ from callout.store.command_tables import commands
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open, name_key, require_open
 from callout.store.outbox import withdraw
+from callout.store.responses.reading import load_responses
+from callout.store.responses.writing import apply_to_all
 from callout.store.rows import fetch
 from callout.store.rows.call_out import IncidentRow
 from callout.store.tables import attempts, incidents, notices, orders, people, posts, recipients, responses, users
@@ -142,27 +147,26 @@ def close_incident(installation: Installation, actor: Actor, incident_id: int) -
     actor.require(Right.CLOSE)
     with installation.db.write() as tx:
         require_open(get_incident(tx, incident_id))
-        rows = tx.execute(sa.select(responses).where(responses.c.incident_id == incident_id)).all()
-        if expected := sum(row.status in (Status.PENDING, Status.COMING, Status.STANDING_BY) for row in rows):
+        act, viewer = actor.act(installation.clock()), actor.on(tx, incident_id)
+        covered = load_responses(tx, responses.c.incident_id == incident_id)
+        if expected := sum(is_expected(each.state, act.at) for each in covered):
             raise Conflict(f"{expected} people are still coming, standing by or being called. Stand them down first.")
-        act = actor.act(installation.clock())
         tx.execute(incidents.update().where(incidents.c.id == incident_id).values(closed_at=act.at))
-        tx.execute(orders.update().where(orders.c.incident_id == incident_id).values(wave_due_at=None))
-        # A stand-down still finds its way to those who have not had it. No other order does.
-        others = sa.select(orders.c.id).where(
-            orders.c.incident_id == incident_id, orders.c.kind != OrderKind.STAND_DOWN
+        apply_to_all(tx, covered, events.Closed(), act)
+        # An alert about a stand-down is queued again by itself.
+        withdraw(
+            tx,
+            sa.and_(
+                attempts.c.incident_id == incident_id, attempts.c.purpose == Purpose.ALERT, attempts.c.state.in_(QUEUED)
+            ),
+            act.at,
         )
-        ended = recipients.c.order_id.in_(others)
-        tx.execute(recipients.update().where(ended).values(due_at=None, alert_due_at=None))
-        unsent = attempts.c.recipient_id.in_(sa.select(recipients.c.id).where(ended))
-        withdraw(tx, unsent, act.at)
-        calling = recipients.update().where(ended, recipients.c.progress == Progress.CALLING)
-        tx.execute(calling.values(progress=Progress.SUPERSEDED))
         stop_roll_calls(tx, incident_id, act.at)
         record(tx, act.event("incident.closed", incident_id))
         left = loose_ends(tx, incident_id)
-    on_duty = (row for row in rows if row.status is Status.ON_DUTY)
-    return Closed(
-        open_tours=[f"{full_name(row.first_name, row.last_name)} ({row.employee_number})" for row in on_duty],
-        still_open=left,
-    )
+    if left and not viewer.sees_everyone:
+        left = [f"Things still open: {len(left)}. The incident's commander or the chief can list them"]
+    on_duty = [each for each in covered if each.state.on_duty]
+    seen = [f"{each.name} ({each.employee_number})" for each in on_duty if viewer.sees(each.division)]
+    hidden = [f"{len(on_duty) - len(seen)} outside {viewer.division}"] if len(seen) < len(on_duty) else []
+    return Closed(open_tours=[*seen, *hidden], still_open=left)

@@ -6,7 +6,7 @@ from fastapi import APIRouter, Header
 from fastapi.responses import PlainTextResponse
 from pydantic import BaseModel, ConfigDict
 
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from callout.fields import Label
 from services.intake import approvals
 from services.intake.orders import Placed, place_order

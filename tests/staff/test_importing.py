@@ -144,11 +144,12 @@ def test_a_number_corrected_during_an_incident_is_tried_for_those_still_sought(a
     assert (recall.board()["totals"]["coming"], agency.phone("+18705550173").rang) == (2, 0)
 
 
-def test_someone_deactivated_during_an_incident_still_hears_its_end(agency):
+def test_someone_deactivated_during_an_incident_is_not_contacted_and_is_shown_as_untold(agency):
     agency.imports(CLEAN)
-    recall = agency.chief.recalls()
+    recall, phone = agency.chief.recalls(), agency.phone("+18705550102")
 
     upload(agency.chief.browser(), PATROL).presses("Import", deactivate="on")
     recall.stand_down()
 
-    assert "STAND DOWN" in agency.phone("+18705550102").texts[-1]
+    (theirs,) = [each for each in recall.board()["people"] if each["phones"][0]["number"] == phone.number]
+    assert (len(phone.texts), theirs["untold"], "inactive" in theirs["reason"]) == (1, True, True)

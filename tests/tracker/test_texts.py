@@ -248,7 +248,7 @@ def test_cancel_from_someone_coming_is_put_to_a_commander(agency):
 def test_a_reply_that_breaks_the_reader_is_still_kept_for_a_human(agency, monkeypatch):
     officer = agency.person()
     recall = agency.chief.recalls()
-    monkeypatch.setattr("services.tracker.replies.texts.read_reply", lambda *_: 1 / 0)
+    monkeypatch.setattr("services.tracker.replies.order_replies.read_reply", lambda *_: 1 / 0)
 
     officer.mobile.sends("YES")
 

@@ -11,13 +11,13 @@ from callout.store import database, leases, outbox
 from callout.store.tables import attempts, incidents
 from services.cli.valkey import EmbeddedValkey
 from tests.support.agency import RECALL
-from workers.planner import climb_ladders
+from workers.planner import climb_ladders, due_ladders
 
 
 def released_and_forgotten(agency):
     """Does the dispatcher's part by hand, as if Redis then lost the message."""
     with agency.installation.db.write() as tx:
-        climb_ladders(tx, agency.installation, agency.clock())
+        climb_ladders(tx, agency.installation, due_ladders(tx, agency.clock()), agency.clock())
         ids = list(tx.scalars(sa.select(attempts.c.id)))
         outbox.release(tx, ids, agency.clock())
     return ids

@@ -5,6 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from callout.domain.orders import OrderKind
+from callout.domain.replies.meaning import Meaning
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +31,15 @@ class OrderRow:
     request: dict[str, Any]
     covered: int
     needed: int | None
+
+
+@dataclass(frozen=True, slots=True)
+class ReplyRow:
+    id: int
+    number: str
+    body: str
+    sent_at: datetime
+    meaning: Meaning
 
 
 @dataclass(frozen=True, slots=True)

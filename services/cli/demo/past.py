@@ -11,7 +11,7 @@ from callout.domain.people import Person
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store import outbox
-from callout.store.deliveries import record_reports
+from callout.store.deliveries import record_results
 from callout.store.tables import attempts, tours
 from rosters.plan import default_plan_text, parse_plan
 from services.accounts.access import Actor
@@ -24,8 +24,8 @@ from services.reports import writing
 from services.tracker.incidents import close_incident
 from services.tracker.replies.texts import receive_text
 from services.tracker.tours import time_sheets
-from workers.planner import climb_ladders
-from workers.roll_calls import call_the_roll
+from workers.planner import climb_ladders, due_ladders
+from workers.roll_calls import call_the_roll, due_on_the_roll
 
 _NAME = "Hill Street tornado"
 _WORK = {
@@ -66,12 +66,12 @@ class _Past:
         self.demo.clock.skipped += timedelta(minutes=minutes)
         with self.installation.db.write() as tx:
             now = self.installation.clock()
-            climb_ladders(tx, self.installation, now)
-            call_the_roll(tx, self.installation, now)
+            climb_ladders(tx, self.installation, due_ladders(tx, now), now)
+            call_the_roll(tx, self.installation, due_on_the_roll(tx, now), now)
             ids = list(tx.scalars(sa.select(attempts.c.id).where(outbox.is_waiting)))
             outbox.release(tx, ids, now)
             ends = {Channel.SMS: ("delivered", True, None), Channel.VOICE: ("no-answer", True, Cause.NO_ANSWER)}
-            record_reports(
+            record_results(
                 tx,
                 {row.id: CarrierResult(f"past-{row.id}", *ends[row.channel]) for row in outbox.claim(tx, ids, now)},
                 now,

@@ -10,7 +10,7 @@ from rich.live import Live
 
 from callout.clock import system_clock
 from callout.domain.errors import Unavailable
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from services.cli import views
 from services.cli.demo.agency import Demo
 from services.cli.terminal import console, note

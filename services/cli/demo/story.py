@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from datetime import time
 
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from rosters.sample import SAMPLE_AGENCY
 from services.accounts.access import CONSOLE
 from services.cli import views

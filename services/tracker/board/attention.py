@@ -1,9 +1,9 @@
-"""What on a board needs a human."""
+"""What on a board needs attention."""
 
 from dataclasses import dataclass
 from heapq import nlargest
 
-from callout.domain.responses import SILENT, Status
+from callout.domain.response_state.status import SILENT, Status
 from services.tracker.board.overview import Board, PersonResponse
 
 _DRIVERS = 3
@@ -14,6 +14,7 @@ class Attention:
     """Each ride comes with the likeliest drivers."""
 
     unreached: list[PersonResponse]
+    untold: list[PersonResponse]
     missed_latest: list[PersonResponse]
     rides: list[tuple[PersonResponse, list[PersonResponse]]]
     overdue: list[PersonResponse]
@@ -33,8 +34,9 @@ def attention(board: Board) -> Attention:
         )
 
     return Attention(
-        unreached=[each for each in people if each.status is Status.UNREACHED],
-        missed_latest=[each for each in people if each.out_of_touch and each.status not in SILENT],
+        unreached=[each for each in people if each.status is Status.UNREACHED and not each.untold],
+        untold=[each for each in people if each.untold],
+        missed_latest=[each for each in people if each.out_of_touch and each.status not in SILENT and not each.untold],
         rides=[(each, drivers_for(each)) for each in people if each.needs_ride],
         overdue=[each for each in people if each.overdue],
         long_tours=[each for each in people if each.long_tour],

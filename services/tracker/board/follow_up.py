@@ -1,23 +1,24 @@
-"""What a commander does about loose ends: tries the unreached again, and deals with replies that need a human."""
+"""What a commander does about loose ends: tries the unreached again, and resolves flagged replies."""
 
 from collections.abc import Collection
 from datetime import datetime
 
 import sqlalchemy as sa
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
+from pydantic.json_schema import SkipJsonSchema
 
 from callout.domain.errors import Conflict, NotFound
-from callout.domain.orders import OrderInForce, Progress
 from callout.domain.people import full_name
-from callout.domain.responses import Status
+from callout.domain.response_state.contact import can_try_again
+from callout.domain.response_state.events import TriedAgain
+from callout.domain.response_state.facts import Progress
 from callout.installation import Installation
-from callout.store.bulk import chunks
-from callout.store.columns import Row
-from callout.store.events import Provenance, record, record_all
-from callout.store.incidents import ask_afresh, get_incident, require_open, restart_ladders
-from callout.store.outbox import withdraw
+from callout.store.events import record
+from callout.store.incidents import get_incident, require_open
+from callout.store.responses.reading import load_responses
+from callout.store.responses.writing import apply_to_all
 from callout.store.rows.call_out import IncidentRow
-from callout.store.tables import attempts, notices, recipients, replies, responses, reviews
+from callout.store.tables import incidents, recipients, replies, responses, reviews
 from services.accounts.access import Actor, Right
 
 
@@ -33,6 +34,8 @@ class Review(BaseModel):
     employee_number: str | None
     name: str | None
     division: str | None
+    # No open board shows it, so it is listed on Home.
+    off_the_boards: SkipJsonSchema[bool] = Field(False, exclude=True)
 
 
 def try_again(installation: Installation, actor: Actor, incident_id: int, only: Collection[str] = ()) -> int:
@@ -41,32 +44,28 @@ def try_again(installation: Installation, actor: Actor, incident_id: int, only: 
     with installation.db.write() as tx:
         require_open(get_incident(tx, incident_id))
         actor = actor.on(tx, incident_id)
-        missed = [row for row in unreached(tx, responses.c.incident_id == incident_id) if actor.sees(row.division)]
-        if strays := set(only) - {row.employee_number for row in missed}:
-            raise Conflict(f"Not among the unreached: {', '.join(sorted(strays))}.", field="people")
-        missed = [row for row in missed if not only or row.employee_number in only]
-        restart(tx, missed, actor.act(installation.clock()))
+        given_up = sa.select(recipients.c.response_id).where(recipients.c.progress == Progress.UNREACHED)
+        missed = [
+            each
+            for each in load_responses(
+                tx, sa.and_(responses.c.incident_id == incident_id, responses.c.id.in_(given_up))
+            )
+            if can_try_again(each.state) and actor.sees(each.division)
+        ]
+        if others := set(only) - {each.employee_number for each in missed}:
+            raise Conflict(f"Not among the unreached: {', '.join(sorted(others))}.", field="people")
+        missed = [each for each in missed if not only or each.employee_number in only]
+        apply_to_all(tx, missed, TriedAgain(), actor.act(installation.clock()))
     return len(missed)
-
-
-def unreached(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Row]:
-    query = sa.select(responses, recipients.c.id.label("recipient_id"), notices.c.footing)
-    query = query.select_from(responses.join(recipients).join(notices))
-    return list(tx.execute(query.where(which, recipients.c.progress == Progress.UNREACHED)))
-
-
-def restart(tx: sa.Connection, missed: list[Row], act: Provenance) -> None:
-    for chunk in chunks(missed):
-        withdraw(tx, attempts.c.recipient_id.in_([row.recipient_id for row in chunk]), act.at)
-    ask_afresh(tx, [r.id for r in missed if r.status is Status.UNREACHED and r.footing is not OrderInForce.STOOD_DOWN])
-    restart_ladders(tx, [row.recipient_id for row in missed], act.at)
-    record_all(tx, (act.event("tried_again", row.incident_id, row.id) for row in missed))
 
 
 _REVIEWS = (
     sa.select(reviews.c.id, reviews.c.why, reviews.c.response_id, replies.c.sent_at, replies.c.number, replies.c.body)
     .add_columns(*(responses.c[n] for n in ("incident_id", "employee_number", "first_name", "last_name", "division")))
-    .select_from(reviews.join(replies).outerjoin(responses))
+    .add_columns(incidents.c.closed_at)
+    .select_from(
+        reviews.join(replies).outerjoin(responses, reviews.c.response_id == responses.c.id).outerjoin(incidents)
+    )
     .where(reviews.c.cleared_at.is_(None))
 )
 
@@ -88,6 +87,7 @@ def open_reviews(tx: sa.Connection, installation: Installation, incident: Incide
             employee_number=row.employee_number,
             division=row.division,
             name=full_name(row.first_name, row.last_name) if row.response_id else None,
+            off_the_boards=row.response_id is None or (row.closed_at is not None and row.sent_at > row.closed_at),
         )
         for row in sorted(tx.execute(query), key=lambda row: row.id)
     ]

@@ -5,11 +5,14 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from callout.domain.attempts import NOUNS, Channel, Purpose, plain_outcome
+from callout.domain.attempts import NOUNS, Channel, plain_outcome
 from callout.domain.people import display_number
-from callout.domain.responses import PLAIN_STATUS
+from callout.domain.purposes import Purpose
+from callout.domain.replies.outcomes import PLAIN_IGNORED
+from callout.domain.response_state.status import PLAIN_STATUS
 from callout.installation import Installation
-from callout.store.columns import Row
+from callout.store.rows import fetch
+from callout.store.rows.attempts import AttemptRow
 from callout.store.tables import attempts, events, replies
 from services.accounts.access import Actor
 from services.tracker.tours.entries import find_case
@@ -20,6 +23,8 @@ _PLAIN = {
     "checked_in": "Checked in",
     "checked_out": "Checked out",
     "tour.corrected": "Tour corrected: {reason}",
+    "deactivated": "Made inactive on the roster",
+    "reactivated": "Made active again",
     "key": "Pressed {key}",
     "not_needed": "Not needed: the order was filled",
     "note": "Note: {note}",
@@ -39,8 +44,10 @@ class Contact(BaseModel):
 
 def contact_history(installation: Installation, actor: Actor, incident_id: int, employee_number: str) -> list[Contact]:
     with installation.db.read() as tx:
-        response = find_case(tx, actor, incident_id, employee_number, installation.clock()).response
-        made = tx.execute(sa.select(attempts).where(attempts.c.response_id == response.id)).all()
+        response = find_case(tx, actor, incident_id, employee_number).response
+        made = fetch(
+            tx, AttemptRow, sa.select(attempts).where(attempts.c.response_id == response.id).order_by(attempts.c.id)
+        )
         happened = tx.execute(sa.select(events).where(events.c.response_id == response.id).order_by(events.c.id)).all()
         reply_ids = [event.detail["reply"] for event in happened if event.kind == "reply"]
         bodies = dict(tx.execute(sa.select(replies.c.id, replies.c.body).where(replies.c.id.in_(reply_ids))).all())
@@ -51,18 +58,20 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
             found.append((event.at, "Texted us", bodies[event.detail["reply"]], ""))
         elif event.kind == "answered":
             found.append((event.at, f"Marked {PLAIN_STATUS[event.detail['status']].lower()}", "", by))
+        elif event.kind == "reply.ignored":
+            found.append((event.at, f"Ignored: {PLAIN_IGNORED[event.detail['why']]}", "", by))
         elif event.kind in _PLAIN:
             found.append((event.at, _PLAIN[event.kind].format_map(event.detail), "", by))
     found.sort(key=lambda item: item[0])
     return [Contact(at=installation.local(at), what=what, words=words, by=by) for at, what, words, by in found]
 
 
-def _words(attempt: Row) -> str:
+def _words(attempt: AttemptRow) -> str:
     # Whoever holds the link can answer as the officer.
     return "(their private link)" if attempt.purpose is Purpose.LINK else attempt.body.partition("\n")[0]
 
 
-def _of_attempt(attempt: Row) -> str:
+def _of_attempt(attempt: AttemptRow) -> str:
     unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.ROLL_CALL)
     kind = "Text back" if attempt.channel is Channel.SMS and not unprompted else NOUNS[attempt.channel].capitalize()
     outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)

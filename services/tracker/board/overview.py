@@ -1,24 +1,48 @@
 """Where everyone stands on an incident."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from datetime import datetime, timedelta
 from functools import cache
 from typing import Any
 
 import sqlalchemy as sa
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
+from pydantic.json_schema import SkipJsonSchema
 
 from callout.domain import strength
-from callout.domain.attempts import Cause
-from callout.domain.orders import Form, OrderInForce, Progress
-from callout.domain.people import Phone, full_name
-from callout.domain.responses import Status
+from callout.domain.attempts import Cause, State
+from callout.domain.orders import NOT_NEEDED_FORMS, Form, OrderInForce
+from callout.domain.people import Phone
+from callout.domain.response_state.facts import Progress, ResponseState
+from callout.domain.response_state.status import (
+    Status,
+    has_declined,
+    has_next_tour,
+    is_out_of_touch,
+    is_untold,
+    off_duty_status,
+)
+from callout.health import alarms
 from callout.installation import Installation
-from callout.store.columns import Row
-from callout.store.incidents import get_incident, in_force
-from callout.store.lanes import alarm_messages
-from callout.store.tables import events, notices, numbers, people, phones, recipients, responses, reviews, tours
+from callout.store.incidents import get_incident
+from callout.store.responses.reading import Response, load_responses
+from callout.store.reviews import is_waiting
+from callout.store.roster import PHONES, read_phone
+from callout.store.rows import fetch
+from callout.store.rows.call_out import TourRow
+from callout.store.tables import (
+    alerts,
+    attempts,
+    events,
+    numbers,
+    people,
+    phones,
+    recipients,
+    responses,
+    reviews,
+    tours,
+)
 from services.accounts.access import Actor, Right
 from services.tracker.board.follow_up import Review, open_reviews
 
@@ -49,15 +73,23 @@ class PersonResponse(Covered):
     acknowledged: bool
     update_pending: bool
     out_of_touch: bool
+    untold: bool = Field(False, description="They may have heard an order, are no longer wanted, and were not told.")
+    next_tour: Status | None = Field(None, description="For someone on duty: where they stand for a later tour.")
     overdue: bool
     long_tour: bool
     opted_out: bool
     answered_at: datetime | None
     answered_via: str
     supervisor_told: str
+    supervisor_division: SkipJsonSchema[str | None] = Field(None, exclude=True)
     take_home_car: bool
     assignment: str
     phones: list[Phone]
+
+    def as_seen_by(self, actor: Actor) -> "PersonResponse":
+        if self.supervisor_division is None or actor.sees(self.supervisor_division):
+            return self
+        return self.model_copy(update={"supervisor_told": "A supervisor in another division"})
 
 
 class Strength(BaseModel):
@@ -85,7 +117,7 @@ class Board(BaseModel):
         if actor.sees_everyone:
             return self
         seen = {
-            "people": [person for person in self.people if actor.sees(person.division)],
+            "people": [person.as_seen_by(actor) for person in self.people if actor.sees(person.division)],
             "not_called": [person for person in self.not_called if actor.sees(person.division)],
             "reviews": [review for review in self.reviews if review.division is None or actor.sees(review.division)],
         }
@@ -105,48 +137,28 @@ def board(installation: Installation, actor: Actor, incident_id: int) -> Board:
 
 
 def whole_board(installation: Installation, incident_id: int) -> Board:
-    """A fixed number of queries, however many people. Narrow it with `as_seen_by` before anyone sees it."""
+    """Its queries hardly grow with the number of people. Narrow it with `as_seen_by` before anyone sees it."""
     on_incident, now = responses.c.incident_id == incident_id, installation.clock()
-    query = (
-        sa.select(responses, recipients.c.progress, people.c.take_home_car)
-        .add_columns(notices.c.footing, notices.c.form, notices.c.change, notices.c.report_at)
-        .select_from(responses.join(people).outerjoin(recipients, in_force).outerjoin(notices))
-        .where(on_incident)
-        .order_by(responses.c.last_name, responses.c.first_name, responses.c.id)
-    )
-    held = sa.select(phones.c.person_id, phones.c.number, phones.c.kind, phones.c.extension, numbers.c.no_texts)
-    held = held.outerjoin(numbers, numbers.c.number == phones.c.number).order_by(phones.c.id)
-    held = held.where(phones.c.person_id.in_(sa.select(responses.c.person_id).where(on_incident)))
     with installation.db.read() as tx:
         incident = get_incident(tx, incident_id)
-        rows = tx.execute(query).all()
-        facts = _Facts(cache(installation.local_or_none), now)
-        for person_id, *phone, no_texts in tx.execute(held).all():
-            facts.phones[person_id].append(Phone(*phone))
-            facts.opted_out |= {person_id} if no_texts is Cause.OPTED_OUT else set()
-        # Under any of their orders: a stand-down does not undo it.
-        told = sa.select(recipients.c.response_id, recipients.c.supervisor_told).join(responses).where(on_incident)
-        facts.told = dict(tx.execute(told.where(recipients.c.supervisor_told != "").order_by(recipients.c.id)).all())
-        facts.doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
-        worked = tx.execute(sa.select(tours).join(responses).where(on_incident)).all()
-        facts.assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
-        too_early = now - timedelta(hours=installation.settings.long_tour_hours)
-        facts.long_tours = {
-            tour.response_id for tour in worked if tour.ended_at is None and tour.started_at < too_early
-        }
+        covered = sorted(load_responses(tx, on_incident), key=lambda each: (each.last_name, each.first_name))
+        worked = fetch(tx, TourRow, sa.select(tours).join(responses).where(on_incident))
+        facts = _Facts(tx, installation, on_incident, worked, now)
         to_review = open_reviews(tx, installation, incident)
-        alarms = alarm_messages(tx, installation.settings)
-    called = [row for row in rows if row.status]
+        raised = alarms(tx, installation)
+    statuses = [each.status for each in covered]
+    called = [facts.about(each, status) for each, status in zip(covered, statuses, strict=True) if status]
+    expected = [_expected_at(each.state) for each in covered if each.status is Status.COMING]
     return Board(
         as_of=installation.local(now),
-        totals=_tally(row.status for row in called),
-        squads=_tally_by(called, "squad"),
-        divisions=_tally_by(called, "division"),
-        strength=_strength(installation, called, worked, now),
-        people=[facts.about(row) for row in called],
-        not_called=[Covered(**_details(row)) for row in rows if not row.status],
+        totals=_tally(person.status for person in called),
+        squads=_tally_by(called, lambda person: person.squad),
+        divisions=_tally_by(called, lambda person: person.division),
+        strength=_strength(installation, expected, worked, now),
+        people=called,
+        not_called=[Covered(**_details(each)) for each, status in zip(covered, statuses, strict=True) if not status],
         reviews=to_review,
-        alarms=alarms,
+        alarms=raised,
     )
 
 
@@ -167,16 +179,23 @@ def _tally(statuses: Iterable[Status]) -> Counts:
     return {status: counts[status] for status in Status}
 
 
-def _tally_by(rows: list[Row], column: str) -> dict[str, Counts]:
+def _tally_by(people: list[PersonResponse], group: Callable[[PersonResponse], str | None]) -> dict[str, Counts]:
     groups = defaultdict(list)
-    for row in rows:
-        groups[getattr(row, column) or NONE].append(row.status)
+    for person in people:
+        groups[group(person) or NONE].append(person.status)
     return {name: _tally(statuses) for name, statuses in sorted(groups.items())}
 
 
-def _strength(installation: Installation, called: list[Row], worked: Sequence[Row], now: datetime) -> Strength:
+def _expected_at(state: ResponseState) -> datetime | None:
+    """Their estimate, or else the reporting time if that was not "now"."""
+    eta = state.answer.eta if state.answer else None
+    return eta or (state.order.notice.instructions.report_at if state.order else None)
+
+
+def _strength(
+    installation: Installation, expected: list[datetime | None], worked: list[TourRow], now: datetime
+) -> Strength:
     changes = [(tour.started_at, 1) for tour in worked] + [(tour.ended_at, -1) for tour in worked if tour.ended_at]
-    expected = [row.eta or row.report_at for row in called if row.status is Status.COMING]
     # Someone whose time has passed is not projected: when they will arrive is no longer known.
     ahead = [(moment, 1) for moment in expected if moment and moment > now]
     return Strength(
@@ -188,45 +207,77 @@ def _strength(installation: Installation, called: list[Row], worked: Sequence[Ro
     )
 
 
-def _details(row: Row) -> dict[str, Any]:
-    copied = {name: getattr(row, name) for name in ("employee_number", "rank", "division", "squad", "reason")}
-    return {"name": full_name(row.first_name, row.last_name), **copied}
+def _details(response: Response) -> dict[str, Any]:
+    return {
+        "name": response.name,
+        "employee_number": response.employee_number,
+        "rank": response.rank,
+        "division": response.division,
+        "squad": response.squad,
+        "reason": response.reason,
+    }
 
 
 class _Facts:
     """What is known of people from other tables."""
 
-    def __init__(self, local: Callable[[datetime | None], datetime | None], now: datetime) -> None:
-        self._local, self._now = local, now
-        self.phones: dict[int, list[Phone]] = defaultdict(list)
-        self.opted_out: set[int] = set()
-        self.doubted: set[int] = set()
-        self.long_tours: set[int] = set()
-        self.assignments: dict[int, str] = {}
-        self.told: dict[int, str] = {}
+    def __init__(
+        self,
+        tx: sa.Connection,
+        installation: Installation,
+        on_incident: sa.ColumnElement[bool],
+        worked: list[TourRow],
+        now: datetime,
+    ) -> None:
+        self._local, self._now = cache(installation.local_or_none), now
+        self._long_before = now - timedelta(hours=installation.settings.long_tour_hours)
+        self._assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
+        self._doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(is_waiting)))
+        theirs = sa.select(responses.c.person_id).where(on_incident)
+        self._drivers = set(tx.scalars(sa.select(people.c.id).where(people.c.take_home_car, people.c.id.in_(theirs))))
+        self._phones: dict[int, list[Phone]] = defaultdict(list)
+        self._opted_out = set()
+        held = PHONES.add_columns(numbers.c.no_texts == Cause.OPTED_OUT).where(phones.c.person_id.in_(theirs))
+        held = held.outerjoin(numbers, numbers.c.number == phones.c.number).order_by(phones.c.id)
+        for person_id, number, kind, extension, opted_out in tx.execute(held).all():
+            self._phones[person_id].append(read_phone(number, kind, extension))
+            if opted_out:
+                self._opted_out.add(person_id)
+        # Under any of their orders: a stand-down does not undo it.
+        told = sa.select(recipients.c.response_id, alerts.c.supervisor, people.c.division).order_by(alerts.c.id)
+        told = told.select_from(alerts.join(recipients).join(responses)).where(on_incident)
+        told = told.outerjoin(people, alerts.c.supervisor_id == people.c.id)
+        told = told.outerjoin(attempts, alerts.c.attempt_id == attempts.c.id)
+        gone = sa.or_(alerts.c.attempt_id.is_(None), attempts.c.state.in_([State.SENT, State.DONE]))
+        self._told = {response_id: (name, division) for response_id, name, division in tx.execute(told.where(gone))}
 
-    def about(self, row: Row) -> PersonResponse:
-        status, progress, form = row.status, row.progress, row.form
-        acknowledged = progress in (Progress.ANSWERED, None)
-        is_update = form in (Form.UPDATE, Form.ORDER_UPDATED) or (form is Form.ON_DUTY and bool(row.change))
+    def about(self, response: Response, status: Status) -> PersonResponse:
+        state, order, answer = response.state, response.state.order, response.state.answer
+        # Someone who was let go has no order, and nothing to acknowledge.
+        notice = order.notice if order and order.notice.form not in NOT_NEEDED_FORMS else None
+        acknowledged = order is None or notice is None or order.progress is Progress.ANSWERED
+        is_update = notice is not None and notice.form is not Form.ORDER and bool(notice.change)
+        supervisor, their_division = self._told.get(response.id, ("", None))
         return PersonResponse(
-            **_details(row),
+            **_details(response),
             status=status,
-            footing=row.footing,
-            eta=self._local(row.eta),
-            needs_ride=row.needs_ride,
-            needs_review=row.id in self.doubted,
+            footing=notice.footing if notice else None,
+            eta=self._local(answer.eta if answer else None),
+            needs_ride=answer is not None and answer.needs_ride,
+            needs_review=response.id in self._doubted,
             acknowledged=acknowledged,
-            update_pending=is_update and not acknowledged and status not in (Status.UNABLE, Status.RELEASED),
-            out_of_touch=progress is Progress.UNREACHED and bool(row.reason),
-            overdue=status is Status.COMING
-            and strength.is_overdue(row.eta or row.report_at, row.answered_at, self._now),
-            long_tour=row.id in self.long_tours,
-            opted_out=row.person_id in self.opted_out,
-            answered_at=self._local(row.answered_at),
-            answered_via=row.answered_via,
-            supervisor_told=self.told.get(row.id, ""),
-            take_home_car=row.take_home_car,
-            assignment=self.assignments.get(row.id, ""),
-            phones=self.phones[row.person_id],
+            update_pending=is_update and not acknowledged and status is not Status.RELEASED and not has_declined(state),
+            out_of_touch=is_out_of_touch(state),
+            untold=is_untold(state),
+            next_tour=off_duty_status(state) if has_next_tour(state, self._now) else None,
+            overdue=status is Status.COMING and strength.is_overdue(_expected_at(state), state.answered_at, self._now),
+            long_tour=state.on_duty_since is not None and state.on_duty_since < self._long_before,
+            opted_out=response.person_id in self._opted_out,
+            answered_at=self._local(state.answered_at),
+            answered_via=state.answered_via,
+            supervisor_told=supervisor,
+            supervisor_division=their_division,
+            take_home_car=response.person_id in self._drivers,
+            assignment=self._assignments.get(response.id, ""),
+            phones=self._phones[response.person_id],
         )

@@ -2,34 +2,32 @@
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import CarrierResult, Cause, Channel, Purpose
-from callout.domain.errors import NotFound
-from callout.domain.orders import OrderInForce
+from callout.domain.attempts import Cause
+from callout.domain.purposes import Purpose
 from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
-from callout.domain.responses import Status, Verdict
+from callout.domain.replies.outcomes import Flag, Ignored, Verdict
 from callout.domain.speech import Speech
+from callout.domain.wording import STAY_ON_TOUR
 from callout.installation import Installation
-from callout.store.columns import Row
-from callout.store.deliveries import record_reports
+from callout.store.deliveries import mark_picked_up, mark_voicemail
 from callout.store.events import Provenance, record
 from callout.store.roster import phones_of
-from callout.store.tables import attempts
+from callout.store.tables import orders
 from callout.telephony.codes import is_machine
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import REPEATS, Script
 from services.tracker.cases import Case, case_of
-from services.tracker.replies.answers import Outcome, apply_answer
+from services.tracker.replies.answers import Outcome, flag_without_text, record_answer
 from services.tracker.replies.confirmations import confirm
 
 _KEYS = {"1": Meaning.COMING, "2": Meaning.UNABLE}
 # Only on a call that the officer made, so that a sleepy thumb cannot start a tour.
 _CALLER_KEYS = _KEYS | {"3": Meaning.HERE, "4": Meaning.OUT}
-_SAID = {
+_SAID: dict[Verdict | Flag | Ignored, str] = {
     Verdict.STANDING_BY: "You are marked as standing by. Do not report until you are recalled.",
     Verdict.UNABLE: "You are marked as unable.",
     Verdict.UNABLE_NEXT_TOUR: "You are marked as unable for the next tour.",
-    Verdict.NOT_NEEDED: "The call-out is filled, and you are not needed. Do not report.",
     Verdict.STOOD_DOWN: "You have been stood down. Do not report.",
     Verdict.STILL_ON_DUTY: "Thank you. You are on duty.",
     Verdict.ACKNOWLEDGE: "Thank you.",
@@ -38,24 +36,13 @@ _SAID = {
 }
 
 
-def our_call(tx: sa.Connection, installation: Installation, attempt_id: int, sid: str, **marks: object) -> Row:
-    """Any request about a call shows that it was placed and picked up, whatever became of the callbacks."""
-    mine = sa.and_(attempts.c.id == attempt_id, attempts.c.channel == Channel.VOICE)
-    attempt, now = tx.execute(sa.select(attempts).where(mine)).first(), installation.clock()
-    if attempt is None:
-        raise NotFound("There is no such call.")
-    if sid:
-        record_reports(tx, {attempt_id: CarrierResult(sid, "in-progress")}, now)
-    tx.execute(attempts.update().where(mine).values(picked_up_at=attempt.picked_up_at or now, **marks))
-    return attempt
-
-
 def picked_up(installation: Installation, attempt_id: int, sid: str, answered_by: str, *, voicemail: bool) -> Script:
-    """For voicemail, or an order too long to send with the call. Says the order in force now."""
+    """Says the order in force now. It is for voicemail, or an order too long to send with the call."""
     voicemail = voicemail or is_machine(answered_by)
     with installation.db.write() as tx:
-        attempt = our_call(tx, installation, attempt_id, sid, **({"cause": Cause.VOICEMAIL} if voicemail else {}))
-        case = case_of(tx, attempt.response_id, installation.clock())
+        marks = {"cause": Cause.VOICEMAIL} if voicemail else {}
+        attempt = mark_picked_up(tx, attempt_id, sid, installation.clock(), **marks)
+        case = case_of(tx, attempt.response_id or 0)
     return read_order(installation, case, attempt_id, voicemail=voicemail)
 
 
@@ -65,10 +52,10 @@ def machine_detected(installation: Installation, attempt_id: int, sid: str, answ
         return None
     with installation.db.write() as tx:
         # Detection errs, and a key already pressed proves that it did.
-        attempt = our_call(tx, installation, attempt_id, sid)
+        attempt = mark_picked_up(tx, attempt_id, sid, installation.clock())
         if attempt.keyed or attempt.response_id is None:
             return None
-        tx.execute(attempts.update().where(attempts.c.id == attempt_id).values(cause=Cause.VOICEMAIL))
+        mark_voicemail(tx, attempt_id)
     is_order = attempt.purpose is Purpose.NOTICE
     return Hooks(installation.settings).url("call", attempt=attempt_id, voicemail=1) if is_order else None
 
@@ -76,14 +63,14 @@ def machine_detected(installation: Installation, attempt_id: int, sid: str, answ
 def read_order(
     installation: Installation, case: Case, attempt_id: int | None, *, voicemail: bool = False, preface: str = ""
 ) -> Script:
-    speech, standing = installation.speech(drill=case.response.drill), case.standing
-    if case.response.closed_at:
+    speech, state = installation.speech(drill=case.response.drill), case.state
+    if state.closed:
         return Script(then=f"{speech.opening()} This call-out is over. Do not report. Goodbye.")
-    if standing.let_go and standing.filled:
-        return Script(then=f"{speech.opening()} {_SAID[Verdict.NOT_NEEDED]} Goodbye.")
-    order = speech.notice(case.notice, case.name) if case.recipient else speech.opening()
+    if state.inactive and not state.on_duty:
+        return Script(then=f"{speech.opening()} There is no call-out for you. Do not report. Goodbye.")
+    order = speech.notice(case.notice, case.name) if case.order else speech.opening()
     call_back = speech.call_back(case.notice)
-    heard = case.recipient.id if case.recipient else None
+    heard = case.order.id if case.order else None
     action = Hooks(installation.settings).url("key", response=case.response.id, heard=heard, attempt=attempt_id)
     if attempt_id is None:
         return Script(f"{preface} {order} {_caller_keys(speech, case)}".strip(), action, times=2, then="Goodbye.")
@@ -95,9 +82,9 @@ def read_order(
 
 def _caller_keys(speech: Speech, case: Case) -> str:
     other = f"If you are not {case.name}, press 0."
-    if case.standing.status is Status.ON_DUTY:
+    if case.state.on_duty:
         return f"You are on duty. Press 4 to check out. {speech.keys(case.notice)} {other}"
-    arrive = "Press 3 to check in at the assembly point." if case.standing.footing is OrderInForce.RECALL else ""
+    arrive = "Press 3 to check in at the assembly point." if case.order is None or case.order.is_recall else ""
     return f"{speech.keys(case.notice)} {arrive} {other}"
 
 
@@ -108,30 +95,41 @@ def key_pressed(
     with installation.db.write() as tx:
         now = installation.clock()
         if attempt_id:
-            our_call(tx, installation, attempt_id, sid, **({"keyed": True, "cause": None} if meaning else {}))
-        case = case_of(tx, response_id, now, heard_id)
-        if not case.up_to_date or not meaning or case.response.closed_at:
+            mark_picked_up(tx, attempt_id, sid, now, **({"keyed": True, "cause": None} if meaning else {}))
+        case = case_of(tx, response_id, heard_id)
+        if not case.up_to_date or not meaning or case.state.closed:
             changed = "The order has changed." if meaning else "" if key == "9" else "That is not one of the choices."
-            return read_order(installation, case_of(tx, response_id, now), attempt_id, preface=changed)
-        if meaning is Meaning.COMING and case.standing.footing is OrderInForce.STOOD_DOWN:
+            return read_order(installation, case, attempt_id, preface=changed)
+        if meaning is Meaning.COMING and case.order and not case.order.asks:
             meaning = Meaning.NOTED
-        act = Provenance(now, case.name, "call")
+        act, reading = Provenance(now, case.name, "call"), Reading(meaning)
         record(tx, act.event("key", case.response.incident_id, response_id, key=key, attempt=attempt_id))
-        outcome = apply_answer(tx, installation, case, Reading(meaning), act)
-        if outcome.verdict is Verdict.COMING:
+        outcome = record_answer(tx, installation, case, reading, act)
+        flag_without_text(tx, case, outcome, reading, f"pressed {key} on a call, for {meaning}", act)
+        if outcome.result is Verdict.COMING:
             _put_in_writing(tx, installation, case, outcome, act)
-    if outcome.verdict is Verdict.COMING:
+    if outcome.result is Verdict.COMING:
         ask = "You are marked as coming. Enter the minutes until you arrive, then pound. Or just hang up."
         action = Hooks(installation.settings).url("estimate", response=response_id, heard=heard_id)
         return Script(ask, action, digits=None, then="Goodbye.")
-    return Script(then=f"{_SAID.get(outcome.verdict, 'That was not recorded. Speak to your supervisor.')} Goodbye.")
+    return Script(then=f"{_said(outcome)} Goodbye.")
+
+
+def _said(outcome: Outcome) -> str:
+    if outcome.result is Verdict.NOT_NEEDED:
+        advice = STAY_ON_TOUR if outcome.state.on_duty else "Do not report"
+        return f"The call-out is filled, and you are not needed. {advice}."
+    return _SAID.get(outcome.result, "That was not recorded. Speak to your supervisor.")
 
 
 def _put_in_writing(
     tx: sa.Connection, installation: Installation, case: Case, outcome: Outcome, act: Provenance
 ) -> None:
     """Someone just woken by a call should not have to remember the address."""
-    if case.recipient and case.recipient.by_text and not case.texted and case.response.status is not Status.COMING:
+    order, before = case.order, case.state.standing_answer
+    if order is None or case.texted or (before and before.yes):
+        return
+    if tx.scalar(sa.select(orders.c.by_text).where(orders.c.id == order.order_id)):
         for phone in phones_of(tx, [case.response.person_id], act)[case.response.person_id].to_text()[:1]:
             confirm(tx, installation, phone.number, case, outcome, act.at)
 
@@ -142,9 +140,11 @@ def estimate_keyed(installation: Installation, response_id: int, heard_id: int |
         action = Hooks(installation.settings).url("key", response=response_id, heard=heard_id)
         return Script("You are marked as coming. If that is wrong, press 2.", action, then="Goodbye.")
     with installation.db.write() as tx:
-        case = case_of(tx, response_id, installation.clock(), heard_id)
-        reading = Reading(Meaning.ESTIMATE, Estimate(minutes=int(digits)))
-        outcome = apply_answer(tx, installation, case, reading, Provenance(installation.clock(), case.name, "call"))
-    if outcome.verdict is not Verdict.COMING:
-        return read_order(installation, case, None, preface="The order has changed.")
-    return Script(then=f"Expected in {int(digits)} minutes. Goodbye.")
+        case, reading = case_of(tx, response_id, heard_id), Reading(Meaning.ESTIMATE, Estimate(minutes=int(digits)))
+        if not case.up_to_date or case.state.ending:
+            return read_order(installation, case, None, preface="The order has changed.")
+        act = Provenance(installation.clock(), case.name, "call")
+        outcome = record_answer(tx, installation, case, reading, act)
+        flag_without_text(tx, case, outcome, reading, f"keyed {int(digits)} minutes on a call", act)
+    said = f"Expected in {int(digits)} minutes." if outcome.result is Verdict.COMING else _said(outcome)
+    return Script(then=f"{said} Goodbye.")

@@ -1,17 +1,23 @@
 """The texts that answer a reply, and the limits that keep two machines from talking forever."""
 
+from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import takewhile
+from typing import assert_never
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, Purpose, State
-from callout.domain.orders import OrderInForce
+from callout.domain.attempts import Channel, State
+from callout.domain.purposes import TRAITS, Purpose
 from callout.domain.replies.meaning import Meaning
-from callout.domain.responses import PLAIN_STATUS, SILENT, Status, Verdict
+from callout.domain.replies.outcomes import Verdict
+from callout.domain.response_state.facts import ResponseState
+from callout.domain.response_state.status import PLAIN_STATUS, SILENT, Status, has_next_tour, is_under_orders
+from callout.domain.wording import Texts
 from callout.installation import Installation
-from callout.store.columns import Row
-from callout.store.outbox import new_text
+from callout.store.outbox import Message, enqueue_one
+from callout.store.roster import only_former_staff_hold
+from callout.store.rows import fetch, select_for
 from callout.store.tables import attempts, replies
 from services.tracker.cases import Case
 from services.tracker.replies.answers import Outcome
@@ -30,49 +36,67 @@ def confirm(
     at: datetime,
     label: str = "",
 ) -> None:
-    """`label` says which person or incident, when the phone has several."""
+    """Tells the writer what their reply did. `label` says which person or incident, when the phone has several."""
     texts = installation.texts(drill=case.response.drill, about=label)
-    verdict, stood_down = outcome.verdict, case.standing.footing is OrderInForce.STOOD_DOWN
-    if verdict is Verdict.STILL_ON_DUTY and case.standing.next_tour:
-        body = texts.coming(case.notice, None, False, in_full=False)
-    elif verdict is Verdict.COMING:
-        in_full = not case.texted and case.response.status is not Status.COMING
-        body = texts.coming(case.notice, outcome.eta, outcome.needs_ride, in_full=in_full)
-    elif verdict is Verdict.CHECK_IN:
-        body = texts.checked_in(at, stood_down=stood_down)
-    elif verdict is Verdict.CHECK_OUT:
-        body = texts.checked_out(at)
-    elif fixed := {
-        Verdict.STANDING_BY: texts.standing_by,
-        Verdict.UNABLE: texts.unable,
-        Verdict.UNABLE_NEXT_TOUR: texts.unable_next_tour,
-        Verdict.NOT_NEEDED: texts.not_needed,
-        Verdict.STOOD_DOWN: texts.stood_down,
-        Verdict.STILL_ON_DUTY: texts.still_on_duty,
-    }.get(verdict):
-        body = fixed()
-    else:
-        return
-    send_back(tx, installation, number, body, case=case)
+    if isinstance(outcome.result, Verdict) and (body := _words(texts, outcome.result, case, outcome.state, at)):
+        send_back(tx, installation, number, body, case=case)
+
+
+def _words(texts: Texts, verdict: Verdict, case: Case, after: ResponseState, at: datetime) -> str:
+    match verdict:
+        case Verdict.COMING:
+            assert after.order and after.answer
+            in_full = not (case.texted and is_under_orders(case.state)) and not _was_coming(case)
+            return texts.coming(after.order.notice, after.answer.eta, after.answer.needs_ride, in_full=in_full)
+        case Verdict.STANDING_BY:
+            return texts.standing_by()
+        case Verdict.UNABLE:
+            return texts.unable()
+        case Verdict.UNABLE_NEXT_TOUR:
+            return texts.unable_next_tour()
+        case Verdict.NOT_NEEDED:
+            # A ladder that has just started to tell them needs no echo.
+            is_being_told = after.order is not None and after.order.due_at is not None
+            return "" if is_being_told else texts.not_needed(on_duty=after.on_duty)
+        case Verdict.STOOD_DOWN:
+            return texts.stood_down()
+        case Verdict.STILL_ON_DUTY:
+            return texts.still_on_duty()
+        case Verdict.CHECK_IN:
+            return texts.checked_in(at, stood_down=case.order is not None and not case.order.asks)
+        case Verdict.CHECK_OUT:
+            return texts.checked_out(at)
+        case Verdict.ACKNOWLEDGE:
+            return ""
+        case _:
+            assert_never(verdict)
+
+
+def _was_coming(case: Case) -> bool:
+    answer = case.state.standing_answer
+    return answer is not None and answer.yes
 
 
 def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, cases: list[Case], advice: str) -> None:
-    """Once, until the person says something that we understand or gets a new order.
+    """Asks once, until the person says something that we understand or gets a new order.
 
     `advice` is for a reply that was understood but could not be acted on.
     """
+    now = installation.clock()
     understood = sa.select(sa.func.max(replies.c.recorded_at)).where(replies.c.number == number)
     since = tx.scalar(understood.where(replies.c.meaning.in_(_UNDERSTOOD)))
-    asked = [a for a in _sent_back(tx, number, installation.clock()) if a.purpose is Purpose.CLARIFICATION]
+    asked = [each for each in _sent_back(tx, number, now) if each.purpose is Purpose.CLARIFICATION]
     if any(since is None or attempt.created_at >= since for attempt in asked):
         return
-    case, status = cases[0], cases[0].standing.status
+    case, status = cases[0], cases[0].response.status
     state, choices = "", "Reply YES or NO"
-    if len(cases) == 1 and status not in SILENT:
+    if len(cases) == 1 and status and status not in SILENT:
         state = f"You are still marked {PLAIN_STATUS[status].upper()}"
-    if status is Status.ON_DUTY:
+    if has_next_tour(case.state, now):
+        choices = "Reply YES or NO for the next tour"
+    elif status is Status.ON_DUTY:
         choices = "Text OUT when your tour ends"
-    elif status is Status.RELEASED or case.standing.footing is OrderInForce.STOOD_DOWN:
+    elif case.state.ending:
         choices = "Do not report"
     drill = all(each.response.drill for each in cases)
     texts = installation.texts(drill=drill)
@@ -93,27 +117,39 @@ def send_back(
     now = installation.clock()
     earlier = _sent_back(tx, number, now)
     same_again = len(earlier) >= _MOST_ALIKE and all(attempt.body == body for attempt in earlier[:_MOST_ALIKE])
-    if same_again or len(earlier) >= _MOST_IN_ALL:
+    inactive = case.state.inactive if case else only_former_staff_hold(tx, number)
+    if same_again or len(earlier) >= _MOST_IN_ALL or inactive:
         return
-    drill = case.response.drill if case else drill
-    text = new_text(purpose, number, body, now, sender=installation.settings.twilio_from, drill=drill)
-    about = {"incident_id": case.response.incident_id, "response_id": case.response.id} if case else {}
-    tx.execute(attempts.insert(), text | about)
+    text = Message(
+        purpose=purpose,
+        number=number,
+        body=body,
+        drill=case.response.drill if case else drill,
+        incident_id=case.response.incident_id if case else None,
+        response_id=case.response.id if case else None,
+    )
+    enqueue_one(tx, text, now, installation.settings.twilio_from)
 
 
+@dataclass(frozen=True, slots=True)
+class _Sent:
+    purpose: Purpose
+    body: str
+    created_at: datetime
+
+
+_COUNTED = [purpose for purpose, traits in TRAITS.items() if traits.asks_afresh or traits.answers_a_text]
 _RECENT = (
-    sa.select(attempts.c.purpose, attempts.c.body, attempts.c.created_at)
+    select_for(_Sent, attempts)
     .where(attempts.c.number == sa.bindparam("number"), attempts.c.created_at > sa.bindparam("since"))
     .where(attempts.c.channel == Channel.SMS, attempts.c.state != State.CANCELED)
-    .where(attempts.c.purpose.not_in([Purpose.ALERT, Purpose.APPROVAL, Purpose.NEWS, Purpose.TEST]))
-    .where(attempts.c.round <= 1)
+    .where(attempts.c.purpose.in_(_COUNTED), attempts.c.round <= 1)
     .order_by(attempts.c.id.desc())
     .limit(_MOST_IN_ALL)
 )
 
 
-def _sent_back(tx: sa.Connection, number: str, now: datetime) -> list[Row]:
-    """Our answers to this number since its last new order, newest first."""
-    recent = tx.execute(_RECENT, {"number": number, "since": now - _WINDOW}).all()
-    questions = (Purpose.NOTICE, Purpose.CHECK, Purpose.ROLL_CALL)
-    return list(takewhile(lambda attempt: attempt.purpose not in questions, recent))
+def _sent_back(tx: sa.Connection, number: str, now: datetime) -> list[_Sent]:
+    """Our answers to this number since its last new question, newest first."""
+    recent = fetch(tx, _Sent, _RECENT, {"number": number, "since": now - _WINDOW})
+    return list(takewhile(lambda attempt: not TRAITS[attempt.purpose].asks_afresh, recent))

@@ -1,15 +1,16 @@
 """An officer's private page. It needs no account, expires, and answers nothing until a button is pressed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Purpose
 from callout.domain.errors import Conflict, NotFound, TooFrequent
 from callout.domain.orders import Notice
-from callout.domain.replies.meaning import Reading
-from callout.domain.responses import Status, Verdict
+from callout.domain.purposes import Purpose
+from callout.domain.replies.meaning import Meaning, Reading
+from callout.domain.replies.outcomes import Flag
+from callout.domain.response_state.status import Status, has_next_tour
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, require_open
@@ -18,7 +19,7 @@ from callout.store.roster import phones_of
 from services.accounts.access import Actor
 from services.accounts.guesses import Limit, may_guess
 from services.tracker.cases import Case, case_of
-from services.tracker.replies.answers import apply_answer
+from services.tracker.replies.answers import flag_without_text, record_answer
 from services.tracker.replies.confirmations import send_back
 from services.tracker.tours.entries import find_case
 
@@ -31,6 +32,7 @@ class OwnOrder:
     notice: Notice
     status: Status
     acknowledged: bool
+    next_tour: bool
     eta: datetime | None
     needs_ride: bool
     heard: int
@@ -48,7 +50,7 @@ def send_link(installation: Installation, actor: Actor, incident_id: int, employ
     """It goes only to the officer's own phone."""
     with installation.db.write() as tx:
         act = actor.act(installation.clock())
-        case = find_case(tx, actor, incident_id, employee_number, act.at)
+        case = find_case(tx, actor, incident_id, employee_number)
         require_open(get_incident(tx, incident_id))
         if not installation.settings.public_url:
             raise Conflict("Private links need a public URL, and this installation has none.")
@@ -61,18 +63,28 @@ def send_link(installation: Installation, actor: Actor, incident_id: int, employ
 
 def _case(tx: sa.Connection, token: str, now: datetime, heard: int | None = None) -> Case:
     response_id = linked_response(tx, token, now)
-    case = case_of(tx, response_id, now, heard) if response_id else None
-    if case is None or case.response.closed_at:
+    case = case_of(tx, response_id, heard) if response_id else None
+    if case is None or case.state.closed or case.state.inactive:
         raise NotFound("This link has expired. If the call-out is still on, text LINK for a new one.")
     return case
 
 
 def own_order(installation: Installation, token: str) -> OwnOrder:
+    now = installation.clock()
     with installation.db.read() as tx:
-        case = _case(tx, token, installation.clock())
-    response, heard = case.response, case.recipient.id if case.recipient else 0
-    state = (case.standing.status, not case.standing.awaiting, response.eta, response.needs_ride)
-    return OwnOrder(case.name, case.notice, *state, heard, response.drill)
+        case = _case(tx, token, now)
+    answer = case.state.standing_answer
+    return OwnOrder(
+        name=case.name,
+        notice=replace(case.notice, instructions=case.notice.instructions.as_of(now)),
+        status=case.response.status or Status.PENDING,
+        acknowledged=not case.awaiting,
+        next_tour=has_next_tour(case.state, now),
+        eta=answer.eta if answer else None,
+        needs_ride=answer is not None and answer.needs_ride,
+        heard=case.order.id if case.order else 0,
+        drill=case.response.drill,
+    )
 
 
 def answer_by_link(installation: Installation, token: str, heard: int, reading: Reading) -> None:
@@ -83,6 +95,11 @@ def answer_by_link(installation: Installation, token: str, heard: int, reading: 
             raise Conflict("The order changed while this page was open. Read it, and answer again.")
         if not may_guess(tx, [Limit(f"link:{case.response.id}", 30, timedelta(minutes=10))], now):
             raise TooFrequent("Too many answers in a row. Wait a few minutes, or send a text.")
-        outcome = apply_answer(tx, installation, case, reading, Provenance(now, case.name, "link"))
-    if outcome.verdict is Verdict.REVIEW:
+        if reading.meaning is Meaning.COMING and case.state.on_duty and case.order and not case.order.asks:
+            # The button says only that they have read it.
+            reading = Reading(Meaning.NOTED)
+        act = Provenance(now, case.name, "link")
+        outcome = record_answer(tx, installation, case, reading, act)
+        flag_without_text(tx, case, outcome, reading, f"tapped {reading.meaning} on their own page", act)
+    if isinstance(outcome.result, Flag):
         raise Conflict(f"That was not recorded. {outcome.why} Speak to your supervisor.")

@@ -5,41 +5,35 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Purpose, State
+from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning
 from callout.installation import Installation
 from callout.store.events import Provenance, record
-from callout.store.tables import attempts, number_checks, people
+from callout.store.last_asked import LastAsked
+from callout.store.tables import number_checks, people
+from callout.telephony.carrier import InboundText
 from callout.telephony.twiml import Script
 
 _ANSWERABLE = timedelta(days=30)
 
 
-def check_answer(tx: sa.Connection, number: str, body: str, meaning: Meaning, at: datetime) -> bool | None:
+def check_answer(
+    tx: sa.Connection, text: InboundText, meaning: Meaning, last: LastAsked | None, at: datetime, *, sought: bool
+) -> bool | None:
     """Whether the text says that the number is right, or None if it is not about a check.
 
-    CONFIRM and WRONG answer a check that is waiting. A plain yes or no does only if the check was our last question.
+    CONFIRM and WRONG answer a check that is waiting. A plain yes or no does only if the check was our last question,
+    and nobody with that phone is `sought` for an answer to an order.
     """
-    recent = (number_checks.c.number == number, number_checks.c.due_at.between(at - _ANSWERABLE, at))
-    if not (checks := tx.execute(sa.select(number_checks.c.answered_at).where(*recent)).all()):
+    recent = (number_checks.c.number == text.number, number_checks.c.due_at.between(at - _ANSWERABLE, at))
+    if not (answers := tx.scalars(sa.select(number_checks.c.answered_at).where(*recent)).all()):
         return None
-    last = tx.scalar(
-        sa.select(attempts.c.purpose)
-        .where(
-            attempts.c.number == number,
-            attempts.c.purpose.in_([Purpose.NOTICE, Purpose.CHECK]),
-            attempts.c.started_at <= at,
-        )
-        .where(attempts.c.state != State.FAILED)
-        .order_by(attempts.c.started_at.desc())
-        .limit(1)
-    )
-    said = re.fullmatch(r"\W*(confirm|wrong)(?:ed| number| #)?\W*", body.casefold())
-    waiting = any(check.answered_at is None for check in checks)
-    if said and (waiting or last is Purpose.CHECK):
+    waiting, asked_last = None in answers, last is not None and last.purpose is Purpose.CHECK
+    said = re.fullmatch(r"\W*(confirm|wrong)(?:ed| number| #)?\W*", text.body.casefold())
+    if said and (waiting or asked_last):
         return said[1] == "confirm"
     plain = {Meaning.COMING: True, Meaning.AGREED: True, Meaning.UNABLE: False}
-    return plain.get(meaning) if waiting and last is Purpose.CHECK else None
+    return plain.get(meaning) if waiting and asked_last and not sought else None
 
 
 def record_check(

@@ -1,9 +1,6 @@
 """An officer calls the agency's number: finds out who they are, then gives them their order."""
 
-from dataclasses import replace
-
 from callout.domain.errors import TooFrequent
-from callout.domain.replies.meaning import Meaning
 from callout.installation import Installation
 from callout.store.roster import holders_of
 from callout.telephony.hooks import Hooks
@@ -11,7 +8,7 @@ from callout.telephony.twiml import Script
 from services.accounts.pins import identify
 from services.tracker.cases import case_of, open_cases
 from services.tracker.replies.calls import read_order
-from services.tracker.replies.routing import labels, narrow
+from services.tracker.replies.routing import labels, still_live
 
 _MOST_OPTIONS = 9
 
@@ -45,11 +42,10 @@ def pin_keyed(installation: Installation, caller: str, employee: str, pin: str) 
 def _offer(installation: Installation, person_ids: list[int]) -> Script:
     now, hooks = installation.clock(), Hooks(installation.settings)
     with installation.db.read() as tx:
-        cases = open_cases(tx, person_ids, now)
         # A caller is about to be told every order, so one whose text is still queued is offered too.
-        cases = narrow([replace(case, told=True) for case in cases], Meaning.UNCLEAR, now)[:_MOST_OPTIONS]
+        cases = still_live(open_cases(tx, person_ids, now), now)[:_MOST_OPTIONS]
         if len(cases) == 1:
-            return read_order(installation, case_of(tx, cases[0].response.id, now), None)
+            return read_order(installation, case_of(tx, cases[0].response.id), None)
     opening = installation.speech().opening()
     if not cases:
         ask = f"{opening} There is no call-out for you right now. To answer as someone else, press 0."
@@ -65,7 +61,7 @@ def choice_keyed(installation: Installation, options: list[int], key: str) -> Sc
         return ask_who(installation)
     offered = {str(number): option for number, option in enumerate(options, start=1)}
     with installation.db.read() as tx:
-        cases = {number: case_of(tx, option, installation.clock()) for number, option in offered.items()}
+        cases = {number: case_of(tx, option) for number, option in offered.items()}
     if key in cases:
         return read_order(installation, cases[key], None)
     return _offer(installation, [case.response.person_id for case in cases.values()])

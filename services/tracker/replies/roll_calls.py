@@ -5,19 +5,20 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, Purpose, State
 from callout.domain.errors import NotFound
 from callout.domain.people import full_name
+from callout.domain.purposes import Purpose
 from callout.installation import Installation
 from callout.store.command import latest_roll_call
 from callout.store.command_tables import roll_call_people, roll_calls
+from callout.store.deliveries import mark_picked_up
 from callout.store.events import Provenance, record
+from callout.store.last_asked import LastAsked
 from callout.store.outbox import withdraw
 from callout.store.rows import fetch, fetch_first, select_for
 from callout.store.rows.command import RollCallPersonRow
 from callout.store.tables import attempts, incidents, responses
 from callout.telephony.twiml import Script
-from services.tracker.replies.calls import our_call
 
 _ANSWERABLE = timedelta(hours=12)
 _I_AM = r"(?:(?:yes|i am|i m|im|all) )*"
@@ -39,16 +40,18 @@ def asked_of(tx: sa.Connection, person_ids: list[int], at: datetime) -> list[Rol
     return fetch(tx, RollCallPersonRow, _ASKED, {"people": person_ids, "since": at - _ANSWERABLE, "until": at})
 
 
-def says_safe(tx: sa.Connection, asked: list[RollCallPersonRow], number: str, body: str, at: datetime) -> bool:
+def says_safe(asked: list[RollCallPersonRow], body: str, last: LastAsked | None) -> bool:
     """SAFE counts at any time. An OK or a yes does only if the roll call was our last text, and is unanswered."""
     words = re.sub(r"[\s.,!'\u2019-]+", " ", body.casefold()).strip()
     if not asked or _SAFE.fullmatch(words):
         return bool(asked)
-    if all(each.answered_at for each in asked) or not _NOD.fullmatch(words):
-        return False
-    texts = sa.select(attempts.c.purpose).where(attempts.c.number == number, attempts.c.channel == Channel.SMS)
-    texts = texts.where(attempts.c.started_at <= at, attempts.c.state != State.FAILED)
-    return tx.scalar(texts.order_by(attempts.c.started_at.desc()).limit(1)) is Purpose.ROLL_CALL
+    return awaits_reply(asked, last) and bool(_NOD.fullmatch(words))
+
+
+def awaits_reply(asked: list[RollCallPersonRow], last: LastAsked | None) -> bool:
+    """Whether a roll call that they have not answered is the last thing that we said to their phone."""
+    is_last = last is not None and last.purpose is Purpose.ROLL_CALL and last.is_last_word
+    return is_last and not all(each.answered_at for each in asked)
 
 
 def take_reply(
@@ -72,7 +75,7 @@ def account_for(tx: sa.Connection, person: RollCallPersonRow, act: Provenance, n
         answer = {"answered_at": act.at, "answered_via": via, "due_at": None}
         tx.execute(roll_call_people.update().where(roll_call_people.c.id == person.id).values(answer))
         theirs = sa.and_(attempts.c.response_id == person.response_id, attempts.c.purpose == Purpose.ROLL_CALL)
-        withdraw(tx, sa.and_(theirs, attempts.c.run == person.roll_call_id), now, spare=())
+        withdraw(tx, sa.and_(theirs, attempts.c.run == person.roll_call_id), now)
         record(tx, act.event("roll_call.answered", person.incident_id, person.response_id))
 
 
@@ -82,7 +85,7 @@ def roll_call_keyed(installation: Installation, row_id: int, attempt_id: int, si
         now = installation.clock()
         if person is None:
             raise NotFound("There is no such roll call.")
-        our_call(tx, installation, attempt_id, sid, keyed=True, cause=None)
+        mark_picked_up(tx, attempt_id, sid, now, keyed=True, cause=None)
         act = Provenance(now, full_name(person.first_name, person.last_name), "call")
         take_reply(tx, installation, [person], f"(pressed {key}, and not 1 for safe)", act, key == "1")
     said = "You are accounted for." if key == "1" else "You are not accounted for. Call command by radio."

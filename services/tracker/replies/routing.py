@@ -5,14 +5,14 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import Channel, Purpose, State
-from callout.domain.orders import OrderInForce
+from callout.domain.purposes import Purpose
 from callout.domain.replies.choices import split_choice
 from callout.domain.replies.meaning import Meaning
-from callout.domain.responses import Status
+from callout.domain.response_state.facts import Ending
 from callout.store.bulk import put
-from callout.store.columns import Row
-from callout.store.tables import attempts, questions, replies
+from callout.store.last_asked import LastAsked
+from callout.store.rows.call_out import ReplyRow
+from callout.store.tables import questions, replies
 from services.tracker.cases import Case
 
 # An incident that nobody closed must not make every later reply ambiguous.
@@ -29,21 +29,26 @@ class Choice:
     said_at: datetime
 
 
-def last_word(tx: sa.Connection, number: str, at: datetime) -> Row | None:
-    """Our newest text to this number that invites a reply, if it is recent enough to be what a reply is about."""
-    inviting = [Purpose.NOTICE, Purpose.ALERT, Purpose.APPROVAL, Purpose.CLARIFICATION, Purpose.TEST]
-    return tx.execute(
-        sa.select(attempts.c.purpose, attempts.c.response_id, attempts.c.started_at)
-        .where(attempts.c.number == number, attempts.c.started_at.between(at - _QUESTION_LASTS, at))
-        .where(attempts.c.channel == Channel.SMS, attempts.c.purpose.in_(inviting), attempts.c.state != State.FAILED)
-        .order_by(attempts.c.started_at.desc(), attempts.c.id.desc())
-        .limit(1)
-    ).first()
+def is_fresh(last: LastAsked, at: datetime) -> bool:
+    """Whether it is recent enough to be what a reply is about."""
+    return at - last.at <= _QUESTION_LASTS
 
 
-def with_last_told(possible: list[Case], cases: list[Case], last: Row | None) -> list[Case]:
+def follows_order(case: Case, last: LastAsked | None) -> bool:
+    """Whether the order had reached them, and was the last thing that we said to this phone."""
+    if case.reached_at is None or (last and not last.is_last_word):
+        return False
+    # If the phone has had nothing since before it, the order reached them another way.
+    return (
+        last is None
+        or last.at < case.reached_at
+        or (last.purpose, last.response_id) == (Purpose.NOTICE, case.response.id)
+    )
+
+
+def with_last_told(possible: list[Case], cases: list[Case], last: LastAsked) -> list[Case]:
     """A "yes sir" straight after one incident's stand-down may be about that, and not about the one still open."""
-    if last is None or any(case.response.answered_at and case.response.answered_at > last.started_at for case in cases):
+    if any(case.state.answered_at and case.state.answered_at > last.at for case in cases):
         return possible
     kept = {last.response_id, *(case.response.id for case in possible)}
     return [case for case in cases if case.response.id in kept]
@@ -52,29 +57,27 @@ def with_last_told(possible: list[Case], cases: list[Case], last: Row | None) ->
 def narrow(cases: list[Case], meaning: Meaning, at: datetime) -> list[Case]:
     """Drops the cases that the facts rule out."""
     if meaning is Meaning.OUT:
-        return [case for case in cases if case.standing.status is Status.ON_DUTY] or cases
-    live = [case for case in cases if _is_live(case)] or cases[-1:]
-    fresh = [case for case in live if not _is_forgotten(case, at)] or live
+        return [case for case in cases if case.state.on_duty] or list(cases)
+    fresh = still_live(cases, at)
     # Of one person's incidents, a reply cannot be about one that they have not been told of.
     told = {case.response.person_id for case in fresh if case.told}
     return [case for case in fresh if case.told or case.response.person_id not in told]
 
 
+def still_live(cases: list[Case], at: datetime) -> list[Case]:
+    """Those that are neither over nor forgotten, or failing that the likeliest."""
+    live = [case for case in cases if _is_live(case)] or cases[-1:]
+    return [case for case in live if not _is_forgotten(case, at)] or live
+
+
 def _is_live(case: Case) -> bool:
-    standing = case.standing
-    if standing.status is Status.ON_DUTY:
-        return not case.response.closed_at
-    return standing.footing is not OrderInForce.STOOD_DOWN and (
-        standing.status is not Status.RELEASED or standing.let_go
-    )
+    state = case.state
+    return not state.closed if state.on_duty else state.ending in (None, Ending.NOT_NEEDED)
 
 
 def _is_forgotten(case: Case, at: datetime) -> bool:
-    recipient = case.recipient
-    moments: list[datetime] = [
-        case.response.answered_at,
-        *((recipient.called_at, recipient.report_at) if recipient else ()),
-    ]
+    order = case.order
+    moments = [case.state.answered_at, case.reached_at, *((order.called_at, order.report_at) if order else ())]
     return at - max(filter(None, moments), default=at) > _FORGOTTEN
 
 
@@ -85,12 +88,12 @@ def labels(cases: list[Case]) -> dict[int, str]:
     found = {}
     for case in cases:
         incident = f"{case.response.incident}{' (DRILL)' if case.response.drill else ''}"
-        parts = [case.name] * several_people + [incident] * several_incidents
-        found[case.response.id] = " on ".join(parts)
+        parts = (case.name if several_people else "", incident if several_incidents else "")
+        found[case.response.id] = " on ".join(filter(None, parts))
     return found
 
 
-def chosen(tx: sa.Connection, reply: Row, cases: list[Case]) -> Choice | None:
+def chosen(tx: sa.Connection, reply: ReplyRow, cases: list[Case]) -> Choice | None:
     """The writer's own choice: a letter from our question, a name, an employee number or an incident."""
     asked = tx.execute(
         sa.select(questions.c.options, replies.c.body, replies.c.sent_at)
@@ -101,12 +104,7 @@ def chosen(tx: sa.Connection, reply: Row, cases: list[Case]) -> Choice | None:
     lettered = asked.options if asked and not by_id.keys().isdisjoint(asked.options) else []
     if len(cases) < 2 and not lettered:
         return None
-    names = {
-        key: [case.name, *(getattr(case.response, name) for name in ("first_name", "last_name", "incident"))]
-        # A short number would be taken for minutes.
-        + [case.response.employee_number] * (len(case.response.employee_number) >= 3)
-        for key, case in by_id.items()
-    }
+    names = {key: _names(case) for key, case in by_id.items()}
     keys, words = split_choice(reply.body, names, lettered)
     if keys and words:
         return Choice([by_id[key] for key in keys], words, reply.sent_at)
@@ -115,5 +113,12 @@ def chosen(tx: sa.Connection, reply: Row, cases: list[Case]) -> Choice | None:
     return None
 
 
-def remember_question(tx: sa.Connection, reply: Row, cases: list[Case]) -> None:
+def _names(case: Case) -> list[str]:
+    response = case.response
+    # A short number would be taken for minutes.
+    number = [response.employee_number] if len(response.employee_number) >= 3 else []
+    return [case.name, response.first_name, response.last_name, response.incident, *number]
+
+
+def remember_question(tx: sa.Connection, reply: ReplyRow, cases: list[Case]) -> None:
     put(tx, questions, number=reply.number, reply_id=reply.id, options=[case.response.id for case in cases])

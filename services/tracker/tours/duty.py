@@ -1,4 +1,4 @@
-"""Starting and ending tours, and the status that follows from them."""
+"""The rows of tours: starting, ending and reassigning them. Callers also apply the event to the person's state."""
 
 from collections.abc import Mapping
 from datetime import datetime, timedelta
@@ -6,29 +6,21 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid
-from callout.domain.orders import Progress
-from callout.domain.people import full_name
-from callout.domain.responses import DECLINED_NEXT, Status
 from callout.store.bulk import insert_all, insert_one, update_each
-from callout.store.columns import Row
 from callout.store.command import end_holdings
 from callout.store.events import Provenance, record, record_all
 from callout.store.reports import report_changed
+from callout.store.responses.reading import Response
 from callout.store.rows.call_out import TourRow
 from callout.store.tables import incidents, reassignments, responses, tours
-from services.tracker.cases import Case
 
 _LONGEST = timedelta(days=14)
 
 
-def open_tour(tx: sa.Connection, response_id: int) -> Row | None:
-    return tx.execute(sa.select(tours).where(tours.c.response_id == response_id, tours.c.ended_at.is_(None))).first()
-
-
 def check_span(
-    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, tour_id: int = 0
+    tx: sa.Connection, response: Response, started_at: datetime, ended_at: datetime | None, tour_id: int = 0
 ) -> None:
-    """`tour_id` is the tour being corrected, which cannot clash with itself."""
+    """Refuses times that no tour could have. `tour_id` is a tour being corrected, which cannot clash with itself."""
     if ended_at and ended_at <= started_at:
         raise Invalid("A tour must end after it starts.", field="ended_at")
     if ended_at and ended_at - started_at > _LONGEST:
@@ -39,45 +31,39 @@ def check_span(
     clash = clash.where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > started_at))
     if other := tx.execute(clash.where(tours.c.started_at < ended_at) if ended_at else clash).first():
         if other.ended_at is None:
-            raise Conflict(
-                f'{full_name(response.first_name, response.last_name)} is already checked in on "{other.name}".'
-            )
+            raise Conflict(f'{response.name} is already checked in on "{other.name}".')
         raise Conflict(f'This overlaps another tour of theirs on "{other.name}".', field="started_at")
 
 
 def start_tour(
-    tx: sa.Connection, response: Row, started_at: datetime, ended_at: datetime | None, assignment: str, act: Provenance
+    tx: sa.Connection,
+    response: Response,
+    started_at: datetime,
+    ended_at: datetime | None,
+    assignment: str,
+    act: Provenance,
 ) -> int:
     check_span(tx, response, started_at, ended_at)
     report_changed(tx, response.incident_id, act)
     span = {"started_at": started_at, "ended_at": ended_at, "assignment": assignment}
     tour_id = insert_one(tx, tours, response_id=response.id, person_id=response.person_id, **span)
     record(tx, act.event("checked_in", response.incident_id, response.id, tour=tour_id, **span))
-    if ended_at is None:
-        set_status(tx, response.id, Status.ON_DUTY)
     return tour_id
 
 
-def end_tour(tx: sa.Connection, case: Case, ended_at: datetime, act: Provenance) -> int:
-    response = case.response
-    tour = open_tour(tx, response.id)
-    if tour is None:
-        raise Conflict(f"{case.name} is not checked in.", field="employee_number")
+def end_tour(tx: sa.Connection, response: Response, ended_at: datetime, act: Provenance) -> int:
+    theirs = (tours.c.response_id == response.id, tours.c.ended_at.is_(None))
+    if (tour := tx.execute(sa.select(tours.c.id, tours.c.started_at).where(*theirs)).first()) is None:
+        raise Conflict(f"{response.name} is not checked in.", field="employee_number")
     if ended_at < tour.started_at:
         raise Invalid("A tour must end after it starts.", field="ended_at")
+    if ended_at - tour.started_at > _LONGEST:
+        advice = "Enter its real end, under Reports."
+        raise Invalid(f"A tour cannot last more than {_LONGEST.days} days. {advice}", field="ended_at")
     tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
     end_holdings(tx, [response.id], act.at)
     record(tx, act.event("checked_out", response.incident_id, response.id, tour=tour.id, ended_at=ended_at))
     report_changed(tx, response.incident_id, act)
-    status = Status.RELEASED
-    if case.recipient and case.standing.next_tour:
-        by_progress = {Progress.ANSWERED: Status.COMING, Progress.UNREACHED: Status.UNREACHED}
-        status = (
-            Status.UNABLE
-            if response.reason == DECLINED_NEXT
-            else by_progress.get(case.recipient.progress, Status.PENDING)
-        )
-    set_status(tx, response.id, status)
     return int(tour.id)
 
 
@@ -92,9 +78,3 @@ def reassign(tx: sa.Connection, incident_id: int, assignments: Mapping[TourRow, 
         tx, (act.event("assigned", incident_id, tour.response_id, assignment=new) for tour, new in changed.items())
     )
     report_changed(tx, incident_id, act)
-
-
-def set_status(tx: sa.Connection, response_id: int, status: Status) -> None:
-    tx.execute(
-        responses.update().where(responses.c.id == response_id).values(status=status, eta=None, needs_ride=False)
-    )

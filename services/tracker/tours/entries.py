@@ -11,23 +11,31 @@ from callout.domain.hours import hours_between
 from callout.domain.people import Person, PhoneKind
 from callout.domain.replies.estimates import LONGEST_MINUTES
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
-from callout.domain.responses import PLAIN_STATUS, Status, Verdict
+from callout.domain.replies.outcomes import Verdict
+from callout.domain.response_state.events import CheckedIn, CheckedOut
+from callout.domain.response_state.status import PLAIN_STATUS, Status
 from callout.domain.times import parse_time
 from callout.fields import Label, OneLine
 from callout.installation import Installation
-from callout.store.bulk import insert_one
 from callout.store.events import record
-from callout.store.incidents import get_incident, new_response, require_open
+from callout.store.incidents import get_incident, require_open
+from callout.store.responses.writing import Newcomer, add_uncalled, apply_event
 from callout.store.roster import find_person, save_people
 from callout.store.tables import people, responses, tours
 from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case, case_of
-from services.tracker.replies.answers import apply_answer, record_answer
-from services.tracker.tours.duty import end_tour, open_tour, reassign, set_status, start_tour
+from services.tracker.replies.answers import record_answer
+from services.tracker.tours.duty import end_tour, reassign, start_tour
 
 # A phone's clock may run a little ahead of ours.
 _AHEAD = timedelta(minutes=5)
+# What may come of each status that a supervisor enters.
+_FITS = {
+    "coming": (Verdict.COMING, Verdict.NOT_NEEDED),
+    "standing_by": (Verdict.STANDING_BY, Verdict.NOT_NEEDED),
+    "unable": (Verdict.UNABLE, Verdict.UNABLE_NEXT_TOUR),
+}
 
 
 class _ForPerson(BaseModel):
@@ -84,24 +92,24 @@ class Tour(BaseModel):
 
 
 def enter_answer(installation: Installation, actor: Actor, incident_id: int, entry: AnswerEntry) -> Status:
-    """Returns the status that the person now has."""
+    """Records an answer got by radio or at the door. Returns the status that it gives them under their order."""
     with installation.db.write() as tx:
         act = actor.act(installation.clock())
-        case = find_case(tx, actor, incident_id, entry.employee_number, act.at)
+        case = find_case(tx, actor, incident_id, entry.employee_number)
         require_open(get_incident(tx, incident_id))
-        if case.recipient is None:
+        if case.order is None:
             raise Conflict(f"{case.name} has not been called on this incident.", field="employee_number")
         estimate = None if entry.eta_minutes is None else Estimate(minutes=entry.eta_minutes)
         meaning = Meaning.UNABLE if entry.status == "unable" else Meaning.COMING
-        verdict = apply_answer(tx, installation, case, Reading(meaning, estimate, entry.needs_ride), act).verdict
-        if verdict.name.lower() != entry.status and verdict is not Verdict.NOT_NEEDED:
-            state = f"{PLAIN_STATUS[case.standing.status].lower()}, with orders: {case.standing.footing}".replace(
-                "_", " "
+        outcome = record_answer(tx, installation, case, Reading(meaning, estimate, entry.needs_ride), act)
+        if outcome.result not in _FITS[entry.status]:
+            status, orders = PLAIN_STATUS[case.response.status or Status.PENDING], case.notice.footing.replace("_", " ")
+            raise Conflict(
+                f"That does not fit: {case.name} is {status.lower()}, with orders: {orders}.", field="status"
             )
-            raise Conflict(f"That does not fit: {case.name} is {state}.", field="status")
         if entry.note:
             record(tx, act.event("note", incident_id, case.response.id, note=entry.note))
-    return Status.RELEASED if verdict is Verdict.NOT_NEEDED else Status(entry.status)
+    return Status.RELEASED if outcome.result is Verdict.NOT_NEEDED else Status(entry.status)
 
 
 def check_in(installation: Installation, actor: Actor, incident_id: int, entry: CheckIn) -> Tour:
@@ -115,25 +123,21 @@ def _check_in(tx: sa.Connection, installation: Installation, actor: Actor, incid
     act = actor.act(installation.clock())
     started_at = past_time(installation, entry.started_at, "started_at")
     ended_at = past_time(installation, entry.ended_at, "ended_at") if entry.ended_at else None
-    case = find_case(tx, actor, incident_id, entry.employee_number, act.at, add=True)
+    case = find_case(tx, actor, incident_id, entry.employee_number, add=True)
     if ended_at is None:
         require_open(get_incident(tx, incident_id))
     tour_id = start_tour(tx, case.response, started_at, ended_at, entry.assignment or "", act)
-    called_at = case.recipient.called_at if case.recipient else None
-    # A tour that was over before the order was given does not answer it.
-    if ended_at is None or not (open_tour(tx, case.response.id) or (called_at and ended_at < called_at)):
-        if ended_at:
-            set_status(tx, case.response.id, Status.RELEASED)
-        record_answer(tx, case, Verdict.CHECK_IN, {}, act, act.at)
+    apply_event(tx, case.response, CheckedIn(started_at, act.via, ended_at), act, act.at)
     return _tour(tx, installation, tour_id, case)
 
 
 def check_out(installation: Installation, actor: Actor, incident_id: int, entry: CheckOut) -> Tour:
     with installation.db.write() as tx:
         act = actor.act(installation.clock())
-        case = find_case(tx, actor, incident_id, entry.employee_number, act.at)
-        tour_id = end_tour(tx, case, past_time(installation, entry.ended_at, "ended_at"), act)
-        record_answer(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
+        case = find_case(tx, actor, incident_id, entry.employee_number)
+        ended_at = past_time(installation, entry.ended_at, "ended_at")
+        tour_id = end_tour(tx, case.response, ended_at, act)
+        apply_event(tx, case.response, CheckedOut(ended_at, act.via), act, act.at)
         return _tour(tx, installation, tour_id, case)
 
 
@@ -192,29 +196,31 @@ def past_time(installation: Installation, text: str, field: str) -> datetime:
     return moment
 
 
-def find_case(
-    tx: sa.Connection, actor: Actor, incident_id: int, employee_number: str, now: datetime, *, add: bool = False
-) -> Case:
+def find_case(tx: sa.Connection, actor: Actor, incident_id: int, employee_number: str, *, add: bool = False) -> Case:
+    """For a user who is with the person, or has spoken to them. With `add`, someone uncalled joins the incident."""
     actor.require(Right.RECORD)
-    get_incident(tx, incident_id)
+    actor = actor.on(tx, get_incident(tx, incident_id).id)
     # The board shows the incident's own copy of the number, which the roster may since have changed or erased.
     on_board = (responses.c.incident_id == incident_id, responses.c.employee_number == employee_number.strip())
     known = tx.scalars(sa.select(responses.c.id).where(*on_board)).all()
-    case = case_of(tx, known[0] if len(known) == 1 else _by_roster(tx, incident_id, employee_number, add=add), now)
-    actor.on(tx, incident_id).require_sight(case.response.division)
+    case = case_of(tx, known[0] if len(known) == 1 else _by_roster(tx, actor, incident_id, employee_number, add=add))
+    actor.require_sight(case.response.division)
     return case
 
 
-def _by_roster(tx: sa.Connection, incident_id: int, employee_number: str, *, add: bool) -> int:
+def _by_roster(tx: sa.Connection, actor: Actor, incident_id: int, employee_number: str, *, add: bool) -> int:
     try:
         person_id, person = find_person(tx, employee_number)
     except NotFound as error:
         raise Invalid(error.message, field=error.field) from None
     theirs = sa.select(responses.c.id).where(responses.c.incident_id == incident_id, responses.c.person_id == person_id)
     response_id: int | None = tx.scalar(theirs)
-    if response_id is None and not add:
+    if response_id:
+        return response_id
+    actor.require_sight(person.division)
+    if not add:
         raise Conflict(f"{person.name} is not on this incident.", field="employee_number")
-    return response_id or insert_one(tx, responses, **new_response(incident_id, person_id, person))
+    return add_uncalled(tx, incident_id, Newcomer(person_id, person))
 
 
 def _tour(tx: sa.Connection, installation: Installation, tour_id: int, case: Case) -> Tour:

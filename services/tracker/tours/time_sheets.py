@@ -8,21 +8,21 @@ from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.hours import hours_between
-from callout.domain.orders import OrderInForce
-from callout.domain.responses import Status, Verdict
+from callout.domain.response_state.events import CheckedOut, ToursCorrected
 from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.bulk import update_each
-from callout.store.columns import Row
 from callout.store.command import end_holdings
 from callout.store.events import Provenance, record
-from callout.store.incidents import ask_afresh, get_incident, restart_ladders
+from callout.store.incidents import get_incident
 from callout.store.reports import report_changed
-from callout.store.tables import corrections, events, reassignments, responses, tours, users
+from callout.store.responses.writing import apply_event
+from callout.store.rows import fetch, fetch_first
+from callout.store.rows.call_out import TourRow
+from callout.store.tables import corrections, reassignments, responses, tours, users
 from services.accounts.access import Actor, Right, Role
 from services.tracker.cases import Case, case_of
-from services.tracker.replies.answers import record_answer
-from services.tracker.tours.duty import check_span, end_tour, set_status
+from services.tracker.tours.duty import check_span, end_tour
 from services.tracker.tours.entries import past_time
 
 
@@ -43,14 +43,12 @@ def correct_tour(installation: Installation, actor: Actor, incident_id: int, tou
     actor.require(Right.HOURS)
     with installation.db.write() as tx:
         act, on_incident = actor.act(installation.clock()), responses.c.incident_id == get_incident(tx, incident_id).id
-        tour = tx.execute(sa.select(tours).join(responses).where(on_incident, tours.c.id == tour_id)).first()
+        tour = fetch_first(tx, TourRow, sa.select(tours).join(responses).where(on_incident, tours.c.id == tour_id))
         if tour is None:
             raise NotFound("There is no such tour on this incident.")
-        case = case_of(tx, tour.response_id, act.at)
+        case = case_of(tx, tour.response_id)
         actor.on(tx, incident_id).require_sight(case.response.division)
-        now_is = (
-            _strike_out(tx, tour, case, act) if change.strike_out else _amend(tx, installation, tour, case, change, act)
-        )
+        now_is = _void(tx, tour, case, act) if change.strike_out else _amend(tx, installation, tour, case, change, act)
         was = {"was_started_at": tour.started_at, "was_ended_at": tour.ended_at}
         tx.execute(
             corrections.insert(),
@@ -73,47 +71,42 @@ def correct_tour(installation: Installation, actor: Actor, incident_id: int, tou
 
 
 def _amend(
-    tx: sa.Connection, installation: Installation, tour: Row, case: Case, change: Correction, act: Provenance
+    tx: sa.Connection, installation: Installation, tour: TourRow, case: Case, change: Correction, act: Provenance
 ) -> dict[str, object]:
     started_at = past_time(installation, change.started_at, "started_at") if change.started_at else tour.started_at
     ended_at = past_time(installation, change.ended_at, "ended_at") if change.ended_at else tour.ended_at
     check_span(tx, case.response, started_at, ended_at, tour.id)
     if change.regular_hours and ended_at and change.regular_hours > hours_between(started_at, ended_at):
         raise Invalid("That is more than the tour's hours.", field="regular_hours")
-    values = {"started_at": started_at, "approved_by": ""}
+    values: dict[str, object] = {"started_at": started_at, "approved_by": ""}
     values |= {} if change.assignment is None else {"assignment": change.assignment}
     values |= {} if change.regular_hours is None else {"regular_minutes": round(change.regular_hours * 60)}
     tx.execute(tours.update().where(tours.c.id == tour.id).values(values))
     if tour.ended_at:
         tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))
+        if ended_at != tour.ended_at:
+            _follow_correction(tx, case, act)
     elif ended_at:
-        end_tour(tx, case, ended_at, act)
-        record_answer(tx, case, Verdict.CHECK_OUT, {}, act, act.at)
+        end_tour(tx, case.response, ended_at, act)
+        apply_event(tx, case.response, CheckedOut(ended_at, act.via), act, act.at)
     return {"started_at": started_at, "ended_at": ended_at}
 
 
-def _strike_out(tx: sa.Connection, tour: Row, case: Case, act: Provenance) -> dict[str, object]:
-    """Checking in the wrong person stopped their ladder, so they go back to where they really stand."""
-    response = case.response
+def _void(tx: sa.Connection, tour: TourRow, case: Case, act: Provenance) -> dict[str, object]:
     tx.execute(reassignments.delete().where(reassignments.c.tour_id == tour.id))
     tx.execute(tours.delete().where(tours.c.id == tour.id))
-    end_holdings(tx, [] if tour.ended_at else [response.id], act.at)
-    if not tx.scalar(sa.exists().where(tours.c.response_id == response.id).select()) or tour.ended_at is None:
-        live = (
-            case.recipient
-            and case.recipient.called_at
-            and case.standing.footing is not OrderInForce.STOOD_DOWN
-            and not response.closed_at
-        )
-        theirs = (events.c.response_id == response.id, events.c.kind == "answered")
-        answer = tx.execute(sa.select(events).where(*theirs).order_by(events.c.id.desc()).limit(1)).first()
-        set_status(tx, response.id, Status.RELEASED)
-        if live and case.recipient and answer and answer.at >= case.recipient.called_at:
-            set_status(tx, response.id, Status(answer.detail["status"]))
-        elif live and case.recipient:
-            ask_afresh(tx, [response.id])
-            restart_ladders(tx, [case.recipient.id], act.at)
+    end_holdings(tx, [] if tour.ended_at else [tour.response_id], act.at)
+    _follow_correction(tx, case, act)
     return {"started_at": None, "ended_at": None}
+
+
+def _follow_correction(tx: sa.Connection, case: Case, act: Provenance) -> None:
+    left = fetch(tx, TourRow, sa.select(tours).where(tours.c.response_id == case.response.id))
+    corrected = ToursCorrected(
+        on_duty_since=next((tour.started_at for tour in left if tour.ended_at is None), None),
+        last_ended_at=max((tour.ended_at for tour in left if tour.ended_at), default=None),
+    )
+    apply_event(tx, case.response, corrected, act, act.at)
 
 
 def approve_tours(installation: Installation, actor: Actor, incident_id: int, tour_ids: list[int]) -> int:

@@ -9,7 +9,7 @@ from starlette.concurrency import run_in_threadpool
 
 from callout.domain.errors import Forbidden, NotFound
 from callout.domain.orders import Post
-from callout.domain.responses import PLAIN_STATUS, SILENT
+from callout.domain.response_state.status import PLAIN_STATUS, SILENT
 from callout.fields import Label
 from services.accounts.access import Actor, Role
 from services.accounts.sessions import Stage, find_visit

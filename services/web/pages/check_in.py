@@ -2,7 +2,7 @@
 
 from fastapi import APIRouter, Response
 
-from callout.domain.responses import Status
+from callout.domain.response_state.status import Status
 from services.tracker.board.overview import board
 from services.tracker.incidents import describe_incident
 from services.tracker.tours import entries

@@ -7,7 +7,6 @@ from services.accounts.access import Right
 from services.intake.approvals import undecided
 from services.intake.templates import list_templates
 from services.tracker.board.follow_up import dismiss_review, list_reviews
-from services.tracker.cases import AFTER_CLOSE
 from services.tracker.incidents import list_incidents
 from services.web.context import Id
 from services.web.pages.page import SignedIn
@@ -27,11 +26,7 @@ def home(page: SignedIn) -> Response:
         drafts=undecided(installation, actor) if orders else [],
         templates=list_templates(installation, actor) if orders else [],
         incidents=list_incidents(installation, actor),
-        strays=[
-            review
-            for review in list_reviews(installation, actor)
-            if review.incident_id is None or review.why == AFTER_CLOSE
-        ],
+        strays=[review for review in list_reviews(installation, actor) if review.off_the_boards],
     )
 
 

@@ -19,7 +19,7 @@ def posted_order(page: Page) -> dict[str, Any]:
     fields: dict[str, Any] = {
         **{name: page[name] for name in ("kind", "alternate_assembly_point", "equipment")},
         **{name: page.several(name) for name in ("squads", "divisions", "teams", "priority_squads")},
-        **{name: bool(page[name]) for name in ("include_on_leave", "use_alternate")},
+        **{name: bool(page[name]) for name in ("include_on_leave", "skip_unable", "use_alternate")},
         **{name: _whole(page[name]) for name in ("needed", "call_after_seconds")},
         "people": [number for number in re.split(r"[\s,;]+", page["people"]) if number],
         "report_at": page["report_at"] or page["when"],

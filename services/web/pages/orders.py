@@ -93,6 +93,11 @@ def change(page: SignedIn) -> Response:
     return _form(page, _carried(page).model_dump(mode="json", exclude_defaults=True))
 
 
+@router.post("/orders/skip-unable")
+def skip_unable(page: SignedIn) -> Response:
+    return _review(page, _carried(page).model_dump(mode="json", exclude_defaults=True) | {"skip_unable": True})
+
+
 @router.post("/orders/send")
 def send(page: SignedIn) -> Response:
     request = _carried(page)

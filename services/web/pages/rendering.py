@@ -10,7 +10,7 @@ import segno
 from markupsafe import Markup
 
 from callout.domain.people import Phone, display_number
-from callout.domain.responses import PLAIN_STATUS, Status
+from callout.domain.response_state.status import PLAIN_STATUS, Status
 from callout.domain.times import clock_face, plain_duration
 from callout.installation import Installation
 from callout.settings import DESCRIPTIONS

@@ -1,0 +1,78 @@
+"""What can come of a reply: it changes something, it is flagged for a commander, or it is ignored for a reason."""
+
+from enum import Enum, StrEnum, auto
+
+
+class Verdict(Enum):
+    COMING = auto()
+    STANDING_BY = auto()
+    UNABLE = auto()
+    UNABLE_NEXT_TOUR = auto()
+    NOT_NEEDED = auto()
+    STOOD_DOWN = auto()
+    ACKNOWLEDGE = auto()
+    STILL_ON_DUTY = auto()
+    CHECK_IN = auto()
+    CHECK_OUT = auto()
+
+
+class Flag(StrEnum):
+    UNCLEAR = "unclear"
+    OPTED_OUT = "opted_out"
+    ONLY_READ = "only_read"
+    NOT_PLAIN = "not_plain"
+    DOES_NOT_FIT = "does_not_fit"
+    FAR_ESTIMATE = "far_estimate"
+    ORDER_MISSED = "order_missed"
+    ARRIVED_LATE = "arrived_late"
+    NOT_CHECKED_IN = "not_checked_in"
+    ONLY_ON_STANDBY = "only_on_standby"
+    FORGOTTEN_TOUR = "forgotten_tour"
+    TOUR_CLASH = "tour_clash"
+    INACTIVE = "inactive"
+    WHICH = "which"
+    NOT_AN_APPROVAL = "not_an_approval"
+    AFTER_CLOSE = "after_close"
+    NOTHING_OPEN = "nothing_open"
+    STRANGER = "stranger"
+    FAULT = "fault"
+
+
+PLAIN_FLAG = {
+    Flag.UNCLEAR: "The reply was not understood.",
+    Flag.OPTED_OUT: "Opted out of texts, and may have meant something else by it.",
+    Flag.ONLY_READ: "Read the order, but did not say yes or no.",
+    Flag.NOT_PLAIN: "Not a plain yes or no, and it may not be about the order.",
+    Flag.DOES_NOT_FIT: "The reply does not fit where this person stands.",
+    Flag.FAR_ESTIMATE: "The arrival time is far from the reporting time.",
+    Flag.ORDER_MISSED: "The latest order had not reached them, so this may be about something else. It was sent again.",
+    Flag.ARRIVED_LATE: "This arrived late, after a newer answer.",
+    Flag.NOT_CHECKED_IN: "Said out, but had not checked in.",
+    Flag.ONLY_ON_STANDBY: "Said here, but is only on standby.",
+    Flag.FORGOTTEN_TOUR: "Said out, with a tour open for more than a day. Enter its real end. This may also be a no.",
+    Flag.TOUR_CLASH: "This does not fit their other tours.",
+    Flag.INACTIVE: "This person is inactive on the roster.",
+    Flag.WHICH: "Could be for more than one person or incident. Asked which.",
+    Flag.NOT_AN_APPROVAL: "Sent after a request to approve an order, which a text cannot do.",
+    Flag.AFTER_CLOSE: "Sent after the incident was closed. If they came in, enter their tour under its Reports.",
+    Flag.NOTHING_OPEN: "No call-out was open for this person.",
+    Flag.STRANGER: "The number is not on the roster.",
+    Flag.FAULT: "Callout failed to read this reply.",
+}
+
+
+class Ignored(StrEnum):
+    AUTOMATIC = "automatic"
+    NOD = "nod"
+    OVERTAKEN = "overtaken"
+    EARLIER_ORDER = "earlier_order"
+    TOUR_OVER = "tour_over"
+
+
+PLAIN_IGNORED = {
+    Ignored.AUTOMATIC: "an automatic reply, or a keyword for the carrier",
+    Ignored.NOD: "a nod that answers nothing",
+    Ignored.OVERTAKEN: "older than their latest answer",
+    Ignored.EARLIER_ORDER: "it answers an earlier order, and the newer one asks again",
+    Ignored.TOUR_OVER: "a no after their tour had ended",
+}

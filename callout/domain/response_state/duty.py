@@ -1,0 +1,106 @@
+"""What tours do to a person's order. A tour answers no order for a later time, and cancels none."""
+
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+from callout.domain.orders import NOT_NEEDED_FORMS
+from callout.domain.replies.outcomes import Verdict
+from callout.domain.response_state.contact import acknowledged, restarted
+from callout.domain.response_state.events import Change, Heard, ToursCorrected, Withdraw
+from callout.domain.response_state.facts import Ending, Progress, Reach, Recipient, ResponseState
+
+# Someone who checks in this long before their reporting time has come for that order.
+EARLY = timedelta(hours=2)
+
+
+def responded(state: ResponseState, at: datetime, via: str) -> ResponseState:
+    return replace(state, answered_at=max(at, state.answered_at or at), answered_via=via)
+
+
+def check_in(state: ResponseState, started_at: datetime, at: datetime, via: str, heard: Heard) -> Change:
+    """`at` is when they, or a supervisor, said so."""
+    state = replace(responded(state, at, via), on_duty_since=started_at)
+    if state.ending is Ending.TOUR_OVER or state.order is None:
+        state = replace(state, ending=_ending_under(state.order))
+    return replace(arrive(state, at + EARLY, at, heard), outcome=Verdict.CHECK_IN)
+
+
+def arrive(state: ResponseState, due_by: datetime, at: datetime, heard: Heard) -> Change:
+    """Their being here answers an order that is due by `due_by`, or else the turn that they were waiting for."""
+    order, answer = state.order, state.answer
+    answers = order is not None and order.is_due_by(due_by) and heard in (Heard.THE_ORDER, Heard.BEFORE_UPDATE)
+    if not (answers and order and order.is_recall) and state.waiting == state.reserves:
+        turn = next((each for each in state.reserves if each.is_due_by(due_by)), None)
+        state = replace(state, reserves=tuple(replace(r, arrived=True) if r is turn else r for r in state.reserves))
+    if order is None:
+        return Change(replace(state, unreached=False, miss=None, in_doubt=False), settles_until=at)
+    if not answers:
+        return Change(state)
+    state = replace(
+        state,
+        order=replace(order, arrived=True),
+        answer=answer and replace(answer, eta=None, needs_ride=False),
+        in_doubt=False,
+        unreached=False,
+    )
+    if heard is not Heard.THE_ORDER:
+        return Change(state, settles_until=at)
+    return Change(acknowledged(state), withdraw=Withdraw.EVERYTHING, settles_until=at)
+
+
+def check_out(state: ResponseState, ended_at: datetime, at: datetime, via: str) -> Change:
+    """It does not clear replies that await review."""
+    order = state.order
+    state = replace(responded(state, at, via), on_duty_since=None)
+    # An order for now that has not reached them still has to.
+    known = order and (order.arrived or state.standing_answer or order.reach or order.progress is Progress.ANSWERED)
+    if order is None or (order.is_due_by(ended_at) and (known or not order.asks)):
+        return Change(_tour_over(state), Verdict.CHECK_OUT, Withdraw.EVERYTHING)
+    state = replace(state, order=replace(order, arrived=False))
+    return Change(state if order.asks else replace(state, ending=Ending.TOUR_OVER), Verdict.CHECK_OUT)
+
+
+def _tour_over(state: ResponseState) -> ResponseState:
+    answer = state.answer and replace(state.answer, eta=None, needs_ride=False)
+    state = replace(state, answer=answer, unreached=False, miss=None, heard_order=False, ending=Ending.TOUR_OVER)
+    return acknowledged(state)
+
+
+def enter_tour(state: ResponseState, ended_at: datetime, at: datetime, via: str) -> Change:
+    """A whole tour entered after the fact. One that was over before the order was due does not answer it."""
+    if state.on_duty:
+        return Change(state)
+    if state.order and not state.order.is_due_by(ended_at):
+        return Change(state)
+    change = arrive(responded(state, at, via), ended_at, at, Heard.THE_ORDER)
+    return replace(change, state=_tour_over(change.state))
+
+
+def correct_tours(state: ResponseState, event: ToursCorrected, now: datetime) -> Change:
+    """Checking in the wrong person stopped their ladder, so they go back to where they really stand."""
+    order, ended_at = state.order, event.last_ended_at
+    was_on_duty, state = state.on_duty, replace(state, on_duty_since=event.on_duty_since)
+    if state.on_duty or not (was_on_duty or state.ending is Ending.TOUR_OVER):
+        return Change(state)
+
+    def served(each: Recipient) -> bool:
+        return ended_at is not None and each.is_due_by(ended_at)
+
+    reserves = tuple(each if served(each) else replace(each, arrived=False) for each in state.reserves)
+    state = replace(state, reserves=reserves)
+    if order is None:
+        return Change(replace(state, ending=None if state.waiting and not ended_at else Ending.TOUR_OVER))
+    if served(order):
+        return Change(_tour_over(state), withdraw=Withdraw.THE_ORDER)
+    state = replace(state, order=replace(order, arrived=False), ending=_ending_under(order))
+    # The tour may have stopped an update or a stand-down on its way.
+    stopped_short = not state.closed and (order.progress is Progress.ANSWERED or order.called_at is None)
+    if stopped_short and order.reach < Reach.SENT and (order.order_id != order.question_id or not order.asks):
+        state = restarted(replace(state, heard_order=True), now)
+    return Change(state)
+
+
+def _ending_under(order: Recipient | None) -> Ending | None:
+    if order is None or order.asks:
+        return None
+    return Ending.NOT_NEEDED if order.notice.form in NOT_NEEDED_FORMS else Ending.STOOD_DOWN

@@ -1,0 +1,185 @@
+"""Loads where people stand. A row that cannot be read spoils only its own person."""
+
+from collections import defaultdict
+from collections.abc import Collection
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Any
+
+import sqlalchemy as sa
+import structlog
+
+from callout.domain.attempts import Cause, Channel, State
+from callout.domain.errors import NotFound
+from callout.domain.orders import Instructions, Notice
+from callout.domain.people import full_name
+from callout.domain.response_state.facts import Answer, Ending, Miss, Progress, Reach, Recipient, ResponseState
+from callout.domain.response_state.status import FAULT_REASON, Status, status_of
+from callout.store.bulk import chunks
+from callout.store.columns import UNREADABLE
+from callout.store.roster import is_former
+from callout.store.tables import attempts, incidents, notices, people, recipients, responses, tours
+
+log = structlog.get_logger()
+
+
+@dataclass(frozen=True, slots=True)
+class Response:
+    """One person on one incident, with the incident's own copy of their details."""
+
+    id: int
+    incident_id: int
+    person_id: int
+    employee_number: str
+    first_name: str
+    last_name: str
+    rank: str
+    division: str
+    radio_number: str
+    squad: str | None
+    incident: str
+    drill: bool
+    reason: str
+    state: ResponseState
+    # Their stored facts could not be read, and `state` says only that.
+    unreadable: bool = False
+
+    @property
+    def name(self) -> str:
+        return full_name(self.first_name, self.last_name)
+
+    @property
+    def status(self) -> Status | None:
+        return status_of(self.state)
+
+
+_PEOPLE = (
+    sa.select(is_former, incidents.c.closed_at.is_not(None))
+    .add_columns(*responses.c["id", "incident_id", "person_id", "employee_number", "first_name", "last_name"])
+    .add_columns(*responses.c["rank", "division", "radio_number", "squad"], incidents.c.name, incidents.c.drill)
+    .select_from(responses.join(people).join(incidents))
+    .order_by(responses.c.id)
+)
+_FACTS = (
+    _PEOPLE.add_columns(*responses.c["reason", "answer_yes", "answer_order_id", "answer_sent_at", "answer_via", "eta"])
+    .add_columns(
+        *responses.c["needs_ride", "answer_reply_id", "answer_is_nod", "in_doubt", "answered_at", "answered_via"]
+    )
+    .add_columns(*responses.c["unreached", "miss", "heard_order", "ending"], tours.c.started_at)
+    .outerjoin(tours, sa.and_(tours.c.response_id == responses.c.id, tours.c.ended_at.is_(None)))
+)
+_DETAILS = slice(2, 14)
+
+_is_text = attempts.c.channel == Channel.SMS
+_REACH = sa.case(
+    (
+        sa.or_(attempts.c.picked_up_at.is_not(None), sa.and_(_is_text, attempts.c.state == State.DONE)),
+        Reach.DELIVERED.value,
+    ),
+    (sa.and_(attempts.c.channel != Channel.VOICE, attempts.c.state.in_([State.SENT, State.DONE])), Reach.SENT.value),
+    (attempts.c.state.in_([State.SENDING, State.UNKNOWN, State.SENT, State.DONE]), Reach.POSSIBLY.value),
+    (sa.and_(attempts.c.state == State.CANCELED, attempts.c.tries > 0), Reach.POSSIBLY.value),
+    (attempts.c.cause.in_([Cause.UNKNOWN, Cause.RESTORED]), Reach.POSSIBLY.value),
+    else_=Reach.NOTHING.value,
+)
+_RECIPIENTS = (
+    sa.select(*recipients.c["response_id", "id", "order_id", "question_id", "notice_id", "head_count_id", "tier"])
+    .add_columns(*recipients.c["supervises", "progress", "report_at", "inform_only", "arrived", "run", "called_at"])
+    .add_columns(*recipients.c["due_at", "alert_due_at"])
+    .add_columns(sa.select(sa.func.max(_REACH)).where(attempts.c.recipient_id == recipients.c.id).scalar_subquery())
+    .where(recipients.c.response_id.in_(sa.bindparam("ids", expanding=True)))
+    .where(recipients.c.progress != Progress.SUPERSEDED)
+)
+_NOTICES = (
+    sa.select(*notices.c["id", "footing", "form", "description", "report_at", "assembly_point"])
+    .add_columns(*notices.c["alternate_assembly_point", "equipment", "change", "addressee", "drill"])
+    .where(notices.c.id.in_(sa.bindparam("ids", expanding=True)))
+)
+
+
+def load_responses(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
+    """`which` may name columns of `responses`, `people` and `incidents`. In the order of their ids."""
+    try:
+        return _load(tx, which)
+    except UNREADABLE:
+        ids = list(tx.scalars(_PEOPLE.with_only_columns(responses.c.id).where(which)))
+        return [response for chunk in chunks(ids) for response in _load_apart(tx, chunk)]
+
+
+def responses_by_id(tx: sa.Connection, ids: Collection[int]) -> list[Response]:
+    """In the order given."""
+    found = {each.id: each for chunk in chunks(ids) for each in load_responses(tx, responses.c.id.in_(chunk))}
+    return [found[response_id] for response_id in ids if response_id in found]
+
+
+def get_response(tx: sa.Connection, response_id: int) -> Response:
+    if not (found := load_responses(tx, responses.c.id == response_id)):
+        raise NotFound("That person is not on this incident.")
+    return found[0]
+
+
+def load_notices(tx: sa.Connection, ids: Collection[int]) -> dict[int, Notice]:
+    return {
+        notice_id: Notice(footing, form, description, Instructions(*given), change, addressee, drill)
+        for chunk in chunks(ids)
+        for notice_id, footing, form, description, *given, change, addressee, drill in tx.execute(
+            _NOTICES, {"ids": chunk}
+        ).all()
+    }
+
+
+def _load_apart(tx: sa.Connection, ids: list[int]) -> list[Response]:
+    """Halves the list until the rows that cannot be read stand alone."""
+    try:
+        return _load(tx, responses.c.id.in_(ids))
+    except UNREADABLE as error:
+        if len(ids) > 1:
+            return _load_apart(tx, ids[: len(ids) // 2]) + _load_apart(tx, ids[len(ids) // 2 :])
+        log.error("a person's record cannot be read", response=ids[0], why=type(error).__name__)
+    row: Any = tx.execute(_PEOPLE.where(responses.c.id == ids[0])).one()
+    lost = ResponseState(
+        unreached=True, miss=Miss.FAULT, heard_order=True, detail=FAULT_REASON, inactive=row[0], closed=row[1]
+    )
+    details: list[Any] = [*row[_DETAILS], FAULT_REASON, lost, True]
+    return [Response(*details)]
+
+
+def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
+    rows: list[Any] = list(tx.execute(_FACTS.where(which)))
+    given = _recipients(tx, [row[2] for row in rows])
+    found = []
+    for row in rows:
+        reason, yes, *answer, in_doubt, answered_at, via, unreached, miss, heard, ending, since = row[_DETAILS.stop :]
+        theirs = given.get(row[2], ())
+        state = ResponseState(
+            order=next((each for each in theirs if each.progress is not Progress.RESERVE), None),
+            reserves=tuple(each for each in theirs if each.progress is Progress.RESERVE),
+            answer=None if yes is None else Answer(yes, *answer),
+            in_doubt=in_doubt,
+            answered_at=answered_at,
+            answered_via=via,
+            unreached=unreached,
+            miss=miss,
+            heard_order=heard,
+            on_duty_since=since,
+            ending=ending,
+            detail=reason if miss or ending is Ending.ON_LEAVE else "",
+            inactive=bool(row[0]),
+            closed=bool(row[1]),
+        )
+        details: list[Any] = [*row[_DETAILS], reason, state]
+        found.append(Response(*details))
+    return found
+
+
+def _recipients(tx: sa.Connection, response_ids: list[int]) -> dict[int, list[Recipient]]:
+    rows: list[Any] = [row for chunk in chunks(response_ids) for row in tx.execute(_RECIPIENTS, {"ids": chunk}).all()]
+    words = load_notices(tx, {row[4] for row in rows})
+    found = defaultdict(list)
+    for response_id, row_id, order_id, question_id, notice_id, head_count_id, *stored, reach in rows:
+        fields: list[Any] = [order_id, question_id, words[notice_id], bool(head_count_id), *stored]
+        fields += [Reach(reach or 0), notice_id, row_id]
+        found[response_id].append(Recipient(*fields))
+    for theirs in found.values():
+        theirs.sort(key=attrgetter("question_id"))
+    return found

@@ -1,0 +1,55 @@
+"""Hours on standby, with no minute counted that is paid some other way."""
+
+from collections import defaultdict
+from datetime import datetime
+from decimal import Decimal
+
+import sqlalchemy as sa
+
+from callout.domain.hours import Period, hours_outside, standby_periods
+from callout.domain.orders import OrderInForce
+from callout.domain.response_state.status import Status
+from callout.store.rows.call_out import IncidentRow
+from callout.store.tables import events, incidents, notices, orders, recipients, responses, tours
+
+
+def standby_hours(tx: sa.Connection, incident: IncidentRow, now: datetime) -> dict[int, Decimal]:
+    """By response id. Time on any tour is left out, as is time on standby for an incident that opened earlier."""
+    own = _periods(tx, responses.c.incident_id == incident.id)
+    if not own:
+        return {}
+    on_standby = sa.select(orders.c.incident_id).join(notices).where(notices.c.footing == OrderInForce.STANDBY)
+    overlapping = sa.or_(incidents.c.closed_at.is_(None), incidents.c.closed_at > incident.opened_at)
+    earlier = sa.select(incidents.c.id).where(incidents.c.id < incident.id, overlapping, incidents.c.id.in_(on_standby))
+    paid: dict[int, list[Period]] = defaultdict(list)
+    for (_, person_id), periods in _periods(tx, responses.c.incident_id.in_(earlier)).items():
+        paid[person_id] += periods
+    worked = sa.select(tours.c.person_id, tours.c.started_at, tours.c.ended_at)
+    for person_id, started_at, ended_at in tx.execute(
+        worked.where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > incident.opened_at))
+    ):
+        paid[person_id].append((started_at, ended_at or now))
+    return {response_id: hours_outside(periods, paid[person_id]) for (response_id, person_id), periods in own.items()}
+
+
+def _periods(tx: sa.Connection, which: sa.ColumnElement[bool]) -> dict[tuple[int, int], list[Period]]:
+    """By response id and person id, for those who ever agreed to stand by."""
+    agreed, ends = defaultdict(list), defaultdict(list)
+    said = sa.select(responses.c.id, responses.c.person_id, events.c.kind, events.c.at, events.c.detail).join(events)
+    for row in tx.execute(said.where(which, events.c.kind.in_(["answered", "deactivated"]))):
+        if row.detail.get("status") == Status.STANDING_BY:
+            agreed[row.id, row.person_id].append(row.at)
+        else:
+            ends[row.id].append(row.at)
+    if not agreed:
+        return {}
+    given = sa.select(responses.c.id, recipients.c.called_at).select_from(responses.join(recipients).join(notices))
+    not_standby = (recipients.c.called_at.is_not(None), notices.c.footing != OrderInForce.STANDBY)
+    for response_id, called_at in tx.execute(given.where(which, *not_standby)):
+        ends[response_id].append(called_at)
+    worked = defaultdict(list)
+    for tour in tx.execute(
+        sa.select(tours.c.response_id, tours.c.started_at, tours.c.ended_at).join(responses).where(which)
+    ):
+        worked[tour.response_id].append((tour.started_at, tour.ended_at))
+    return {key: standby_periods(moments, ends[key[0]], worked[key[0]]) for key, moments in agreed.items()}

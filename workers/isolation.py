@@ -1,0 +1,74 @@
+"""Keeps one failure from stopping other work, and keeps track of work that has stopped."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from datetime import datetime
+
+import structlog
+
+from callout.clock import Clock
+from callout.domain.errors import Unavailable
+from callout.health import OVERDUE
+
+log = structlog.get_logger()
+
+_LOG_EVERY_SECONDS = 30
+
+
+def each_alone(ids: Sequence[int], work: Callable[[Sequence[int]], None], fail: Callable[[int], None]) -> None:
+    """Does `work` for all the rows at once. If that fails, it finds those at fault, and calls `fail` for each.
+
+    `work` must undo itself when it fails, as a transaction does. A database that is away is no row's fault.
+    """
+    if not ids:
+        return
+    try:
+        work(ids)
+    except Unavailable:
+        raise
+    except Exception:
+        if len(ids) > 1:
+            each_alone(ids[: len(ids) // 2], work, fail)
+            each_alone(ids[len(ids) // 2 :], work, fail)
+        else:
+            log.exception("failed on one row, which is set aside", row=ids[0])
+            fail(ids[0])
+
+
+class Stalls:
+    """Which duties began too long ago without finishing, whether they keep failing or are stuck."""
+
+    def __init__(self, clock: Clock) -> None:
+        self._clock = clock
+        self._since: dict[str, datetime] = {}
+        self._logged: dict[str, float] = {}
+
+    @contextmanager
+    def watching(self, duty: str) -> Iterator[None]:
+        self._since.setdefault(duty, self._clock())
+        yield
+        self._since.pop(duty, None)
+
+    def run(self, duty: str, work: Callable[[], bool]) -> bool:
+        """Whether `work` found something to do. Its failure is logged, and the caller goes on to its other duties."""
+        try:
+            with self.watching(duty):
+                return work()
+        except Unavailable:
+            raise
+        except Exception:
+            if time.monotonic() - self._logged.get(duty, -_LOG_EVERY_SECONDS) >= _LOG_EVERY_SECONDS:
+                self._logged[duty] = time.monotonic()
+                log.exception("duty failed, and will be tried again", duty=duty)
+            return False
+
+    def is_failing(self, duty: str) -> bool:
+        return duty in self._since
+
+    def overdue(self) -> list[str]:
+        now = self._clock()
+        return sorted(duty for duty, since in list(self._since.items()) if now - since >= OVERDUE)
+
+    def forget(self) -> None:
+        self._since.clear()
