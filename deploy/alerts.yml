@@ -24,6 +24,16 @@ groups:
         labels: {severity: page}
         annotations:
           summary: "Sending is in trouble: {{ $labels.cause }}. Run callout doctor."
+      - alert: CalloutWorkOverdue
+        expr: callout_work_overdue == 1
+        labels: {severity: page}
+        annotations:
+          summary: Work is more than 30 seconds late. /healthz names the duty, and the worker's log has the cause.
+      - alert: CalloutRecordFault
+        expr: callout_record_faults > 0
+        labels: {severity: page}
+        annotations:
+          summary: Callout failed on someone's record and stopped calling them. The board shows who.
       - alert: CalloutSelfTestFailed
         expr: callout_self_test_failed == 1
         labels: {severity: page}

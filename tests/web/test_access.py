@@ -79,7 +79,9 @@ PAGES = {
     **allow(AUTHORITY, "POST", "/templates", "/templates/{template_id}/delete"),
     **allow(PREVIEW, "GET", "/orders/new", "/templates/{template_id}", "/drafts/{draft_id}"),
     **allow(PREVIEW, "GET", "/orders/{kind}", "/alternate", under=INCIDENT),
-    **allow(PREVIEW, "POST", "/orders/review", "/orders/change", f"{INCIDENT}/in-charge/{{post}}"),
+    **allow(
+        PREVIEW, "POST", "/orders/review", "/orders/change", "/orders/skip-unable", f"{INCIDENT}/in-charge/{{post}}"
+    ),
     **allow({"dispatcher"}, "POST", "/orders/draft", "/drafts/{draft_id}/spoken", "/drafts/{draft_id}/withdraw"),
     **allow({"chief"}, "GET", "/designees"),
     **allow({"chief"}, "POST", "/designees", "/designees/remove"),
