@@ -42,12 +42,18 @@ class Stalls:
     def __init__(self, clock: Clock) -> None:
         self._clock = clock
         self._since: dict[str, datetime] = {}
+        self._failed_at: dict[str, datetime] = {}
         self._logged: dict[str, float] = {}
 
     @contextmanager
     def watching(self, duty: str) -> Iterator[None]:
         self._since.setdefault(duty, self._clock())
-        yield
+        self._failed_at.pop(duty, None)
+        try:
+            yield
+        except Exception:
+            self._failed_at[duty] = self._clock()
+            raise
         self._since.pop(duty, None)
 
     def run(self, duty: str, work: Callable[[], bool]) -> bool:
@@ -67,8 +73,10 @@ class Stalls:
         return duty in self._since
 
     def overdue(self) -> list[str]:
+        """A duty that failed and has had no cause to run since is not overdue: its work went elsewhere."""
         now = self._clock()
-        return sorted(duty for duty, since in list(self._since.items()) if now - since >= OVERDUE)
+        late = (duty for duty, since in list(self._since.items()) if now - since >= OVERDUE)
+        return sorted(duty for duty in late if now - self._failed_at.get(duty, now) < OVERDUE)
 
     def forget(self) -> None:
         self._since.clear()

@@ -51,7 +51,7 @@ class Post(StrEnum):
     CHECK_IN = "check_in"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Instructions:
     """When, where and with what. A `report_at` of None means now."""
 
@@ -65,7 +65,7 @@ class Instructions:
         return replace(self, report_at=None) if self.report_at and self.report_at <= now else self
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Notice:
     """Everything that decides the words a person gets. People with equal notices get the same text."""
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import islice
+from operator import itemgetter
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -47,10 +48,12 @@ def _execute_many(
     """Converts a column at a time, and a repeated value once. Row by row, converting costs three times the write."""
     columns = []
     for name in names:
-        values = [row[name] for row in rows]
-        if convert := _converter(table.c[name].type, tx.dialect):
-            converted = {key: convert(value) for key, value in {id(value): value for value in values}.items()}
-            values = [converted[id(value)] for value in values]
+        values, kind = list(map(itemgetter(name), rows)), table.c[name].type
+        if convert := _converter(kind, tx.dialect):
+            # What a JSON column holds cannot be a key.
+            values = list(
+                map(convert if isinstance(kind, sa.JSON) else {v: convert(v) for v in set(values)}.get, values)
+            )
         columns.append(values)
     tx.exec_driver_sql(statement, list(zip(*columns, strict=True)))
 

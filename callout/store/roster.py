@@ -1,9 +1,11 @@
 """People, their phones, and what is known of each number."""
 
+import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import fields
 from datetime import timedelta
+from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
@@ -33,17 +35,25 @@ def read_phone(number: str, kind: str, extension: str | None) -> Phone:
     return Phone(number, _KINDS.get(kind, PhoneKind.OTHER), extension)
 
 
+@lru_cache(maxsize=1024)
+def _teams(stored: str) -> tuple[str, ...]:
+    """Most people have the same few lists, and decoding each took a quarter of the time to read the roster."""
+    return tuple(json.loads(stored))
+
+
 def load_people(tx: sa.Connection, ids: Collection[int] | None = None) -> dict[int, Person]:
     """Everyone, or those given, by id."""
     phone_query = PHONES.order_by(phones.c.id)
-    query = sa.select(people.c.id, people.c.teams, *(people.c[name] for name in _FIELDS)).order_by(people.c.id)
+    query = sa.select(people.c.id, sa.cast(people.c.teams, sa.Text), *(people.c[name] for name in _FIELDS)).order_by(
+        people.c.id
+    )
     if ids is not None:
         phone_query, query = phone_query.where(phones.c.person_id.in_(ids)), query.where(people.c.id.in_(ids))
     held = defaultdict(list)
     for person_id, number, kind, extension in tx.execute(phone_query).all():
         held[person_id].append(read_phone(number, kind, extension))
     return {
-        person_id: Person(*values, *list[Any]([tuple(teams), tuple(held[person_id])]))
+        person_id: Person(*values, *list[Any]([_teams(teams), tuple(held[person_id])]))
         for person_id, teams, *values in tx.execute(query).all()
     }
 

@@ -1,10 +1,11 @@
 """What each kind of order means for one person."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from typing import assert_never
 
+from callout.domain.frozen import replace
 from callout.domain.lanes import Tier
 from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, OrderInForce, OrderKind
 from callout.domain.people import Person

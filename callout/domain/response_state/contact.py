@@ -1,8 +1,8 @@
 """Starting, stopping and giving up on a person's ladder."""
 
-from dataclasses import replace
 from datetime import datetime
 
+from callout.domain.frozen import replace
 from callout.domain.response_state.events import Change, GaveUp, HistoryLine, Reactivated, Withdraw
 from callout.domain.response_state.facts import Ending, Miss, Progress, Reach, Recipient, ResponseState
 from callout.domain.response_state.status import (

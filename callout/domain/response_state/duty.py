@@ -1,8 +1,8 @@
 """What tours do to a person's order. A tour answers no order for a later time, and cancels none."""
 
-from dataclasses import replace
 from datetime import datetime, timedelta
 
+from callout.domain.frozen import replace
 from callout.domain.orders import NOT_NEEDED_FORMS
 from callout.domain.replies.outcomes import Verdict
 from callout.domain.response_state.contact import acknowledged, restarted

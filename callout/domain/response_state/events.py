@@ -11,7 +11,7 @@ from callout.domain.replies.outcomes import Flag, Ignored, Verdict
 from callout.domain.response_state.facts import Miss, ResponseState
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Called:
     """A recall or a standby covers them. `in_reserve` holds them back until their turn."""
 
@@ -23,7 +23,7 @@ class Called:
     supervises: bool
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Updated:
     """`notice` is for the order in force, if there is one. `reserves` rewords each that they are waiting in."""
 
@@ -33,26 +33,26 @@ class Updated:
     tier: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class StoodDown:
     order_id: int
     notice: Notice
     tier: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class SkippedOnLeave:
     detail: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class TurnCame:
     """The head count of this order is short, and they are next in its reserve."""
 
     order_id: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Filled:
     """The head count of this order is full."""
 
@@ -71,7 +71,7 @@ class Heard(Enum):
     ORDER_MISSED = auto()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Replied:
     """A text, a key, a tap, or a supervisor's entry of an answer. `at` is when it was given, not when it arrived."""
 
@@ -88,14 +88,14 @@ class Replied:
     reply_id: int | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Doubted:
     """A reply was understood, but could not be acted on."""
 
     flag: Flag
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Retimed:
     """The carrier's record shows that a text was sent before it seemed. `heard` is as of the true time."""
 
@@ -104,7 +104,7 @@ class Retimed:
     heard: Heard
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class CheckedIn:
     """With `ended_at`, a whole tour entered after the fact."""
 
@@ -113,13 +113,13 @@ class CheckedIn:
     ended_at: datetime | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class CheckedOut:
     ended_at: datetime
     via: str
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ToursCorrected:
     """A tour was voided or its times were changed. These describe the tours that they now have on the incident."""
 
@@ -127,7 +127,7 @@ class ToursCorrected:
     last_ended_at: datetime | None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class GaveUp:
     """`alert_at` is when to tell a supervisor."""
 
@@ -136,34 +136,34 @@ class GaveUp:
     alert_at: datetime | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class TriedAgain:
     """A commander asked for it."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class GotNewNumber:
     """The roster gained a number for them."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Deactivated:
     """They were made inactive on the roster."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Reactivated:
     """`last_order_id` is the incident's newest order, which they may have been left out of."""
 
     last_order_id: int
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Closed:
     """The incident was closed."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Restored:
     """A backup was restored, and all that was under way in it may be long over."""
 
@@ -185,13 +185,13 @@ class Withdraw(Enum):
     EVERYTHING = auto()
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class HistoryLine:
     kind: str
     detail: dict[str, object] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Change:
     """The new facts, and what must happen with them."""
 

@@ -54,7 +54,7 @@ class Miss(StrEnum):
     FAULT = "fault"
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Recipient:
     """One order as it applies to one person. An `id` or `notice_id` of 0 has not been stored yet."""
 
@@ -96,7 +96,7 @@ class Recipient:
         return self.report_at is None or self.report_at <= moment
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Answer:
     """A yes or no to the recall or standby `order_id`. `reply_id` is the text that holds their own words."""
 
@@ -111,7 +111,7 @@ class Answer:
     is_nod: bool = False
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class ResponseState:
     # The order in force, and the head counts for which they wait their turn, oldest first.
     order: Recipient | None = None

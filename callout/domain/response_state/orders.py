@@ -1,8 +1,8 @@
 """What orders and head counts do to one person."""
 
-from dataclasses import replace
 from datetime import datetime
 
+from callout.domain.frozen import replace
 from callout.domain.orders import Form, Instructions, Notice, OrderInForce
 from callout.domain.response_state.contact import started, stopped
 from callout.domain.response_state.duty import EARLY

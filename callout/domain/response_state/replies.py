@@ -1,8 +1,8 @@
 """What a reply does, given where the person stands. Anything that could be read two ways is flagged."""
 
-from dataclasses import replace
 from datetime import datetime
 
+from callout.domain.frozen import replace
 from callout.domain.orders import NOT_NEEDED_FORMS
 from callout.domain.replies.meaning import Meaning
 from callout.domain.replies.outcomes import Flag, Ignored, Verdict

@@ -1,9 +1,9 @@
 """The one way in which a person's facts change."""
 
-from dataclasses import replace
 from datetime import datetime
 from typing import assert_never
 
+from callout.domain.frozen import replace
 from callout.domain.orders import Form
 from callout.domain.response_state import contact, duty, events, orders, replies
 from callout.domain.response_state.events import Change, Event, Heard, HistoryLine, Withdraw

@@ -1,8 +1,9 @@
 """Applies events to people, and stores the new facts with all of their effects in the caller's transaction."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass
 from datetime import datetime
+from operator import attrgetter
 from typing import Any
 
 import sqlalchemy as sa
@@ -26,6 +27,8 @@ _COPIED = (
     *("employee_number", "first_name", "last_name", "rank", "division"),
     *("shift", "radio_number", "squad", "supervisor", "guest_from"),
 )
+_SUPERSEDED = {"progress": Progress.SUPERSEDED, "due_at": None, "alert_due_at": None}
+_details_of = attrgetter(*_COPIED)
 
 
 @dataclass(frozen=True, slots=True)
@@ -99,8 +102,7 @@ def _store_notice(tx: sa.Connection, order_id: int, notice: Notice, text: str = 
 
 def _copy_of(incident_id: int, who: Newcomer) -> dict[str, Any]:
     """The person's details are copied, so that later roster edits do not rewrite the record."""
-    person = who.person
-    return {"incident_id": incident_id, "person_id": who.person_id, **{name: getattr(person, name) for name in _COPIED}}
+    return dict(zip(_COPIED, _details_of(who.person), strict=True), incident_id=incident_id, person_id=who.person_id)
 
 
 def _fact_columns(state: ResponseState) -> dict[str, Any]:
@@ -124,6 +126,10 @@ def _fact_columns(state: ResponseState) -> dict[str, Any]:
         "status": status_of(state),
         "reason": reason_of(state),
     }
+
+
+def _differing(new: dict[str, Any], old: dict[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in new.items() if value != old[name]}
 
 
 def _rows_of(state: ResponseState) -> list[tuple[Recipient, bool]]:
@@ -163,7 +169,10 @@ class _Batch:
         if response.unreadable:
             self._unreadable.append(response.id)
         if after != before or response.unreadable:
-            self._responses[response.id] = _fact_columns(after)
+            facts = _fact_columns(after)
+            if not response.unreadable:
+                facts = _differing(facts, _fact_columns(before) | {"reason": response.reason})
+            self._responses[response.id] = facts
             self._change_recipients(response.id, before, change)
         old, new = before.order, after.order
         if change.withdraw is Withdraw.EVERYTHING:
@@ -187,8 +196,10 @@ class _Batch:
             elif stored.pop(recipient.id) != row:
                 self._recipients[recipient.id] = self._columns(*row)
         for ended, _ in stored.values():
-            over = replace(ended, progress=Progress.SUPERSEDED, due_at=None, alert_due_at=None)
-            self._recipients[ended.id] = self._columns(over, ended.has_head_count and ended.id in change.places_kept)
+            keeps_place = ended.has_head_count and ended.id in change.places_kept
+            self._recipients[ended.id] = {**_SUPERSEDED, "holds_place": keeps_place}
+            if ended.has_head_count:
+                self._head_counts.add(ended.question_id)
 
     def _columns(self, recipient: Recipient, holds: bool) -> dict[str, Any]:
         if recipient.has_head_count:
@@ -239,5 +250,5 @@ class _Batch:
         for chunk in chunks(self._unreadable):
             live = (recipients.c.response_id.in_(chunk), recipients.c.progress != Progress.SUPERSEDED)
             ended = recipients.update().where(*live).returning(recipients.c.head_count_id)
-            over = ended.values(progress=Progress.SUPERSEDED, holds_place=False, due_at=None, alert_due_at=None)
+            over = ended.values(**_SUPERSEDED, holds_place=False)
             self._head_counts.update(filter(None, self._tx.scalars(over).all()))
