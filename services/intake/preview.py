@@ -13,6 +13,7 @@ from callout.domain.ladder import Phones, reason
 from callout.domain.lanes import time_to_reach
 from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
+from callout.domain.response_state.facts import ResponseState
 from callout.domain.response_state.status import Status, has_declined, is_under_orders
 from callout.health import alarms, self_test_alarm
 from callout.installation import Installation
@@ -126,13 +127,12 @@ def _why_not(installation: Installation, person: Person, phones: Phones, plan: O
 def _answered_before(plan: OrderPlan) -> list[OrderEffect]:
     if plan.incident is None or plan.request.kind in FOLLOW_UPS:
         return []
-    return [
-        effect
-        for effect in plan.effects
-        for state in [effect.state]
-        if has_declined(state)
-        or (effect.notice and state.standing_answer and is_under_orders(state) and not state.on_duty)
-    ]
+    return [each for each in plan.effects if has_declined(each.state) or (each.notice and _has_agreed(each.state))]
+
+
+def _has_agreed(state: ResponseState) -> bool:
+    """To an order that they have not yet reported for."""
+    return bool(state.standing_answer and state.order and not state.order.arrived and is_under_orders(state))
 
 
 def _unable(plan: OrderPlan) -> int:

@@ -357,6 +357,19 @@ def test_an_update_gives_the_next_tours_new_time_and_checking_out_keeps_it(agenc
     assert (recall.status_of(agreed), recall.status_of(silent), silent.mobile.rang) == ("coming", "pending", 1)
 
 
+def test_a_wider_recall_for_now_does_not_erase_a_next_tour(agency):
+    officer = agency.person()
+    recall = on_duty_with_next_tour(agency, officer)
+    officer.mobile.sends("YES")
+    agency.person()
+    assert [each["name"] for each in agency.chief.previews(assembly_point="Gym")["asked_again"]] == [officer.name]
+
+    agency.chief.recalls()
+    officer.mobile.sends("OUT")
+
+    assert recall.status_of(officer) == "coming"
+
+
 def test_a_tour_today_neither_answers_nor_cancels_tomorrows_recall(agency):
     agreed, silent = agency.people(2)
     recall = agency.chief.recalls(report_at=TOMORROW)

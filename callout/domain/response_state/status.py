@@ -4,6 +4,7 @@ from datetime import datetime, timedelta
 from enum import Enum, StrEnum, auto
 from typing import assert_never
 
+from callout.domain.frozen import replace
 from callout.domain.orders import Notice, OrderInForce
 from callout.domain.response_state.facts import Ending, Progress, Reach, ResponseState
 
@@ -111,6 +112,10 @@ def has_next_tour(state: ResponseState, at: datetime) -> bool:
     return state.on_duty and order is not None and order.is_recall and not order.arrived and not order.is_due_by(at)
 
 
+def next_tour_status(state: ResponseState, now: datetime) -> Status | None:
+    return off_duty_status(state) if has_next_tour(state, now) else None
+
+
 def is_expected(state: ResponseState, now: datetime) -> bool:
     """Coming, standing by or being called, now or for a next tour."""
     waited_for = off_duty_status(state) in (Status.PENDING, Status.COMING, Status.STANDING_BY)
@@ -164,13 +169,17 @@ def already_covered(state: ResponseState, notice: Notice, now: datetime) -> Cove
     recalled = order is not None and order.is_recall and is_under_orders(state)
     if notice.footing is OrderInForce.STANDBY:
         return Covered.RECALLED if state.on_duty or (recalled and status is not Status.UNABLE) else None
-    if order is None or not recalled or order.notice.instructions.as_of(now) != notice.instructions.as_of(now):
+    if order is None or not recalled:
         return None
-    if not order.is_due_by(now):
+    current, new = order.notice.instructions.as_of(now), notice.instructions.as_of(now)
+    # Someone who is already there is not recalled for now, which would also erase their next tour.
+    if state.on_duty and new == replace(current, report_at=None):
+        return None if has_forgotten_tour(state, now) else Covered.ON_DUTY
+    if new != current:
+        return None
+    if new.report_at:
         agreed = off_duty_status(state) is Status.COMING or order.arrived
         return (Covered.ON_DUTY if state.on_duty else Covered.COMING) if agreed else None
-    if state.on_duty:
-        return None if has_forgotten_tour(state, now) else Covered.ON_DUTY
     # A yes to "now" does not answer the same words said a day later.
     eta = state.answer.eta if state.answer else None
     on_the_way = not order.is_due_by(now - _SAME_TIME) or (eta is not None and eta > now)

@@ -18,10 +18,9 @@ from callout.domain.response_state.facts import Progress, ResponseState
 from callout.domain.response_state.status import (
     Status,
     has_declined,
-    has_next_tour,
     is_out_of_touch,
     is_untold,
-    off_duty_status,
+    next_tour_status,
 )
 from callout.health import alarms
 from callout.installation import Installation
@@ -269,7 +268,7 @@ class _Facts:
             update_pending=is_update and not acknowledged and status is not Status.RELEASED and not has_declined(state),
             out_of_touch=is_out_of_touch(state),
             untold=is_untold(state),
-            next_tour=off_duty_status(state) if has_next_tour(state, self._now) else None,
+            next_tour=next_tour_status(state, self._now),
             overdue=status is Status.COMING and strength.is_overdue(_expected_at(state), state.answered_at, self._now),
             long_tour=state.on_duty_since is not None and state.on_duty_since < self._long_before,
             opted_out=response.person_id in self._opted_out,

@@ -10,7 +10,7 @@ from callout.domain.orders import Notice
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Flag
-from callout.domain.response_state.status import Status, has_next_tour
+from callout.domain.response_state.status import Status, next_tour_status
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, require_open
@@ -32,7 +32,7 @@ class OwnOrder:
     notice: Notice
     status: Status
     acknowledged: bool
-    next_tour: bool
+    next_tour: Status | None
     eta: datetime | None
     needs_ride: bool
     heard: int
@@ -79,7 +79,7 @@ def own_order(installation: Installation, token: str) -> OwnOrder:
         notice=replace(case.notice, instructions=case.notice.instructions.as_of(now)),
         status=case.response.status or Status.PENDING,
         acknowledged=not case.awaiting,
-        next_tour=has_next_tour(case.state, now),
+        next_tour=next_tour_status(case.state, now),
         eta=answer.eta if answer else None,
         needs_ride=answer is not None and answer.needs_ride,
         heard=case.order.id if case.order else 0,
