@@ -14,7 +14,8 @@ from callout.store.events import Provenance, record
 from callout.store.head_counts import open_places
 from callout.store.responses.reading import responses_by_id
 from callout.store.responses.writing import apply_to_all
-from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
+from callout.store.roster import is_former
+from callout.store.tables import attempts, incidents, notices, orders, people, recipients, responses
 
 _LOOK_AGAIN = timedelta(seconds=5)
 
@@ -35,8 +36,8 @@ _how_busy = sa.case(
 )
 # Those who were called and let go have a newer row or a later run, so they come after those never called.
 _RESERVE = (
-    _without_place.join(responses)
-    .where(recipients.c.progress == Progress.RESERVE)
+    _without_place.select_from(recipients.join(responses).join(people))
+    .where(recipients.c.progress == Progress.RESERVE, ~is_former)
     .order_by(_how_busy, recipients.c.run, recipients.c.id)
 )
 _ASKED = _without_place.join(notices).where(

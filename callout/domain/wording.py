@@ -135,6 +135,9 @@ class Texts:
         how = "call this number, or open the link" if self.public else "sign in to Callout"
         return self.not_recorded(f"A text cannot approve or reject an order: {how}. {own}")
 
+    def after_roll_call(self) -> str:
+        return self.not_recorded("For the roll call, reply SAFE if you are. If that was for your order, send it again")
+
     def unable_next_tour(self) -> str:
         return self._text("Marked UNABLE for the next tour", "You are still on duty now")
 

@@ -4,19 +4,23 @@ import json
 from collections import defaultdict
 from collections.abc import Collection, Mapping
 from dataclasses import fields
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any
 
 import sqlalchemy as sa
+import structlog
 
 from callout.domain.attempts import Cause
 from callout.domain.errors import NotFound
 from callout.domain.ladder import Phones
 from callout.domain.people import Person, Phone, PhoneKind
 from callout.store.bulk import chunks, insert_all, put, update_each
+from callout.store.columns import UNREADABLE
 from callout.store.events import Provenance, record
 from callout.store.tables import numbers, people, phones
+
+log = structlog.get_logger()
 
 # In the order of `Person`, whose last two fields are stored otherwise.
 _FIELDS = [field.name for field in fields(Person) if field.name not in ("teams", "phones")]
@@ -38,15 +42,37 @@ def read_phone(number: str, kind: str, extension: str | None) -> Phone:
 @lru_cache(maxsize=1024)
 def _teams(stored: str) -> tuple[str, ...]:
     """Most people have the same few lists, and decoding each took a quarter of the time to read the roster."""
-    return tuple(json.loads(stored))
+    try:
+        return tuple(json.loads(stored))
+    except UNREADABLE:
+        log.error("a list of teams on the roster cannot be read, and is taken as empty")
+        return ()
+
+
+class _Day(sa.TypeDecorator[date]):
+    """A date that cannot be read is taken as none, so that the person is called and the order goes out."""
+
+    impl = sa.Text
+    cache_ok = True
+
+    def process_result_value(self, value: str | date | None, dialect: sa.Dialect) -> date | None:
+        try:
+            return date.fromisoformat(value) if isinstance(value, str) else value
+        except ValueError:
+            log.error("a date on the roster cannot be read, and is taken as none")
+            return None
+
+
+_PEOPLE = sa.select(
+    people.c.id,
+    sa.cast(people.c.teams, sa.Text),
+    *(sa.type_coerce(people.c[n], _Day) if isinstance(people.c[n].type, sa.Date) else people.c[n] for n in _FIELDS),
+).order_by(people.c.id)
 
 
 def load_people(tx: sa.Connection, ids: Collection[int] | None = None) -> dict[int, Person]:
     """Everyone, or those given, by id."""
-    phone_query = PHONES.order_by(phones.c.id)
-    query = sa.select(people.c.id, sa.cast(people.c.teams, sa.Text), *(people.c[name] for name in _FIELDS)).order_by(
-        people.c.id
-    )
+    phone_query, query = PHONES.order_by(phones.c.id), _PEOPLE
     if ids is not None:
         phone_query, query = phone_query.where(phones.c.person_id.in_(ids)), query.where(people.c.id.in_(ids))
     held = defaultdict(list)

@@ -5,6 +5,8 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.store.responses.reading import Response, load_responses
+from callout.store.rows import fetch_readable
+from callout.store.rows.call_out import TourRow
 from callout.store.tables import responses, tours
 
 _RECENT = timedelta(days=90)
@@ -18,7 +20,8 @@ def responses_on(tx: sa.Connection, incident_id: int) -> dict[int, Response]:
 def recent_seconds(tx: sa.Connection, now: datetime) -> dict[int, float]:
     """Call-out time worked in the last 90 days, by person id."""
     since, worked = now - _RECENT, dict[int, float]()
-    for tour in tx.execute(sa.select(tours).where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > since))):
+    recent = sa.select(tours).where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > since))
+    for tour in fetch_readable(tx, TourRow, recent, tours.c.id):
         span = (tour.ended_at or now) - max(tour.started_at, since)
         worked[tour.person_id] = worked.get(tour.person_id, 0) + span.total_seconds()
     return worked

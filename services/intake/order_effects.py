@@ -9,8 +9,8 @@ from callout.domain.frozen import replace
 from callout.domain.lanes import Tier
 from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, OrderInForce, OrderKind
 from callout.domain.people import Person
-from callout.domain.response_state.facts import NEVER_COVERED, ResponseState
-from callout.domain.response_state.orders import must_be_told, update_notice
+from callout.domain.response_state.facts import NEVER_COVERED, Ending, ResponseState
+from callout.domain.response_state.orders import must_be_told, present_tour_notice, update_notice
 from callout.domain.response_state.status import Covered, already_covered, has_declined, is_under_orders, status_of
 from callout.installation import Installation
 from callout.store.responses.reading import Response
@@ -112,7 +112,9 @@ class OrderEffects:
         # Someone inactive who is still on duty is listed as beyond reach, so that they are told by radio.
         if state.order and state.order.asks and (is_under_orders(state) or state.on_duty):
             effect.notice = update_notice(state, self._changed(state.order.notice, squad), change, self._now)
-            effect.inform_only = has_declined(state)
+            effect.inform_only = has_declined(state) and not state.on_duty
+        elif state.on_duty and state.ending is Ending.NOT_NEEDED and effect.reserves:
+            effect.notice = present_tour_notice(state, effect.reserves[0].instructions, change)
         elif not effect.reserves:
             effect.why = "Released, stood down or under no order."
 

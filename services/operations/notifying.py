@@ -20,12 +20,14 @@ import sqlalchemy as sa
 import structlog
 
 from callout.domain.people import full_name
+from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.outgoing import http_client
 from callout.store.bulk import chunks
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open
 from callout.store.key_values import delete_document, made_once, read_fields, write_document
+from callout.store.rows import fetch_readable, select_for
 from callout.store.tables import events, incidents, responses, reviews
 from services.accounts.access import Actor, Right
 
@@ -152,18 +154,36 @@ def _news(tx: sa.Connection, installation: Installation, after: int) -> tuple[in
     return last, messages
 
 
+@dataclass(frozen=True, slots=True)
+class _Posted:
+    id: int
+    employee_number: str
+    first_name: str
+    last_name: str
+    squad: str | None
+    status: Status | None
+    eta: datetime | None
+    needs_ride: bool
+
+
 def _describe(
     tx: sa.Connection, installation: Installation, incident_id: int, only: set[int] | None
 ) -> Iterator[dict[str, Any]]:
     incident = get_incident(tx, incident_id)
     about = {"id": incident.id, "name": incident.name, "drill": incident.drill, "closed": bool(incident.closed_at)}
     doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
-    called = sa.select(responses).where(responses.c.incident_id == incident_id, responses.c.status.is_not(None))
+    # Someone whose check-in was voided may have no status again, and must not be left as on duty.
+    came = sa.exists().where(events.c.response_id == responses.c.id, events.c.kind == "checked_in")
+    listed = sa.or_(responses.c.status.is_not(None), came)
+    called = select_for(_Posted, responses).where(responses.c.incident_id == incident_id, listed)
     called = called if only is None else called.where(responses.c.id.in_(only))
-    for rows in chunks(tx.execute(called.order_by(responses.c.id)).all()):
+    for rows in chunks(fetch_readable(tx, _Posted, called.order_by(responses.c.id), responses.c.id)):
         people = [
             {
-                **{name: getattr(row, name) for name in ("employee_number", "squad", "status", "needs_ride")},
+                "employee_number": row.employee_number,
+                "squad": row.squad,
+                "status": row.status or Status.RELEASED,
+                "needs_ride": row.needs_ride,
                 "name": full_name(row.first_name, row.last_name),
                 "eta": installation.local(row.eta).isoformat() if row.eta else None,
                 "needs_review": row.id in doubted,

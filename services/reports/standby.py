@@ -36,7 +36,7 @@ def _periods(tx: sa.Connection, which: sa.ColumnElement[bool]) -> dict[tuple[int
     """By response id and person id, for those who ever agreed to stand by."""
     agreed, ends = defaultdict(list), defaultdict(list)
     said = sa.select(responses.c.id, responses.c.person_id, events.c.kind, events.c.at, events.c.detail).join(events)
-    for row in tx.execute(said.where(which, events.c.kind.in_(["answered", "deactivated"]))):
+    for row in tx.execute(said.where(which, events.c.kind.in_(["answered", "deactivated", "reactivated"]))):
         if row.detail.get("status") == Status.STANDING_BY:
             agreed[row.id, row.person_id].append(row.at)
         else:

@@ -9,7 +9,14 @@ from services.intake.templates import save_template
 from services.staff.number_check import check_numbers
 from tests.support.agency import RECALL
 from tests.support.documents import text_of
-from tests.support.second_orders import TOMORROW, deactivate, on_duty_with_next_tour, recalled, standby_paid
+from tests.support.second_orders import (
+    TOMORROW,
+    arrives_late,
+    deactivate,
+    on_duty_with_next_tour,
+    recalled,
+    standby_paid,
+)
 
 # 1. Coming means their own yes to the recall in force.
 
@@ -61,16 +68,6 @@ def test_now_is_the_moment_that_it_was_said(agency):
     agency.chief.recalls()
 
     assert (recall.status_of(officer), recalled(officer)) == ("pending", 2)
-
-
-def arrives_late(agency, officer, words):
-    """Sends a text whose webhook is held. Returns what delivers it."""
-    twilio, held = agency.twilio, agency.twilio.account.sms_url
-    twilio.account.sms_url = ""
-    message = twilio.run(twilio.messages.send_from(officer.mobile.number, words))
-    twilio.account.sms_url = held
-    fields = {"MessageSid": message.sid, "From": officer.mobile.number, "Body": words}
-    return lambda: agency.does(twilio.network.webhooks.post(held, fields))
 
 
 @pytest.mark.parametrize("gap", [0, 2])

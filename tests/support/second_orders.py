@@ -38,3 +38,13 @@ def standby_paid(incident):
     rows = list(sheet.iter_rows(values_only=True))
     paid = next(row.index("Hours paid") for row in rows if "Hours paid" in row)
     return [row[paid] for row in rows if row[3] == "Standby"]
+
+
+def arrives_late(agency, officer, words):
+    """Sends a text whose webhook is held. Returns what delivers it."""
+    twilio, held = agency.twilio, agency.twilio.account.sms_url
+    twilio.account.sms_url = ""
+    message = twilio.run(twilio.messages.send_from(officer.mobile.number, words))
+    twilio.account.sms_url = held
+    fields = {"MessageSid": message.sid, "From": officer.mobile.number, "Body": words}
+    return lambda: agency.does(twilio.network.webhooks.post(held, fields))

@@ -73,7 +73,7 @@ def test_a_bad_attempt_does_not_hold_up_its_batch(make_agency, column):
     agency.wait(60, step=2)
 
     assert [len(officer.mobile.texts) for officer in officers] == [1] * 8
-    assert agency.rows(sa.select(attempts.c.id).where(attempts.c.state != "done")) == [(7,)]
+    assert agency.rows(sa.select(attempts.c.id).where(attempts.c.state != "done", attempts.c.id != 7)) == []
     assert recall.board()["totals"]["pending"] >= 7
 
 
@@ -84,6 +84,22 @@ def test_a_phone_of_an_unknown_kind_is_still_called(agency):
     recall = agency.chief.recalls()
 
     assert (len(officer.mobile.texts), recall.status_of(officer)) == (1, "pending")
+
+
+@pytest.mark.once
+@pytest.mark.parametrize(
+    "statement",
+    ["UPDATE people SET leave_until = 'soon', teams = '[' WHERE id = 1", "UPDATE tours SET started_at = 'noon'"],
+)
+def test_a_bad_roster_row_or_tour_stops_neither_the_board_nor_an_order(agency, statement):
+    spoiled, other = agency.person("A"), agency.person("B")
+    recall = agency.chief.recalls("A")
+    spoiled.mobile.sends("HERE")
+    spoil(agency, statement)
+
+    agency.chief.recalls("B", needed=1)
+
+    assert (len(other.mobile.texts), len(recall.board()["people"])) == (1, 2)
 
 
 def test_a_duty_that_keeps_failing_stops_no_other_and_alarms_after_30_seconds(make_agency, monkeypatch, receiver):

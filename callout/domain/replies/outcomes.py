@@ -32,6 +32,7 @@ class Flag(StrEnum):
     INACTIVE = "inactive"
     WHICH = "which"
     NOT_AN_APPROVAL = "not_an_approval"
+    AFTER_ROLL_CALL = "after_roll_call"
     AFTER_CLOSE = "after_close"
     NOTHING_OPEN = "nothing_open"
     STRANGER = "stranger"
@@ -54,6 +55,7 @@ PLAIN_FLAG = {
     Flag.INACTIVE: "This person is inactive on the roster.",
     Flag.WHICH: "Could be for more than one person or incident. Asked which.",
     Flag.NOT_AN_APPROVAL: "Sent after a request to approve an order, which a text cannot do.",
+    Flag.AFTER_ROLL_CALL: "Sent after a roll call, so it may be about that and not about their order.",
     Flag.AFTER_CLOSE: "Sent after the incident was closed. If they came in, enter their tour under its Reports.",
     Flag.NOTHING_OPEN: "No call-out was open for this person.",
     Flag.STRANGER: "The number is not on the roster.",

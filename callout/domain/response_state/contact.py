@@ -11,6 +11,7 @@ from callout.domain.response_state.status import (
     has_declined,
     has_next_tour,
     may_have_heard,
+    status_of,
 )
 
 
@@ -52,7 +53,7 @@ def give_up(state: ResponseState, event: GaveUp) -> Change:
     if order.progress is not Progress.CALLING:
         return Change(state)
     ended = stopped(order, Progress.UNREACHED)
-    courtesy = order.inform_only and has_declined(state) and not (state.on_duty and not order.asks)
+    courtesy = order.inform_only and has_declined(state) and not state.on_duty
     if event.miss is not Miss.FAULT and (courtesy or state.unreached):
         return Change(replace(state, order=ended))
     silent = order.asks and state.standing_answer is None and not order.arrived
@@ -94,10 +95,8 @@ def is_still_being_told(order: Recipient) -> bool:
 def without_contact(state: ResponseState, now: datetime) -> ResponseState:
     """For someone inactive, who is never contacted. If they may be on their way, they are shown as untold."""
     order = state.order
-    if state.waiting:
-        walked_in = tuple(each for each in state.reserves if each.arrived)
-        uncalled = order is None and state.ending is None
-        state = replace(state, reserves=walked_in, ending=Ending.INACTIVE if uncalled else state.ending)
+    if order is None and state.waiting and state.ending is None:
+        state = replace(state, ending=Ending.INACTIVE)
     if order is None or (order.asks and state.ending not in (None, Ending.INACTIVE)):
         return state
     if order.asks:
@@ -112,14 +111,16 @@ def without_contact(state: ResponseState, now: datetime) -> ResponseState:
 
 def reactivate(state: ResponseState, event: Reactivated, now: datetime) -> Change:
     """Takes up the order where it was left, unless a later one may have changed it."""
-    order, line = state.order, HistoryLine("reactivated")
+    order = state.order
     if order is None:
-        return Change(state)
+        in_reserve = state.waiting and state.ending is Ending.INACTIVE
+        return Change(replace(state, ending=None) if in_reserve else state, history=(HistoryLine("reactivated"),))
     if not order.asks:
         return try_again(state, now) if state.miss is Miss.INACTIVE else Change(state)
     if state.ending is not Ending.INACTIVE or (order.order_id < event.last_order_id and not state.on_duty):
         return Change(state)
     state = replace(state, ending=None)
+    line = HistoryLine("reactivated", {"status": status_of(state)})
     if order.progress is Progress.ANSWERED or (state.standing_answer and order.order_id == order.question_id):
         return Change(acknowledged(state), history=(line,))
     return Change(restarted(state, now), history=(line,))

@@ -50,14 +50,27 @@ def arrive(state: ResponseState, due_by: datetime, at: datetime, heard: Heard) -
 
 def check_out(state: ResponseState, ended_at: datetime, at: datetime, via: str) -> Change:
     """It does not clear replies that await review."""
-    order = state.order
-    state = replace(responded(state, at, via), on_duty_since=None)
-    # An order for now that has not reached them still has to.
-    known = order and (order.arrived or state.standing_answer or order.reach or order.progress is Progress.ANSWERED)
-    if order is None or (order.is_due_by(ended_at) and (known or not order.asks)):
+    order, sent_home = state.order, state.sent_home
+    # A walk-in who leaves before the reporting time has not had their turn.
+    reserves = tuple(
+        each if sent_home or each.is_due_by(ended_at) else replace(each, arrived=False) for each in state.reserves
+    )
+    state = replace(responded(state, at, via), on_duty_since=None, sent_home=False, reserves=reserves)
+    if order is None or _is_served(state, order, ended_at, sent_home):
         return Change(_tour_over(state), Verdict.CHECK_OUT, Withdraw.EVERYTHING)
     state = replace(state, order=replace(order, arrived=False))
     return Change(state if order.asks else replace(state, ending=Ending.TOUR_OVER), Verdict.CHECK_OUT)
+
+
+def _is_served(state: ResponseState, order: Recipient, ended_at: datetime, sent_home: bool) -> bool:
+    if not order.asks:
+        return order.is_due_by(ended_at)
+    if sent_home:
+        # Command has ended the order that they came for, however early, and not one given since.
+        return order.arrived
+    # An order for now that has not reached them still has to.
+    known = order.arrived or state.standing_answer or order.reach or order.progress is Progress.ANSWERED
+    return order.is_due_by(ended_at) and bool(known)
 
 
 def _tour_over(state: ResponseState) -> ResponseState:

@@ -130,8 +130,9 @@ class ResponseState:
     # An order before the one in force may have reached them, and they are not known to have heard that it is over.
     heard_order: bool = False
 
-    # The start of their open tour.
+    # The start of their open tour, and whether command has released them from it.
     on_duty_since: datetime | None = None
+    sent_home: bool = False
 
     ending: Ending | None = None
     # What came of each number after a miss, or how long their leave lasts.

@@ -17,6 +17,7 @@ from callout.domain.response_state.status import (
     may_have_heard,
     off_duty_status,
 )
+from callout.domain.wording import sentence
 
 
 def call(state: ResponseState, event: Called, now: datetime) -> Change:
@@ -53,6 +54,7 @@ def _ask(state: ResponseState, asked: Recipient, now: datetime) -> Change:
         answered_via=state.answered_via,
         heard_order=may_have_heard(state) and not has_declined(state),
         on_duty_since=state.on_duty_since,
+        sent_home=state.sent_home,
         inactive=state.inactive,
         closed=state.closed,
     )
@@ -84,6 +86,15 @@ def update_notice(state: ResponseState, given: Instructions, change: str, now: d
     return replace(order.notice, form=form, change=change, instructions=given, addressee="")
 
 
+def present_tour_notice(state: ResponseState, given: Instructions, change: str) -> Notice:
+    """The words of an update for someone on duty who was let go from a later tour, and may not have heard so yet."""
+    change = (
+        f"{sentence(change)} The later tour is filled, so do not report for it" if may_have_heard(state) else change
+    )
+    given = replace(given, report_at=None)
+    return replace(state.waiting[0].notice, form=Form.ON_DUTY, change=change, instructions=given, addressee="")
+
+
 def update(state: ResponseState, event: Updated, now: datetime) -> Change:
     reworded = (
         replace(each, notice=notice, notice_id=0, report_at=notice.instructions.report_at)
@@ -93,13 +104,19 @@ def update(state: ResponseState, event: Updated, now: datetime) -> Change:
     order, answer = state.order, state.standing_answer
     if order is None or event.notice is None:
         return Change(state)
+    if not order.asks:
+        # On duty, and not needed for a later tour. The update is about the tour that they are on.
+        order = replace(
+            order, question_id=event.order_id, has_head_count=False, arrived=True, report_at=state.on_duty_since
+        )
+        state = replace(state, ending=None)
     new_time = event.notice.instructions.report_at
     following = _following(order, event.order_id, event.notice, event.tier)
     following = replace(
         following,
         report_at=new_time or min(order.report_at or now, now),
         arrived=order.arrived and (new_time is None or new_time <= now + EARLY),
-        inform_only=has_declined(state) and event.notice.form is not Form.ON_DUTY,
+        inform_only=has_declined(state) and not state.on_duty,
     )
     if answer and new_time and new_time != order.report_at:
         # An estimate was for the old reporting time.

@@ -172,7 +172,7 @@ def _yes(state: ResponseState, order: Recipient, event: Replied, now: datetime) 
 
 def _no(state: ResponseState, order: Recipient, event: Replied) -> Change:
     # An update that is still on its way needs no answer from someone who is not coming.
-    state = replace(state, order=replace(order, inform_only=event.heard is Heard.BEFORE_UPDATE))
+    state = replace(state, order=replace(order, inform_only=event.heard is Heard.BEFORE_UPDATE and not state.on_duty))
     answer = Answer(False, order.question_id, event.at, event.via, reply_id=event.reply_id)
     return _record_answer(state, answer, event, Verdict.UNABLE_NEXT_TOUR if state.on_duty else Verdict.UNABLE)
 

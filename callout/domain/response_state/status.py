@@ -174,7 +174,7 @@ def already_covered(state: ResponseState, notice: Notice, now: datetime) -> Cove
     current, new = order.notice.instructions.as_of(now), notice.instructions.as_of(now)
     # Someone who is already there is not recalled for now, which would also erase their next tour.
     if state.on_duty and new == replace(current, report_at=None):
-        return None if has_forgotten_tour(state, now) else Covered.ON_DUTY
+        return None if has_forgotten_tour(state, now) or state.sent_home else Covered.ON_DUTY
     if new != current:
         return None
     if new.report_at:

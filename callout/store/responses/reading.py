@@ -66,6 +66,7 @@ _FACTS = (
         *responses.c["needs_ride", "answer_reply_id", "answer_is_nod", "in_doubt", "answered_at", "answered_via"]
     )
     .add_columns(*responses.c["unreached", "miss", "heard_order", "ending"], tours.c.started_at)
+    .add_columns(tours.c.released_at.is_not(None))
     .outerjoin(tours, sa.and_(tours.c.response_id == responses.c.id, tours.c.ended_at.is_(None)))
 )
 _DETAILS = slice(2, 14)
@@ -149,7 +150,8 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
     given = _recipients(tx, [row[2] for row in rows])
     found = []
     for row in rows:
-        reason, yes, *answer, in_doubt, answered_at, via, unreached, miss, heard, ending, since = row[_DETAILS.stop :]
+        reason, yes, *answer, in_doubt, answered_at, via = row[_DETAILS.stop : -6]
+        unreached, miss, heard, ending, since, sent_home = row[-6:]
         theirs = given.get(row[2], ())
         state = ResponseState(
             order=next((each for each in theirs if each.progress is not Progress.RESERVE), None),
@@ -162,6 +164,7 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
             miss=miss,
             heard_order=heard,
             on_duty_since=since,
+            sent_home=bool(sent_home),
             ending=ending,
             detail=reason if miss or ending is Ending.ON_LEAVE else "",
             inactive=bool(row[0]),

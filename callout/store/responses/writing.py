@@ -174,6 +174,8 @@ class _Batch:
                 facts = _differing(facts, _fact_columns(before) | {"reason": response.reason})
             self._responses[response.id] = facts
             self._change_recipients(response.id, before, change)
+        # Someone who is made active again can be called from a reserve whose rows have not changed.
+        self._head_counts.update(each.question_id for each in after.waiting)
         old, new = before.order, after.order
         if change.withdraw is Withdraw.EVERYTHING:
             self._all_withdrawn.append(response.id)

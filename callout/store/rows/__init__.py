@@ -7,9 +7,15 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import sqlalchemy as sa
+import structlog
+
+from callout.store.bulk import chunks
+from callout.store.columns import UNREADABLE
 
 if TYPE_CHECKING:
     from _typeshed import DataclassInstance
+
+log = structlog.get_logger()
 
 Typed = TypeVar("Typed", bound="DataclassInstance")
 
@@ -47,3 +53,23 @@ def fetch_one(
     """For a query that gives exactly one row, such as an insert that returns it."""
     (row,) = fetch(tx, kind, query, values)
     return row
+
+
+def fetch_readable(
+    tx: sa.Connection, kind: type[Typed], query: sa.Select[*tuple[Any, ...]], key: sa.Column[int]
+) -> list[Typed]:
+    """Like `fetch`, but a row that cannot be read is logged and left out, so that it stops nobody else."""
+
+    def apart(ids: list[int]) -> list[Typed]:
+        try:
+            return fetch(tx, kind, query.where(key.in_(ids)))
+        except UNREADABLE:
+            if len(ids) > 1:
+                return apart(ids[: len(ids) // 2]) + apart(ids[len(ids) // 2 :])
+            log.error("a row cannot be read", table=key.table.description, row=ids[0])
+            return []
+
+    try:
+        return fetch(tx, kind, query)
+    except UNREADABLE:
+        return [row for chunk in chunks(tx.scalars(query.with_only_columns(key)).all()) for row in apart(chunk)]

@@ -139,6 +139,7 @@ class RollCallPersonRow:
     at: datetime
     due_at: datetime | None
     answered_at: datetime | None
+    answered_via: str
     said: str
     reason: str
     employee_number: str

@@ -17,7 +17,6 @@ from callout.domain.people import Phone
 from callout.domain.response_state.facts import Progress, ResponseState
 from callout.domain.response_state.status import (
     Status,
-    has_declined,
     is_out_of_touch,
     is_untold,
     next_tour_status,
@@ -28,7 +27,7 @@ from callout.store.incidents import get_incident
 from callout.store.responses.reading import Response, load_responses
 from callout.store.reviews import is_waiting
 from callout.store.roster import PHONES, read_phone
-from callout.store.rows import fetch
+from callout.store.rows import fetch_readable
 from callout.store.rows.call_out import TourRow
 from callout.store.tables import (
     alerts,
@@ -86,7 +85,7 @@ class PersonResponse(Covered):
     phones: list[Phone]
 
     def as_seen_by(self, actor: Actor) -> "PersonResponse":
-        if self.supervisor_division is None or actor.sees(self.supervisor_division):
+        if not self.supervisor_told or actor.sees(self.supervisor_division or ""):
             return self
         return self.model_copy(update={"supervisor_told": "A supervisor in another division"})
 
@@ -141,7 +140,7 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
     with installation.db.read() as tx:
         incident = get_incident(tx, incident_id)
         covered = sorted(load_responses(tx, on_incident), key=lambda each: (each.last_name, each.first_name))
-        worked = fetch(tx, TourRow, sa.select(tours).join(responses).where(on_incident))
+        worked = fetch_readable(tx, TourRow, sa.select(tours).join(responses).where(on_incident), tours.c.id)
         facts = _Facts(tx, installation, on_incident, worked, now)
         to_review = open_reviews(tx, installation, incident)
         raised = alarms(tx, installation)
@@ -265,7 +264,7 @@ class _Facts:
             needs_ride=answer is not None and answer.needs_ride,
             needs_review=response.id in self._doubted,
             acknowledged=acknowledged,
-            update_pending=is_update and not acknowledged and status is not Status.RELEASED and not has_declined(state),
+            update_pending=is_update and not acknowledged and status not in (Status.UNABLE, Status.RELEASED),
             out_of_touch=is_out_of_touch(state),
             untold=is_untold(state),
             next_tour=next_tour_status(state, self._now),

@@ -18,12 +18,11 @@ _ANSWERABLE = timedelta(days=30)
 
 
 def check_answer(
-    tx: sa.Connection, text: InboundText, meaning: Meaning, last: LastAsked | None, at: datetime, *, sought: bool
+    tx: sa.Connection, text: InboundText, meaning: Meaning | None, last: LastAsked | None, at: datetime
 ) -> bool | None:
     """Whether the text says that the number is right, or None if it is not about a check.
 
-    CONFIRM and WRONG answer a check that is waiting. A plain yes or no does only if the check was our last question,
-    and nobody with that phone is `sought` for an answer to an order.
+    CONFIRM and WRONG answer a check that is waiting. A plain yes or no does only if the check was our last question.
     """
     recent = (number_checks.c.number == text.number, number_checks.c.due_at.between(at - _ANSWERABLE, at))
     if not (answers := tx.scalars(sa.select(number_checks.c.answered_at).where(*recent)).all()):
@@ -33,7 +32,7 @@ def check_answer(
     if said and (waiting or asked_last):
         return said[1] == "confirm"
     plain = {Meaning.COMING: True, Meaning.AGREED: True, Meaning.UNABLE: False}
-    return plain.get(meaning) if waiting and asked_last and not sought else None
+    return plain.get(meaning) if meaning and waiting and asked_last else None
 
 
 def record_check(

@@ -138,7 +138,12 @@ def _apply(
 
 
 def act_again(tx: sa.Connection, installation: Installation, reply: ReplyRow) -> None:
-    """For a text that was acted on without one that had been sent before it."""
+    """For a text that was acted on without one that had been sent before it. One that was no answer stays flagged."""
+    about_other_things = reviews.c.flag.in_([Flag.NOT_AN_APPROVAL, Flag.AFTER_ROLL_CALL])
+    if tx.execute(
+        reviews.update().where(reviews.c.reply_id == reply.id, about_other_things).values(cleared_at=None)
+    ).rowcount:
+        return
     if cases := open_cases(tx, holders_of(tx, reply.number), reply.sent_at):
         flagged = reviews.update().where(reviews.c.reply_id == reply.id, is_waiting)
         tx.execute(flagged.values(cleared_at=installation.clock()))

@@ -19,6 +19,7 @@ from callout.store.rows import fetch, fetch_first, select_for
 from callout.store.rows.command import RollCallPersonRow
 from callout.store.tables import attempts, incidents, responses
 from callout.telephony.twiml import Script
+from services.tracker.replies.routing import is_fresh
 
 _ANSWERABLE = timedelta(hours=12)
 _I_AM = r"(?:(?:yes|i am|i m|im|all) )*"
@@ -45,13 +46,14 @@ def says_safe(asked: list[RollCallPersonRow], body: str, last: LastAsked | None)
     words = re.sub(r"[\s.,!'\u2019-]+", " ", body.casefold()).strip()
     if not asked or _SAFE.fullmatch(words):
         return bool(asked)
-    return awaits_reply(asked, last) and bool(_NOD.fullmatch(words))
-
-
-def awaits_reply(asked: list[RollCallPersonRow], last: LastAsked | None) -> bool:
-    """Whether a roll call that they have not answered is the last thing that we said to their phone."""
     is_last = last is not None and last.purpose is Purpose.ROLL_CALL and last.is_last_word
-    return is_last and not all(each.answered_at for each in asked)
+    return is_last and not all(each.answered_at for each in asked) and bool(_NOD.fullmatch(words))
+
+
+def may_be_about_roll_call(asked: list[RollCallPersonRow], last: LastAsked | None, at: datetime) -> bool:
+    """Whether a roll call is our last question to the phone, and has had no answer from it."""
+    is_last = last is not None and last.purpose is Purpose.ROLL_CALL and is_fresh(last, at)
+    return is_last and any(each.answered_via not in ("text", "call") for each in asked)
 
 
 def take_reply(

@@ -1,5 +1,6 @@
 """Takes in a text: stores it word for word, and decides what it is about."""
 
+import re
 from dataclasses import asdict, replace
 from datetime import datetime
 
@@ -11,7 +12,7 @@ from callout.domain.errors import Unavailable
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Flag
-from callout.domain.response_state.status import SILENT, is_under_orders
+from callout.domain.response_state.status import Status, has_next_tour, is_under_orders, next_tour_status
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.deliveries import refuse_texts_to
@@ -22,16 +23,17 @@ from callout.store.roster import holders_of, mark_number
 from callout.store.rows.call_out import ReplyRow
 from callout.store.tables import number_checks, replies
 from callout.telephony.carrier import InboundText
-from services.tracker.cases import just_closed, open_cases
+from services.tracker.cases import Case, just_closed, open_cases
 from services.tracker.replies.confirmations import send_back
 from services.tracker.replies.number_checks import check_answer, record_check
 from services.tracker.replies.order_replies import ASKS_NOTHING, NODS, act_on, read_for, reconsider
-from services.tracker.replies.roll_calls import asked_of, awaits_reply, says_safe, take_reply
+from services.tracker.replies.roll_calls import asked_of, may_be_about_roll_call, says_safe, take_reply
 from services.tracker.replies.routing import is_fresh, narrow
 
 log = structlog.get_logger()
 
 _YES_OR_NO = (Meaning.COMING, Meaning.AGREED, Meaning.UNABLE)
+_BARE_ANSWER = re.compile(r"\W*(?:y|yes|yep|yeah|yup|ok|okay|n|no|nope)\b", re.IGNORECASE)
 
 
 def receive_text(installation: Installation, sid: str, number: str, body: str, *, opted_out: bool = False) -> None:
@@ -74,8 +76,7 @@ def _take_in(
     reading = Reading(Meaning.OPT_OUT) if opted_out else read_for(installation, text.body, cases)
     on_the_roll = asked_of(tx, holders, latest)
     safe = not opted_out and says_safe(on_the_roll, text.body, last)
-    sought = any(is_under_orders(case.state) and case.response.status in SILENT for case in cases)
-    is_right = None if safe else check_answer(tx, text, reading.meaning, last, latest, sought=sought)
+    is_right = None if safe else check_answer(tx, text, _plain_meaning(text, reading, cases, latest), last, latest)
     reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else reading.meaning)
     act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else number, "text")
     late = just_closed(tx, holders, latest) if not cases and reading.meaning in (Meaning.HERE, Meaning.OUT) else []
@@ -97,10 +98,23 @@ def _take_in(
         flag_reply(tx, reply.id, [case.response.id for case in possible], Flag.NOT_AN_APPROVAL)
         advice = installation.texts().not_an_approval(called=bool(cases))
         send_back(tx, installation, number, advice, Purpose.CLARIFICATION)
+    elif (
+        reading.meaning in _YES_OR_NO
+        and may_be_about_roll_call(on_the_roll, last, latest)
+        and (asked := _asked(cases, latest))
+    ):
+        flag_reply(tx, reply.id, [case.response.id for case in asked], Flag.AFTER_ROLL_CALL)
+        drill = all(case.response.drill for case in asked)
+        send_back(
+            tx,
+            installation,
+            number,
+            installation.texts(drill=drill).after_roll_call(),
+            Purpose.CLARIFICATION,
+            drill=drill,
+        )
     elif cases:
-        # A no straight after "are you safe?" is not a refusal of the next tour.
-        unsafe = reading.meaning is Meaning.UNABLE and awaits_reply(on_the_roll, last)
-        act_on(tx, installation, reply, Reading(Meaning.UNCLEAR) if unsafe else reading, cases, last)
+        act_on(tx, installation, reply, reading, cases, last)
     elif late:
         flag_reply(tx, reply.id, [each.id for each in late], Flag.AFTER_CLOSE)
         drill = all(each.drill for each in late)
@@ -110,6 +124,25 @@ def _take_in(
         flag_reply(tx, reply.id, [], Flag.NOTHING_OPEN if holders else Flag.STRANGER)
         if holders and reading.meaning not in (*NODS, Meaning.OPT_OUT):
             send_back(tx, installation, number, installation.texts().nothing_open())
+
+
+def _plain_meaning(text: InboundText, reading: Reading, cases: list[Case], at: datetime) -> Meaning | None:
+    """The text as a yes or no that could answer a number check. None if it is more likely to be about an order."""
+    ordered = [case for case in cases if is_under_orders(case.state)]
+    if any(Status.PENDING in (case.response.status, next_tour_status(case.state, at)) for case in ordered):
+        return None
+    # "On my way" answers no check.
+    is_bare = _BARE_ANSWER.match(text.body) and not (reading.estimate or reading.needs_ride)
+    return reading.meaning if is_bare or not ordered else None
+
+
+def _asked(cases: list[Case], at: datetime) -> list[Case]:
+    """Those whose answer a yes or no would change."""
+    return [
+        case
+        for case in cases
+        if has_next_tour(case.state, at) or (is_under_orders(case.state) and not case.state.on_duty)
+    ]
 
 
 def _follow_keywords(

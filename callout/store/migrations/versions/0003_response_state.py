@@ -5,7 +5,7 @@ that their keys go to.
 """
 
 from collections import defaultdict
-from datetime import datetime, timedelta
+from datetime import UTC, datetime, timedelta
 from typing import Any
 
 import sqlalchemy as sa
@@ -30,20 +30,42 @@ _IN_FORCE = ("calling", "answered", "unreached")
 def upgrade() -> None:
     _add_columns()
     tx, found = op.get_bind(), sa.MetaData()
-    found.reflect(tx, only=["alerts", "attempts", "events", "notices", "recipients", "responses", "reviews", "tours"])
+    found.reflect(tx, only=["alerts", "attempts", "documents", "events", "notices", "reviews", "tours"])
     tables = found.tables
     for incident in tx.execute(sa.select(tables["incidents"])).all():
         _Incident(tx, tables, incident).carry_over()
-    attempts, reviews, recipients = tables["attempts"], tables["reviews"], tables["recipients"]
+    attempts, reviews = tables["attempts"], tables["reviews"]
     unsent = attempts.c.state.in_(["waiting", "released", "sending", "unknown", "sent"])
     courtesy = sa.select(attempts.c.id, attempts.c.created_at).where(attempts.c.purpose.not_in(["notice", "check"]))
     lapsing = tx.execute(courtesy.where(unsent, attempts.c.due_at.is_not(None))).all()
     _update(tx, attempts, {row.id: {"lapses_at": row.created_at + timedelta(hours=1)} for row in lapsing})
     tx.execute(reviews.update().where(reviews.c.why == _WHICH).values(flag="which"))
-    told = sa.select(recipients.c.id, recipients.c.supervisor_told).where(recipients.c.supervisor_told != "")
-    tx.execute(tables["alerts"].insert().from_select(["recipient_id", "supervisor"], told.order_by(recipients.c.id)))
+    _keep_alerts(tx, tables)
+    _recount(tx, tables)
     for table, column in (("recipients", "supervisor_told"), ("recipients", "during_tour"), ("notices", "segments")):
         op.execute(f"ALTER TABLE {table} DROP COLUMN {column}")
+
+
+def _keep_alerts(tx: sa.Connection, tables: Any) -> None:
+    recipients, people = tables["recipients"], tables["people"]
+    named = sa.func.trim(people.c.first_name + " " + people.c.last_name) == recipients.c.supervisor_told
+    supervisor_id = sa.select(sa.func.min(people.c.id)).where(named).scalar_subquery()
+    told = sa.select(recipients.c.id, recipients.c.supervisor_told, supervisor_id).order_by(recipients.c.id)
+    columns = ["recipient_id", "supervisor", "supervisor_id"]
+    tx.execute(tables["alerts"].insert().from_select(columns, told.where(recipients.c.supervisor_told != "")))
+
+
+def _recount(tx: sa.Connection, tables: Any) -> None:
+    """A head count that was wrongly taken as filled is looked at again, unless its time is long past."""
+    documents, orders, recipients = tables["documents"], tables["orders"], tables["recipients"]
+    # While an incident is open, this is when Callout last ran.
+    polled_to = tx.scalar(sa.select(documents.c.body).where(documents.c.name == "replies_polled_to"))
+    if polled_to:
+        last_ran = datetime.fromisoformat(polled_to).astimezone(UTC).replace(tzinfo=None)
+        due_at = sa.func.coalesce(recipients.c.report_at, orders.c.created_at)
+        in_reserve = (recipients.c.head_count_id == orders.c.id, recipients.c.progress == "reserve")
+        current = sa.exists().where(*in_reserve, due_at > last_ran - timedelta(hours=1))
+        tx.execute(orders.update().where(orders.c.wave_due_at.is_(None), current).values(wave_due_at=last_ran))
 
 
 def _add_columns() -> None:
@@ -138,7 +160,7 @@ class _Incident:
         self.given = by_response(recipients, *(column for column in recipients.c if column.name != "response_id"))
         made = ("recipient_id", "purpose", "channel", "state", "tries", "created_at")
         self.attempts = by_response(attempts, *(attempts.c[name] for name in made))
-        said = events.c.kind.in_(["answered", "checked_in", "checked_out"])
+        said = events.c.kind.in_(["answered", "acknowledged", "checked_in", "key", "reply"])
         self.events = by_response(events, events.c.kind, events.c.at, events.c.via, events.c.detail, where=said)
         self.tours = by_response(tours, tours.c.started_at, tours.c.ended_at)
         self.doubted = by_response(reviews, where=sa.and_(reviews.c.cleared_at.is_(None), reviews.c.why != _WHICH))
@@ -246,12 +268,7 @@ class _Incident:
         """Yes or no, when, and through what."""
         at, via = response.answered_at or self.incident.opened_at, response.answered_via
         if next_tour:
-            question_id = self.recipient_changes[order.id]["question_id"]
-            asked = [
-                row for row in self.given[response.id] if self.recipient_changes[row.id]["question_id"] == question_id
-            ]
-            answered = any(row.progress == "answered" for row in asked) or (len(asked) > 1 and at > asked[0].called_at)
-            return (response.reason != _DECLINED_NEXT, at, via) if answered else None
+            return self._next_tour_answer(response, order)
         since = self.orders[self.recipient_changes[order.id]["question_id"]].created_at if order else at
         given = [each for each in self.events[response.id] if each.kind == "answered" and each.at >= since]
         if response.status in ("coming", "standing_by", "unable"):
@@ -263,6 +280,28 @@ class _Incident:
         if order and worked and given and given[-1].detail["status"] != "released":
             return given[-1].detail["status"] != "unable", given[-1].at, given[-1].via
         return None
+
+    def _next_tour_answer(self, response: Any, order: Any) -> tuple[bool, datetime, str] | None:
+        """Format 0002 recorded it only as an acknowledgment, so it is read from what they texted or keyed."""
+        if response.reason == _DECLINED_NEXT:
+            return False, response.answered_at, response.answered_via
+        question_id = self.recipient_changes[order.id]["question_id"]
+        asked = [self.recipient_changes[row.id] for row in self.given[response.id]]
+        asked_at, *updated_at = (each["called_at"] for each in asked if each["question_id"] == question_id)
+        happened = [each for each in self.events[response.id] if each.at >= asked_at]
+        counted = {each.at for each in happened if each.kind == "acknowledged"}
+        found = None
+        for each in happened:
+            meaning = {"1": "coming", "2": "unable"}.get(each.detail.get("key"))
+            if each.kind == "reply":
+                replies = self.tables["replies"]
+                meaning = self.tx.scalar(sa.select(replies.c.meaning).where(replies.c.id == each.detail["reply"]))
+            # After an update, a yes only confirmed that they had read it.
+            agreed = each.at in counted and not any(each.at > at for at in updated_at)
+            if meaning == "unable" or (agreed and (meaning == "coming" or (meaning == "agreed" and found is None))):
+                found = meaning != "unable", each.at, each.via
+        by_link = order.progress == "answered" and response.answered_via == "link" and not updated_at
+        return (True, response.answered_at, "link") if by_link else found
 
     def _may_have_heard(self, response: Any, order: Any, footing: str | None, let_go: bool) -> bool:
         if footing == "stood_down" and order.called_at:
