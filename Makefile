@@ -36,6 +36,10 @@ $(READY): pyproject.toml constraints.txt
 bench: $(READY)
 	$(BIN)/python -m benchmarks $(ARGS)
 
+# HISTORY_STEPS and HISTORY_SEED choose the random histories, which are shared among HISTORY_PARTS processes.
+soak: export HISTORY_STEPS ?= 100000
+soak: export HISTORY_PARTS ?= $(shell getconf _NPROCESSORS_ONLN)
 soak: $(READY)
+	$(BIN)/pytest -n $(HISTORY_PARTS) -rP --show-capture=stdout tests/history/test_machine.py
 	SOAK_PEOPLE=10000 $(BIN)/pytest -s tests/faults/test_soak.py
 	SOAK_PEOPLE=10000 TEST_DATABASE=postgresql $(BIN)/pytest -s tests/faults/test_soak.py

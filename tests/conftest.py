@@ -23,6 +23,10 @@ ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
 SLOWEST = ["test_soak", "test_installed", "test_split_layout", "test_access", "test_serve", "test_in_chromium"]
 
 
+def pytest_configure(config):
+    config.addinivalue_line("markers", "unchecked(reason): breaks things on purpose, so the history checker is off")
+
+
 def pytest_collection_modifyitems(items):
     """The run on PostgreSQL does not repeat tests that use no database, or a browser. The slowest tests start first."""
     if ON_POSTGRESQL:
@@ -49,6 +53,13 @@ def no_real_settings(monkeypatch, tmp_path):
             monkeypatch.delenv(name)
     monkeypatch.setenv("CALLOUT_DATA_DIR", str(tmp_path / "data"))
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True)
+def history_checker(request, monkeypatch):
+    if marker := request.node.get_closest_marker("unchecked"):
+        assert marker.kwargs.get("reason"), "say why the history checker must be off"
+        monkeypatch.setattr(Agency, "checked", False)
 
 
 @pytest.fixture(scope="session")

@@ -57,6 +57,8 @@ class Callbacks(Enum):
     TWICE = auto()
     REVERSED = auto()
     NEVER = auto()
+    # Only those that say how it came out: not that a text has left, or that a phone is ringing.
+    OUTCOME_ONLY = auto()
 
 
 Fault = Refusal | Mishap

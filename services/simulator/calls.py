@@ -25,6 +25,7 @@ class Call:
         self._network, self._events = network, events or ["completed"]
         self.sid, self.to, self.sender, self.request = new_sid("CA"), to, sender, request
         self.direction = "inbound" if to == network.account.number else "outbound-api"
+        self._phone = sender if self.direction == "inbound" else to
         self.status, self.answered_by = "queued", ""
         self.created = network.timeline.now()
         self.rang: float | None = None
@@ -101,6 +102,7 @@ class Call:
         async with self._turn:
             if self._gather is not None and not self.ended:
                 action = urljoin(self._url, self._gather.get("action", ""))
+                self._network.note("pressed", self._phone, digits, self.sid)
                 await self._load({"Url": action}, Digits=digits.partition("#")[0][: self.wants_digits or None])
 
     async def stay_silent(self) -> None:
@@ -151,7 +153,9 @@ class Call:
     async def _run(self) -> None:
         self._gather = None
         while self._verbs and (verb := self._verbs.popleft()).tag != "Hangup":
-            self.heard += ["".join(say.itertext()) for say in verb.iter("Say")]
+            for say in verb.iter("Say"):
+                self.heard.append("".join(say.itertext()))
+                self._network.note("heard", self._phone, self.heard[-1], self.sid)
             if verb.tag == "Gather":
                 self._gather = verb
                 return
@@ -166,6 +170,8 @@ class Call:
 
     async def _become(self, status: str) -> None:
         self.status = status
+        if self.ended:
+            self._network.note("ended", self._phone, status, self.sid)
         await self._report(status)
 
     async def _report(self, status: str) -> None:
@@ -194,6 +200,7 @@ class Calls:
         network, account = self._network, self._network.account
         self._live = [call for call in self._live if not call.ended]
         to = form.get("To", "")
+        network.note("dialed", to, form.get("Twiml", ""))
         for wrong, code in (
             (form.get("From") != account.number, 21210),
             (network.handset(to).invalid or not to.startswith("+"), 21211),
@@ -216,5 +223,6 @@ class Calls:
     async def dial_from(self, number: str, extra: Mapping[str, str] | None = None) -> Call:
         """A phone calls the account's number."""
         call = self._keep(Call(self._network, self._network.account.number, number, {}, []))
+        self._network.note("called", number, sid=call.sid)
         await call.connect(self._network.account.voice_url, extra or {})
         return call

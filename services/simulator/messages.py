@@ -70,6 +70,7 @@ class Messages:
         network, account = self._network, self._network.account
         to, body, service = form.get("To", ""), form.get("Body", ""), form.get("MessagingServiceSid")
         handset = network.handset(to)
+        network.note("texted", to, body)
         for wrong, code in (
             (not (form.get("From") or service), 21603),
             (form.get("From", account.number) != account.number, 21606),
@@ -103,6 +104,7 @@ class Messages:
         else:
             steps = [("sent", None), ("delivered", None)][: 1 if network.faults.never_confirms_delivery else 2]
             handset.texts.append(message)
+            network.note("read", message.to, message.body, message.sid)
             network.on_text(message)
         message.sent = now
         for number, (status, code) in enumerate(steps, start=1):
@@ -110,8 +112,8 @@ class Messages:
             fields = {"MessageSid": message.sid, "MessageStatus": status, "From": message.sender, "To": message.to}
             await callbacks.send(fields | ({"ErrorCode": str(code)} if code else {}), last=number == len(steps))
 
-    async def send_from(self, number: str, body: str) -> Message:
-        """A phone texts the account's number."""
+    async def send_from(self, number: str, body: str, *, hold: bool = False) -> Message:
+        """A phone texts the account's number. With `hold`, the text is listed but its webhook waits for `post`."""
         network, account = self._network, self._network.account
         now, handset, keyword = network.timeline.now(), network.handset(number), body.strip().upper()
         message = self._keep(Message(account.number, number, body, now, "received", "inbound", sent=now))
@@ -120,6 +122,14 @@ class Messages:
         if keyword in _STOP or (keyword in _START and not (keyword == "YES" and account.toll_free)):
             handset.opted_out = keyword in _STOP
             fields["OptOutType"] = "STOP" if handset.opted_out else "START"
-        if account.sms_url and network.faults.dice.random() >= network.faults.lost_replies:
-            await network.webhooks.post(account.sms_url, fields)
+        message.request = fields
+        network.note("wrote", number, body, message.sid)
+        if account.sms_url and not hold and network.faults.dice.random() >= network.faults.lost_replies:
+            await self.post(message)
         return message
+
+    async def post(self, message: Message) -> None:
+        """Posts the webhook for a phone's text."""
+        network = self._network
+        if await network.webhooks.post(network.account.sms_url, message.request) is not None:
+            network.note("posted", message.sender, message.body, message.sid)

@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from email.utils import formatdate
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from services.simulator.account import Account, Callbacks, Faults
 from services.simulator.timeline import Timeline
@@ -25,6 +25,24 @@ class Handset:
     opted_out: bool = False
     texts: list["Message"] = field(default_factory=list)
     calls: list["Call"] = field(default_factory=list)
+
+
+TrafficKind = Literal["texted", "read", "dialed", "heard", "ended", "called", "wrote", "posted", "pressed"]
+
+
+@dataclass(frozen=True)
+class Traffic:
+    """One thing that passed between the account and the phone at `number`, in the text or call `sid`.
+
+    The account has `texted` or `dialed` the phone, whatever came of it. The phone has `read` a text, `heard` speech,
+    `called` in, `wrote` a text or `pressed` keys. The webhook for its text was `posted`, or its call has `ended`.
+    """
+
+    at: float
+    kind: TrafficKind
+    number: str
+    words: str = ""
+    sid: str = ""
 
 
 class CarrierQueue:
@@ -48,6 +66,10 @@ class Network:
         self.handsets: dict[str, Handset] = {}
         self.on_text: Callable[[Message], None] = lambda _: None
         self.on_ring: Callable[[Call], None] = lambda _: None
+        self.on_traffic: Callable[[Traffic], None] = lambda _: None
+
+    def note(self, kind: TrafficKind, number: str, words: str = "", sid: str = "") -> None:
+        self.on_traffic(Traffic(self.timeline.now(), kind, number, words, sid))
 
     def handset(self, number: str) -> Handset:
         return self.handsets.get(number) or self.handsets.setdefault(number, Handset(number))
@@ -63,6 +85,9 @@ class StatusCallbacks:
 
     async def send(self, fields: dict[str, str], *, last: bool) -> None:
         if not self._url or self.way is Callbacks.NEVER:
+            return
+        status = fields.get("MessageStatus") or fields["CallStatus"]
+        if self.way is Callbacks.OUTCOME_ONLY and not last and status != "in-progress":
             return
         self._held += [fields] * (2 if self.way is Callbacks.TWICE else 1)
         while self._held and (last or self.way is not Callbacks.REVERSED):

@@ -1,6 +1,7 @@
 """An agency on the real stack: HTTP, database, broker, workers, the Twilio SDK and the simulator.
 
-The clock moves only when a test moves it, and the worker's duties run only inside `settle`.
+The clock moves only when a test moves it, and the worker's duties run only inside `settle`. Whenever the agency
+has come to rest, the history checker judges what happened.
 """
 
 import csv
@@ -28,6 +29,10 @@ from services.operations.watch import Watch
 from services.simulator.account import Account
 from services.simulator.server import Simulator
 from services.staff.importing import import_roster
+from services.staff.number_check import check_numbers
+from services.staff.people import PersonEntry, save_person, staff
+from tests.history.acts import NumberCheck, Request, RosterChange
+from tests.history.checker import Checker
 from tests.support.phones import Phone
 from tests.support.recycled import recycled_app
 from tests.support.visitor import Visitor
@@ -44,6 +49,9 @@ class Clock:
     """Each reading is a microsecond later than the last, as a real clock's would be."""
 
     def __init__(self, start=AFTERNOON):
+        self.restart(start)
+
+    def restart(self, start):
         self.base, self._ticks = start, itertools.count()
 
     def __call__(self):
@@ -67,6 +75,9 @@ class Officer:
 
 
 class Agency:
+    # Off for a test that is marked `unchecked`.
+    checked = True
+
     def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, second=False, db=None, **settings):
         self.clock, self._stack, self.stop = Clock(start), stack, stack.close
         listener = stack.enter_context(listen("127.0.0.1", 0))
@@ -97,6 +108,14 @@ class Agency:
         self.app = stack.enter_context(recycled_app(self.installation))
         stack.enter_context(web_server(self.installation, listener, self.app))
         self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
+        self._begin(chief, complete=False)
+
+    def _begin(self, chief, complete):
+        settings = self.installation.settings
+        longest_wait = max(settings.round_gap_seconds, settings.call_after_seconds)
+        self.checker = Checker(self.http, self.clock, longest_wait, complete)
+        for each in self._simulators:
+            each.network.on_traffic = self.checker.note
         self._users = itertools.count(1)
         self._serial, self._phones, self._paused = itertools.count(1), {}, False
         self.chief = self.user("chief", name="Chief Vale") if chief else None
@@ -105,7 +124,7 @@ class Agency:
     def user(self, role, division="", name=None, password=None, officer=None):
         name = name or f"{role} {next(self._users)}"
         add_user(self.installation, CONSOLE, name, Role(role), division, password, officer.number if officer else "")
-        return User(self, name, create_token(self.installation, CONSOLE, name))
+        return User(self, name, create_token(self.installation, CONSOLE, name), role, division)
 
     def visitor(self):
         """A browser without JavaScript, not signed in."""
@@ -137,6 +156,24 @@ class Agency:
     def people(self, count, **details):
         return [self.person(**details) for _ in range(count)]
 
+    def edits(self, officer, **details):
+        """Changes the roster as its page does. `mobile` is a `Phone` that replaces theirs."""
+        everyone = staff(self.installation, CONSOLE).items()
+        person_id, person = next(each for each in everyone if each[1].employee_number == officer.number)
+        officer.mobile = details.pop("mobile", officer.mobile)
+        held = {kind: phone.number for kind in ("mobile", "home", "work") if (phone := getattr(officer, kind))}
+        kept = ("employee_number", "first_name", "last_name", "rank", "division", "supervisor", "inactive")
+        entry = {name: getattr(person, name) for name in kept} | {"squad_override": person.squad or ""} | details
+        phones = [(number, kind) for kind, number in held.items()]
+        save_person(self.installation, CONSOLE, PersonEntry(**entry, phones=phones), person_id)
+        self.checker.note(RosterChange(self.clock().timestamp(), officer.number, entry["inactive"], [*held.values()]))
+        self.settle()
+
+    def checks_numbers(self):
+        check_numbers(self.installation, CONSOLE, everyone=True)
+        self.checker.note(NumberCheck(self.clock().timestamp()))
+        self.settle()
+
     def imports(self, data):
         return import_roster(self.installation, CONSOLE, data.encode() if isinstance(data, str) else data)
 
@@ -153,12 +190,15 @@ class Agency:
         """Nothing more is dispatched, as when the lanes are backed up."""
         self._paused = True
 
+    def resume(self):
+        self._paused = False
+        self.settle()
+
     @contextmanager
     def paused(self):
         self.pause()
         yield
-        self._paused = False
-        self.settle()
+        self.resume()
 
     def settle(self, chores=False):
         """Runs until nothing more can happen without the clock moving or a person acting.
@@ -166,18 +206,29 @@ class Agency:
         The `chores` that a worker does only now and then are done when the clock has moved.
         """
         deadline = time.monotonic() + 60
-        duties = [duty for duty, _, rest in self.worker.duties.values() if chores or rest < 60]
-        self.worker.renew()
+        self._renew()
         busy = True
         while busy:
-            busy = sum(each.run(each.network.timeline.settle()) for each in self._simulators) > 0
-            for duty in () if self._paused else duties:
+            busy = self._settle_simulators()
+            for duty in () if self._paused else self._duties(chores):
                 if duty():
                     busy = True
                     self._finish_sending(deadline)
             busy |= self._finish_sending(deadline)
             assert time.monotonic() < deadline, "the call-out never came to rest"
         assert not any(each.network.timeline.failures for each in self._simulators)
+        if self.checked:
+            failing = any(each.faults.always or each.faults.lookups_fail for each in self._simulators)
+            self.checker.judge(paused=self._paused, failing=failing)
+
+    def _renew(self):
+        self.worker.renew()
+
+    def _settle_simulators(self):
+        return sum(each.run(each.network.timeline.settle()) for each in self._simulators) > 0
+
+    def _duties(self, chores):
+        return [duty for duty, _, rest in self.worker.duties.values() if chores or rest < 60]
 
     def watches(self, **waiting):
         """Moves the clock on, and gives the watch its turn, and another once what it began has run its course."""
@@ -210,17 +261,30 @@ class Agency:
 
 
 class User:
-    def __init__(self, agency, name, token):
+    def __init__(self, agency, name, token, role="chief", division=""):
         self.agency, self.name, self.token = agency, name, token
+        agency.checker.meet(name, role, division, token)
 
     def get(self, path):
-        return self.agency.http.get(f"/api/v1{path}", headers={"Authorization": f"Bearer {self.token}"})
+        answer = self.agency.http.get(f"/api/v1{path}", headers={"Authorization": f"Bearer {self.token}"})
+        if self.agency.checked:
+            self.agency.checker.judge_reading(self._request(path, None, answer))
+        return answer
 
     def post(self, path, body=None, headers=None):
-        headers = {"Authorization": f"Bearer {self.token}", **(headers or {})}
-        answer = self.agency.http.post(f"/api/v1{path}", json=body, headers=headers)
+        answer = self.asks(path, body, headers)
         self.agency.settle()
         return answer
+
+    def asks(self, path, body=None, headers=None):
+        """Posts, and leaves what follows from it for later."""
+        headers = {"Authorization": f"Bearer {self.token}", **(headers or {})}
+        answer = self.agency.http.post(f"/api/v1{path}", json=body, headers=headers)
+        self.agency.checker.note(self._request(path, body or {}, answer))
+        return answer
+
+    def _request(self, path, body, answer):
+        return Request(self.agency.clock().timestamp(), self.name, path, body, answer.status_code, answer.text)
 
     def session(self):
         """The cookie of a new session, without the cost of a password."""

@@ -40,6 +40,12 @@ class Phone:
         self._agency.does(self._twilio.messages.send_from(self.number, body), self._twilio)
         return self.new_texts()
 
+    def sends_delayed(self, body):
+        """Twilio lists the text now, and posts its webhook only when the returned function is called."""
+        messages, does = self._twilio.messages, partial(self._agency.does, twilio=self._twilio)
+        message = does(messages.send_from(self.number, body, hold=True))
+        return lambda: does(messages.post(message))
+
     def calls_in(self, **fields):
         line = self._agency.does(self._twilio.calls.dial_from(self.number, fields), self._twilio)
         return Call(self._agency, line, self._twilio)

@@ -1,0 +1,187 @@
+"""Follows what each person may have answered: by text, by key, or through a supervisor."""
+
+from tests.history import words
+from tests.history.facts import ANSWER_SHOWN, CALLS, DAY, EXPECTED, NO, SILENT, YES, Answer, Reply
+from tests.history.orders import orders_in
+from tests.history.words import Says
+
+_PLAIN = {Says.YES: YES, Says.NO: NO}
+_KEYS = {"1": YES, "2": NO}
+
+
+def take_text(history, traffic, posted):
+    """`posted` is whether its webhook came at once."""
+    cases = history.cases_at(traffic.number)
+    earlier = [each for each in history.replies.values() if each.number == traffic.number]
+    waiting = [each for each in earlier if not each.settled]
+    text, _, last_word = traffic.words.rpartition(" ")
+    named = [case for case in cases if history.complete and case.incident.name == last_word]
+    says = words.meaning(text if named else traffic.words)
+    reply = Reply(traffic.at, traffic.number, traffic.words, says, prompt=posted and not waiting)
+    reply.rows = {case: case.row for case in cases if case.status and not case.incident.closed_at}
+    asked = [each.words for each in history.last_asked[traffic.number].values()]
+    reply.answers_a_check = says in (Says.SAFE, Says.CONFIRM) or any(map(words.asks_something_else, asked))
+    history.replies[traffic.sid] = reply
+    if says not in _PLAIN:
+        disturb(history, cases)
+    in_order = all(each.says in _PLAIN for each in waiting)
+    for case in cases:
+        if says is Says.CHOICE:
+            values = {value for each in earlier if reply.at - each.at < DAY for value in _chosen(case, each)}
+        elif reply.prompt and _is_not_for(history, case, reply, named):
+            values = set()
+        else:
+            values = _values(history, case, reply)
+        if values and (says is Says.CHOICE or _may_count(history, case)):
+            sure = says in _PLAIN and in_order and _must_count(history, case, reply, named)
+            for value in values:
+                _add(case, Answer(value, sure, reply), reply.at)
+
+
+def _is_not_for(history, case, reply, named):
+    """It names another incident, or it is a yes or no that could be for either of two."""
+    listed = _listed(history, case)
+    if named:
+        return case not in named and len(listed) > 1
+    live = [each for each in listed if history.knows(each) and each.status in EXPECTED and each.up_to_date]
+    return reply.says in _PLAIN and sum(reply.at - each.given_at < DAY for each in live) > 1
+
+
+def _values(history, case, reply):
+    if reply.says in _PLAIN:
+        return {_PLAIN[reply.says]}
+    if reply.says is Says.UNKNOWN:
+        return {YES, NO}
+    if reply.says is Says.CONFIRM:
+        return {YES}
+    if reply.says is Says.OK or (reply.says is Says.RECEIPT and (case.kind != "recall" or not history.knows(case))):
+        return {YES} if _may_nod(history, case, reply) else set()
+    return set()
+
+
+def _chosen(case, reply):
+    """A letter stands for an earlier text."""
+    if reply.says in (Says.OK, Says.CONFIRM) or (reply.says is Says.RECEIPT and case.kind != "recall"):
+        return {YES}
+    return {YES, NO} if reply.says is Says.UNKNOWN else {_PLAIN[reply.says]} if reply.says in _PLAIN else set()
+
+
+def _may_nod(history, case, reply):
+    if not history.knows(case):
+        return True
+    asked = history.last_asked[reply.number].values()
+    about_it = any(words.heading(each.words) and case.chain & {*orders_in(history, each.words)} for each in asked)
+    doubted = case.flagged_at > max(case.given_at, case.notice.at if case.notice else 0)
+    return SILENT in case.possible() and (about_it or not case.heard or _outcome_unknown(history, case)) and not doubted
+
+
+def _outcome_unknown(history, case):
+    """The product cannot tell what has become of a text that the carrier did not answer for."""
+    return history.failing_at >= case.given_at
+
+
+def _may_count(history, case):
+    """An answer is to the newest order that had reached them, or before any has, to their first."""
+    if not history.knows(case):
+        return True
+    reached = case.chain & case.heard or case.told_in_person or case.tours or not (case.replaced or case.heard)
+    return bool(reached or _outcome_unknown(history, case)) and case.person not in history.inactive
+
+
+def _listed(history, case):
+    """Their cases that a reply could be about."""
+    theirs = history.cases_of(case.person)
+    return [
+        each for each in theirs if each.open_tour or (not each.incident.closed_at and (each.status or each.reserve))
+    ]
+
+
+def _must_count(history, case, reply, named):
+    if reply.answers_a_check or len(history.holders[reply.number]) > 1 or reply.at - history.failing_at < 60:
+        return False
+    listed = _listed(history, case)
+    if not history.complete:
+        plain_no = reply.says is Says.NO and reply.prompt and case.status == "coming" and case.row["acknowledged"]
+        return plain_no and listed == [case] and len(history.incidents) == 1 and not case.incident.closed_at
+    if named:
+        routed = [each for each in listed if each in named] == [case] and len(listed) > 1
+        routed &= all(each.heard and each.status for each in listed)
+    else:
+        asked = history.last_asked[reply.number].values()
+        routed = listed == [case] and all(
+            o.incident is case.incident for a in asked for o in orders_in(history, a.words)
+        )
+    first = case.calls == 1 and case.notice is case.order and not (case.heard or case.tours or named)
+    return routed and (case.up_to_date or first) and _binds(history, case, _PLAIN[reply.says], reply.prompt)
+
+
+def _binds(history, case, value, prompt):
+    """Whether an answer to the order in force must be taken as it is."""
+    if not history.knows(case) or case.kind not in CALLS or case.person in history.inactive:
+        return False
+    if case.incident.closed_at or case.let_go or case.may_have_served:
+        return False
+    if case.order.needed and not (prompt and (case.status in EXPECTED or value == NO)):
+        return False
+    return case.status in ANSWER_SHOWN or (case.due_later and history.now < min(case.terms.moments))
+
+
+def take_webhook(history, traffic):
+    """A webhook gives no time. Until the next poll, a late one may pass for an answer to what has come since."""
+    reply = history.replies[traffic.sid]
+    for case in history.cases_at(reply.number):
+        if reply.says in _PLAIN and max(case.given_at, case.heard_at) > reply.at and not reply.prompt:
+            _add(case, Answer(_PLAIN[reply.says], False, reply), traffic.at)
+
+
+def take_key(history, traffic, prompt):
+    """`prompt` is what the call last said."""
+    if not history.complete:
+        # Whoever keys a PIN may be on any phone.
+        for case in history.cases if traffic.words in _KEYS else ():
+            _add(case, Answer(_KEYS[traffic.words], False), traffic.at)
+        return
+    cases, orders = history.cases_at(traffic.number), orders_in(history, prompt.words)
+    waiting = any(history.in_flight(case.person) for case in cases)
+    disturb(history, cases)
+    for case in cases if traffic.words in _KEYS else ():
+        value = _KEYS[traffic.words]
+        if case.chain & {*orders} or (case.obscure and orders) or "If that is wrong" in prompt.words:
+            asks = "can stand by" in prompt.words or "are coming" in prompt.words
+            current = asks and case.notice in orders and not case.order.needed
+            sure = current and not waiting and _binds(history, case, value, prompt=True)
+            _add(case, Answer(value, sure), traffic.at)
+
+
+def take_entry(history, case, request):
+    asked = request.body["status"]
+    value, waiting = ANSWER_SHOWN[asked], history.in_flight(case.person)
+    sure = request.answer["status"] == asked and not waiting and _binds(history, case, value, prompt=True)
+    case.told_in_person = True
+    case.called_off_at = request.at if request.answer["status"] == "released" else case.called_off_at
+    _add(case, Answer(value, sure), request.at)
+
+
+def _add(case, answer, at):
+    case.answers.append(answer)
+    case.answered_at = at
+    if answer.value == NO:
+        give_up_places(case)
+    elif case.order:
+        case.order.volunteers.add(case.person)
+
+
+def give_up_places(case):
+    """After this they may no longer hold a place in any head count, or wait in its reserve."""
+    for order in case.incident.orders.values():
+        order.holders.discard(case.person)
+    for terms in case.reserve.values():
+        terms.firm = False
+
+
+def disturb(history, cases):
+    """A text that is still on its way may meet a different state of things."""
+    for case in cases:
+        for answer in case.answers:
+            if answer.reply and not answer.reply.settled and not answer.reply.prompt:
+                answer.sure = False

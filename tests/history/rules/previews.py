@@ -1,0 +1,79 @@
+"""Rule 5, first part. An order does what its preview said."""
+
+from tests.history.acts import moment
+from tests.history.facts import CALLS, DAY, EXPECTED, HOUR
+from tests.history.orders import numbers
+
+
+def orders_follow_their_previews(history):
+    for order in history.step.orders:
+        preview, incident = order.preview, order.incident
+        placed = next(each for each in history.step.requests if each.path == "/orders").answer
+        if preview is None or placed["recipients"] != preview["recipients"]:
+            yield incident, "the order was taken for other people than its preview gave"
+            continue
+        covered = [incident.case(person) for person in numbers(preview["people"])]
+        ours = [sent for sent in history.step.sent if sent.order is order]
+        if order.kind in CALLS and not order.needed:
+            for case in covered:
+                if case.was.get("status") == "unable" and case.person not in numbers(preview.get("asked_again", ())):
+                    yield case, "had said no and is asked again, with no warning in the preview"
+        if history.held or history.step.was_held or order.kind not in CALLS:
+            continue
+        called, promised = {sent.case for sent in ours}, preview["recipients"] - preview["in_reserve"]
+        if not order.needed:
+            promised -= len(numbers(preview["unreachable"]) - {case.person for case in called if case})
+        elif any(case.tours or history.in_flight(case.person) for case in covered) and called:
+            promised = len(called)
+        if len(called) != promised:
+            yield incident, f"the preview said that {promised} would be called, and {len(called)} were"
+        texts = {each["text"] for each in preview["wordings"]}
+        for sent in ours:
+            if sent.traffic.kind == "texted" and sent.traffic.words not in texts:
+                yield sent.case, "the text is not one that the preview gave"
+
+
+def skipping_has_a_reason(history):
+    for request in history.step.requests:
+        previewed = request.path == "/orders/preview" and (request.ok or "nobody to call" in request.text)
+        if not (previewed and history.complete):
+            continue
+        body, covered = request.body, numbers(request.answer["people"] if request.ok else ())
+        for case in history.cases:
+            left_out = _is_meant(case, body) and case.person not in covered | history.inactive.keys()
+            if left_out and not (case.obscure or case.given_at > request.at or _may_skip(case, body, request.at)):
+                yield case, f"is {case.was.get('status')}, and the {body['kind']} leaves them out"
+
+
+def _is_meant(case, body):
+    if case.incident.name != body["incident"] or case.incident.closed_at:
+        return False
+    if "squads" in body:
+        return body["squads"] == "all"
+    return case.person in body.get("people", [] if body["kind"] in CALLS else [case.person])
+
+
+def _may_skip(case, body, now):
+    status, kind = case.was.get("status"), body["kind"]
+    if kind not in CALLS:
+        return status not in EXPECTED
+    if status == "unable":
+        return body.get("skip_unable") or (case.kind == "recall" and kind == "standby")
+    if kind == "standby":
+        return case.kind == "recall" or status in ("on_duty", "standing_by")
+    if status not in ("coming", "on_duty"):
+        return False
+    if case.kind != "recall" or (status == "on_duty" and not case.open_tour):
+        return status == "on_duty"
+    due = now if body["report_at"] == "now" else moment(body["report_at"])
+    moments, same_place = case.terms.moments, body["assembly_point"] in case.terms.points
+    near = min(moments) - HOUR <= due <= max(moments) + HOUR
+    on_the_way = case.was["eta"] and moment(case.was["eta"]) > now
+    at_work = status == "on_duty" and due == now and now - case.open_tour.started <= DAY
+    return (same_place and (near or on_the_way or at_work)) or (at_work and case.due_later)
+
+
+def nobody_gets_anothers_order(history):
+    for sent in history.step.sent:
+        if sent.uncalled_for:
+            yield sent.case or sent.order.incident, f'was sent "{sent.order.description}", which is not their order'

@@ -1,0 +1,78 @@
+"""The checker's own reading of words, by a short list of phrases. What is not listed could mean anything."""
+
+import re
+from dataclasses import dataclass
+from enum import Enum, auto
+
+
+class Says(Enum):
+    YES = auto()
+    NO = auto()
+    OK = auto()
+    RECEIPT = auto()
+    DOUBT = auto()
+    ESTIMATE = auto()
+    HERE = auto()
+    OUT = auto()
+    SAFE = auto()
+    CONFIRM = auto()
+    STOP = auto()
+    KEYWORD = auto()
+    AUTOMATIC = auto()
+    CHOICE = auto()
+    UNKNOWN = auto()
+
+
+PHRASES = {
+    Says.YES: ["YES", "Yes", "On my way", "yes 20", "yes but I need a ride"],
+    Says.NO: ["NO", "No", "Can't make it"],
+    Says.OK: ["ok", "10-4"],
+    Says.RECEIPT: ["got it", "thanks"],
+    Says.DOUBT: ["maybe", "I don't think I can make it", "Where do I park?"],
+    Says.ESTIMATE: ["20", "45"],
+    Says.HERE: ["HERE", "on scene"],
+    Says.OUT: ["OUT", "I'm out"],
+    Says.SAFE: ["SAFE"],
+    Says.CONFIRM: ["CONFIRM"],
+    Says.STOP: ["STOP"],
+    Says.KEYWORD: ["START", "LINK"],
+    Says.AUTOMATIC: ["I'm driving with Focus turned on. I'll see your message when I get where I'm going."],
+    Says.CHOICE: ["A", "B", "BOTH"],
+}
+_MEANINGS = {phrase.casefold(): says for says, phrases in PHRASES.items() for phrase in phrases}
+
+_KINDS = {"recall": "recall", "standby": "standby", "update": "update", "stand down": "stand_down"}
+_WRITTEN = re.compile(r"[^:]*? (RECALL|STANDBY|UPDATE|STAND DOWN)(?: UPDATE)?(?: for ([^:]+))?:")
+_SPOKEN = re.compile(r"\. (Recall|Standby|Update|Stand down)(?: update)? for (.+?)\.")
+_OTHER_QUESTION = re.compile(r"ROLL CALL|Roll call for|NUMBER CHECK|number check|NOT REACHED|APPROVAL NEEDED")
+_REPORT = re.compile(r"Report (now|at) ")
+_CALLED_OFF = re.compile(r"Do not report|not needed|STAND DOWN|Stand down")
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`kind` is the kind of order. An update to someone who has not answered is headed as the order itself."""
+
+    kind: str
+    addressee: str
+
+
+def meaning(text):
+    return _MEANINGS.get(text.casefold(), Says.UNKNOWN)
+
+
+def heading(words):
+    found = _WRITTEN.match(words) or _SPOKEN.search(words)
+    return found and Heading(_KINDS[found[1].casefold()], found[2] or "")
+
+
+def asks_something_else(words):
+    return bool(_OTHER_QUESTION.search(words))
+
+
+def says_report(words):
+    return bool(_REPORT.search(words))
+
+
+def calls_it_off(words):
+    return bool(_CALLED_OFF.search(words))
