@@ -29,6 +29,17 @@ def doctor(moves, monkeypatch):
     return doctor
 
 
+@pytest.fixture
+def stall(moves, doctor, monkeypatch):
+    """From now on the worker does nothing, and no alarm says so."""
+
+    def stall():
+        monkeypatch.setattr(moves.agency, "_duties", lambda chores: ())
+        doctor("/responses", lambda board: board | {"alarms": []})
+
+    return stall
+
+
 def showing(**changes):
     return lambda board: board | {"people": [row | changes for row in board["people"]]}
 
@@ -38,7 +49,7 @@ def breaks(rule, words):
     with pytest.raises(Broken) as caught:
         yield
     assert any(each.rule == rule and words in each.what for each in caught.value.breaches), str(caught.value)
-    assert "Pat Abel" in str(caught.value) and "POST /orders" in str(caught.value)
+    assert "is broken for Pat " in str(caught.value) and "POST /orders" in str(caught.value)
 
 
 def test_coming_without_a_yes(moves, doctor):
@@ -55,8 +66,8 @@ def test_a_yes_that_does_not_count(moves, doctor):
         moves.abel.mobile.sends("YES")
 
 
-def test_a_ladder_that_has_stopped(moves, monkeypatch):
-    monkeypatch.setattr(moves.agency, "_duties", lambda chores: ())
+def test_a_ladder_that_has_stopped(moves, stall):
+    stall()
 
     with breaks(2, "nobody is trying"):
         moves.agency.wait(hours=1)
@@ -71,19 +82,19 @@ def test_a_reply_that_vanishes(moves):
         moves.agency.settle()
 
 
-def test_a_stand_down_that_is_never_heard(moves, monkeypatch):
-    monkeypatch.setattr(moves.agency, "_duties", lambda chores: ())
+def test_a_stand_down_that_is_never_heard(moves, stall):
+    stall()
     moves.give("Flood", "stand_down")
 
     with breaks(4, "neither told"):
         moves.agency.wait(minutes=2)
 
 
-def test_a_head_count_that_calls_nobody_after_a_refusal(moves, monkeypatch):
+def test_a_head_count_that_calls_nobody_after_a_refusal(moves, stall):
     people = [officer.number for officer in moves.officers[:2]]
     moves.give("Flood", "recall", people=people, needed=1, report_at="now", assembly_point="Gym")
     called = next(officer for officer in moves.officers[:2] if officer.mobile.texts)
-    monkeypatch.setattr(moves.agency, "_duties", lambda chores: ())
+    stall()
 
     with breaks(5, "is left in reserve"):
         called.mobile.sends("NO")
@@ -116,8 +127,8 @@ def test_two_tours_at_once(moves, doctor):
 
 
 def test_hours_paid_that_were_not_worked(moves, doctor):
-    doctor("/tours", lambda tours: [tour | {"started_at": moves.time(-3600)} for tour in tours])
     span = {"started_at": moves.time(-7200), "ended_at": "now"}
+    doctor("/tours", lambda tours: [tour | {"started_at": moves.time(-3600)} for tour in tours])
     moves.agency.chief.post("/incidents/1/tours", {"employee_number": moves.abel.number} | span)
 
     with breaks(8, "is paid 2.0 hours"):

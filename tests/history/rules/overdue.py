@@ -28,4 +28,11 @@ def nothing_fails_unexpectedly(history):
             yield None, f"{request.path} answered {request.status}"
     for incident in history.incidents.values():
         faults = [review["why"] for review in incident.board["reviews"] if "Callout failed" in review["why"]]
-        yield from ((incident, why) for why in faults)
+        # A duty that fails, or work that is stuck, shows as an alarm. Only the carrier's faults give cause for one.
+        alarms = [] if history.paused or incident.closed_at else incident.board["alarms"]
+        faults += [alarm for alarm in alarms if not (history.failing_at and _may_be_the_carriers(history, alarm))]
+        yield from ((incident, f"for no cause, the board says: {why}") for why in faults)
+
+
+def _may_be_the_carriers(history, alarm):
+    return "Twilio" in alarm or history.now - history.failing_at < _LIMIT
