@@ -114,6 +114,8 @@ class Case:
     replaced: bool = False
     up_to_date: bool = False
     told_in_person: bool = False
+    # The spans in which they may have stood by, and whether they may be doing so now.
+    may_stand_by: bool = False
     standby: list[tuple[float, float]] = field(default_factory=list)
     # When each of these last happened, or 0.
     given_at: float = 0
@@ -280,6 +282,6 @@ class History:
         return self.now - max(since, self.held_at, *tried)
 
     def entries(self, case, since=0):
-        """Their history as the API shows it."""
+        """Their history as the API shows it, which is in whole seconds."""
         answer = self.ask(f"/incidents/{case.incident.id}/responses/{case.person}/history")
-        return [each for each in answer.json() if moment(each["at"]) >= since] if answer.is_success else []
+        return [each for each in answer.json() if moment(each["at"]) >= int(since)] if answer.is_success else []

@@ -83,6 +83,7 @@ class Ledger:
 
     def _take_roster_change(self, change):
         history = self._history
+        returns = change.person in history.inactive and not change.inactive
         for number in change.phones:
             history.holders[number].add(change.person)
         if change.inactive:
@@ -96,6 +97,9 @@ class Ledger:
                 if case.kind in CALLS and case.order.needed:
                     orders.let_go(case)
                 answers.give_up_places(case)
+            elif returns and case.notice and case.notice.id < max(case.incident.orders):
+                # With a later order on the incident, their own may or may not be taken up again.
+                orders.obscure(case)
 
     def take_boards(self):
         """Before the rules are checked."""
@@ -127,9 +131,12 @@ class Ledger:
             terms.firm &= not past_standby and status not in ("coming", "on_duty")
         if not history.complete:
             return
-        may_stand_by = case.obscure or (case.kind == "standby" and YES in case.possible())
-        if may_stand_by or case.was.get("status") == "standing_by":
+        # Someone who has agreed to stand by goes on doing so while a second standby asks them again.
+        goes_on = case.may_stand_by and status in ("pending", "unreached", "on_duty")
+        may_stand_by = case.obscure or (case.kind == "standby" and (YES in case.possible() or goes_on))
+        if may_stand_by or case.may_stand_by:
             case.standby.append((history.step.began, history.now))
+        case.may_stand_by = may_stand_by
         if history.held and any(not order.surely_filled for order in case.reserve):
             orders.obscure(case)
         elif status is None and not history.held and case.kind not in CALLS:

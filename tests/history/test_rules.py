@@ -127,6 +127,7 @@ def test_two_tours_at_once(moves, doctor):
 
 
 def test_hours_paid_that_were_not_worked(moves, doctor):
+    moves.agency.wait(10)
     span = {"started_at": moves.time(-7200), "ended_at": "now"}
     doctor("/tours", lambda tours: [tour | {"started_at": moves.time(-3600)} for tour in tours])
     moves.agency.chief.post("/incidents/1/tours", {"employee_number": moves.abel.number} | span)

@@ -8,7 +8,7 @@ def due_work_is_done_or_alarmed(history):
     ordered = any(request.path == "/orders" and request.ok for request in history.step.requests)
     judged = (history.complete or history.paused) and history.now - history.failing_at > _LIMIT
     for case in history.cases:
-        if ordered and case.status == "pending" and case.was.get("status") != "pending":
+        if ordered and case.status == "pending" and (case.owed_since or case.was.get("status") != "pending"):
             case.owed_since = history.step.requests[-1].at
         tried = any(history.tried_at[number] > history.step.began for number in history.numbers_of(case.person))
         if tried or case.status != "pending" or not judged:

@@ -4,8 +4,6 @@ from tests.history.words import Says
 
 # Entries of a person's history that say nothing of what came of a reply.
 _MERE_TRAFFIC = ("Texted us", "Text to", "Call to", "E-mail to", "Unreached")
-# A polled text is dated in whole seconds.
-_ROUNDING = 1
 
 
 def no_reply_vanishes(history):
@@ -16,14 +14,18 @@ def no_reply_vanishes(history):
             continue
         if any(case.row != row or case.incident.closed_at for case, row in reply.rows.items()):
             continue
-        since = reply.at - (0 if reply.prompt else _ROUNDING)
-        entries = [entry for case in history.cases_at(reply.number) for entry in history.entries(case, since)]
-        if not all(entry["what"].startswith(_MERE_TRAFFIC) for entry in entries):
+        if any(_left_a_mark(history, case, reply) for case in history.cases_at(reply.number)):
             continue
-        if (reply.number, reply.text) not in {
-            (each["number"], each["text"]) for each in history.ask("/reviews").json()
-        }:
+        flagged = {(each["number"], each["text"]) for each in history.ask("/reviews").json()}
+        if (reply.number, reply.text) not in flagged:
             yield next(iter(reply.rows)), f'"{reply.text}" changed nothing, and is neither flagged nor shown as ignored'
+
+
+def _left_a_mark(history, case, reply):
+    entries = history.entries(case, reply.at)
+    theirs = [at for at, each in enumerate(entries) if (each["what"], each["words"]) == ("Texted us", reply.text)]
+    since = entries[theirs[-1] :] if theirs and reply.prompt else entries
+    return not all(each["what"].startswith(_MERE_TRAFFIC) for each in since)
 
 
 def an_order_withdraws_number_checks(history):
