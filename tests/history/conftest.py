@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tests.conftest import new_storage
-from tests.history.moves import Moves
+from tests.history.moves.choosing import Moves
 from tests.history.quick_agency import QuickAgency
 from tests.support.agency import AFTERNOON
 from tests.support.recycled import RecycledDatabase
