@@ -71,7 +71,8 @@ def _may_nod(history, case, reply):
         return True
     asked = history.last_asked[reply.number].values()
     about_it = any(words.heading(each.words) and case.chain & {*orders_in(history, each.words)} for each in asked)
-    doubted = case.flagged_at > max(case.given_at, case.notice.at if case.notice else 0)
+    # What they said before the order reached them casts no doubt on their answer to it.
+    doubted = case.flagged_at > max(case.given_at, case.first_heard_at, case.notice.at if case.notice else 0)
     return SILENT in case.possible() and (about_it or not case.heard or _outcome_unknown(history, case)) and not doubted
 
 

@@ -119,6 +119,7 @@ class Case:
     standby: list[tuple[float, float]] = field(default_factory=list)
     # When each of these last happened, or 0.
     given_at: float = 0
+    first_heard_at: float = 0
     heard_at: float = 0
     answered_at: float = 0
     flagged_at: float = 0

@@ -175,8 +175,7 @@ def take_hearing(history, traffic):
             if not (history.complete and orders) or orders[0].incident is case.incident:
                 case.called_off_at = traffic.at
     if heading and orders and (case := addressed(history, traffic, heading, orders[0].incident)):
-        # What they said before the order reached them casts no doubt on their answer to it.
-        case.flagged_at = case.flagged_at if case.chain & case.heard else 0
+        case.first_heard_at = case.first_heard_at if case.chain & case.heard else traffic.at
         case.heard |= set(orders)
         case.heard_at = traffic.at
         if words.says_report(traffic.words):
