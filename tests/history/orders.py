@@ -83,7 +83,8 @@ def may_hold(case, terms):
 
 def _update(case, order):
     # For someone who is at work under the order, or has finished, its old time may still be the one that counts.
-    begun = case.status in ("released", None) or (case.status == "on_duty" and not case.due_later)
+    next_tour = case.due_later and min(case.terms.moments) > order.at
+    begun = case.status in ("released", None) or (case.status == "on_duty" and not next_tour)
     _reword(case, order, surely=not (begun or case.obscure))
     case.chain.add(order)
     if case.kind in CALLS:
@@ -147,7 +148,10 @@ def take_attempt(history, traffic):
         sent.uncalled_for = history.complete
     elif not history.complete:
         if order.kind != "update" and (case.order is None or order.id > case.order.id):
+            # A test may post a held webhook by itself, and until the next poll that passes for a new answer.
+            held = [each for each in case.answers if each.reply and not each.reply.prompt]
             give(case, _terms(order), order.at)
+            case.answers += [replace(each, sure=False) for each in held]
     elif order in case.reserve:
         sent.overfills = order.surely_filled and not case.obscure
         terms = case.reserve[order]

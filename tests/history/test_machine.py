@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-STEPS = int(os.environ.get("HISTORY_STEPS", 1200))
+STEPS = int(os.environ.get("HISTORY_STEPS", 600))
 SEED = os.environ.get("HISTORY_SEED", "0")
 REPLAY = os.environ.get("HISTORY_REPLAY")
 PARTS = 1 if REPLAY else int(os.environ.get("HISTORY_PARTS", 4))

@@ -1,6 +1,7 @@
 import json
 from contextlib import ExitStack
 
+import pytest
 import sqlalchemy as sa
 
 
@@ -23,6 +24,7 @@ def test_a_viewer_gets_the_whole_board_then_only_the_rows_that_change_and_only_t
     assert patrol.name not in json.dumps([whole, changes])
 
 
+@pytest.mark.unchecked(reason="counts the reads of the board")
 def test_the_board_is_built_once_for_a_change_however_many_watch(agency, storage):
     officer, builds = agency.person(), []
     recall = agency.chief.recalls()
