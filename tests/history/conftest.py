@@ -17,7 +17,7 @@ SETTINGS = {"standby_share": "1", "ladder_rounds": 2}
 
 
 @pytest.fixture
-def begin(request, valkey):
+def begin(request, valkey, capsys):
     """Begins the history of a given name. One agency serves them all, with its database in memory if it can be."""
     with ExitStack() as stack:
         folder = stack.enter_context(tempfile.TemporaryDirectory(dir="/dev/shm" if Path("/dev/shm").is_dir() else None))
@@ -26,6 +26,8 @@ def begin(request, valkey):
         agency = QuickAgency(stack, valkey.url, db=kept.db, **kept.settings, **SETTINGS)
 
         def begin(name):
+            # Only the latest history's log is worth showing.
+            capsys.readouterr()
             dice = random.Random(name)
             # Some run across the night on which the clocks go forward.
             agency.start_over(kept.empty, AFTERNOON + timedelta(hours=dice.randrange(72)))

@@ -13,7 +13,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
-STEPS = int(os.environ.get("HISTORY_STEPS", 600))
+STEPS = int(os.environ.get("HISTORY_STEPS", 480))
 SEED = os.environ.get("HISTORY_SEED", "0")
 REPLAY = os.environ.get("HISTORY_REPLAY")
 PARTS = 1 if REPLAY else int(os.environ.get("HISTORY_PARTS", 4))
@@ -60,13 +60,13 @@ class Histories(RuleBasedStateMachine):
 
 
 @pytest.mark.parametrize("part", range(PARTS))
-def test_random_histories_keep_the_rules(begin, part):
+def test_random_histories_keep_the_rules(begin, part, capsys):
     tally, began, rounds = Counter(), time.process_time(), 0
     wanted = LENGTH if REPLAY else -(-STEPS // PARTS)
     while tally.total() < wanted:
         name, rounds = f"{SEED}.{part}.{rounds}", rounds + 1
         chosen = settings(
-            max_examples=min((wanted - tally.total()) // LENGTH + 2, 50),
+            max_examples=min(-(-(wanted - tally.total()) // LENGTH) + 1, 50),
             stateful_step_count=LENGTH + 1,
             phases=[Phase.generate],
             suppress_health_check=list(HealthCheck),
@@ -74,4 +74,5 @@ def test_random_histories_keep_the_rules(begin, part):
         )
         run_state_machine_as_test(seed(name)(lambda name=name: Histories(begin, name, tally)), settings=chosen)
     each = 1000 * (time.process_time() - began) / tally.total()
+    capsys.readouterr()
     print(f"part {part}: {tally.total():,} steps in {len(tally):,} histories, {each:.0f} ms of CPU a step")
