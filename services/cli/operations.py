@@ -62,7 +62,7 @@ def _test(installation: Installation, number: str) -> Finding:
         if not judge_tests(installation):
             time.sleep(0.2)
     if test.problem:
-        remedy = "Mend any other problem in this list, and look up the message or call in the Twilio console's logs."
+        remedy = "Fix any other problem in this list, and look up the message or call in the Twilio console's logs."
         return findings.problem("Test", test.problem, remedy)
     return findings.ok("Test", " ".join(test.steps))
 

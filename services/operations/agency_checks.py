@@ -39,7 +39,7 @@ def agency(tx: sa.Connection, installation: Installation) -> Iterator[Finding]:
         remedy = "Add a chief on the Users page, or with `callout user add NAME --role chief`."
         yield problem("Who can order", "Nobody: there is no chief or designee.", remedy)
     for message in alarm_messages(tx, settings):
-        yield problem("Alarm", message, "When that is mended, send a test. An alarm ends once a send gets through.")
+        yield problem("Alarm", message, "When that is fixed, send a test. An alarm ends once a send gets through.")
 
 
 def roster(everyone: list[PersonReadiness]) -> Finding:
@@ -96,9 +96,7 @@ def self_test(tx: sa.Connection, installation: Installation) -> Finding:
         return warning("Self-test", "It has not run yet.", "Send a test to its number.")
     when = f"{installation.local(last.started_at):%m/%d/%Y %H:%M}"
     if last.problem:
-        return problem(
-            "Self-test", f"It failed on {when}. {last.problem}", "Mend that, then send a test to its number."
-        )
+        return problem("Self-test", f"It failed on {when}. {last.problem}", "Fix that, then send a test to its number.")
     if not (settings.smtp_host and settings.alert_addresses) and not settings.heartbeat_url:
         said = f"It passed on {when}, but a failure would show only to someone who signs in."
         return warning("Self-test", said, "Set up e-mail, and name alert addresses on the Settings page.")

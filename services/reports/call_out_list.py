@@ -161,9 +161,9 @@ def unit_records(record: Record) -> Document:
     blocks: list[Block] = []
     for unit, members in units(record).items():
         approvers = [tour.approved_by for member in members for tour in member.tours]
-        approved = ", ".join(sorted(set(filter(None, approvers)))) + f" ({approvers.count('')} not yet approved)" * (
-            "" in approvers
-        )
+        approved = ", ".join(sorted(set(filter(None, approvers))))
+        if "" in approvers:
+            approved += f" ({approvers.count('')} not yet approved)"
         signed = Boxes(items=[("Approved in Callout by", approved.strip()), ("Signature", ""), ("Date", "")])
         blocks += [Heading(text=f"Unit: {unit}", new_page=bool(blocks)), *tours_table(record, members), signed]
     return of_incident(record, "Unit records", blocks or [Words(text="Nobody has checked in.")], landscape=True)

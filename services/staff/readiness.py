@@ -146,6 +146,7 @@ class _Facts:
             if each is not person
         }
         lately = self._installation.clock() - timedelta(days=self._installation.settings.confirm_days)
+        last_confirmed = f"Last on {self._day(confirmed)}." if confirmed else "Never."
         risks = {
             Risk.OPTED_OUT: " ".join(
                 f"{display_number(phone.number)} since {self._day(self._opted_out[phone.number])}. START undoes it."
@@ -153,9 +154,7 @@ class _Facts:
                 if phone.number in self._opted_out
             ),
             Risk.FAILED: " ".join(filter(None, failures)),
-            Risk.SHARED: f"With {', '.join(sorted(others))}." * bool(others),
-            Risk.UNCONFIRMED: "Never."
-            if confirmed is None
-            else f"Last on {self._day(confirmed)}." * (confirmed < lately),
+            Risk.SHARED: f"With {', '.join(sorted(others))}." if others else "",
+            Risk.UNCONFIRMED: last_confirmed if confirmed is None or confirmed < lately else "",
         }
         return PersonReadiness(key, person, confirmed, {risk: detail for risk, detail in risks.items() if detail})

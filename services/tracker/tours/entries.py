@@ -21,6 +21,8 @@ from callout.store.events import record
 from callout.store.incidents import get_incident, require_open
 from callout.store.responses.writing import Newcomer, add_uncalled, apply_event
 from callout.store.roster import find_person, save_people
+from callout.store.rows import fetch, select_for
+from callout.store.rows.call_out import TourRow
 from callout.store.tables import people, responses, tours
 from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
@@ -174,17 +176,18 @@ def assign(installation: Installation, actor: Actor, incident_id: int, entry: As
     if bool(entry.employee_number) == bool(entry.squad):
         raise Invalid("Name either a person or a squad.", field="squad")
     which = responses.c.squad == entry.squad if entry.squad else responses.c.employee_number == entry.employee_number
-    query = sa.select(tours, responses.c.division).join(responses)
+    open_tours = (responses.c.incident_id == incident_id, tours.c.ended_at.is_(None), which)
     with installation.db.write() as tx:
         actor, act = actor.on(tx, get_incident(tx, incident_id).id), actor.act(installation.clock())
-        on_duty = tx.execute(
-            query.where(responses.c.incident_id == incident_id, tours.c.ended_at.is_(None), which)
-        ).all()
+        on_duty = fetch(tx, TourRow, select_for(TourRow, tours).join(responses).where(*open_tours))
+        division_of = dict(
+            tx.execute(sa.select(tours.c.id, responses.c.division).join(responses).where(*open_tours)).all()
+        )
         if entry.employee_number and on_duty:
-            actor.require_sight(on_duty[0].division)
-        if not (theirs := [row for row in on_duty if actor.sees(row.division)]):
+            actor.require_sight(division_of[on_duty[0].id])
+        if not (theirs := [tour for tour in on_duty if actor.sees(division_of[tour.id])]):
             raise Conflict("Nobody there is checked in.", field="squad" if entry.squad else "employee_number")
-        reassign(tx, incident_id, dict.fromkeys(theirs, entry.assignment), act)  # type: ignore[arg-type]
+        reassign(tx, incident_id, dict.fromkeys(theirs, entry.assignment), act)
     return len(theirs)
 
 
