@@ -14,14 +14,24 @@ def hours_between(started_at: datetime, ended_at: datetime) -> Decimal:
 
 
 def standby_periods(
-    agreed: Iterable[datetime], ends: Sequence[datetime], tours: Sequence[tuple[datetime, datetime | None]]
+    answers: Sequence[tuple[datetime, bool]],
+    ends: Sequence[datetime],
+    tours: Sequence[tuple[datetime, datetime | None]],
 ) -> list[Period]:
-    """From each yes to a standby until the next of `ends`, or the start of a tour. One still running is left out."""
+    """From each yes to a standby until any other answer, the next of `ends`, or the start of a tour.
+
+    `answers` are in the order in which they took effect, which for late texts is not that of their times. Each says
+    whether it was a yes to a standby. A period still running is left out.
+    """
     periods: list[Period] = []
-    for since in sorted(agreed):
+    for index, (since, stands_by) in enumerate(answers):
+        if not stands_by:
+            continue
+        changed = [max(at, since) for at, still in answers[index:] if not still][:1]
         starts = [max(started_at, since) for started_at, ended_at in tours if ended_at is None or ended_at > since]
-        until = min([*(end for end in ends if end > since), *starts], default=None)
-        if until and not (periods and since < periods[-1][1]):
+        until = min([*changed, *(end for end in ends if end > since), *starts], default=None)
+        since = max(since, periods[-1][1]) if periods else since
+        if until and until > since:
             periods.append((since, until))
     return periods
 

@@ -34,15 +34,20 @@ def standby_hours(tx: sa.Connection, incident: IncidentRow, now: datetime) -> di
 
 def _periods(tx: sa.Connection, which: sa.ColumnElement[bool]) -> dict[tuple[int, int], list[Period]]:
     """By response id and person id, for those who ever agreed to stand by."""
-    agreed, ends = defaultdict(list), defaultdict(list)
+    answers: dict[tuple[int, int], list[tuple[datetime, bool]]] = defaultdict(list)
     said = sa.select(responses.c.id, responses.c.person_id, events.c.kind, events.c.at, events.c.detail).join(events)
-    for row in tx.execute(said.where(which, events.c.kind.in_(["answered", "deactivated", "reactivated"]))):
-        if row.detail.get("status") == Status.STANDING_BY:
-            agreed[row.id, row.person_id].append(row.at)
-        else:
-            ends[row.id].append(row.at)
+    kinds = ["answered", "reply.ignored", "deactivated", "reactivated"]
+    for row in tx.execute(said.where(which, events.c.kind.in_(kinds)).order_by(events.c.id)):
+        theirs = answers[row.id, row.person_id]
+        if row.kind != "reply.ignored":
+            theirs.append((row.at, row.detail.get("status") == Status.STANDING_BY))
+        elif row.detail.get("had_counted") and theirs:
+            # The answer proved to be for an earlier order.
+            theirs[-1] = (theirs[-1][0], False)
+    agreed = {key: theirs for key, theirs in answers.items() if any(stands_by for _, stands_by in theirs)}
     if not agreed:
         return {}
+    ends = defaultdict(list)
     given = sa.select(responses.c.id, recipients.c.called_at).select_from(responses.join(recipients).join(notices))
     not_standby = (recipients.c.called_at.is_not(None), notices.c.footing != OrderInForce.STANDBY)
     for response_id, called_at in tx.execute(given.where(which, *not_standby)):
@@ -52,4 +57,4 @@ def _periods(tx: sa.Connection, which: sa.ColumnElement[bool]) -> dict[tuple[int
         sa.select(tours.c.response_id, tours.c.started_at, tours.c.ended_at).join(responses).where(which)
     ):
         worked[tour.response_id].append((tour.started_at, tour.ended_at))
-    return {key: standby_periods(moments, ends[key[0]], worked[key[0]]) for key, moments in agreed.items()}
+    return {key: standby_periods(theirs, ends[key[0]], worked[key[0]]) for key, theirs in agreed.items()}

@@ -14,7 +14,7 @@ from callout.store import lanes
 from callout.store.incidents import is_open
 from callout.store.responses.reading import Response, get_response, load_responses
 from callout.store.rows import fetch
-from callout.store.tables import attempts, incidents, notices, orders, recipients, responses, tours
+from callout.store.tables import attempts, events, incidents, notices, orders, recipients, responses, tours
 
 _STILL_ARRIVING = timedelta(hours=12)
 # For someone checked in without having been called.
@@ -154,7 +154,10 @@ def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
     answer = state.standing_answer
     acknowledged = order.progress is Progress.ANSWERED and state.answered_at is not None and state.answered_at <= at
     has_answered = answer is not None and answer.sent_at <= at
-    if acknowledged or (last and last.recipient_id == order.id):
+    reached_last = last is not None and last.recipient_id == order.id
+    if not (acknowledged or reached_last) and (told := _told_otherwise(tx, response, called, at)):
+        acknowledged, has_answered = told.recipient_id == order.id, has_answered or _asks_the_same(told, order)
+    if acknowledged or reached_last:
         heard = Heard.THE_ORDER
     elif has_answered or (last and _asks_the_same(last, order)):
         heard = Heard.BEFORE_UPDATE
@@ -171,6 +174,14 @@ def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
         texted=any(each.recipient_id == order.id and each.channel is Channel.SMS for each in reached),
         had_order=last is not None,
     )
+
+
+def _told_otherwise(tx: sa.Connection, response: Response, called: list[_Contact], at: datetime) -> _Contact | None:
+    """The last order that they had answered by key, by link or through a supervisor. A later text hides that answer."""
+    answered = sa.select(sa.func.max(events.c.at)).where(events.c.response_id == response.id, events.c.at <= at)
+    since = tx.scalar(answered.where(events.c.kind.in_(["answered", "acknowledged"]), events.c.via != "text"))
+    given = [each for each in called if since and each.called_at and each.called_at < since]
+    return max(given, key=lambda each: (each.called_at or at, each.recipient_id), default=None)
 
 
 def _asks_the_same(contact: _Contact, order: Recipient) -> bool:

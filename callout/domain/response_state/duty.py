@@ -5,9 +5,10 @@ from datetime import datetime, timedelta
 from callout.domain.frozen import replace
 from callout.domain.orders import NOT_NEEDED_FORMS
 from callout.domain.replies.outcomes import Verdict
-from callout.domain.response_state.contact import acknowledged, restarted
+from callout.domain.response_state.contact import acknowledged, restarted, stopped
 from callout.domain.response_state.events import Change, Heard, ToursCorrected, Withdraw
-from callout.domain.response_state.facts import Ending, Progress, Reach, Recipient, ResponseState
+from callout.domain.response_state.facts import Ending, Miss, Progress, Reach, Recipient, ResponseState
+from callout.domain.response_state.status import VOIDED_REASON, has_declined
 
 # Someone who checks in this long before their reporting time has come for that order.
 EARLY = timedelta(hours=2)
@@ -55,22 +56,24 @@ def check_out(state: ResponseState, ended_at: datetime, at: datetime, via: str) 
     reserves = tuple(
         each if sent_home or each.is_due_by(ended_at) else replace(each, arrived=False) for each in state.reserves
     )
+    served = order is None or _is_served(state, order, ended_at)
     state = replace(responded(state, at, via), on_duty_since=None, sent_home=False, reserves=reserves)
-    if order is None or _is_served(state, order, ended_at, sent_home):
+    if served or order is None:
         return Change(_tour_over(state), Verdict.CHECK_OUT, Withdraw.EVERYTHING)
     state = replace(state, order=replace(order, arrived=False))
     return Change(state if order.asks else replace(state, ending=Ending.TOUR_OVER), Verdict.CHECK_OUT)
 
 
-def _is_served(state: ResponseState, order: Recipient, ended_at: datetime, sent_home: bool) -> bool:
+def _is_served(state: ResponseState, order: Recipient, ended_at: datetime) -> bool:
     if not order.asks:
         return order.is_due_by(ended_at)
-    if sent_home:
+    if state.sent_home:
         # Command has ended the order that they came for, however early, and not one given since.
         return order.arrived
-    # An order for now that has not reached them still has to.
+    # An order for now that has not reached them still has to, unless Callout has given up and they came in anyway.
     known = order.arrived or state.standing_answer or order.reach or order.progress is Progress.ANSWERED
-    return order.is_due_by(ended_at) and bool(known)
+    came_since = state.on_duty_since and order.called_at and state.on_duty_since > order.called_at
+    return order.is_due_by(ended_at) and bool(known or (came_since and order.progress is Progress.UNREACHED))
 
 
 def _tour_over(state: ResponseState) -> ResponseState:
@@ -106,11 +109,24 @@ def correct_tours(state: ResponseState, event: ToursCorrected, now: datetime) ->
     if served(order):
         return Change(_tour_over(state), withdraw=Withdraw.THE_ORDER)
     state = replace(state, order=replace(order, arrived=False), ending=_ending_under(order))
+    if state.closed:
+        came_since = ended_at is not None and order.called_at is not None and ended_at >= order.called_at
+        return Change(state if came_since else _left_untold(state))
     # The tour may have stopped an update or a stand-down on its way.
-    stopped_short = not state.closed and (order.progress is Progress.ANSWERED or order.called_at is None)
+    stopped_short = order.progress is Progress.ANSWERED or order.called_at is None
     if stopped_short and order.reach < Reach.SENT and (order.order_id != order.question_id or not order.asks):
         state = restarted(replace(state, heard_order=True), now)
     return Change(state)
+
+
+def _left_untold(state: ResponseState) -> ResponseState:
+    """The incident could close only because they seemed to have come. They may yet be on their way."""
+    order = state.order
+    assert order
+    if has_declined(state) or (not order.asks and order.reach >= Reach.SENT):
+        return state
+    gave_up = stopped(order, Progress.UNREACHED)
+    return replace(state, order=gave_up, heard_order=True, miss=Miss.CLOSED, detail=VOIDED_REASON)
 
 
 def _ending_under(order: Recipient | None) -> Ending | None:

@@ -52,6 +52,7 @@ class Miss(StrEnum):
     INACTIVE = "inactive"
     RESTORE = "restore"
     FAULT = "fault"
+    CLOSED = "closed"
 
 
 @dataclass(frozen=True)

@@ -235,5 +235,5 @@ def retime(state: ResponseState, event: Retimed, now: datetime) -> Change:
     unanswered = replace(
         state, answer=None, order=replace(order, inform_only=False), heard_order=not has_declined(state)
     )
-    ignored = _ignore(restarted(unanswered, now), Ignored.EARLIER_ORDER)
-    return replace(ignored, withdraw=Withdraw.EVERYTHING)
+    line = HistoryLine("reply.ignored", {"why": Ignored.EARLIER_ORDER, "had_counted": True})
+    return Change(restarted(unanswered, now), Ignored.EARLIER_ORDER, Withdraw.EVERYTHING, history=(line,))

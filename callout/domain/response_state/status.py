@@ -34,6 +34,7 @@ PLAIN_STATUS = {
 
 INACTIVE_REASON = "Made inactive on the roster, and not contacted since."
 RESTORE_REASON = "No answer was on record when Callout was restored from a backup."
+VOIDED_REASON = "Their tour was struck out after the incident closed, and they were never told not to report."
 FAULT_REASON = "Callout failed on this person's record and stopped calling them. Reach them another way."
 
 # A tour that has run this long has probably been forgotten, so only a supervisor can end it.
