@@ -38,7 +38,7 @@ def test_the_board_is_built_once_for_a_change_however_many_watch(agency, storage
         sa.event.listen(
             agency.installation.db.engine,
             "before_cursor_execute",
-            lambda *seen: builds.append(1) if "take_home_car, notices" in seen[2] else None,
+            lambda *seen: builds.append(1) if "WHERE people.take_home_car" in seen[2] else None,
         )
         with agency.paused():
             officer.mobile.sends("YES")

@@ -86,6 +86,7 @@ def test_a_phone_of_an_unknown_kind_is_still_called(agency):
     assert (len(officer.mobile.texts), recall.status_of(officer)) == (1, "pending")
 
 
+@pytest.mark.unchecked(reason="the list of tours, which the checker reads, fails on a tour that cannot be read")
 @pytest.mark.once
 @pytest.mark.parametrize(
     "statement",
