@@ -11,7 +11,14 @@ from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, 
 from callout.domain.people import Person
 from callout.domain.response_state.facts import NEVER_COVERED, Ending, ResponseState
 from callout.domain.response_state.orders import must_be_told, present_tour_notice, update_notice
-from callout.domain.response_state.status import Covered, already_covered, has_declined, is_under_orders, status_of
+from callout.domain.response_state.status import (
+    Covered,
+    already_covered,
+    has_declined,
+    is_unable,
+    is_under_orders,
+    status_of,
+)
 from callout.installation import Installation
 from callout.store.responses.reading import Response
 from services.intake.instructions import Instructor
@@ -36,6 +43,7 @@ class OrderEffect:
     reserves: tuple[Notice, ...] = ()
     why: str = ""
     inform_only: bool = False
+    is_unable: bool = False
     # Stood down before anything reached them, so there is nothing to take back and no reason to wake them.
     quietly: bool = False
     tier: Tier = Tier.EVERYONE
@@ -86,12 +94,13 @@ class OrderEffects:
 
     def _call(self, effect: OrderEffect, notice: Notice) -> None:
         person, state = effect.person, effect.state
+        effect.is_unable = is_unable(state, self._now)
         if person.on_leave(self._day(notice.instructions)) and not self._wanted_on_leave(effect):
             until = person.leave_until
             effect.why = f"On leave until {until.month}/{until.day}." if until else "On leave."
         elif effect.response and (covered := already_covered(state, notice, self._now)):
             effect.why = _ALREADY[covered]
-        elif self._request.skip_unable and has_declined(state):
+        elif self._request.skip_unable and effect.is_unable:
             effect.why = "Said that they are unable."
         else:
             effect.notice = notice

@@ -148,7 +148,7 @@ def _events(plan: OrderPlan, order: OrderRow) -> Iterator[tuple[Response | Newco
         notice = effect.notice or effect.reserves[0]
         match order.kind:
             case OrderKind.UPDATE:
-                yield who, Updated(order.id, effect.notice, effect.reserves, int(tier))
+                yield who, Updated(order.id, effect.notice, effect.reserves, int(tier), bool(plan.request.report_at))
             case OrderKind.STAND_DOWN:
                 yield who, StoodDown(order.id, notice, int(tier))
             case OrderKind.RECALL | OrderKind.STANDBY:

@@ -14,7 +14,7 @@ from callout.domain.lanes import time_to_reach
 from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
 from callout.domain.response_state.facts import ResponseState
-from callout.domain.response_state.status import Status, has_declined, is_under_orders
+from callout.domain.response_state.status import Status, is_under_orders
 from callout.health import alarms, self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
@@ -98,7 +98,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         ],
         skipped=[_listed(effect.person, effect.why) for effect in plan.skipped],
         asked_again=[
-            _listed(effect.person, "Said no." if has_declined(effect.state) else "Said yes to the earlier order.")
+            _listed(effect.person, "Said no." if effect.is_unable else "Said yes to the earlier order.")
             for effect in _answered_before(plan)
         ],
         unable_asked_again=_unable(plan),
@@ -127,7 +127,7 @@ def _why_not(installation: Installation, person: Person, phones: Phones, plan: O
 def _answered_before(plan: OrderPlan) -> list[OrderEffect]:
     if plan.incident is None or plan.request.kind in FOLLOW_UPS:
         return []
-    return [each for each in plan.effects if has_declined(each.state) or (each.notice and _has_agreed(each.state))]
+    return [each for each in plan.effects if each.is_unable or (each.notice and _has_agreed(each.state))]
 
 
 def _has_agreed(state: ResponseState) -> bool:
@@ -136,7 +136,7 @@ def _has_agreed(state: ResponseState) -> bool:
 
 
 def _unable(plan: OrderPlan) -> int:
-    return sum(has_declined(effect.state) for effect in _answered_before(plan))
+    return sum(effect.is_unable for effect in _answered_before(plan))
 
 
 def _listed(person: Person, why: str = "") -> Listed:

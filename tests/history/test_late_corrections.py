@@ -1,8 +1,10 @@
 """What is learned after the fact: the true time of a text, or that a tour never happened."""
 
+from datetime import timedelta
+
 import pytest
 
-from tests.support.second_orders import arrives_late, standby_paid
+from tests.support.second_orders import TOMORROW, arrives_late, standby_paid
 
 
 @pytest.mark.parametrize("how", ["key", "entry"])
@@ -76,3 +78,27 @@ def test_a_tour_struck_out_after_closing_leaves_them_untold(agency):
     seen = recall.response_of(officer)
     assert (seen["status"], seen["untold"], len(officer.mobile.texts)) == ("released", True, texts)
     assert "struck out" in seen["reason"]
+
+
+def test_a_tour_entered_afterward_does_not_answer_an_update_to_report_now(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    started_at = agency.clock()
+    agency.wait(hours=9)
+    recall.update(report_at="now")
+
+    ended_at = started_at + timedelta(hours=4)
+    recall.post("tours", officer, started_at=started_at.isoformat(), ended_at=ended_at.isoformat()).raise_for_status()
+
+    assert recall.status_of(officer) == "pending"
+
+
+def test_someone_who_said_no_and_came_anyway_is_not_skipped_as_unable(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls(report_at="2026-03-04T20:00")
+    officer.mobile.sends("NO"), officer.mobile.sends("HERE")
+    agency.wait(hours=7)
+
+    agency.chief.recalls(report_at=TOMORROW, skip_unable=True)
+
+    assert recall.response_of(officer)["next_tour"] == "pending"

@@ -31,6 +31,8 @@ class Updated:
     notice: Notice | None
     reserves: tuple[Notice, ...]
     tier: int
+    # It gives a reporting time of its own, if only "now".
+    sets_time: bool = False
 
 
 @dataclass(frozen=True)

@@ -111,10 +111,12 @@ def update(state: ResponseState, event: Updated, now: datetime) -> Change:
         )
         state = replace(state, ending=None)
     new_time = event.notice.instructions.report_at
+    # "Now" said afresh is not answered by a tour that was already over.
+    due_since = now if event.sets_time and not state.on_duty else min(order.report_at or now, now)
     following = _following(order, event.order_id, event.notice, event.tier)
     following = replace(
         following,
-        report_at=new_time or min(order.report_at or now, now),
+        report_at=new_time or due_since,
         arrived=order.arrived and (new_time is None or new_time <= now + EARLY),
         inform_only=has_declined(state) and not state.on_duty,
     )

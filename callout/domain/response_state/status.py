@@ -117,6 +117,11 @@ def next_tour_status(state: ResponseState, now: datetime) -> Status | None:
     return off_duty_status(state) if has_next_tour(state, now) else None
 
 
+def is_unable(state: ResponseState, now: datetime) -> bool:
+    """Now, or for a next tour. Someone who said no, but is on duty when the time comes, is not."""
+    return Status.UNABLE in (status_of(state), next_tour_status(state, now))
+
+
 def is_expected(state: ResponseState, now: datetime) -> bool:
     """Coming, standing by or being called, now or for a next tour."""
     waited_for = off_duty_status(state) in (Status.PENDING, Status.COMING, Status.STANDING_BY)

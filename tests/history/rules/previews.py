@@ -57,6 +57,8 @@ def _may_skip(case, body, now):
     status, kind = case.was.get("status"), body["kind"]
     if kind not in CALLS:
         return status not in EXPECTED
+    if case.was.get("next_tour") == "unable" and body.get("skip_unable"):
+        return True
     if status == "unable":
         return body.get("skip_unable") or (case.kind == "recall" and kind == "standby")
     if kind == "standby":
