@@ -169,9 +169,15 @@ def take_hearing(history, traffic):
     """Words that reached a phone, in writing or aloud."""
     heading, orders = words.heading(traffic.words), orders_in(history, traffic.words)
     if heading or words.asks_something_else(traffic.words):
+        asked = history.last_asked[traffic.number]
         if traffic.kind == "read":
-            history.last_asked[traffic.number].clear()
-        history.last_asked[traffic.number][traffic.kind] = traffic
+            # Of two texts that arrive together, either may be taken for the later.
+            together = [
+                each for each in asked.values() if traffic.at - each.at < 1 and words.asks_something_else(each.words)
+            ]
+            asked.clear()
+            asked.update(enumerate(together))
+        asked[traffic.kind] = traffic
     if "NOT REACHED" in traffic.words:
         history.alerted.add(traffic.number)
     if words.calls_it_off(traffic.words):

@@ -229,3 +229,18 @@ def test_no_name_of_another_division_reaches_a_limited_user(agency):
         words = http.get(path).text
         leaks += [(path, words[max(words.find("Zz") - 80, 0) :][:160])] * ("Zz" in words)
     assert not leaks, "\n".join(map(str, leaks))
+
+
+def test_a_no_for_either_of_two_incidents_stops_a_later_ok_from_counting(agency):
+    officer = agency.person()
+    flood, storm = agency.chief.recalls(incident="Flood"), agency.chief.recalls(incident="Storm")
+    officer.mobile.sends("NO")
+    storm.stand_down()
+    texts = recalled(officer)
+    while recalled(officer) == texts:
+        assert flood.status_of(officer) == "pending"
+        agency.wait(60)
+
+    officer.mobile.sends("ok")
+
+    assert flood.status_of(officer) == "pending"

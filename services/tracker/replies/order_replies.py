@@ -10,10 +10,12 @@ from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.outcomes import Flag
 from callout.domain.replies.reader import Vocabulary, read_reply
+from callout.domain.response_state.events import Doubted
 from callout.domain.response_state.status import has_forgotten_tour, is_under_orders
 from callout.installation import Installation
 from callout.store.events import Provenance
 from callout.store.last_asked import LastAsked, last_asked
+from callout.store.responses.writing import apply_event
 from callout.store.reviews import flag_reply, is_waiting
 from callout.store.roster import holders_of
 from callout.store.rows import fetch
@@ -85,10 +87,20 @@ def act_on(
         _apply(tx, installation, reply, reading, [(case, follows_order(case, last)) for case in possible], named)
         return
     flag_reply(tx, reply.id, [case.response.id for case in possible], Flag.WHICH)
+    for case in possible:
+        if _casts_doubt(meaning, case):
+            act = Provenance(reply.sent_at, case.name, "text")
+            apply_event(tx, case.response, Doubted(Flag.WHICH), act, installation.clock())
     remember_question(tx, reply, possible)
     drill = all(case.response.drill for case in possible)
     question = installation.texts(drill=drill).which(list(labels(possible).values()))
     send_back(tx, installation, reply.number, question, drill=drill)
+
+
+def _casts_doubt(meaning: Meaning, case: Case) -> bool:
+    """Whether an "ok" would no longer have counted, had the text been for this call-out."""
+    unanswered_recall = case.order is not None and case.order.is_recall and case.state.standing_answer is None
+    return meaning is Meaning.UNABLE or (meaning is Meaning.NOTED and unanswered_recall)
 
 
 def _possible(cases: list[Case], meaning: Meaning, at: datetime, last: LastAsked | None) -> list[Case]:
