@@ -10,7 +10,7 @@ from services.cli.demo import visit
 from services.cli.demo.agency import sample_agency
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 
 PASSWORD = "otter lantern gravel quilt"
 

@@ -10,8 +10,9 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.agency import Agency, Callout, Officer, User
+from tests.support.agency import Agency, Officer
 from tests.support.kept import changes, read
+from tests.support.users import Callout, User
 
 FOLDER = Path(__file__).with_name("0002-in-progress")
 KEPT = json.loads((FOLDER / "expected.json").read_text())

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from tests.support.agency import Callout, User
+from tests.support.users import Callout, User
 
 FOLDER = Path(__file__).with_name("0002-misjudged")
 pytestmark = pytest.mark.once

@@ -7,7 +7,6 @@ from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
 from services.staff.number_check import check_numbers
-from tests.support.agency import RECALL
 from tests.support.documents import text_of
 from tests.support.second_orders import (
     TOMORROW,
@@ -17,6 +16,7 @@ from tests.support.second_orders import (
     recalled,
     standby_paid,
 )
+from tests.support.users import RECALL
 
 # 1. Coming means their own yes to the recall in force.
 

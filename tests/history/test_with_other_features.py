@@ -8,9 +8,9 @@ import openpyxl
 from services.accounts.access import CONSOLE
 from services.staff.number_check import check_numbers
 from services.web.api_reports import TITLES
-from tests.support.agency import RECALL
 from tests.support.documents import text_of
 from tests.support.second_orders import TOMORROW, arrives_late, deactivate, recalled, standby_paid
+from tests.support.users import RECALL
 
 
 def test_on_duty_and_not_needed_tomorrow_still_gets_updates(agency):

@@ -6,7 +6,7 @@ from services.accounts.order_pins import set_order_pin
 from services.accounts.users import actor_named, change_user
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 
 ORDER = RECALL | {"squads": ["A"]}
 PIN = "840213"

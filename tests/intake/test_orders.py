@@ -6,7 +6,7 @@ import pytest
 import sqlalchemy as sa
 
 from callout.store.tables import events, incidents, orders
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 
 CLEAN = (Path(__file__).parents[1] / "cases/rosters/clean.csv").read_bytes()
 EVERYONE = RECALL | {"squads": "all"}

@@ -15,8 +15,9 @@ from callout.store.tables import people, phones
 from services.accounts.access import CONSOLE
 from services.operations.backup import back_up
 from tests.conftest import ON_POSTGRESQL
-from tests.support.agency import AFTERNOON, Callout, User
+from tests.support.agency import AFTERNOON
 from tests.support.lived_in import admin_can_sign_in, live_in, what_users_see
+from tests.support.users import Callout, User
 
 STILLED = {"attempts", "documents", "drafts", "events", "leases", "orders", "recipients", "responses", "sessions"}
 

@@ -6,7 +6,7 @@ import pytest
 from standardwebhooks import Webhook, WebhookVerificationError
 
 from callout.clock import system_clock
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 
 SECRET = "whsec_" + "c2VjcmV0" * 4
 FIELDS = ("employee_number", "squad", "status", "eta", "needs_ride", "needs_review")

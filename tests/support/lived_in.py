@@ -6,7 +6,7 @@ import pyotp
 
 from services.accounts.two_step import turn_on
 from services.accounts.users import actor_named
-from tests.support.agency import RECALL, User
+from tests.support.users import RECALL, User
 
 PASSWORD, SECRET, MAP = "granite otter lamplight", "JBSWY3DPEHPK3PXP" * 2, bytes(range(256))
 

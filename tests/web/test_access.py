@@ -11,7 +11,7 @@ from services.intake.request import OrderRequest
 from services.intake.templates import save_template
 from services.web import api, api_command, api_reports
 from services.web.pages import ROUTERS
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 
 EVERY = set(Role)
 AUTHORITY = {"chief", "designee"}

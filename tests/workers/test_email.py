@@ -7,8 +7,8 @@ from aiosmtpd.smtp import AuthResult
 
 from callout.outgoing import trusted
 from services.simulator.account import Refusal
-from tests.support.agency import RECALL
 from tests.support.mail import MailServer
+from tests.support.users import RECALL
 
 PAT = "pat@example.gov"
 ALL = ["sms", "voice", "email"]

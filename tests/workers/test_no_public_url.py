@@ -1,7 +1,7 @@
 import pytest
 
 from services.simulator.webhooks import sign
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 
 
 @pytest.fixture

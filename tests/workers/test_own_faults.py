@@ -10,7 +10,7 @@ from callout.installation import database_url
 from callout.store import database, leases, outbox
 from callout.store.tables import attempts, incidents
 from services.cli.valkey import EmbeddedValkey
-from tests.support.agency import RECALL
+from tests.support.users import RECALL
 from workers.planner import climb_ladders, due_ladders
 
 
