@@ -148,7 +148,7 @@ def take_key(history, traffic, prompt):
     for case in cases if traffic.words in _KEYS else ():
         value = _KEYS[traffic.words]
         # A call to say that they are not needed quotes no order, and 2 still means that they cannot come.
-        declines = value == NO and case.let_go and words.calls_it_off(prompt.words)
+        declines = value == NO and case.order and case.order.needed and words.calls_it_off(prompt.words)
         if case.chain & {*orders} or (case.obscure and orders) or declines or "If that is wrong" in prompt.words:
             asks = "can stand by" in prompt.words or "are coming" in prompt.words
             current = asks and case.notice in orders and not case.order.needed

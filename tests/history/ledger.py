@@ -1,7 +1,7 @@
 """Brings what is known up to date: first with the acts of a step, then with what the boards show."""
 
 from services.simulator.network import Traffic
-from tests.history import answers, orders
+from tests.history import answers, orders, words
 from tests.history.acts import NumberCheck, Request, RosterChange, moment
 from tests.history.facts import ANSWER_SHOWN, CALLS, EXPECTED, YES, Answer
 
@@ -150,7 +150,9 @@ class Ledger:
                 continue
             self._reviews.add(key)
             history.log.append((history.now, incident, review))
-            if case := incident.cases.get(review["employee_number"]):
+            # A yes that could be for either of two incidents casts no doubt on a later one.
+            agrees = words.meaning(review["text"]) in (words.Says.YES, words.Says.OK) and "Asked which" in review["why"]
+            if not agrees and (case := incident.cases.get(review["employee_number"])):
                 case.flagged_at = max(case.flagged_at, moment(review["sent_at"]))
             for reply in history.replies.values():
                 reply.noticed |= (reply.number, reply.text) == (review["number"], review["text"])
