@@ -5,20 +5,26 @@ READY := .venv/.ready
 # Modules are compiled when first used, which is far quicker than compiling every library at install.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test quick lint bench soak
+.PHONY: demo test system quick lint bench soak
 
 # ARGS=--auto plays two days of a call-out in the terminal instead.
 demo: $(READY)
 	$(BIN)/callout demo $(ARGS)
 
 # TEST_DATABASE=postgresql runs the same tests on a PostgreSQL that they start themselves.
+SYSTEM := tests/browser tests/deploy tests/faults tests/cli/test_installed.py
 test: $(READY)
-	$(BIN)/pytest -n 4 --dist worksteal $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(addprefix --ignore ,$(SYSTEM)) $(ARGS)
 
-# The rules and the life of a call-out. Approvals are left out, because hashing their PINs is slow.
-QUICK := tests/domain tests/intake tests/tracker tests/workers/test_ladder.py tests/workers/test_waves.py
+# The tests that install Callout, kill its processes, or drive it through a browser or a proxy.
+system: $(READY)
+	$(BIN)/pytest -n 4 --dist worksteal $(SYSTEM) $(ARGS)
+
+# The rules, and the life of a call-out.
+QUICK := tests/domain tests/history/test_second_orders.py tests/intake/test_life_of_a_call_out.py
+QUICK += tests/workers/test_ladder.py tests/workers/test_waves.py
 quick: $(READY)
-	$(BIN)/pytest -n 2 --dist worksteal $(QUICK) $(wildcard tests/history) --ignore tests/intake/test_approvals.py $(ARGS)
+	$(BIN)/pytest -n 2 --dist worksteal $(QUICK) $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

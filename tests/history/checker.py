@@ -40,6 +40,10 @@ class Checker:
     def note(self, act):
         self._acts.append(act)
 
+    @property
+    def has_news(self):
+        return bool(self._acts) or self.history.complete
+
     def judge(self, *, paused, failing):
         if self._stopped or not self._token or not self._turn.acquire(blocking=False):
             return

@@ -197,10 +197,11 @@ class Agency:
         yield
         self.resume()
 
-    def settle(self, chores=False):
+    def settle(self, chores=False, waiting=False):
         """Runs until nothing more can happen without the clock moving or a person acting.
 
-        The `chores` that a worker does only now and then are done when the clock has moved.
+        The `chores` that a worker does only now and then are done when the clock has moved. In the middle of a
+        wait, the checker looks only if something has happened.
         """
         deadline = time.monotonic() + 60
         self._renew()
@@ -214,7 +215,7 @@ class Agency:
             busy |= self._finish_sending(deadline)
             assert time.monotonic() < deadline, "the call-out never came to rest"
         assert not any(each.network.timeline.failures for each in self._simulators)
-        if self.checked:
+        if self.checked and (self.checker.has_news or not waiting):
             failing = any(each.faults.always or each.faults.lookups_fail for each in self._simulators)
             self.checker.judge(paused=self._paused, failing=failing)
 
@@ -250,7 +251,7 @@ class Agency:
         while left > 1e-6:
             self.clock.base += timedelta(seconds=min(step or left, left))
             left -= step or left
-            self.settle(chores=left <= 1e-6 or step >= 60)
+            self.settle(chores=left <= 1e-6 or step >= 60, waiting=left > 1e-6)
 
     def sent(self, lane):
         """The numbers that Twilio was asked to text or call, in order."""
