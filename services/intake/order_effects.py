@@ -94,7 +94,7 @@ class OrderEffects:
 
     def _call(self, effect: OrderEffect, notice: Notice) -> None:
         person, state = effect.person, effect.state
-        effect.is_unable = is_unable(state, self._now)
+        effect.is_unable = effect.response is not None and is_unable(state, self._now)
         if person.on_leave(self._day(notice.instructions)) and not self._wanted_on_leave(effect):
             until = person.leave_until
             effect.why = f"On leave until {until.month}/{until.day}." if until else "On leave."

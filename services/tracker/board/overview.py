@@ -146,7 +146,9 @@ def whole_board(installation: Installation, incident_id: int) -> Board:
         raised = alarms(tx, installation)
     statuses = [each.status for each in covered]
     called = [facts.about(each, status) for each, status in zip(covered, statuses, strict=True) if status]
-    expected = [_expected_at(each.state) for each in covered if each.status is Status.COMING]
+    expected = [
+        _expected_at(each.state) for each, status in zip(covered, statuses, strict=True) if status is Status.COMING
+    ]
     return Board(
         as_of=installation.local(now),
         totals=_tally(person.status for person in called),
