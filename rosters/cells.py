@@ -8,7 +8,23 @@ from decimal import Decimal
 from callout.domain.people import is_email
 
 _NO, _YES = ("", "n", "no", "false", "0", "none", "-"), ("y", "yes", "true", "1", "x")
-_GONE = ("inactive", "terminated", "retired", "separated", "resigned", "former", "deceased")
+_GONE = re.compile(
+    r"\b(?:in-? ?active|non-? ?active|not (?:active|employed|current)|no longer|terminat(?:ed|ion)|term(?:e?d|'d)"
+    r"|retire(?:d|e|ment)|separat(?:ed|ion)|resign(?:ed|ation)|former|deceased|death|dismiss(?:ed|al)|discharged"
+    r"|fired|quit|laid off|withdrawn|departed|deactivated|archived|deleted|ex-? ?employee|transferred out)\b"
+    r"|^(?:no?|false|0|i|term|ret|sep|left|disabled)$"
+)
+# Beside a word for leaving, these mean that they have not left yet, or have come back.
+_STILL_HERE = re.compile(
+    r"(?<!in-)(?<!in )(?<!non-)(?<!non )(?<!not )\bactive\b|\b(?:pending|future|scheduled|eligible to retire|will"
+    r"|re-?hired|reinstated|re-?employed|returned|working|reserve|drop|leave|military|not (?:terminated|retired))\b"
+)
+_SERVING = re.compile(
+    r"\b(?:current|employed|employee|enabled|full|part|ft|pt|regular|permanent|perm|temp\w*|seasonal|probation\w*"
+    r"|sworn|civilian|volunteer|career|paid|contract\w*|recruit|academy|training|duty|loa|fmla|suspen\w+|member"
+    r"|exempt|hourly|salaried|auxiliary|available)\b|^(?:a|act|l|y|yes|true|1|x|-|)$"
+)
+_NO_CODE = re.compile(r"(?i)n/?a|none|null|tbd|unk(?:nown)?|pending|(?:([xz])\1{2,})|\W+")
 
 
 def read_text(cell: str) -> str:
@@ -18,8 +34,11 @@ def read_text(cell: str) -> str:
 
 
 def read_code(cell: str) -> str:
-    """An employee or radio number, which a spreadsheet may have made into 412.0."""
-    return re.sub(r"^(\d+)[.,]0+$", r"\1", written_out(cell)).removeprefix("#").strip()
+    """An employee or radio number, which a spreadsheet may have made into 412.0 or 2,101."""
+    code = written_out(cell)
+    if re.fullmatch(r"[1-9]\d{0,2}(?:,\d{3})+(?:\.0+)?", code):
+        code = code.replace(",", "")
+    return "" if _NO_CODE.fullmatch(code) else re.sub(r"^(\d+)[.,]0+$", r"\1", code).removeprefix("#").strip()
 
 
 def written_out(cell: str) -> str:
@@ -53,9 +72,25 @@ def read_flag(cell: str) -> bool:
     return cell.casefold() in _YES
 
 
-def read_inactive(cell: str) -> bool:
+def says_gone(cell: str) -> bool:
     """From a column such as Active or Status. Anything not plainly a departure leaves the person callable."""
-    return cell.casefold() in (*_GONE, "no", "n", "false")
+    words = _status_words(cell)
+    return bool(_GONE.search(words)) and not _STILL_HERE.search(words)
+
+
+def is_known_status(cell: str) -> bool:
+    """ "T" and "R" may be Terminated and Retired, or Temporary and Regular."""
+    words = _status_words(cell)
+    return says_gone(cell) or bool(not _GONE.search(words) and (_STILL_HERE.search(words) or _SERVING.search(words)))
+
+
+def _status_words(cell: str) -> str:
+    return re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", cell).casefold()
+
+
+def is_marked(cell: str) -> bool:
+    """From a column such as Terminated, which holds a mark, a date or a reason for those who have left."""
+    return cell.casefold() not in (*_NO, "f", "n/a", "na", "null", "active")
 
 
 def read_date(cell: str) -> date | None:

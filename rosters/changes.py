@@ -1,13 +1,15 @@
 """Compares a file with the stored roster: who would be added or changed, and who is missing from it."""
 
 import hashlib
-from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, fields, replace
+from itertools import chain, count
 
 from callout.domain.people import Person, display_number
 from callout.domain.squads import SquadPlan, label_key
-from rosters.reader import Problem, Roster, RosterRow, in_order, lacks, name_key
+from rosters.matching import goes_by_name, match_rows
+from rosters.names import key_of, name_key
+from rosters.reader import Problem, Roster, RosterRow, in_order, lacks
 from rosters.rows import merge_phones
 
 
@@ -15,6 +17,8 @@ from rosters.rows import merge_phones
 class Changes:
     """`changed` and `missing` are by person id. `divisions` are those that the file was taken to cover."""
 
+    # Everyone in the file, as they would be stored.
+    people: list[Person] = field(default_factory=list)
     added: list[Person] = field(default_factory=list)
     changed: dict[int, tuple[Person, Person]] = field(default_factory=dict)
     missing: dict[int, Person] = field(default_factory=dict)
@@ -43,25 +47,28 @@ def differences(before: Person, after: Person) -> list[str]:
 def compare(roster: Roster, stored: Mapping[int, Person], only: str = "") -> Changes:
     """`only` confines everything to one division."""
     staff = {key: person for key, person in stored.items() if not person.guest_from}
-    finder, changes = _Finder(staff, roster), Changes(problems=list(roster.faults))
+    changes = Changes(problems=list(roster.faults))
     in_file = {label_key(name): name for e in roster.entries if (name := e.reading.values.get("division", ""))}
     scope = {label_key(only): only} if only else in_file
-    taken, listed = {person.employee_number for person in stored.values()}, set()
-    for entry in roster.entries:
-        key = finder.match(entry)
+    taken, listed = {person.employee_number for person in stored.values()}, set[int]()
+    for entry, match in zip(roster.entries, match_rows(roster.entries, staff, scope), strict=True):
+        key, id_column = match.key, entry.layout.fields.get("employee_number")
         before = staff.get(key or 0)
         after = _merged(before, entry, roster.plan, only)
-        refusal = _refusal(before, after, scope, only)
-        if key in listed or (before is None and after.employee_number in taken):
-            refusal = (
-                "Someone else in the file or on the roster is already taken to be this person. Give an employee number."
-            )
-        listed |= {key} if key else set()
+        refusal = match.remark if match.one_of else _refusal(before, after, scope, only)
+        if before is None and entry.made_up:
+            after = replace(after, employee_number=_unused(after.employee_number, entry, taken))
+        if after.employee_number in taken and after.employee_number != (before and before.employee_number):
+            refusal = "Someone else on the roster already has that employee number. Correct it."
+        # If the row could be any of several, none of them may be deactivated as missing.
+        listed |= {key} if key else match.one_of
         if refusal:
-            changes.problems.append(
-                entry.problem(entry.layout.fields.get("employee_number"), f"{refusal} The row is left out.")
-            )
+            changes.problems.append(entry.problem(id_column, f"{refusal} The row is left out."))
             continue
+        taken.add(after.employee_number)
+        changes.people.append(after)
+        if match.remark and not only:
+            changes.problems.append(entry.problem(id_column, match.remark))
         changes.problems += lacks(entry, after)
         if key is None or before is None:
             changes.added.append(after)
@@ -73,6 +80,12 @@ def compare(roster: Roster, stored: Mapping[int, Person], only: str = "") -> Cha
     changes.missing = {key: staff[key] for key in covered if key not in listed and not staff[key].inactive}
     changes.divisions, changes.problems = sorted(scope.values()), in_order(changes.problems)
     return changes
+
+
+def _unused(number: str, entry: RosterRow, taken: Collection[str]) -> str:
+    """For someone new who goes by a name that a stored person goes by."""
+    own = key_of(name_key(entry.reading.person()), entry.reading.middle[:1], entry.reading.suffix)
+    return next(each for each in chain([number, own], (f"{own}-{n}" for n in count(2))) if each not in taken)
 
 
 def _refusal(before: Person | None, after: Person, scope: dict[str, str], only: str) -> str:
@@ -92,11 +105,8 @@ def _merged(before: Person | None, entry: RosterRow, plan: SquadPlan, only: str)
     if before:
         values = {"inactive": False, **reading.values, "employee_number": before.employee_number}
         # Someone first imported without a number gets theirs, and a blank cell does not erase a recorded consent.
-        values |= (
-            {"employee_number": after.employee_number}
-            if before.employee_number == name_key(before) and not entry.made_up
-            else {}
-        )
+        if goes_by_name(before) and (not entry.made_up or name_key(before) != name_key(after)):
+            values["employee_number"] = after.employee_number
         values |= {"consent_on": before.consent_on} if not after.consent_on else {}
         values |= {} if after.name else {"first_name": before.first_name, "last_name": before.last_name}
         kinds = set() if reading.phone_damaged else entry.phone_kinds
@@ -106,28 +116,3 @@ def _merged(before: Person | None, entry: RosterRow, plan: SquadPlan, only: str)
         after = replace(before, **values, phones=before.phones if same else tuple(phones))
     after = replace(after, division=after.division or only)
     return replace(after, squad=plan.squad_of(after))
-
-
-class _Finder:
-    def __init__(self, staff: Mapping[int, Person], roster: Roster) -> None:
-        self._staff = staff
-        self._by_number = {person.employee_number: key for key, person in staff.items()}
-        self._by_name: dict[str, list[int]] = defaultdict(list)
-        if any(
-            entry.made_up or entry.reading.values["employee_number"] not in self._by_number for entry in roster.entries
-        ):
-            for key, person in staff.items():
-                self._by_name[name_key(person)].append(key)
-
-    def match(self, entry: RosterRow) -> int | None:
-        """By employee number; or by name, if the number is absent on one side or has only lost its leading zeros."""
-        number = entry.reading.values["employee_number"]
-        if number in self._by_number:
-            return self._by_number[number]
-        name = name_key(entry.reading.person()) if self._by_name else ""
-        namesakes = [
-            key
-            for key in self._by_name.get(name, [])
-            if entry.made_up or self._staff[key].employee_number.lstrip("0") in (name, number.lstrip("0"))
-        ]
-        return namesakes[0] if len(namesakes) == 1 else None

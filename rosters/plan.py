@@ -1,18 +1,22 @@
 """The squad plan as a TOML document: the default, and an agency's own."""
 
 import tomllib
+from collections.abc import Mapping
 from enum import StrEnum
 from functools import lru_cache
 from importlib.resources import files
 
 import sqlalchemy as sa
+import tomlkit
 from pydantic import ConfigDict, RootModel, ValidationError
 
 from callout.domain.errors import Invalid
+from callout.domain.ranks import Level
 from callout.domain.squads import SquadPlan, label_key
 from callout.store.key_values import read_document
 
 PLAN_DOCUMENT = "squad_plan"
+_RANK_LISTS = {Level.COMMAND: "command_ranks", Level.SUPERVISOR: "supervisor_ranks", None: "other_ranks"}
 
 
 class _Document(RootModel[SquadPlan]):
@@ -34,6 +38,21 @@ def plan_text(tx: sa.Connection) -> str:
 
 def current_plan(tx: sa.Connection) -> SquadPlan:
     return parse_plan(plan_text(tx))
+
+
+def with_ranks(text: str, levels: Mapping[str, Level | None]) -> str:
+    """The plan's text, comments and all, with each of these titles listed under its level and no other."""
+    # Its errors name the line, which those of the editing library do not.
+    parse_plan(text)
+    document, moved = tomlkit.parse(text), set(map(label_key, levels))
+    for level, name in _RANK_LISTS.items():
+        listed = document.get(name) or tomlkit.array()
+        for title in [each for each in listed if label_key(each) in moved]:
+            listed.remove(title)
+        listed.extend(title for title in levels if levels[title] is level)
+        if listed:
+            document[name] = listed
+    return tomlkit.dumps(document)
 
 
 @lru_cache(maxsize=8)

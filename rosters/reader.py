@@ -1,17 +1,17 @@
 """Reads a roster file into people, problems and questions."""
 
 import re
-import unicodedata
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 
 from callout.domain.errors import Invalid
 from callout.domain.people import Person, PhoneKind
 from callout.domain.squads import SquadPlan
-from rosters.columns import Layout, Question, is_header, lay_out
-from rosters.names import read_name
+from rosters.columns import Column, Layout, is_header, lay_out, may_be_header
+from rosters.names import key_of, name_key, read_name
+from rosters.namesakes import absorb, distinct_numbers, is_same_name, is_same_person
 from rosters.placing import Labels
-from rosters.rows import Reading, RowReader, merge_phones
+from rosters.rows import Reading, RowReader
 from rosters.sheets import Sheet, read_sheets
 
 Progress = Callable[[int, int], None]
@@ -20,6 +20,7 @@ _TOTAL = re.compile(
 )
 _FORMER = re.compile(r"(?i)\b(?:former|retired|retirees|inactive|separated|terminated|old)\b")
 _A_PHONE = re.compile(r"\d{3}\D{0,2}\d{3}\D?\d{4}")
+_ROWS_SAMPLED, _MOST_NAMESAKES = 300, 30
 
 
 @dataclass(frozen=True)
@@ -42,10 +43,14 @@ class RosterRow:
     sheet: str
     row: int
     layout: Layout
+    in_list: int
     made_up: bool = False
 
     def problem(self, column: int | None, message: str) -> Problem:
         return Problem(self.sheet, self.row, self.layout.titles[column] if column is not None else "", message)
+
+    def place_from(self, other: "RosterRow") -> str:
+        return f"row {self.row}" if self.sheet == other.sheet else f"row {self.row} of sheet {self.sheet}"
 
     @property
     def phone_kinds(self) -> set[PhoneKind]:
@@ -59,7 +64,12 @@ class Roster:
     plan: SquadPlan
     entries: list[RosterRow] = field(default_factory=list)
     faults: list[Problem] = field(default_factory=list)
-    questions: dict[str, Question] = field(default_factory=dict)
+    # By lower-case title.
+    columns: dict[str, Column] = field(default_factory=dict)
+
+    @property
+    def questions(self) -> dict[str, Column]:
+        return {column.title: column for column in self.columns.values() if column.question}
 
     @property
     def people(self) -> list[Person]:
@@ -98,81 +108,116 @@ def lacks(entry: RosterRow, person: Person) -> list[Problem]:
     return found
 
 
-def name_key(person: Person) -> str:
-    plain = unicodedata.normalize("NFKD", f"{person.last_name} {person.first_name}".casefold())
-    return "-".join(re.findall(r"[^\W_]+", "".join(c for c in plain if not unicodedata.combining(c) and c != "'")))
-
-
 def read_roster(
     data: bytes, plan: SquadPlan, answers: Mapping[str, str] | None = None, progress: Progress = lambda *_: None
 ) -> Roster:
     """`answers` says what columns hold, by lower-case title. `progress` gets the rows done and the rows in all."""
     sheets = read_sheets(data)
-    reader, total, done = _Reader(plan, answers or {}), sum(len(sheet.rows) for sheet in sheets), 0
-    for sheet in sheets:
-        reader.read(sheet, lambda rows: progress(rows, total), done)
-        done += len(sheet.rows)
-    if not reader.found_header:
-        raise Invalid(
-            "No row names the columns. The file needs a header such as Employee number, Name, Division, Cell."
-        )
-    reader.link_supervisors()
-    return reader.roster
+    total = sum(len(sheet.rows) for sheet in sheets)
+    # A header with no title that we know for names is looked for only in a file that has no better one.
+    for finds_names in (True, False):
+        reader, done = _Reader(plan, answers or {}, finds_names), 0
+        for sheet in sheets:
+            reader.read(sheet, lambda rows: progress(rows, total), done)
+            done += len(sheet.rows)
+        if reader.has_names or reader.roster.questions:
+            reader.number_namesakes()
+            reader.link_supervisors()
+            return reader.roster
+        if reader.roster.columns:
+            break
+    raise Invalid(_why_unreadable(sheets, reader.roster))
+
+
+def _why_unreadable(sheets: list[Sheet], roster: Roster) -> str:
+    rows = [row for sheet in sheets for row in sheet.rows if any(row)]
+    if not rows:
+        return "The file is empty."
+    if roster.columns:
+        titles = ", ".join(f'"{column.title}"' for column in list(roster.columns.values())[:12])
+        return f"No column holds people's names. The file has {titles}. Add a column titled Name."
+    if roster.faults and not any(_is_used(sheet) and any(map(any, sheet.rows)) for sheet in sheets):
+        return str(roster.faults[0])
+    if all(sum(map(bool, row)) == 1 for row in rows):
+        return "The file has only one column. Separate names from numbers with commas or tabs, or save it as XLSX."
+    return "No row names the columns. The file needs a header such as Employee number, Name, Division, Cell."
+
+
+def _is_used(sheet: Sheet) -> bool:
+    return not (sheet.hidden or _FORMER.search(sheet.name))
 
 
 class _Reader:
-    def __init__(self, plan: SquadPlan, answers: Mapping[str, str]) -> None:
-        self.roster, self.found_header = Roster(plan), False
-        self._answers, self._labels = answers, Labels(plan)
+    def __init__(self, plan: SquadPlan, answers: Mapping[str, str], finds_names: bool) -> None:
+        self.roster, self.has_names = Roster(plan), False
+        self._answers, self._labels, self._finds_names = answers, Labels(plan), finds_names
         self._by_number: dict[str, RosterRow] = {}
+        self._by_name: dict[str, list[RosterRow]] = {}
+        # Counts the sheets and headings so far. Each begins a new list of people.
+        self._list = 0
 
     def read(self, sheet: Sheet, progress: Callable[[int], None], done: int) -> None:
         with_phones = [n for n, row in enumerate(sheet.rows[:200], start=1) if any(map(_A_PHONE.search, row))]
-        if sheet.hidden or _FORMER.search(sheet.name):
+        if not _is_used(sheet):
             why = "The sheet is hidden or is named for former staff, so it is left out. Unhide or rename it to use it."
             self.roster.faults += [Problem(sheet.name, number, "", why) for number in with_phones[:1]]
             return
         layout, rows, context = None, None, dict(self._labels.within(sheet.name))
-        for number, row in enumerate(sheet.rows, start=1):
-            if number % 500 == 0:
+        self._list += 1
+        for number, row in enumerate(sheet.rows, start=sheet.first_number):
+            if number and number % 500 == 0:
                 progress(done + number)
             filled = [cell for cell in row if cell]
-            # In our own export, only the same header again is one. Any other row is a person, whatever their name.
-            if is_header(row, self._answers) and not (layout and layout.exact and layout.titles != row):
-                layout, self.found_header = self._lay_out(sheet, number, layout), True
+            if self._is_header(row, layout):
+                layout = self._lay_out(sheet, number, layout, context)
                 rows = RowReader(layout, self.roster.plan, self._labels)
             elif len(filled) == 1 and (named := self._heading(filled[0], layout, row)):
                 # A new shift stays in its division, and a new division starts afresh.
                 context = context | named if named.keys() == {"shift"} else dict(named)
+                self._list += 1
             elif layout and rows and filled:
-                self._person(RosterRow(rows.read(row, context), sheet.name, number, layout), row)
+                if layout.name_index is not None:
+                    self._person(RosterRow(rows.read(row, context), sheet.name, number, layout, self._list), row)
             elif number in with_phones and len(filled) > 2:
                 self.roster.faults.append(
                     Problem(sheet.name, number, "", "No header comes before this row, so it is left out. Add one.")
                 )
 
+    def _is_header(self, row: list[str], layout: Layout | None) -> bool:
+        if layout and layout.exact:
+            # In our own export, any other row is a person, whatever their name.
+            return layout.titles == row
+        if self._finds_names:
+            return is_header(row, self._answers, layout)
+        return layout is None and may_be_header(row, self._answers)
+
     def _heading(self, text: str, layout: Layout | None, row: list[str]) -> dict[str, str]:
         in_phone_column = layout and any(column.index < len(row) and row[column.index] for column in layout.phones)
         return {} if in_phone_column or (layout and layout.exact) or _TOTAL.match(text) else self._labels.within(text)
 
-    def _lay_out(self, sheet: Sheet, number: int, before: Layout | None) -> Layout:
-        header, rows = sheet.rows[number - 1], sheet.rows
-        if before and [cell.casefold() for cell in header] == [title.casefold() for title in before.titles]:
+    def _lay_out(self, sheet: Sheet, number: int, before: Layout | None, context: dict[str, str]) -> Layout:
+        at, rows = number - sheet.first_number, sheet.rows
+        if before and [cell.casefold() for cell in rows[at]] == [title.casefold() for title in before.titles]:
             return before
-        layout = lay_out(
-            header, rows[number - 2] if number > 1 and not before else [], rows[number : number + 100], self._answers
-        )
-        for question in layout.questions:
-            if question.column not in self.roster.questions:
-                self.roster.questions[question.column] = question
-                message = f"{question.why} It is left out until you say what it holds."
-                self.roster.faults.append(Problem(sheet.name, number, question.column, message))
+        below = rows[at + 1 : at + 1 + _ROWS_SAMPLED]
+        headings = (self._labels.within("".join(row)) for row in below if sum(map(bool, row)) == 1)
+        above, given = rows[at - 1] if at and not before else [], set(context).union(*headings)
+        layout = lay_out(rows[at], above, below, self._answers, self._labels, given)
+        self.has_names = self.has_names or layout.name_index is not None
+        for index, column in enumerate(layout.columns):
+            known = self.roster.columns.get(key := column.title.casefold())
+            is_new_question = column.question and not (known and known.question)
+            if is_new_question or ((column.samples or rows[at][index]) and not (known and known.samples)):
+                self.roster.columns[key] = column
+            if is_new_question:
+                message = f"{column.question} It is left out until you say what it holds."
+                self.roster.faults.append(Problem(sheet.name, number, column.title, message))
         return layout
 
     def _person(self, entry: RosterRow, row: list[str]) -> None:
         reading, layout, faults = entry.reading, entry.layout, self.roster.faults
         person, id_column = reading.person(), layout.fields.get("employee_number")
-        named_in = layout.fields.get("last_name", layout.fields.get("name"))
+        named_in = layout.name_index
         if not (reading.phones or layout.exact):
             filled = [cell for cell in row if cell]
             is_note = len(filled) == 1 and (
@@ -213,24 +258,47 @@ class _Reader:
                 reading.faults.append(
                     (id_column, "The employee number is missing, so they go by their name for now. Add it.")
                 )
-        first = self._by_number.setdefault(reading.values["employee_number"], entry)
+        if self._add_by_name(entry) if entry.made_up else self._add_by_number(entry):
+            faults += [entry.problem(column, message) for column, message in reading.faults]
+
+    def _add_by_number(self, entry: RosterRow) -> bool:
+        reading, number = entry.reading, entry.reading.values["employee_number"]
+        first = self._by_number.setdefault(number, entry)
         if first is entry:
             self.roster.entries.append(entry)
-        elif not _absorb(first, entry):
-            elsewhere = f" of sheet {first.sheet}" * (first.sheet != entry.sheet)
-            whose = f"{first.reading.person().name}, on row {first.row}{elsewhere}"
-            clash = (
-                f"The name is that of {whose}"
-                if entry.made_up
-                else f'"{person.employee_number}" already belongs to {whose}'
+        elif is_same_name(first.reading, reading):
+            absorb(first.reading, reading)
+        else:
+            clash = f'"{number}" already belongs to {first.reading.person().name}, on {first.place_from(entry)}'
+            remedy = "Give each person their own employee number."
+            column = entry.layout.fields.get("employee_number")
+            self.roster.faults.append(entry.problem(column, f"{clash}, so this row is left out. {remedy}"))
+            return False
+        return True
+
+    def _add_by_name(self, entry: RosterRow) -> bool:
+        namesakes = self._by_name.setdefault(entry.reading.values["employee_number"], [])
+        if len(namesakes) >= _MOST_NAMESAKES:
+            raise Invalid(
+                f'More than {_MOST_NAMESAKES} rows have the name "{entry.reading.person().name}" and no employee '
+                "number. Check which column holds the names."
             )
-            faults.append(
-                entry.problem(
-                    id_column, f"{clash}, so this row is left out. Give each person their own employee number."
-                )
-            )
-            return
-        faults += [entry.problem(column, message) for column, message in reading.faults]
+        same = [e for e in namesakes if is_same_person(e.reading, entry.reading, same_list=e.in_list == entry.in_list)]
+        if len(same) == 1:
+            absorb(same[0].reading, entry.reading)
+            return True
+        if namesakes:
+            kept = f"The name is also on {namesakes[0].place_from(entry)}, and both are kept."
+            entry.reading.faults.append((entry.layout.name_index, f"{kept} If they are one person, delete a row."))
+        namesakes.append(entry)
+        self.roster.entries.append(entry)
+        return True
+
+    def number_namesakes(self) -> None:
+        for name, entries in self._by_name.items():
+            if len(entries) > 1:
+                for entry, number in zip(entries, distinct_numbers(name, [e.reading for e in entries]), strict=True):
+                    entry.reading.values["employee_number"] = number
 
     def link_supervisors(self) -> None:
         """A supervisor given by name becomes their employee number, if only one person in the file has that name."""
@@ -243,21 +311,8 @@ class _Reader:
         for entry in self.roster.entries if wanted else ():
             by_name.setdefault(name_key(entry.reading.person()), []).append(entry.reading.values["employee_number"])
         for entry in wanted:
-            _, first, last, _ = read_name(entry.reading.values["supervisor"])
-            if len(numbers := by_name.get(name_key(Person("", first, last)), [])) == 1:
+            name = read_name(entry.reading.values["supervisor"])
+            if name.number in self._by_number:
+                entry.reading.values["supervisor"] = name.number
+            elif len(numbers := by_name.get(key_of(name.last, name.first), [])) == 1:
                 entry.reading.values["supervisor"] = numbers[0]
-
-
-def _absorb(first: RosterRow, again: RosterRow) -> bool:
-    """The same person listed again, as on a team's own sheet, adds their teams and numbers."""
-    kept, more = first.reading, again.reading
-    same_phone = not kept.phones or not more.phones or {p.number for p in kept.phones} & {p.number for p in more.phones}
-    if name_key(kept.person()) != name_key(more.person()) or (again.made_up and not same_phone):
-        return False
-    teams = (*kept.values.get("teams", ()), *more.values.get("teams", ()))
-    if (division := more.values.get("division")) and kept.values.get("division") not in (None, "", division):
-        teams += (division,)
-    kept.values = more.values | {name: value for name, value in kept.values.items() if value or name not in more.values}
-    kept.values |= {"teams": tuple(dict.fromkeys(teams))} if teams else {}
-    kept.phones = merge_phones([*kept.phones, *more.phones])
-    return True

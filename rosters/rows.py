@@ -6,18 +6,18 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 from callout.domain.people import Person, Phone, PhoneKind
-from callout.domain.squads import SquadPlan, label_key
+from callout.domain.squads import SquadPlan
 from rosters import cells
 from rosters.columns import Layout, PhoneColumn
-from rosters.names import read_last_name, read_name, read_rank, recased, without_rank
+from rosters.names import is_honorific, read_name, read_name_columns, read_rank
 from rosters.phones import NOT_THEIRS, kind_named, read_phones, words_of
-from rosters.placing import Labels
+from rosters.placing import LONGEST, Labels
 
-_LONGEST = 100
+# A path through the organization is long, and is cut down to the division that it names.
+_LONGER = {"teams": 2000, "groups": 2000, "division": 1000}
 _TYPED: dict[str, tuple[str, Callable[[str], Any]]] = {
     "take_home_car": ("take_home_car", cells.read_flag),
     "email": ("email", cells.read_email),
-    "active": ("inactive", cells.read_inactive),
     **{name: (name, cells.read_date) for name in ("leave_from", "leave_until", "consent_on")},
     **{name: (name, cells.read_code) for name in ("employee_number", "radio_number", "supervisor")},
 }
@@ -25,12 +25,19 @@ _TYPED: dict[str, tuple[str, Callable[[str], Any]]] = {
 
 @dataclass
 class Reading:
-    """`values` holds only what the row spoke to. Each fault is a column's index, or None, and what to do."""
+    """`values` holds only what the row spoke to. Each fault is a column's index, or None, and what to do.
+
+    The last four are never stored. They serve to tell which person the row is about.
+    """
 
     values: dict[str, Any] = field(default_factory=dict)
     phones: list[Phone] = field(default_factory=list)
     faults: list[tuple[int | None, str]] = field(default_factory=list)
     phone_damaged: bool = False
+    middle: str = ""
+    suffix: str = ""
+    name_cells: str = ""
+    other_numbers: list[str] = field(default_factory=list)
 
     def person(self) -> Person:
         return Person(**{"employee_number": "", **self.values}, phones=tuple(self.phones))
@@ -49,6 +56,7 @@ def merge_phones(phones: list[Phone]) -> list[Phone]:
 class RowReader:
     def __init__(self, layout: Layout, plan: SquadPlan, labels: Labels) -> None:
         self._layout, self._plan, self._labels = layout, plan, labels
+        self._statuses_seen: set[str] = set()
 
     def read(self, row: list[str], context: dict[str, str]) -> Reading:
         """`context` is what the sheet's name and the titles above said."""
@@ -56,9 +64,9 @@ class RowReader:
         given, reading = {use: row[index] for use, index in self._layout.fields.items()}, Reading()
         for use, cell in list(given.items()):
             try:
-                if len(cell) > _LONGEST and use not in ("teams", "groups"):
+                if len(cell) > (most := _LONGER.get(use, LONGEST)):
                     given[use] = ""
-                    raise ValueError(f"This is longer than {_LONGEST} characters. Shorten it.")
+                    raise ValueError(f"This is longer than {most:,} characters. Shorten it.")
                 if cells.is_error(cell):
                     del given[use]
                     raise ValueError(f'"{cell}" is a spreadsheet error, so it is not used. Type the value in.')
@@ -66,6 +74,8 @@ class RowReader:
                     reading.values[_TYPED[use][0]] = _TYPED[use][1](cell)
             except ValueError as error:
                 reading.faults.append((self._layout.fields[use], str(error)))
+        self._status(given, reading)
+        reading.other_numbers = [row[index].removeprefix("#") for index in self._layout.other_numbers if row[index]]
         if self._layout.exact:
             plain = (
                 "employee_number",
@@ -80,7 +90,7 @@ class RowReader:
             reading.values |= {name: given[name] for name in plain if name in given}
             reading.values |= {"teams": tuple(filter(None, given["teams"].split("; ")))} if "teams" in given else {}
         else:
-            self._name(given, reading.values)
+            self._name(given, reading)
             self._place(given, context, reading.values)
         self._squad(given.get("squad") or context.get("squad"), "squad" in given, reading)
         for column in self._layout.phones:
@@ -90,32 +100,40 @@ class RowReader:
             reading.phones.sort(key=lambda phone: list(PhoneKind).index(phone.kind))
         return reading
 
-    def _name(self, given: dict[str, str], values: dict[str, Any]) -> None:
-        rank, last = "", given.get("last_name", "")
-        if last and ("first_name" in given or "," not in last):
-            rank, first = without_rank(given.get("first_name", ""))
-            values |= {"last_name": read_last_name(last)} | (
-                {"first_name": recased(first)} if "first_name" in given else {}
-            )
-        else:
-            whole = given.get("name") or last or given.get("first_name", "")
-            rank, values["first_name"], values["last_name"], number = read_name(whole) if whole else ("", "", "", "")
-            if number and "employee_number" not in given:
-                values["employee_number"] = number
-        titled = "" if re.fullmatch(r"(?i)(?:mr|mrs|ms|miss|dr)\.?", given.get("rank", "")) else given.get("rank", "")
-        if rank or "rank" in given:
-            values["rank"] = read_rank(titled) or rank
+    def _name(self, given: dict[str, str], reading: Reading) -> None:
+        values, first, last = reading.values, given.get("first_name", ""), given.get("last_name", "")
+        in_columns = last and ("first_name" in given or "," not in last)
+        whole = f"{first} {last}" if in_columns else given.get("name") or last or first
+        name = read_name_columns(first, last) if in_columns else read_name(whole)
+        values["last_name"] = name.last
+        if "first_name" in given or not in_columns:
+            values["first_name"] = name.first
+        reading.middle, reading.suffix = given.get("middle_name") or name.middle, given.get("suffix") or name.suffix
+        reading.name_cells = whole
+        if name.number and "employee_number" not in given:
+            values["employee_number"] = name.number
+        reading.other_numbers += [name.number] if name.number else []
+        if len(name.notes) > 5 and cells.says_gone(name.notes):
+            values["inactive"] = True
+        titled = "" if is_honorific(given.get("rank", "")) else given.get("rank", "")
+        if name.rank or "rank" in given:
+            values["rank"] = read_rank(titled) or name.rank
+
+    def _status(self, given: dict[str, str], reading: Reading) -> None:
+        status = given.get("active", "")
+        if given.keys() & {"active", "inactive"}:
+            reading.values["inactive"] = cells.says_gone(status) or cells.is_marked(given.get("inactive", ""))
+        if status not in self._statuses_seen and not cells.is_known_status(status):
+            remedy = 'Everyone with it is kept active. For those who have left, write "Inactive".'
+            reading.faults.append((self._layout.fields["active"], f'"{status}" is not a status that we know. {remedy}'))
+        self._statuses_seen.add(status)
 
     def _place(self, given: dict[str, str], context: dict[str, str], values: dict[str, Any]) -> None:
         labels, found = self._labels, dict(context)
         teams = [labels.team(name) for name in cells.read_list(given.get("teams", ""))]
         # An assignment such as "Patrol - C Shift" or "Patrol/SWAT" says more than a division.
         division = given.get("division", "")
-        if (
-            division
-            and label_key(division) not in labels.divisions
-            and (named := labels.within(division)).keys() > {"division"}
-        ):
+        if named := labels.in_path(division):
             found, division = found | named, ""
         for group in cells.read_list(given.get("groups", "")):
             named = labels.within(group)

@@ -8,6 +8,7 @@ from datetime import time
 from functools import lru_cache
 
 from callout.domain.people import Person
+from callout.domain.ranks import Level, holds_rank
 
 _UNIT_WORDS = frozenset({"bureau", "div", "division", "section", "shift", "squad", "team", "the", "unit"})
 
@@ -57,6 +58,8 @@ class SquadPlan:
     command_ranks: tuple[str, ...] = ()
     supervisor_ranks: tuple[str, ...] = ()
     start_without_rotation: time = time(8)
+    # Titles that would be taken for one of those ranks, and are not.
+    other_ranks: tuple[str, ...] = ()
 
     def find(self, label: str) -> Squad | None:
         return next((squad for squad in self.squads if label_key(squad.id) == label_key(label)), None)
@@ -71,8 +74,23 @@ class SquadPlan:
         squad = self.find(squad_id or "")
         return squad.starts if squad and squad.starts is not None else self.start_without_rotation
 
-    def is_command(self, rank: str) -> bool:
-        return _any_in([rank], self.command_ranks)
+    def level_of(self, title: str) -> Level | None:
+        return _level(title, self.command_ranks, self.supervisor_ranks, self.other_ranks)
 
-    def is_supervisor(self, rank: str) -> bool:
-        return _any_in([rank], self.supervisor_ranks)
+    def is_command(self, title: str) -> bool:
+        return self.level_of(title) is Level.COMMAND
+
+    def is_supervisor(self, title: str) -> bool:
+        """Command staff are supervisors too."""
+        return self.level_of(title) is not None
+
+
+@lru_cache(maxsize=4096)
+def _level(title: str, command: tuple[str, ...], supervisors: tuple[str, ...], others: tuple[str, ...]) -> Level | None:
+    """A title that the plan lists word for word wins over a rank that is found within it."""
+    lists = ((Level.COMMAND, command), (Level.SUPERVISOR, supervisors))
+    for level, ranks in (*lists, (None, others)):
+        if _any_in([title], ranks):
+            return level
+    held = [(len(rank.split()), level) for level, ranks in lists for rank in ranks if holds_rank(title, rank)]
+    return max(held, key=lambda each: each[0], default=(0, None))[1]

@@ -11,7 +11,7 @@ from callout.domain.errors import CalloutError, Unavailable, explain
 from callout.files import cannot
 from callout.logs import configure_logging
 from services.cli import accounts, incident, operations, ordering, people, servers
-from services.cli.terminal import note
+from services.cli.terminal import note, write_any_character
 
 app = typer.Typer(
     help="Staff recall for police and fire agencies.",
@@ -39,6 +39,7 @@ app.add_typer(accounts.token, name="token")
 
 
 def main(arguments: list[str] | None = None) -> None:
+    write_any_character()
     # Unconfigured, the log would go to standard output, into the results. The servers turn it up again.
     configure_logging(level=logging.WARNING)
     try:

@@ -12,17 +12,17 @@ import typer
 from rich.progress import Progress as ProgressBar
 
 from callout.domain.errors import Invalid
-from callout.domain.people import display_number
-from callout.domain.squads import SquadPlan
+from callout.domain.people import Person, display_number
 from callout.environment import load_settings
 from callout.installation import Installation
 from rosters.changes import Changes, differences
 from rosters.columns import USES
 from rosters.export import as_csv, as_xlsx
-from rosters.plan import Example, current_plan, default_plan_text, parse_plan, plan_text
-from rosters.reader import Progress, read_roster
+from rosters.plan import Example, default_plan_text, parse_plan, plan_text
+from rosters.reader import Progress, Roster, read_roster
 from rosters.sample import sample_roster
 from rosters.sheets import MOST_BYTES, decode
+from rosters.summary import PLAIN_LEVEL, summarize
 from services.accounts.access import CONSOLE
 from services.accounts.pins import set_pin
 from services.cli.terminal import (
@@ -36,7 +36,15 @@ from services.cli.terminal import (
     table,
     write_file,
 )
-from services.staff.importing import apply_import, checked_answers, preview_import, read_upload, remembered_answers
+from services.staff.importing import (
+    apply_import,
+    checked_answers,
+    plan_with,
+    preview_import,
+    read_upload,
+    remembered_answers,
+    with_answers,
+)
 from services.staff.number_check import check_numbers
 from services.staff.people import change_plan, staff
 from services.staff.readiness import Risk, readiness
@@ -44,7 +52,10 @@ from services.staff.readiness import Risk, readiness
 roster = typer.Typer(help="The people who can be called out.", no_args_is_help=True)
 plan = typer.Typer(help="The squad plan, which puts people in squads.", no_args_is_help=True)
 
-_SHOWN = ("employee_number", "first_name", "last_name", "rank", "division", "shift", "squad", "radio_number", "phones")
+_SHOWN = (
+    *("employee_number", "first_name", "last_name", "rank", "division", "shift", "squad", "radio_number"),
+    *("phones", "inactive"),
+)
 _PLAN_BYTES = 2**20
 _LISTED = 200
 
@@ -57,8 +68,32 @@ Columns = Annotated[
 ]
 
 
-def _answers(columns: list[str] | None) -> dict[str, str]:
-    return checked_answers({title: use for title, _, use in (each.rpartition("=") for each in columns or ())})
+Ranks = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--rank",
+        metavar="TITLE=LEVEL",
+        help=f"What a job title counts as: {', '.join(PLAIN_LEVEL)}. An import adds it to the squad plan.",
+    ),
+]
+
+
+def _pairs(options: list[str] | None) -> dict[str, str]:
+    return {title: value for title, _, value in (each.rpartition("=") for each in options or ())}
+
+
+def _how_it_was_read(found: Roster, people: list[Person]) -> None:
+    summary = summarize(people, found.plan)
+    columns = (
+        (each.title, "?" if each.question else each.use, "; ".join(value[:30] for value in each.samples))
+        for each in found.columns.values()
+    )
+    console().print(table(("Column", "Read as", "Such as"), columns), "")
+    if summary.ranks:
+        ranks = ((each.title, each.level, each.people) for each in summary.ranks[:_LISTED])
+        console().print(table(("Rank", "Counts as", "People"), ranks, numbers_from=2), "")
+    for counts in (summary.squads, summary.kinds):
+        print(plain(", ".join(f"{label}: {count:,}" for label, count in counts.items())))
 
 
 @contextmanager
@@ -82,15 +117,17 @@ def check(
     as_json: Json = False,
     columns: Columns = None,
     plan_file: Annotated[Path | None, typer.Option("--plan", help="A squad plan to try instead.")] = None,
+    ranks: Ranks = None,
 ) -> None:
     """Read a roster file and store nothing."""
-    data, (squads, remembered) = read_file(file, MOST_BYTES), _what_is_stored()
-    squads = parse_plan(decode(read_file(plan_file, _PLAN_BYTES))) if plan_file else squads
+    data, (text, remembered) = read_file(file, MOST_BYTES), _what_is_stored()
+    text = decode(read_file(plan_file, _PLAN_BYTES)) if plan_file else text
+    squads = parse_plan(plan_with(text, _pairs(ranks)))
     with _progress() as progress:
-        found = read_roster(data, squads, remembered | _answers(columns), progress)
+        found = read_roster(data, squads, with_answers(remembered, checked_answers(_pairs(columns))), progress)
     people, problems = found.people, found.problems
     if as_json:
-        shown = [{name: getattr(person, name) for name in _SHOWN} for person in people]
+        shown = [{**{name: getattr(p, name) for name in _SHOWN}, "level": squads.level_of(p.rank)} for p in people]
         print(json.dumps({"people": shown, "problems": problems}, indent=1, default=asdict))
     else:
         rows = (
@@ -98,7 +135,8 @@ def check(
             for p in people
             for numbers in [", ".join(display_number(phone.number, phone.extension) for phone in p.phones)]
         )
-        console().print(table(("Number", "Name", "Rank", "Division", "Shift", "Squad", "Phones"), rows))
+        console().print(table(("Number", "Name", "Rank", "Division", "Shift", "Squad", "Phones"), rows), "")
+        _how_it_was_read(found, people)
         print(
             *(plain(f"{file.name}, {problem}") for problem in problems),
             f"{len(people)} people, {len(problems)} problems.",
@@ -107,13 +145,13 @@ def check(
     raise typer.Exit(1 if problems else 0)
 
 
-def _what_is_stored() -> tuple[SquadPlan, dict[str, str]]:
+def _what_is_stored() -> tuple[str, dict[str, str]]:
     """The agency's own plan and column answers, if there is an installation here. A check never creates one."""
     settings = load_settings()
     if settings.database_url or (settings.data_dir / "callout.db").exists():
         with Installation.open(settings).db.read() as tx:
-            return current_plan(tx), remembered_answers(tx)
-    return parse_plan(default_plan_text()), {}
+            return plan_text(tx), remembered_answers(tx)
+    return default_plan_text(), {}
 
 
 @roster.command("import")
@@ -126,12 +164,14 @@ def import_(
     ] = False,
     preview: Annotated[bool, typer.Option("--preview", help="Show what would change, and stop.")] = False,
     yes: Annotated[bool, typer.Option("--yes", "-y", help="Do not ask. Off a terminal it never does.")] = False,
+    ranks: Ranks = None,
 ) -> None:
     """Add and update people. Works while the server runs."""
     data, installation = read_file(file, MOST_BYTES), open_installation()
     with _progress() as progress:
-        upload = read_upload(installation, CONSOLE, data, _answers(columns), division, progress)
+        upload = read_upload(installation, CONSOLE, data, _pairs(columns), division, progress, _pairs(ranks))
     changes = preview_import(installation, upload)
+    _how_it_was_read(upload.roster, changes.people)
     print(*map(plain, _preview(changes, file.name)), sep="\n")
     if not preview:
         asks = sys.stdin.isatty() and not yes and not upload.roster.questions

@@ -1,5 +1,7 @@
 """What every command shares: results to standard output, all else to standard error."""
 
+import codecs
+import io
 import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -28,6 +30,14 @@ def console(*, stderr: bool = False) -> Console:
     """People's words are never read as markup, and a pipe gets whole lines."""
     stream = sys.stderr if stderr else sys.stdout
     return Console(file=stream, markup=False, highlight=False, emoji=False, width=None if stream.isatty() else 160)
+
+
+def write_any_character() -> None:
+    """Under cron or a bare shell the locale is ASCII, which cannot write "Peña". Such a locale means only "unset"."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            is_unset = codecs.lookup(stream.encoding).name == "ascii"
+            stream.reconfigure(encoding="utf-8" if is_unset else stream.encoding, errors="backslashreplace")
 
 
 def note(message: str) -> None:

@@ -9,14 +9,16 @@ from dataclasses import dataclass, replace
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid
+from callout.domain.ranks import Level
 from callout.installation import Installation
 from callout.store.events import record
 from callout.store.key_values import read_document, write_document
 from callout.store.roster import load_people
 from rosters.changes import Changes, compare
 from rosters.columns import USES
-from rosters.plan import current_plan
+from rosters.plan import PLAN_DOCUMENT, parse_plan, plan_text, with_ranks
 from rosters.reader import Progress, Roster, read_roster
+from rosters.summary import NEITHER, PLAIN_LEVEL
 from services.accounts.access import Actor, Right
 from services.staff.saving import save
 
@@ -25,10 +27,11 @@ _DOCUMENT = "roster_columns"
 
 @dataclass(frozen=True)
 class Upload:
-    """A file that has been read. `answers` are those given this time."""
+    """A file that has been read. `answers` and `ranks` are those given this time."""
 
     roster: Roster
     answers: dict[str, str]
+    ranks: dict[str, str]
     division: str
 
 
@@ -49,6 +52,22 @@ def checked_answers(answers: Mapping[str, str]) -> dict[str, str]:
     return {title.strip().casefold(): use for title, use in answers.items()}
 
 
+def plan_with(text: str, ranks: Mapping[str, str]) -> str:
+    """The text of a squad plan, with these titles counted as the agency says."""
+    for level in ranks.values():
+        if level not in PLAIN_LEVEL:
+            raise Invalid(f'A rank cannot count as "{level}". Use one of {", ".join(PLAIN_LEVEL)}.', field="rank")
+    if not all(title.strip() for title in ranks):
+        raise Invalid('Name the title, as in "Police Agent=supervisor".', field="rank")
+    levels = {title.strip(): None if level == NEITHER else Level(level) for title, level in ranks.items()}
+    return with_ranks(text, levels) if levels else text
+
+
+def with_answers(remembered: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
+    """The newest come last, so that they win."""
+    return {title: use for title, use in remembered.items() if title not in given} | dict(given)
+
+
 def remembered_answers(tx: sa.Connection) -> dict[str, str]:
     return dict(json.loads(read_document(tx, _DOCUMENT) or "{}"))
 
@@ -61,16 +80,19 @@ def read_upload(
     answers: Mapping[str, str] | None = None,
     division: str = "",
     progress: Progress = lambda *_: None,
+    ranks: Mapping[str, str] | None = None,
 ) -> Upload:
     """The slow part, done with no lock held. A commander's import is always confined to their division."""
     actor.require(Right.KEEP_ROSTER)
-    given = checked_answers(answers or {})
+    given, ranks = checked_answers(answers or {}), dict(ranks or {})
+    if ranks:
+        actor.require(Right.PLAN)
     with installation.db.read() as tx:
-        plan, remembered = current_plan(tx), remembered_answers(tx)
-    roster = read_roster(data, plan, remembered | given, progress)
+        plan, remembered = parse_plan(plan_with(plan_text(tx), ranks)), remembered_answers(tx)
+    roster = read_roster(data, plan, with_answers(remembered, given), progress)
     if not roster.entries and not roster.questions:
         raise Invalid(f"There is nobody in this file. {roster.faults[0] if roster.faults else ''}".strip())
-    return Upload(roster, given, division.strip() if actor.sees_everyone else actor.division)
+    return Upload(roster, given, ranks, division.strip() if actor.sees_everyone else actor.division)
 
 
 def preview_import(installation: Installation, upload: Upload) -> Changes:
@@ -85,11 +107,13 @@ def apply_import(
     """`previewed` is the fingerprint of the preview that was agreed to. `deactivate` is for the missing."""
     actor.require(Right.KEEP_ROSTER)
     if questions := list(upload.roster.questions.values()):
-        asked = " ".join(f'"{each.column}": {each.why}' for each in questions)
-        raise Invalid(f'Nothing was imported. {asked} Answer with --column "{questions[0].column}=mobile" or =ignore.')
+        asked = " ".join(f'"{each.title}": {each.question}' for each in questions)
+        answer = f'--column "{questions[0].title}={questions[0].likely}" or =ignore'
+        raise Invalid(f"Nothing was imported. {asked} Answer with {answer}.")
     with installation.db.write() as tx:
         changes, act = compare(upload.roster, load_people(tx), upload.division), actor.act(installation.clock())
-        if current_plan(tx) != upload.roster.plan or (previewed and previewed != changes.fingerprint()):
+        plan = plan_with(plan_text(tx), upload.ranks)
+        if parse_plan(plan) != upload.roster.plan or (previewed and previewed != changes.fingerprint()):
             raise Conflict("The roster changed after the preview, so nothing was imported. Look at it again.")
         gone = {key: (person, replace(person, inactive=True)) for key, person in changes.missing.items() if deactivate}
         if changes.added or changes.changed or gone:
@@ -101,7 +125,10 @@ def apply_import(
                 ),
             )
         if upload.answers:
-            write_document(tx, _DOCUMENT, json.dumps(remembered_answers(tx) | upload.answers))
+            write_document(tx, _DOCUMENT, json.dumps(with_answers(remembered_answers(tx), upload.answers)))
+        if upload.ranks:
+            write_document(tx, PLAN_DOCUMENT, plan)
+            record(tx, act.event("plan.replaced", name=upload.roster.plan.name, moved=0, ranks=upload.ranks))
     return changes
 
 

@@ -153,3 +153,50 @@ def test_someone_deactivated_during_an_incident_is_not_contacted_and_is_shown_as
 
     (theirs,) = [each for each in recall.board()["people"] if each["phones"][0]["number"] == phone.number]
     assert (len(phone.texts), theirs["untold"], "inactive" in theirs["reason"]) == (1, True, True)
+
+
+EXPORT = (
+    "ID,Name,Job Title,Division,Desk,Cell,Status,Race\n"
+    "1,Al Orr,Police Agent,CID,Records,870-555-0101,Active,Secret\n"
+    "2,Bo Kim,POLICE LIEUTENANT,CID,Records,,Active,Secret\n"
+    "3,Cy Lund,Police Officer,CID,Records,870-555-0103,Retired,Secret\n"
+)
+
+
+def test_the_preview_sums_up_the_file_and_shows_how_every_column_was_read(agency):
+    text = upload(agency.chief.browser(), EXPORT).text
+
+    assert "Squad E 2 Squad F 0 No squad 0 Command staff 1 Supervisors 0 Inactive 1 No mobile 1" in text
+    assert all(f"{title} {value}" in text for title, value in [("ID", "1"), ("Desk", "Records"), ("Race", "Secret")])
+
+
+def test_a_column_or_rank_changed_in_the_preview_is_previewed_again_and_then_remembered(agency):
+    page = upload(agency.chief.browser(), EXPORT)
+
+    page = page.presses("Import", **{"column:desk": "division", "rank:Police Agent": "supervisor"})
+
+    assert "nothing was imported yet" in page.text and "Squad F 2" in page.text and "Supervisors 1" in page.text
+    assert roster(agency) == {}
+    page.presses("Import")
+    assert (roster(agency)["1"].squad, agency.imports(EXPORT).unchanged) == ("F", 3)
+    plan = agency.chief.browser().opens("/roster/plan").text
+    assert '"Police Agent"' in plan and "These ranks are contacted before anyone else" in plan
+
+
+def test_only_those_who_may_change_the_plan_may_say_what_a_rank_counts_as(agency):
+    page = upload(agency.user("commander", "CID").browser(), EXPORT)
+
+    assert "may not change the squad plan" in page.presses("Import", **{"rank:Police Agent": "command"}).text
+
+
+def test_the_command_maps_a_rank_and_those_with_real_titles_are_called_first(shell, callout, tmp_path):
+    rows = ["1,Al Orr,Police Officer", "2,Bo Kim,Police Agent", "3,Cy Lund,POLICE LT", "4,Di Ames,Chief Deputy"]
+    lines = [f"{row},CID,870-555-010{row[0]}" for row in rows]
+    (tmp_path / "r.csv").write_text("\n".join(["ID,Name,Title,Division,Cell", *lines]))
+
+    shown = callout("roster", "import", "r.csv", "--rank", "Police Agent=command", "--rank", "Chief Deputy=neither").out
+    shell.chief.recalls()
+
+    assert "Command staff: 2, Supervisors: 0" in shown
+    sent = shell.rows(sa.select(tables.attempts.c.number).order_by(*tables.attempts.c["priority", "position"]))
+    assert {row.number[-1] for row in sent[:2]} == {"2", "3"}

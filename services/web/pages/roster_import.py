@@ -2,13 +2,15 @@
 
 import base64
 import binascii
+import json
 
 from fastapi import APIRouter, Response
 from starlette.datastructures import UploadFile
 
 from callout.domain.errors import Conflict, Invalid, TooLarge
 from rosters.changes import differences
-from rosters.columns import USES
+from rosters.columns import PLAIN_USE
+from rosters.summary import PLAIN_LEVEL, summarize
 from services.accounts.access import Right
 from services.staff.importing import apply_import, preview_import, read_upload
 from services.web.pages.page import Page, SignedIn
@@ -29,6 +31,11 @@ def _file(page: Page) -> bytes:
     raise Invalid("Choose a file.", field="file")
 
 
+def _chosen(page: Page, prefix: str) -> dict[str, str]:
+    """A list that was left as Callout read it posts nothing, so that only a person's own choices are remembered."""
+    return {name.removeprefix(prefix): page[name] for name in page.form if name.startswith(prefix) and page[name]}
+
+
 @router.get("")
 def choose(page: SignedIn) -> Response:
     page.actor.require(Right.KEEP_ROSTER)
@@ -39,30 +46,39 @@ def choose(page: SignedIn) -> Response:
 def step(page: SignedIn) -> Response:
     installation, actor = page.installation, page.actor
     actor.require(Right.KEEP_ROSTER)
-    answers = {
-        name.removeprefix("column:"): page[name] for name in page.form if name.startswith("column:") and page[name]
-    }
+    answers, ranks = _chosen(page, "column:"), _chosen(page, "rank:")
     try:
         data = _file(page)
-        upload = read_upload(installation, actor, data, answers, page["division"])
+        upload = read_upload(installation, actor, data, answers, page["division"], ranks=ranks)
     except (Invalid, TooLarge) as error:
         return page.again("roster/choose.html", error)
-    context = {
-        "upload": upload,
-        "carried": base64.urlsafe_b64encode(data).decode(),
-        "uses": USES,
-        "differences": differences,
-    }
-    if page["previewed"] and not upload.roster.questions:
+    choices, refusal = json.dumps([answers, ranks], sort_keys=True), None
+    if page["previewed"] and page["choices"] not in ("", choices):
+        refusal = Conflict("You changed how the file is read, so nothing was imported yet. Check this new preview.")
+    elif page["previewed"] and not upload.roster.questions:
         try:
             done = apply_import(
                 installation, actor, upload, deactivate=bool(page["deactivate"]), previewed=page["previewed"]
             )
         except Conflict as error:
-            return page.again("roster/preview.html", error, changes=preview_import(installation, upload), **context)
-        gone = f", {len(done.missing)} deactivated" if page["deactivate"] else ""
-        return page.go(
-            "/admin/users" if page["first"] else "/roster",
-            f"Roster imported: {len(done.added)} added, {len(done.changed)} changed{gone}.",
-        )
-    return page.show("roster/preview.html", changes=preview_import(installation, upload), **context)
+            refusal = error
+        else:
+            gone = f", {len(done.missing)} deactivated" if page["deactivate"] else ""
+            return page.go(
+                "/admin/users" if page["first"] else "/roster",
+                f"Roster imported: {len(done.added)} added, {len(done.changed)} changed{gone}.",
+            )
+    changes = preview_import(installation, upload)
+    context = {
+        "upload": upload,
+        "changes": changes,
+        "summary": summarize(changes.people, upload.roster.plan),
+        "carried": base64.urlsafe_b64encode(data).decode(),
+        "choices": choices,
+        "uses": PLAIN_USE,
+        "levels": PLAIN_LEVEL,
+        "differences": differences,
+    }
+    if refusal:
+        return page.again("roster/preview.html", refusal, **context)
+    return page.show("roster/preview.html", **context)
