@@ -16,7 +16,7 @@ from callout.store.columns import Moment
 from callout.store.command_tables import roll_call_people
 from callout.store.incidents import is_open
 from callout.store.line_tests import last_self_test
-from callout.store.tables import attempts, incidents, orders, recipients, responses
+from callout.store.tables import attempts, incidents, orders, recipients, responses, reviews
 
 # Work that has been due this long raises an alarm.
 OVERDUE = timedelta(seconds=30)
@@ -32,6 +32,7 @@ _DUE_TIMES = {
     "head counts": sa.exists().where(orders.c.wave_due_at <= _BY),
     "roll calls": sa.exists().where(roll_call_people.c.due_at <= _BY),
     "alerts to supervisors": sa.exists().where(recipients.c.alert_due_at <= _BY),
+    "urgent replies": sa.exists().where(reviews.c.alert_due_at <= _BY),
     "sends under way": sa.exists().where(_in_hand, attempts.c.due_at <= _BY),
 }
 _OVERDUE_WORK = sa.select(*_DUE_TIMES.values())

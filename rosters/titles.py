@@ -60,6 +60,8 @@ TITLES = {
     "inactive": (r"(?:is )?(?:inactive|terminated|termd|termed|separated)",),
 }
 _PATTERNS = [(use, rank, re.compile(each)) for use, patterns in TITLES.items() for rank, each in enumerate(patterns)]
+# As a database writes them: EMPLOYMENTSTATUS.
+_RUN_TOGETHER = [(use, rank, re.compile(re.sub(r" (?![?*+])", " ?", each.pattern))) for use, rank, each in _PATTERNS]
 _SUBJECT = re.compile(
     r"^(?:(?:officer|employee|emp|investigator|member|staff|worker|person|personnel|deputy|legal|current|primary"
     r"|assigned) )+"
@@ -78,7 +80,8 @@ SOMEONE_ELSE = re.compile(r"\b(?:emergency|emerg|ice|kin|nok|spouse|relationship
 
 
 def _exactly(words: str) -> tuple[str, int] | None:
-    return next(((use, rank) for use, rank, pattern in _PATTERNS if pattern.fullmatch(words)), None)
+    patterns = _PATTERNS if " " in words or len(words) < 7 else [*_PATTERNS, *_RUN_TOGETHER]
+    return next(((use, rank) for use, rank, pattern in patterns if pattern.fullmatch(words)), None)
 
 
 def _shortened(title: str) -> Iterator[str]:

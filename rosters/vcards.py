@@ -23,7 +23,7 @@ def is_vcard(text: str) -> bool:
 
 
 def split_cards(text: str) -> list[str]:
-    return _BEGIN.split(re.sub(r"\r+\n?", "\n", text).lstrip())[1:]
+    return _BEGIN.split(re.sub(r"(?m)^[ \t]+\n", "", re.sub(r"\r+\n?", "\n", text).strip()))[1:]
 
 
 def read_card(text: str, number: int) -> list[str]:

@@ -18,7 +18,8 @@ from callout.store.command_tables import roll_call_people
 from callout.store.rows.attempts import QueuedRow
 from callout.store.rows.system import LaneRow
 from callout.store.system_tables import slowdowns
-from callout.store.tables import attempts, orders, recipients
+from callout.store.tables import attempts, orders, recipients, reviews
+from workers.danger_alerts import alert_to_danger, due_dangers
 from workers.failover import fail_over
 from workers.isolation import Stalls, each_alone
 from workers.planner import climb_ladders, due_ladders, fail_ladder
@@ -41,6 +42,7 @@ def _released(channel: Channel) -> sa.ScalarSelect[int]:
 
 # All that an idle dispatcher asks. It takes no lock, and touches only indexes of live rows.
 _OUTLOOK = sa.select(
+    _any(reviews.c.alert_due_at <= _NOW).label("dangers"),
     _any(orders.c.wave_due_at <= _NOW).label("waves"),
     _any(recipients.c.due_at <= _NOW).label("ladders"),
     _any(roll_call_people.c.due_at <= _NOW).label("roll_calls"),
@@ -68,8 +70,9 @@ class _Duty:
     fail: Callable[[sa.Connection, int, datetime], None] | None = None
 
 
-# By the label of each in the outlook. Head counts come first, so that nobody is called for a place that is filled.
+# By the label of each in the outlook. Head counts precede ladders, so that nobody is called for a place that is filled.
 _DUTIES = {
+    "dangers": _Duty("urgent replies", due_dangers, alert_to_danger),
     "waves": _Duty("head counts", due_waves, run_waves),
     "ladders": _Duty("ladders", due_ladders, climb_ladders, fail_ladder),
     "roll_calls": _Duty("roll calls", due_on_the_roll, call_the_roll, fail_on_the_roll),

@@ -184,6 +184,8 @@ class _Writer:
         installation, name = self._installation, full_name(row.first_name, row.last_name)
         if step.channel is Channel.VOICE:
             speech = installation.speech(drill=notice.drill)
-            return f"{speech.notice(notice, name)} {speech.keys(notice)}\n{speech.call_back(notice)}"
+            return (
+                f"{speech.notice(notice, notice.addressee or name)} {speech.keys(notice)}\n{speech.call_back(notice)}"
+            )
         link = new_link(self._tx, installation.settings, row.response_id, self._now)
         return installation.texts(drill=notice.drill).email(notice, name, link, display_number(installation.number))

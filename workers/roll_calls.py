@@ -9,7 +9,7 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import Channel
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
-from callout.domain.people import full_name
+from callout.domain.people import full_name, name_with_number
 from callout.domain.purposes import Purpose
 from callout.domain.response_state.status import FAULT_REASON, INACTIVE_REASON
 from callout.installation import Installation
@@ -18,7 +18,7 @@ from callout.store.bulk import update_each
 from callout.store.command_tables import roll_call_people
 from callout.store.events import Provenance
 from callout.store.outbox import Message, enqueue
-from callout.store.roster import is_former, phones_of
+from callout.store.roster import is_former, namesakes_on_one_phone, phones_of
 from callout.store.rows import fetch, select_for
 from callout.store.tables import attempts, incidents, people, responses
 
@@ -34,6 +34,7 @@ class _Due:
     response_id: int
     person_id: int
     incident_id: int
+    employee_number: str
     first_name: str
     last_name: str
     drill: bool
@@ -67,6 +68,7 @@ def call_the_roll(tx: sa.Connection, installation: Installation, ids: Sequence[i
     silence = timedelta(seconds=settings.call_after_seconds)
     ladder = Ladder(call_after=silence, rounds=settings.ladder_rounds, round_gap=silence, last_wait=silence)
     phones, down = phones_of(tx, {row.person_id for row in due}, Provenance(now)), lanes.down(tx)
+    namesakes = namesakes_on_one_phone(tx, phones.keys())
     planned, changes = [], dict[int, dict[str, Any]]()
     for row in due:
         made = fetch(tx, Attempt, _HISTORY, {"who": row.response_id, "roll_call": row.roll_call_id})
@@ -77,7 +79,7 @@ def call_the_roll(tx: sa.Connection, installation: Installation, ids: Sequence[i
         if isinstance(outcome, Unreached):
             changes[row.id] = {"due_at": None, "reason": outcome.reason}
         elif not isinstance(outcome, Wait):
-            planned += [_message(installation, row, step) for step in outcome]
+            planned += [_message(installation, row, step, row.person_id in namesakes) for step in outcome]
         elif outcome.until:
             changes[row.id] = {"due_at": outcome.until}
     enqueue(tx, planned, now, settings.twilio_from)
@@ -88,7 +90,7 @@ def fail_on_the_roll(tx: sa.Connection, row_id: int, now: datetime) -> None:
     update_each(tx, roll_call_people, {row_id: {"due_at": None, "reason": FAULT_REASON}})
 
 
-def _message(installation: Installation, row: _Due, step: Step) -> Message:
+def _message(installation: Installation, row: _Due, step: Step, has_namesake: bool) -> Message:
     name, is_call = full_name(row.first_name, row.last_name), step.channel is Channel.VOICE
     writer = installation.speech(drill=row.drill) if is_call else installation.texts(drill=row.drill)
     return Message(
@@ -96,7 +98,7 @@ def _message(installation: Installation, row: _Due, step: Step) -> Message:
         channel=step.channel,
         number=step.phone.number,
         extension=step.phone.extension,
-        body=writer.roll_call(name),
+        body=writer.roll_call(name_with_number(name, row.employee_number) if has_namesake else name),
         drill=row.drill,
         incident_id=row.incident_id,
         response_id=row.response_id,

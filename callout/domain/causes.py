@@ -10,6 +10,7 @@ class Cause(StrEnum):
     INVALID_NUMBER = "invalid_number"
     LANDLINE = "landline"
     OPTED_OUT = "opted_out"
+    WRONG_NUMBER = "wrong_number"
     BLOCKED = "blocked"
     BAD_ADDRESS = "bad_address"
     PHONE_OFF = "phone_off"
@@ -76,6 +77,7 @@ _WORDS = {
         Cause.INVALID_NUMBER: "not a working number",
         Cause.LANDLINE: "does not take texts",
         Cause.OPTED_OUT: "opted out of texts",
+        Cause.WRONG_NUMBER: "whoever has it said that it is a wrong number",
         Cause.BLOCKED: "blocked by the phone or its carrier",
         Cause.BAD_ADDRESS: "the mail server refused the address",
     },

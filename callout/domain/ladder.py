@@ -1,7 +1,7 @@
 """The ladder: what to try next for a person who has not answered."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 from callout.domain.attempts import BY_PHONE, NOUNS, UNSENT, Channel, State, plain_outcome
@@ -25,7 +25,7 @@ class Ladder:
 
 @dataclass(frozen=True, slots=True)
 class Phones:
-    """A person's numbers in the roster's order, and which of them are known not to take our texts.
+    """A person's numbers in the roster's order, and which of them are known not to take our texts, or to be wrong.
 
     `email` is their address, if they have one and the agency can send to it.
     """
@@ -37,9 +37,16 @@ class Phones:
     def to_text(self) -> list[Phone]:
         return [phone for phone in self.all if phone.takes_texts and phone.number not in self.no_texts]
 
+    def is_wrong(self, number: str, extension: str | None) -> bool:
+        """A switchboard's extensions are not the stranger's."""
+        return not extension and self.no_texts.get(number) is Cause.WRONG_NUMBER
+
+    def to_call(self) -> list[Phone]:
+        return [phone for phone in self.all if not self.is_wrong(phone.number, phone.extension)]
+
     def usable(self, channels: frozenset[Channel]) -> bool:
         """E-mail counts only if the order asks for it. As a last resort, it does not make up for a phone."""
-        ways = {Channel.SMS: self.to_text(), Channel.VOICE: self.all, Channel.EMAIL: self.email}
+        ways = {Channel.SMS: self.to_text(), Channel.VOICE: self.to_call(), Channel.EMAIL: self.email}
         return any(ways[channel] for channel in channels)
 
 
@@ -81,7 +88,11 @@ def next_steps(
     history: Sequence[Attempt], phones: Phones, ladder: Ladder, now: datetime, down: frozenset[Channel] = frozenset()
 ) -> list[Step] | Wait | Unreached:
     """`down` holds the lanes that cannot send at present. The ladder climbs past them if it has another."""
-    by_phone = [attempt for attempt in history if attempt.channel is not Channel.EMAIL]
+    by_phone = [
+        replace(attempt, state=State.FAILED) if phones.is_wrong(attempt.number, attempt.extension) else attempt
+        for attempt in history
+        if attempt.channel is not Channel.EMAIL
+    ]
     climb = _Climb(by_phone, phones, ladder, now, down)
     outcome = climb.inform() if ladder.inform_only else _by_phone(climb)
     mail = next((attempt for attempt in reversed(history) if attempt.channel is Channel.EMAIL), None)
@@ -134,7 +145,7 @@ class _Climb:
         self.history, self.phones, self.ladder, self.now = history, phones, ladder, now
         self.numbers = {
             Channel.SMS: self._still_good(Channel.SMS, phones.to_text()),
-            Channel.VOICE: self._still_good(Channel.VOICE, phones.all),
+            Channel.VOICE: self._still_good(Channel.VOICE, phones.to_call()),
         }
         self.working = any(numbers and channel not in down for channel, numbers in self.numbers.items())
         self.bypassed = down if self.working else frozenset()
@@ -220,8 +231,9 @@ def reason(history: Sequence[Attempt], phones: Phones, channels: frozenset[Chann
         return " ".join(["No usable phone number on the roster.", *mailed])
     parts = []
     for phone in phones.all:
-        found = []
-        for channel in BY_PHONE:
+        is_wrong = phones.is_wrong(phone.number, phone.extension)
+        found = [PLAIN_CAUSE[Cause.WRONG_NUMBER]] if is_wrong else []
+        for channel in () if is_wrong else BY_PHONE:
             tried = [a for a in history if a.channel is channel and a.is_to(phone)]
             if tried:
                 outcome = plain_outcome(channel, tried[-1].state, tried[-1].cause)

@@ -70,6 +70,14 @@ def full_name(first_name: str, last_name: str) -> str:
     return f"{first_name} {last_name}".strip()
 
 
+def name_with_number(name: str, employee_number: str) -> str:
+    """Tells namesakes apart. Of a number that was made from the name, such as quill-tom-sr, it keeps the rest."""
+    own = set(re.findall(r"\w+", name.casefold()))
+    rest = [part for part in employee_number.split("-") if part not in own]
+    is_made_up = len(rest) < len(employee_number.split("-"))
+    return f"{name} ({' '.join(rest).upper() or 'the first on the roster' if is_made_up else employee_number})"
+
+
 def is_email(text: str) -> bool:
     return len(text) <= 254 and bool(EMAIL.fullmatch(text))
 

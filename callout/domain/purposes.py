@@ -18,6 +18,7 @@ class Purpose(StrEnum):
     NEWS = "news"
     ROLL_CALL = "roll_call"
     TEST = "test"
+    MESSAGE = "message"
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +47,7 @@ TRAITS = {
     # A failed alert goes to the next supervisor in the chain instead.
     Purpose.ALERT: Traits(Stage.ALERT, invites_reply=True, resent=False),
     Purpose.NEWS: Traits(Stage.ALERT),
+    Purpose.MESSAGE: Traits(Stage.ALERT, invites_reply=True, asks_afresh=True),
     Purpose.APPROVAL: Traits(Stage.APPROVAL, invites_reply=True),
     Purpose.ROLL_CALL: Traits(Stage.APPROVAL, invites_reply=True, asks_afresh=True),
     # Sent again, it could follow an order and take that order's answer.

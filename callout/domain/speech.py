@@ -26,7 +26,31 @@ _LETTERED = re.compile(
 )
 # An engine would try to say these as words. Those without a vowel, such as PD, it spells by itself.
 _INITIALISMS = re.compile(r"\b(BDU|CID|EMS|EMT|EOC|EOD|ETA|ICP|ICS|ID|PPE|SCBA|SO|UTV)\b")
-_CLOCK = re.compile(r"\b(?:([01]\d|2[0-3]):([0-5]\d)|(0\d)([0-5]\d))\b(?: ?(?:hours|hrs)\b)?(?! ?[AaPp]\.?[Mm]\b)")
+# Rooms, gate codes, badges and frequencies look like times too, so four digits need a word that says they are one.
+_HOURS = r" ?(?i:hours|hrs)\b(?! of\b)"
+_DIGITS = r"(?:[01]\d|2[0-3])[0-5]\d"
+_STREET = (
+    r" (?:[NSEW]\.? |(?:\w+ ){0,3}(?i:st|street|ave|avenue|rd|road|dr|drive|blvd|ln|lane|way|ct|hwy|highway|block)\b)"
+)
+_NAMED = r" (?!(?:Mon|Tues|Wednes|Thurs|Fri|Satur|Sun)day|Today|Tonight|Tomorrow)[A-Z][a-z]"
+_ALONE = r"(?<![\w#$./:-])"
+_ENDS = r"(?![\w#%]|[./:-]\d| ?[AaPp]\.?[Mm]\b| (?i:[kmg]hz)\b)"
+_SPAN = re.compile(
+    rf"{_ALONE}({_DIGITS})( ?- ?| to | and | until )({_DIGITS})(?:{_HOURS})?{_ENDS}(?!{_STREET}|{_NAMED})"
+)
+_TIMES = (
+    re.compile(rf"{_ALONE}(?P<time>(?:[01]\d|2[0-3]):[0-5]\d)(?:{_HOURS})?(?![\w#%]|[./:]\d| ?[AaPp]\.?[Mm]\b)"),
+    re.compile(rf"{_ALONE}(?P<time>{_DIGITS}){_HOURS}"),
+    re.compile(
+        r"(?P<lead>\b(?i:at|by|until|till|til|before|after|since|around|about|than|from|starting|beginning|NLT|E T A"
+        r"|opens|closes|starts|begins|ends|briefing|sunrise|crests?) )"
+        rf"(?P<time>0\d[0-5]\d){_ENDS}(?!{_STREET}|{_NAMED})"
+    ),
+)
+_LABEL = re.compile(
+    r"(?i)\b(?:rooms?|rm|suites?|code|combo|combination|pin|badges?|units?|cars?|channels?|freq\w*|case|ext|extension"
+    r"|lockers?|gates?|doors?|numbers?|apt|lots?|cells?)\b\.?(?: is| are| was)?[ :#]*(?:from |between )?$"
+)
 
 
 def spoken_time(wall: time) -> str:
@@ -46,13 +70,35 @@ def speakable(text: str) -> str:
     text = _LETTERED.sub(lambda found: f"{found[1]} {found[2]}, as in {_PHONETIC[found[2]]},", gsm.normalize(text))
     if not text.isupper() or " " not in text:
         text = _INITIALISMS.sub(lambda found: " ".join(found[1]), text)
-    return re.sub(r",([,.;:!?])", r"\1", _CLOCK.sub(_spoken_clock, text))
+    text = _SPAN.sub(_spoken_span, text)
+    for pattern in _TIMES:
+        text = pattern.sub(_spoken_clock, text)
+    return re.sub(r",([,.;:!?])", r"\1", text)
+
+
+def _is_labeled(found: re.Match[str]) -> bool:
+    return bool(_LABEL.search(found.string[max(found.start() - 30, 0) : found.start()]))
+
+
+def _wall(digits: str) -> time:
+    return time(int(digits[:2]), int(digits[-2:]))
+
+
+def _spoken_span(found: re.Match[str]) -> str:
+    """As in "from 0600 to 1800", "0600-1800 hours" and "curfew 2200-0600"."""
+    before = found.string[: found.start()]
+    has_word = re.search(r"(?i)\b(?:from|between|shifts?|tours?|curfew|period|work\w*)(?: is| runs)?:? $", before)
+    is_time = (has_word and "0" in (found[1][0], found[3][0])) or not found[0][-1].isdigit()
+    if not is_time or _is_labeled(found):
+        return found[0]
+    return f"{spoken_time(_wall(found[1]))}{' to ' if '-' in found[2] else found[2]}{spoken_time(_wall(found[3]))}"
 
 
 def _spoken_clock(found: re.Match[str]) -> str:
-    hour, minute = (int(part) for part in found.groups() if part)
+    wall, lead = _wall(found["time"]), found.groupdict().get("lead", "")
     # "10:30" may be meant as evening, so it is not given an A M that the chief did not write.
-    return found[0] if 10 <= hour <= 12 else spoken_time(time(hour, minute))
+    may_be_evening = 10 <= wall.hour <= 12 and found[0] == found["time"]
+    return found[0] if may_be_evening or (not lead and _is_labeled(found)) else f"{lead}{spoken_time(wall)}"
 
 
 @dataclass(frozen=True)

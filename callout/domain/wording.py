@@ -11,7 +11,7 @@ from callout.domain.footers import IN_FULL, PHRASINGS, Phrasing, fitted
 from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, OrderInForce
 from callout.domain.times import clock_face
 
-_ALERT_NAMES = 6
+_ALERT_NAMES, _LONGEST_QUOTE = 6, 200
 _FILLED = "The call-out is filled and you are not needed"
 STAY_ON_TOUR = "Your present tour does not change"
 
@@ -167,6 +167,22 @@ class Texts:
         more = len(people) - _ALERT_NAMES
         listed = "; ".join(people[:_ALERT_NAMES]) + (f"; and {more} more" if more > 0 else "")
         return self._text(listed, "Keep trying them and report to command", "Do not reply", label="NOT REACHED")
+
+    def in_danger(self) -> str:
+        return self._text("Your text has been flagged for command", "If you need help now, call 911")
+
+    def danger(self, who: str, words: str) -> str:
+        """To a supervisor. `who` is a name with the number that wrote."""
+        said = words if len(words) <= _LONGEST_QUOTE else f"{words[:_LONGEST_QUOTE]}..."
+        real = "This may be real" if self.drill else ""
+        advice = (real, "Call them, and report to command", "Do not reply")
+        return self._text(f'{who} may be hurt or in danger. They texted: "{said}"', *advice, label="URGENT")
+
+    def message(self, author: str, words: str) -> str:
+        return self._text(words, label=f"MESSAGE from {author}")
+
+    def passed_on(self, advice: str) -> str:
+        return self._text("Passed to command", advice)
 
     def approval(self, drafted_by: str, description: str, link: str, *, sent: bool) -> str:
         """To a chief or designee. The link ends the text, so that no period is taken for part of it."""

@@ -141,7 +141,7 @@ def refuse_texts_to(tx: sa.Connection, number: str, now: datetime) -> None:
     theirs = sa.and_(attempts.c.number == number, attempts.c.channel == Channel.SMS)
     wake_ladders_where(tx, recipients.c.id.in_(sa.select(attempts.c.recipient_id).where(theirs)), now)
     # News from command is left to fail, which shows it as undelivered.
-    withdraw(tx, sa.and_(theirs, attempts.c.purpose != Purpose.NEWS), now)
+    withdraw(tx, sa.and_(theirs, attempts.c.purpose.not_in([Purpose.NEWS, Purpose.MESSAGE])), now)
 
 
 def _apply(tx: sa.Connection, changes: list[tuple[_Rung, dict[str, Any]]], now: datetime) -> None:

@@ -235,7 +235,7 @@ def _end(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime, state:
     act = Provenance(now)
     record_all(tx, (act.event(f"attempt.{state}", row.incident_id, row.response_id, attempt=row.id) for row in rows))
     wake_ladders(tx, {row.recipient_id: now for row in rows if row.recipient_id})
-    alert_again(tx, [row.id for row in rows if row.incident_id and not row.response_id], now)
+    alert_again(tx, [row.id for row in rows if not row.response_id], now)
 
 
 def due_in(state: State, now: datetime) -> sa.ColumnElement[bool]:

@@ -18,7 +18,7 @@ from callout.domain.people import Person, Phone, PhoneKind
 from callout.store.bulk import chunks, insert_all, put, update_each
 from callout.store.columns import UNREADABLE
 from callout.store.events import Provenance, record
-from callout.store.tables import numbers, people, phones
+from callout.store.tables import numbers, people, phones, wrong_numbers
 
 log = structlog.get_logger()
 
@@ -113,9 +113,18 @@ def _values(person: Person) -> dict[str, Any]:
 
 
 def holders_of(tx: sa.Connection, number: str) -> list[int]:
-    """Whose number this is. A switchboard that someone has an extension on is nobody's."""
+    """Whose number this is. A switchboard that someone has an extension on is nobody's, and so is a wrong number."""
     query = sa.select(phones.c.person_id).where(phones.c.number == number, phones.c.extension.is_(None))
-    return sorted(set(tx.scalars(query)))
+    return sorted(set(tx.scalars(query.where(~sa.exists().where(wrong_numbers.c.number == number)))))
+
+
+def namesakes_on_one_phone(tx: sa.Connection, person_ids: Collection[int]) -> set[int]:
+    """Those of these people who share a number with someone of the same name."""
+    their_phone, other = phones.alias(), people.alias()
+    same_name = (other.c.first_name == people.c.first_name, other.c.last_name == people.c.last_name)
+    query = sa.select(people.c.id).join(phones).join(their_phone, their_phone.c.number == phones.c.number)
+    query = query.join(other, sa.and_(other.c.id == their_phone.c.person_id, other.c.id != people.c.id, *same_name))
+    return set(tx.scalars(query.where(people.c.id.in_(person_ids))))
 
 
 def only_former_staff_hold(tx: sa.Connection, number: str) -> bool:
@@ -128,7 +137,8 @@ def untextable(tx: sa.Connection, act: Provenance) -> dict[str, Cause]:
         numbers.c.no_texts == Cause.OPTED_OUT,
         sa.and_(numbers.c.no_texts == Cause.LANDLINE, numbers.c.changed_at > act.at - _LANDLINE_MEMORY),
     )
-    return {row.number: row.no_texts for row in tx.execute(sa.select(numbers).where(still_so))}
+    wrong = dict.fromkeys(tx.scalars(sa.select(wrong_numbers.c.number)), Cause.WRONG_NUMBER)
+    return {row.number: row.no_texts for row in tx.execute(sa.select(numbers).where(still_so))} | wrong
 
 
 _active = sa.and_(people.c.id.in_(sa.bindparam("ids", expanding=True)), ~is_former)

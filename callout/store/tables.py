@@ -57,6 +57,13 @@ numbers = sa.Table(
     moment("changed_at", nullable=False),
 )
 
+wrong_numbers = sa.Table(
+    "wrong_numbers",
+    metadata,
+    sa.Column("number", sa.Text, primary_key=True),
+    moment("at", nullable=False),
+)
+
 number_checks = sa.Table(
     "number_checks",
     metadata,
@@ -196,6 +203,8 @@ responses = sa.Table(
     flag("in_doubt"),
     moment("answered_at"),
     text("answered_via"),
+    text("note"),
+    moment("can_come_at"),
     # Contact. The ladder's progress is on `recipients`, and duty is the open row of `tours`.
     flag("unreached"),
     sa.Column("miss", one_of(Miss)),
@@ -294,6 +303,7 @@ attempts = sa.Table(
     sa.Column("error_code", sa.Integer),
     partial_index("ix_attempts_draft", "draft_id", where="draft_id IS NOT NULL"),
     partial_index("ix_attempts_test", "run", where="purpose = 'test'"),
+    partial_index("ix_attempts_message", "response_id", where="purpose = 'message'"),
     sa.Index("ix_attempts_number", "number", "created_at"),
     partial_index("ix_attempts_queue", "channel", "priority", "position", "id", where="state = 'waiting'"),
     partial_index("ix_attempts_started", "channel", "started_at", where="started_at IS NOT NULL"),
@@ -311,6 +321,7 @@ replies = sa.Table(
     moment("sent_at", nullable=False),
     moment("recorded_at", nullable=False),
     sa.Column("meaning", one_of(Meaning), nullable=False),
+    count("pictures"),
     sa.Index("ix_replies_number", "number", "sent_at"),
 )
 
@@ -324,7 +335,21 @@ reviews = sa.Table(
     sa.Column("flag", one_of(Flag)),
     text("why"),
     moment("cleared_at"),
+    # For a reply that speaks of danger: when a supervisor is to be texted.
+    moment("alert_due_at"),
     partial_index("ix_reviews_open", "response_id", where="cleared_at IS NULL"),
+    partial_index("ix_reviews_alert_due", "alert_due_at", where="alert_due_at IS NOT NULL"),
+    partial_index("ix_reviews_conversation", "response_id", where="flag = 'conversation'"),
+)
+
+# A text that passes such a reply on to a supervisor.
+danger_alerts = sa.Table(
+    "danger_alerts",
+    metadata,
+    key(),
+    ref("review_id", "reviews"),
+    ref("attempt_id", "attempts"),
+    ref("supervisor_id", "people"),
 )
 
 # The last "which is that for?" put to a number: the responses offered, in letter order, and the reply it was about.

@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+import re
 from collections.abc import Awaitable, Collection
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
@@ -51,6 +52,12 @@ class InboundText:
     sent_at: datetime
     # Which of the agency's numbers it came to.
     to: str
+    pictures: int = 0
+
+
+def count_media(field: object) -> int:
+    """Twilio gives the number of attachments as a string, and allows ten."""
+    return int(str(field)) if re.fullmatch(r"[0-9]{1,2}", str(field)) else 0
 
 
 class Carrier:
@@ -197,7 +204,9 @@ class Carrier:
         while page is not None:
             dated = [(record, record.date_sent or record.date_created) for record in records(page)]
             found += [
-                InboundText(record.sid, record.from_, record.body or "", at, self.account.number)
+                InboundText(
+                    record.sid, record.from_, record.body or "", at, self.account.number, count_media(record.num_media)
+                )
                 for record, at in dated
                 if record.direction == "inbound" and at and at >= since
             ]

@@ -34,7 +34,9 @@ def loose_ends(board: Board, most: int | None = None) -> Group:
     lists = {
         "ALARM": board.alarms,
         "Replies that need a human": [
-            f'#{r.id} {r.sent_at:%H:%M} {r.name or display_number(r.number)}: "{r.text}" {r.why}' for r in board.reviews
+            f"{'URGENT ' if r.urgent else ''}#{r.id} {r.sent_at:%H:%M} {r.name or display_number(r.number)}: "
+            f'"{r.text}" {r.why}'
+            for r in board.reviews
         ],
         "Unreached": list(map(missed, needs.unreached)),
         "Not told that they are no longer wanted": list(map(missed, needs.untold)),

@@ -11,7 +11,7 @@ from callout.domain.attempts import Channel
 from callout.domain.errors import Invalid
 from callout.domain.lanes import Tier
 from callout.domain.orders import Notice, OrderInForce, OrderKind
-from callout.domain.people import Person
+from callout.domain.people import Person, name_with_number
 from callout.domain.response_state.status import has_declined, is_under_orders
 from callout.domain.squads import SquadPlan
 from callout.domain.times import within_hours
@@ -139,13 +139,26 @@ def _audience_field(request: OrderRequest) -> str:
 
 
 def _address_shared_phones(effects: list[OrderEffect], roster: dict[int, Person]) -> None:
-    """A text to a phone that two people use says whom it is for."""
+    """A text to a phone that two people use says whom it is for. Between namesakes, that takes a number too."""
     users = Counter(phone.number for person in roster.values() for phone in person.phones if phone.takes_texts)
     shared = {number for number, count in users.items() if count > 1}
-    for effect in effects if shared else ():
-        if any(phone.number in shared for phone in effect.person.phones):
-            effect.notice = effect.notice and replace(effect.notice, addressee=effect.person.name)
-            effect.reserves = tuple(replace(each, addressee=effect.person.name) for each in effect.reserves)
+    names = Counter((person.first_name, person.last_name) for person in roster.values())
+    alike = Counter(
+        (person.name, phone.number, phone.extension)
+        for person in roster.values()
+        if names[person.first_name, person.last_name] > 1
+        for phone in person.phones
+    )
+    for effect in effects if shared or alike else ():
+        person = effect.person
+        if alike and any(alike[person.name, phone.number, phone.extension] > 1 for phone in person.phones):
+            addressee = name_with_number(person.name, person.employee_number)
+        elif any(phone.number in shared for phone in person.phones):
+            addressee = person.name
+        else:
+            continue
+        effect.notice = effect.notice and replace(effect.notice, addressee=addressee)
+        effect.reserves = tuple(replace(each, addressee=addressee) for each in effect.reserves)
 
 
 def _hold_back(effects: list[OrderEffect], needed: int, worked: dict[int, float]) -> None:

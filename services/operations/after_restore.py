@@ -15,7 +15,7 @@ from callout.store.key_values import POLLED_TO
 from callout.store.responses.reading import responses_by_id
 from callout.store.responses.writing import apply_to_all
 from callout.store.system_tables import alarms, failovers, lanes, leases, line_tests, slowdowns
-from callout.store.tables import documents, drafts, orders, recipients
+from callout.store.tables import documents, drafts, orders, recipients, reviews
 from services.operations.mail_check import PROOFS
 from services.operations.notifying import POSITION
 from services.operations.public_url import IDENTITY
@@ -34,6 +34,7 @@ def stop_unfinished_work(tx: sa.Connection, act: Provenance) -> int:
         .where(roll_call_people.c.due_at.is_not(None))
         .values(due_at=None, reason=RESTORE_REASON)
     )
+    tx.execute(reviews.update().where(reviews.c.alert_due_at.is_not(None)).values(alert_due_at=None))
     waiting = drafts.update().where(drafts.c.state == DraftState.WAITING)
     tx.execute(waiting.values(state=DraftState.WITHDRAWN, decided_by="a restore"))
     tx.execute(alarms.update().where(alarms.c.cleared_at.is_(None)).values(cleared_at=act.at))

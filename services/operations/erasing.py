@@ -27,11 +27,12 @@ from callout.store.tables import (
     questions,
     replies,
     responses,
+    wrong_numbers,
 )
 
 ERASED = "(erased)"
 # A number also stands in reasons, in texts to supervisors, and in the audit trail.
-_PROSE = (responses.c.reason, roll_call_people.c.reason, attempts.c.body, events.c.actor)
+_PROSE = (responses.c.reason, responses.c.note, roll_call_people.c.reason, attempts.c.body, events.c.actor)
 
 
 @dataclass(frozen=True, slots=True)
@@ -93,7 +94,7 @@ def _responses_of(person: FormerPersonRow) -> sa.Select[int]:
 
 def erase(tx: sa.Connection, traces: Traces) -> None:
     _take_off_roster(tx, traces.person)
-    for table in (numbers, questions):
+    for table in (numbers, wrong_numbers, questions):
         tx.execute(table.delete().where(table.c.number.in_(traces.contacts)))
     for table in (attempts, replies):
         tx.execute(table.update().where(table.c.number.in_(traces.contacts)).values(number=ERASED))

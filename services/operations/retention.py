@@ -66,6 +66,7 @@ def _old_messages(tx: sa.Connection, before: datetime) -> dict[sa.Column[str], l
     which = {
         attempts.c.body: (attempts.c.created_at < before, attempts.c.state.not_in(UNSENT), ended),
         replies.c.body: (replies.c.sent_at < min(before, first_open),),
+        responses.c.note: (responses.c.answered_at < before, responses.c.incident_id.not_in(_OPEN_INCIDENTS)),
         roll_call_people.c.said: (roll_call_people.c.roll_call_id.in_(past),),
     }
     return {

@@ -35,6 +35,7 @@ class Message:
     request: Mapping[str, str] = field(default_factory=dict)
     sent: float | None = None
     error_code: int | None = None
+    pictures: int = 0
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -45,7 +46,7 @@ class Message:
             "status": self.status,
             "direction": self.direction,
             "num_segments": str(count_segments(self.body)),
-            "num_media": "0",
+            "num_media": str(self.pictures),
             "error_code": self.error_code,
             "messaging_service_sid": self.request.get("MessagingServiceSid"),
             "date_created": rfc2822(self.created),
@@ -127,15 +128,20 @@ class Messages:
             return False
         return True
 
-    async def send_from(self, number: str, body: str, *, hold: bool = False) -> Message:
+    async def send_from(self, number: str, body: str, *, hold: bool = False, pictures: int = 0) -> Message:
         """A phone texts the account's number. With `hold`, the text is listed but its webhook waits for `post`."""
         network, account = self._network, self._network.account
         now, handset, keyword = network.timeline.now(), network.handset(number), body.strip().upper()
-        message = Message(account.new_sid("SM"), account.number, number, body, now, "received", "inbound", sent=now)
+        sid = account.new_sid("MM" if pictures else "SM")
+        message = Message(sid, account.number, number, body, now, "received", "inbound", sent=now, pictures=pictures)
         if account.reply_url is not None:
             self._keep(message)
         fields = {"MessageSid": message.sid, "SmsSid": message.sid, "From": number, "To": account.number, "Body": body}
-        fields |= {"NumMedia": "0", "NumSegments": str(count_segments(body)), "SmsStatus": "received", "FromCity": ""}
+        fields |= {"NumSegments": str(count_segments(body)), "SmsStatus": "received", "FromCity": ""}
+        fields["NumMedia"] = str(pictures)
+        for index in range(pictures):
+            fields[f"MediaContentType{index}"] = "image/jpeg"
+            fields[f"MediaUrl{index}"] = f"https://media.example/Messages/{sid}/Media/{account.new_sid('ME')}"
         if keyword in _STOP or (keyword in _START and not (keyword == "YES" and account.toll_free)):
             handset.opted_out = keyword in _STOP
             fields |= {} if account.is_signalwire else {"OptOutType": "STOP" if handset.opted_out else "START"}

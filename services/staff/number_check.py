@@ -77,7 +77,7 @@ def _ask(
     due = act.at if daytime else next_occurrence(_DAYTIME[0], act.at, settings.zone)
     texts, speech, made = installation.texts(), installation.speech(), []
     for each in chosen:
-        phone, name = next(iter(each.person.phones), None), each.person.name
+        phone, name = next(iter(Phones(each.person.phones, no_texts).to_call()), None), each.person.name
         if phone is None or phone.number in busy or (each.person_id, phone.number) in asked:
             continue
         by_text = bool(Phones([phone], no_texts).to_text())

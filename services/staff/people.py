@@ -18,6 +18,7 @@ from callout.store.events import record
 from callout.store.key_values import write_document
 from callout.store.roster import load_people
 from callout.store.tables import people
+from callout.store.wrong_numbers import is_wrong
 from rosters.cells import read_list
 from rosters.phones import read_phones
 from rosters.plan import PLAN_DOCUMENT, current_plan, parse_plan
@@ -73,6 +74,13 @@ def get_person(installation: Installation, actor: Actor, person_id: int) -> Pers
     actor.require(Right.SEE_ROSTER)
     with installation.db.read() as tx:
         return _stored(tx, actor, person_id)
+
+
+def wrong_phones(installation: Installation, person_id: int) -> list[Phone]:
+    """Those of their numbers that a stranger has."""
+    with installation.db.read() as tx:
+        theirs = [phone for person in load_people(tx, [person_id]).values() for phone in person.phones]
+        return [phone for phone in theirs if not phone.extension and is_wrong(tx, phone.number)]
 
 
 def _stored(tx: sa.Connection, actor: Actor, person_id: int) -> Person:

@@ -15,7 +15,7 @@ from callout.domain.response_state.facts import Miss
 from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.roster import load_people
-from callout.store.tables import attempts, incidents, number_checks, numbers, replies, responses
+from callout.store.tables import attempts, incidents, number_checks, numbers, replies, responses, wrong_numbers
 from services.accounts.access import Actor, Right
 
 
@@ -109,7 +109,10 @@ class _Facts:
                 f"{NOUNS[row.channel]}: {PLAIN_CAUSE[row.cause]}",
             )
         for row in tx.execute(sa.select(number_checks).where(~number_checks.c.is_right).order_by(number_checks.c.id)):
-            self._failed[row.person_id, row.number] = row.answered_at, "whoever has it said that it is a wrong number"
+            self._failed[row.person_id, row.number] = row.answered_at, PLAIN_CAUSE[Cause.WRONG_NUMBER]
+        for number, at in tx.execute(sa.select(wrong_numbers)).all():
+            self._confirmed.pop(number, None)
+            self._failed[None, number] = at, f"{PLAIN_CAUSE[Cause.WRONG_NUMBER]}, so it is not used"
 
         last = (
             sa.select(sa.func.max(responses.c.id))

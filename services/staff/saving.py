@@ -1,6 +1,7 @@
 """Stores changes to people, and carries them into any call-out that is under way."""
 
 from collections.abc import Collection, Mapping
+from itertools import chain
 
 import sqlalchemy as sa
 
@@ -16,6 +17,7 @@ from callout.store.responses.reading import Response, load_responses, responses_
 from callout.store.responses.writing import apply_event, apply_to_all
 from callout.store.roster import is_former, save_people
 from callout.store.tables import attempts, orders, people, phones, recipients, responses
+from callout.store.wrong_numbers import mark_right
 from rosters.changes import differences
 
 
@@ -36,6 +38,9 @@ def save(
             for before, after in changed.values()
         ),
     )
+    # Whoever gives a person a number vouches for it. The same number in the same file again stays wrong.
+    gained = (p for was, now in changed.values() for p in now.phones if all(p.number != q.number for q in was.phones))
+    mark_right(tx, {phone.number for phone in chain(gained, *(each.phones for each in added))}, act)
     _follow_numbers(tx, changed, act)
     _deactivate(tx, {key: was for key, (was, now) in changed.items() if now.is_former and not was.is_former}, act)
     for response in _on_open_incidents(

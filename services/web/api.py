@@ -18,6 +18,7 @@ from services.tracker.board import follow_up
 from services.tracker.board.history import Contact, contact_history
 from services.tracker.board.models import Board
 from services.tracker.board.overview import board
+from services.tracker.messages import MessageRequest, MessageSent, send_message
 from services.tracker.tours import entries
 from services.web.context import Id, ThisInstallation, TokenUser
 from services.web.problems import Problem
@@ -117,6 +118,14 @@ def get_contact_history(
     installation: ThisInstallation, user: TokenUser, incident_id: int, employee_number: Label
 ) -> list[Contact]:
     return contact_history(installation, user, incident_id, employee_number)
+
+
+@router.post("/incidents/{incident_id}/messages", status_code=201)
+def send_a_text(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, message: MessageRequest
+) -> MessageSent:
+    """To one person, or to everyone in a status. Of their replies, only a plain YES or NO also answers the order."""
+    return send_message(installation, user, incident_id, message)
 
 
 @router.post("/incidents/{incident_id}/retry")

@@ -8,7 +8,7 @@ import structlog
 from fastapi import APIRouter, Query, Request, Response
 from starlette.concurrency import run_in_threadpool
 
-from callout.telephony.carrier import Carrier, CarrierError
+from callout.telephony.carrier import Carrier, CarrierError, count_media
 from callout.telephony.codes import is_machine, status_report
 from callout.telephony.twiml import NO_REPLY
 from services.intake import by_phone
@@ -34,8 +34,9 @@ MaybeId = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
 @router.post("/sms")
 def text(installation: ThisInstallation, form: Form) -> Response:
     sid = form["MessageSid"] or form["SmsSid"] or uuid4().hex
+    stopped, pictures = form["OptOutType"] == "STOP", count_media(form["NumMedia"])
     receive_text(
-        installation, sid, form["From"], form["Body"], to=form.account.number, opted_out=form["OptOutType"] == "STOP"
+        installation, sid, form["From"], form["Body"], to=form.account.number, opted_out=stopped, pictures=pictures
     )
     # Our answer goes through the outbox, so that it takes its turn in the lane.
     return Response(NO_REPLY, media_type="text/xml")

@@ -25,6 +25,8 @@ def test_roster_check_needs_no_settings_and_stores_nothing(callout, tmp_path):
         "shift": "C",
         "squad": "A",
         "radio_number": "102",
+        "inactive": False,
+        "level": None,
         "phones": [{"number": "+18705550102", "kind": "mobile", "extension": None}],
     }
 

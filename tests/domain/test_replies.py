@@ -1,8 +1,6 @@
-import csv
-import json
 import re
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
-from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -12,40 +10,17 @@ from hypothesis import strategies as st
 from callout.domain.replies.meaning import Meaning
 from callout.domain.replies.phrases import PHRASES
 from callout.domain.replies.reader import read_reply
+from tests.replies.grading import grade
+from tests.replies.word_pairs import CASES, load
 
 ZONE = ZoneInfo("America/Chicago")
 THREE_AM = datetime(2026, 3, 4, 9, tzinfo=UTC)
 YES = (Meaning.COMING, Meaning.AGREED)
-# As the first reply to a recall.
-EFFECT = {Meaning.AGREED: "coming", Meaning.NOTED: "unclear", Meaning.ESTIMATE: "unclear", Meaning.OPT_OUT: "unclear"}
 
 
-def load(name):
-    with (Path(__file__).parents[1] / "cases" / name).open(encoding="utf-8") as file:
-        return list(csv.DictReader(file, delimiter="\t", quoting=csv.QUOTE_NONE))
-
-
-def grade(case):
-    """ "right", "misread", or "passed on" to a human."""
-    reading = read_reply(json.loads(case["text_as_json"]))
-    effect = EFFECT.get(reading.meaning, reading.meaning)
-    if effect not in case["meaning"].split("|"):
-        return "passed on" if effect == "unclear" else "misread"
-    minutes = reading.estimate.minutes if reading.estimate else None
-    expected = (int(case["eta_minutes"]) if case["eta_minutes"] else None, bool(case["needs_ride"]))
-    return "right" if effect != "coming" or (minutes, bool(reading.needs_ride)) == expected else "misread"
-
-
-def test_every_kind_of_reply_is_read_as_labeled():
-    assert [case["text_as_json"] for case in load("replies.tsv") if grade(case) != "right"] == []
-
-
-def test_of_a_wider_and_wordier_set_none_is_misread_and_most_are_understood():
-    cases = load("more-replies.tsv")
-    grades = [grade(case) for case in cases]
-
-    assert [case["text_as_json"] for case, got in zip(cases, grades, strict=True) if got == "misread"] == []
-    assert grades.count("right") / len(grades) >= 0.85
+@pytest.mark.parametrize("name", ["replies.tsv", "replies-once-misread.tsv"])
+def test_every_kind_of_reply_is_read_as_labeled(name):
+    assert [case["text_as_json"] for case in load(CASES / name) if grade(case) != "right"] == []
 
 
 @pytest.mark.parametrize(
@@ -141,9 +116,16 @@ def test_a_hedged_reply_is_never_an_answer(answer, joint, doubt, answer_first):
     )
 
 
-@given(st.sampled_from(["yes", "ok", "10-4", "1", "👍"]), joints, unknown_words)
+@given(st.sampled_from(["yes", "ok", "10-4", "1", "👍"]), joints.filter(lambda joint: joint != "\n"), unknown_words)
 def test_a_bare_yes_with_a_word_that_we_do_not_know_goes_to_a_human(yes, joint, word):
     assert read_reply(f"{yes}{joint}{word}").meaning is Meaning.UNCLEAR
+
+
+@given(st.sampled_from([("YES", Meaning.COMING), ("no", Meaning.UNABLE), ("Here", Meaning.HERE)]), unknown_words)
+def test_a_keyword_alone_on_the_first_line_is_the_answer_and_the_rest_is_its_note(keyword, word):
+    reading = read_reply(f"{keyword[0]}\n{word}")
+
+    assert (reading.meaning, reading.note) == (keyword[1], word)
 
 
 @given(
@@ -163,7 +145,10 @@ def test_a_yes_about_someone_or_somewhere_else_goes_to_a_human(yes, shape, word)
     st.sampled_from("'’"),
 )
 def test_case_punctuation_and_signatures_change_nothing(text, case, before, after, apostrophe):
-    assert read_reply(before + case(text).replace("'", apostrophe) + after) == read_reply(text)
+    written, plain = read_reply(before + case(text).replace("'", apostrophe) + after), read_reply(text)
+
+    assert replace(written, note="") == replace(plain, note="")
+    assert written.note.casefold().startswith(plain.note) and bool(written.note) == bool(plain.note)
 
 
 @given(

@@ -92,3 +92,36 @@ def test_times_follow_the_agencys_clock_changes():
 
     assert next_occurrence(time(7), before_spring, ZONE) == datetime(2026, 3, 8, 12, tzinfo=UTC)
     assert [clock_face(moment, first, ZONE) for moment in (first, second)] == ["01:30 CDT", "01:30 CST"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        "Report to Room 0215",
+        "Gate code 0415",
+        "The gate code is 0630#",
+        "Ask for badge 0712",
+        "Meet at 0230 Elm Street",
+        "Meet at 0110 N. Main",
+        "Use 155.0415 MHz",
+        "Channel 0800",
+        "Case 26-0315",
+        "Rooms 0210 to 0215",
+        "Call 555-0130",
+    ],
+)
+def test_a_number_that_only_looks_like_a_time_is_said_as_written(words):
+    assert speakable(words) == words
+
+
+@pytest.mark.parametrize(
+    ("written", "said"),
+    [
+        ("Briefing at 0215 in Room 0215", "Briefing at 2 15 A M in Room 0215"),
+        ("Done by 1830 hours", "Done by 6 30 P M"),
+        ("Curfew 2200-0600", "Curfew 10 P M to 6 A M"),
+        ("Doors open 06:30", "Doors open 6 30 A M"),
+    ],
+)
+def test_what_is_plainly_a_time_is_said_as_one(written, said):
+    assert speakable(written) == said

@@ -1,7 +1,7 @@
 """Follows what each person may have answered: by text, by key, or through a supervisor."""
 
 from tests.history import words
-from tests.history.facts import ANSWER_SHOWN, CALLS, DAY, EXPECTED, NO, SILENT, YES, Answer, Reply
+from tests.history.facts import ANSWER_SHOWN, CALLS, DAY, EXPECTED, HOUR, NO, SILENT, YES, Answer, Reply
 from tests.history.orders import orders_in
 from tests.history.words import Says
 
@@ -22,13 +22,18 @@ def take_text(history, traffic, posted):
     asked = [each.words for each in history.last_asked[traffic.number].values()]
     reply.answers_a_check = says in (Says.SAFE, Says.CONFIRM) or any(map(words.asks_something_else, asked))
     history.replies[traffic.sid] = reply
+    if says is Says.WRONG_NUMBER:
+        _disown(history, reply, cases)
+        return
+    if says is Says.NO and traffic.number in history.checked and reply.answers_a_check:
+        _may_be_a_stranger(cases, reply.at)
     if says not in _PLAIN:
         disturb(history, cases)
     in_order = all(each.says in _PLAIN for each in waiting)
     for case in cases:
         if says is Says.CHOICE:
             values = {value for each in earlier if reply.at - each.at < DAY for value in _chosen(case, each)}
-        elif reply.prompt and _is_not_for(history, case, reply, named):
+        elif reply.prompt and (_is_not_for(history, case, reply, named) or _is_conversation(history, case, reply)):
             values = set()
         else:
             values = _values(history, case, reply)
@@ -36,6 +41,32 @@ def take_text(history, traffic, posted):
             sure = says in _PLAIN and in_order and _must_count(history, case, reply, named)
             for value in values:
                 _add(case, Answer(value, sure, reply), reply.at)
+
+
+def _disown(history, reply, cases):
+    """Nothing that came from that phone counts, before or since."""
+    history.disowned.setdefault(reply.number, reply.at)
+    history.holders[reply.number].clear()
+    _may_be_a_stranger(cases, reply.at)
+    for case in cases:
+        if case.sources <= {reply.number} and history.knows(case) and not (case.tours or case.incident.closed_at):
+            case.answers = []
+
+
+def _may_be_a_stranger(cases, at):
+    for case in cases:
+        case.doubt_answers()
+        case.stirred_at = at
+        give_up_places(case)
+
+
+def _is_conversation(history, case, reply):
+    """It follows a commander's text, and is no plain yes or no."""
+    asked = history.last_asked[reply.number].values()
+    follows = all(words.is_from_a_commander(each.words) and reply.at - each.at < HOUR for each in asked)
+    heard = "read" in history.last_asked[reply.number] and all(each.at > case.heard_at for each in asked)
+    is_sure = history.complete and not history.ringing[reply.number] and len(history.incidents) == 1
+    return is_sure and follows and heard and reply.says in _PLAIN and not words.is_keyword(reply.text)
 
 
 def _is_not_for(history, case, reply, named):
@@ -149,6 +180,8 @@ def take_key(history, traffic, prompt):
     cases, orders = history.cases_at(traffic.number), orders_in(history, prompt.words)
     waiting = any(history.in_flight(case.person) for case in cases)
     disturb(history, cases)
+    if traffic.words == "2" and "number check" in prompt.words:
+        _may_be_a_stranger(cases, traffic.at)
     for case in cases if traffic.words in _KEYS else ():
         value = _KEYS[traffic.words]
         # A call to say that they are not needed quotes no order, and 2 still means that they cannot come.
@@ -171,6 +204,7 @@ def take_entry(history, case, request):
 
 def _add(case, answer, at):
     case.answers.append(answer)
+    case.sources.add(answer.reply and answer.reply.number)
     case.answered_at = at
     if answer.value == NO:
         give_up_places(case)

@@ -104,6 +104,8 @@ class Case:
     notice: Order | None = None
     reserve: dict[Order, Terms] = field(default_factory=dict)
     answers: list[Answer] = field(default_factory=list)
+    # The numbers from which they may ever have answered. An entry or a key is None.
+    sources: set = field(default_factory=set)
     obscure: bool = False
     let_go: bool = False
     # The order in force with its updates, how many orders they may have had, and those that have reached them.
@@ -247,6 +249,10 @@ class History:
         self.replies: dict[str, Reply] = {}
         self.inactive: dict[str, float] = {}
         self.holders = defaultdict(set)
+        # By number: when its holder said that it is a wrong one.
+        self.disowned: dict[str, float] = {}
+        # Numbers that have had a number check, to which a no says the same, and a yes takes it back.
+        self.checked = set()
         # By number: our last question that may be what a reply is about, our last try, and the calls under way.
         self.last_asked = defaultdict(dict)
         self.tried_at = defaultdict(float)

@@ -85,7 +85,7 @@ class Ledger:
     def _take_roster_change(self, change):
         history = self._history
         returns = change.person in history.inactive and not change.inactive
-        for number in change.phones:
+        for number in {*change.phones} - history.disowned.keys():
             history.holders[number].add(change.person)
         if change.inactive:
             history.inactive.setdefault(change.person, change.at)
@@ -119,6 +119,7 @@ class Ledger:
 
     def _take_row(self, case):
         history, status = self._history, case.status
+        self._take_numbers(case)
         if status != case.was.get("status"):
             case.stirred_at = history.now
             case.checked_in_at = history.now if status == "on_duty" else case.checked_in_at
@@ -139,10 +140,20 @@ class Ledger:
         if may_stand_by or case.may_stand_by:
             case.standby.append((history.step.began, history.now))
         case.may_stand_by = may_stand_by
-        if history.held and any(not order.surely_filled for order in case.reserve):
+        unseen = history.held or not history.numbers_of(case.person)
+        if unseen and any(not order.surely_filled for order in case.reserve):
             orders.obscure(case)
         elif status is None and not history.held and case.kind not in CALLS:
             case.obscure = False
+
+    def _take_numbers(self, case):
+        """Only the board tells whether a reply was taken for the answer to a number check."""
+        history = self._history
+        for number in history.checked & {each["number"] for each in case.row.get("wrong_numbers", ())}:
+            history.disowned.setdefault(number, history.now)
+            history.holders[number].clear()
+        for number in history.checked & {each["number"] for each in case.row.get("phones", ())}:
+            history.disowned.pop(number, None)
 
     def _take_reviews(self, incident):
         history = self._history
@@ -154,6 +165,7 @@ class Ledger:
             history.log.append((history.now, incident, review))
             # A yes or an arrival that could be for either of two incidents casts no doubt on a later yes.
             agrees = words.meaning(review["text"]) in _WILLING and "Asked which" in review["why"]
+            agrees |= review["why"] == "Asked a question beside their answer."
             if not agrees and (case := incident.cases.get(review["employee_number"])):
                 case.flagged_at = max(case.flagged_at, moment(review["sent_at"]))
             for reply in history.replies.values():

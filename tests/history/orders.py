@@ -140,6 +140,8 @@ def take_attempt(history, traffic):
     history.step.sent.append(sent)
     if words.asks_something_else(traffic.words):
         history.last_asked[traffic.number]["tried"] = traffic
+    if "number check" in traffic.words.casefold():
+        history.checked.add(traffic.number)
     if not heading or not (orders := orders_in(history, traffic.words, heading.kind)):
         return
     order = sent.order = orders[0]

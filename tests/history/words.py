@@ -20,12 +20,13 @@ class Says(Enum):
     KEYWORD = auto()
     AUTOMATIC = auto()
     CHOICE = auto()
+    WRONG_NUMBER = auto()
     UNKNOWN = auto()
 
 
 PHRASES = {
-    Says.YES: ["YES", "Yes", "On my way", "yes 20", "yes but I need a ride"],
-    Says.NO: ["NO", "No", "Can't make it"],
+    Says.YES: ["YES", "Yes", "On my way", "yes 20", "yes but I need a ride", "YES\nSemper Fi", "Yes. Which gate?"],
+    Says.NO: ["NO", "No", "Can't make it", "No, my house is on fire", "No, can come at 1800"],
     Says.OK: ["ok", "10-4"],
     Says.RECEIPT: ["got it", "thanks"],
     Says.DOUBT: ["maybe", "I don't think I can make it", "Where do I park?"],
@@ -43,11 +44,15 @@ _MEANINGS = {phrase.casefold(): says for says, phrases in PHRASES.items() for ph
 
 # Only ever sent in answer to a line test, so it is no phrase for the state machine.
 _MEANINGS["test"] = Says.KEYWORD
+# It has a move of its own, since the phone is no use afterward.
+NOT_THEIRS = "No. This is not his phone anymore"
+_MEANINGS[NOT_THEIRS.casefold()] = Says.WRONG_NUMBER
 
 _KINDS = {"recall": "recall", "standby": "standby", "update": "update", "stand down": "stand_down"}
 _WRITTEN = re.compile(r"[^:]*? (RECALL|STANDBY|UPDATE|STAND DOWN)(?: UPDATE)?(?: for ([^:]+))?:")
 _SPOKEN = re.compile(r"\. (Recall|Standby|Update|Stand down)(?: update)? for (.+?)\.")
-_OTHER_QUESTION = re.compile(r"ROLL CALL|Roll call for|NUMBER CHECK|number check|NOT REACHED|APPROVAL NEEDED")
+_OTHER_QUESTION = re.compile(r"ROLL CALL|Roll call for|NUMBER CHECK|number check|NOT REACHED|APPROVAL NEEDED|URGENT")
+_MESSAGE = re.compile(r"[^:]*? MESSAGE from ")
 _REPORT = re.compile(r"Report (now|at) ")
 _CALLED_OFF = re.compile(r"Do not report|not needed|STAND DOWN|Stand down")
 
@@ -70,7 +75,15 @@ def heading(words):
 
 
 def asks_something_else(words):
-    return bool(_OTHER_QUESTION.search(words))
+    return bool(_OTHER_QUESTION.search(words)) or is_from_a_commander(words)
+
+
+def is_from_a_commander(words):
+    return bool(_MESSAGE.match(words))
+
+
+def is_keyword(text):
+    return bool(re.match(r"(?i)(yes|no)\b", text))
 
 
 def says_report(words):

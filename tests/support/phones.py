@@ -34,10 +34,10 @@ class Phone:
     def rang(self):
         return len(self.handset.calls)
 
-    def sends(self, body):
+    def sends(self, body, pictures=0):
         """Returns the texts that came back."""
         self.new_texts()
-        self._agency.does(self._twilio.messages.send_from(self.number, body), self._twilio)
+        self._agency.does(self._twilio.messages.send_from(self.number, body, pictures=pictures), self._twilio)
         return self.new_texts()
 
     def sends_delayed(self, body):

@@ -26,7 +26,7 @@ def test_each_kind_of_reply_has_its_effect_on_the_board(agency):
         minutes = shown["eta"] and (datetime.fromisoformat(shown["eta"]) - agency.clock.base) / timedelta(minutes=1)
         assert effect in case["meaning"].split("|"), case
         assert (minutes or 0, shown["needs_ride"]) == (int(case["eta_minutes"] or 0), bool(case["needs_ride"])), case
-        assert len(officer.mobile.texts) == (1 if effect == "automatic" else 2), case
+        assert len(officer.mobile.texts) == (1 if effect == "automatic" or shown["wrong_numbers"] else 2), case
 
 
 def test_a_later_answer_replaces_an_earlier_one(agency):

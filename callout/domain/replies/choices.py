@@ -14,7 +14,7 @@ def split_choice(text: str, names: Mapping[int, Sequence[str]], lettered: Sequen
 
     `names` gives each option's own labels. `lettered` gives the options in the order that we last offered them.
     """
-    folded = fold(text)
+    text = text.strip()
     picks: dict[str, list[int]] = {letter: [key] for letter, key in zip(ascii_lowercase, lettered, strict=False)}
     for key, labels in names.items():
         for label in labels:
@@ -24,6 +24,12 @@ def split_choice(text: str, names: Mapping[int, Sequence[str]], lettered: Sequen
     for label in sorted(picks, key=len, reverse=True):
         choice = rf"(?:(?:for|to) )?{re.escape(label)}"
         for pattern in (rf"{choice}(?:{_EDGE}+(.*))?", rf"(.*?){_EDGE}+{choice}{_EDGE}*"):
-            if match := re.fullmatch(pattern, folded, re.S):
-                return [key for key in picks[label] if key in names], match[1] or ""
+            if match := re.fullmatch(pattern, fold(text), re.S):
+                return [key for key in picks[label] if key in names], _as_written(text, match[1] or "")
     return [], text
+
+
+def _as_written(text: str, folded: str) -> str:
+    """The words in the writer's own capitals, where folding changed nothing else."""
+    found = re.search(re.escape(folded), text, re.IGNORECASE)
+    return found[0] if found else folded

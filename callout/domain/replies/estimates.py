@@ -13,22 +13,28 @@ _WORDS = {**_UNITS, **_TENS, "ten": 10, "eleven": 11, "twelve": 12, "fifteen": 1
 
 _NUMBER = rf"(?:\d{{1,3}}(?:\.\d\d?)?|(?:{'|'.join(_TENS)}) (?:{'|'.join(_UNITS)})|{'|'.join(_WORDS)})"
 # Of a range only the upper end is captured.
-_LOWER = rf"(?:{_NUMBER}(?:(?: min)? (?:to|or) |-))?"
+_LOWER = rf"(?:{_NUMBER}(?:(?: min)? (?:to|or|and(?= \d+ min)) |-))?"
 _ROUGHLY = r"(?:(?:about|like|under|less than|no more than|within|at least|maybe|probably) )?"
-_LEAD = r"(?P<lead>(?:my )?eta(?: is| of| now| in| ,)?|in|within|give me|make (?:it|that)|(?:i )?need)"
-_TAIL = r"(?: (?:ish|or so|or less|tops|max|at (?:the )?most|give or take))?(?P<tail> (?:out|away|eta|from now))?"
+_LEAD = (
+    r"(?P<lead>(?:my )?eta(?: is| of| now| in| ,)?|in|within|give me|make (?:it|that)|(?:i )?need|another|figure"
+    r"|call it|arrival in|estoy a|between(?= \d+ and)|(?:it )?(?:will|should) take(?: me)?)"
+)
+_TAIL = (
+    r"(?: (?:ish|or so|or less|tops|max|at (?:the )?most|give or take))?"
+    r"(?P<tail> (?:out(?! of)|away|eta|from (?:now|the station|hq)))?"
+)
 
 _HOURS = (
-    rf"(?:(?:{_LOWER}(?P<hours>{_NUMBER}) |(?:{_NUMBER}(?: min)? (?:to|or) )?(?:an?|the) "
+    rf"(?:(?:{_LOWER}(?P<hours>{_NUMBER}) |(?:{_NUMBER}(?: min)? (?:to|or) )?(?:an?|(?<=in )the) "
     rf"|(?P<couple>(?:a )?couple (?:of )?))?"
     r"(?P<half_first>(?:and a half|1/2) )?hour"
     rf"(?:(?P<half> and (?:a )?half)| (?:and )?(?P<extra>{_NUMBER})(?: min)?)?)"
 )
 _PART_HOUR = r"(?:a )?(?P<part>half|1/2|quarter) (?:an? |of an )?hour"
-_MINUTES = rf"(?:{_LOWER}(?P<minutes>{_NUMBER})(?P<unit> min)?)"
+_MINUTES = rf"(?:{_LOWER}(?P<minutes>{_NUMBER})(?: ish)?(?P<unit>(?: more)? min)?)"
 _SPANS = tuple(re.compile(rf"(?:{_LEAD} )?{_ROUGHLY}{span}{_TAIL}(?= |$)") for span in (_PART_HOUR, _HOURS, _MINUTES))
 _CLOCK = re.compile(
-    r"(?:(?P<lead>(?:my )?eta(?: is| of| ,)?|make (?:it|that)) )?(?:(?P<by>by|at|before) )?(?:about )?"
+    r"(?:(?P<lead>(?:my )?eta(?: is| of| ,)?|make (?:it|that)) )?(?:(?P<by>by|at|before|after|about) )?(?:about )?"
     r"(?:(?P<noon>noon|midnight)|(?P<hour>\d\d?)(?::?(?P<minute>[0-5]\d))?)"
     r"(?: (?P<suffix>am|pm|hour|oclock))?(?: (?:ish|or so|at the latest))?(?= |$)"
 )
@@ -67,6 +73,9 @@ def _span(match: re.Match[str]) -> tuple[int, Estimate, bool] | None:
 def _plausible_without_unit(minutes: float, words: str) -> bool:
     """Rules out radio codes (10-7), unit numbers (112), and the 1 or 2 that may be hours or an answer."""
     if (span := re.search(r"(\d+)-(\d+)", words)) and (int(span[1]) >= minutes or minutes % 5):
+        return False
+    # "About 4" is likelier to be four o'clock.
+    if minutes <= 12 and words.startswith("about") and not words.endswith(("out", "away")):
         return False
     return minutes.is_integer() and (3 <= minutes <= 99 or minutes in (120, 150, 180))
 

@@ -16,6 +16,17 @@ _OTHER_REACTION = re.compile(
     re.S,
 )
 
+# In any language: a few words before or after a quotation that opens as our texts do, with the agency and a colon.
+_QUOTES_US = re.compile(r"""([^"«「『\n]{0,60}?)["«「『‹] ?[^:\n"]{2,80}: .*["»」』›…]([^"»」』]{0,40})""", re.S)
+_LIKES = re.compile(
+    r"(?:le (?:gusta|gust[oó]|encanta|encant[oó])|(?:a )?(?:aim[eé]|ador[eé])|curtiu|gostou de|amou|gefällt(?: mir)?"
+    r"|đã (?:thích|yêu thích)|(?:ha messo )?mi piace a?|нравится|赞了|喜欢|喜爱"
+    r"|(?:\w+ ){0,3}[👍❤✅👌🫡](?: \w{1,4})?)[ :.]*"
+)
+_OUR_WORDS = re.compile(
+    r"(?m)^>.*|[\"“]?(?:DRILL )?\b[\w .&'-]{2,60} (?:RECALL|STANDBY|UPDATE|STAND DOWN)\b[^:\n]{0,60}: .*"
+)
+
 _AUTOMATIC = re.compile(
     "|".join(
         (
@@ -29,8 +40,11 @@ _AUTOMATIC = re.compile(
             r"\b(?:message blocking is active|unable to (?:send|deliver) message|free msg:)",
             r"\bthanks? (?:you )?for (?:texting|contacting|reaching out)\b"
             r"|\b(?:during|regular|normal) business hours\b",
-            r"\b(?:number|subscriber|customer|person) you (?:are trying|have (?:dialed|reached|texted))"
+            r"\b(?:number|subscriber|customer|person) you (?:are trying|are texting|have (?:dialed|reached|texted))"
             r"|^error\b.{0,9}:",
+            r"^\W*auto\W*\]|\bsent automatically\b|\bis a landline\b|\b(?:no longer|not) in service\b"
+            r"|\brespuesta autom[aá]tica",
+            r"\b(?:message|text) (?:could not|cannot|can't) be delivered|\bwe(?: are|'re) (?:currently )?closed\b",
             r"\bestoy (?:conduciendo|manejando) con\b",
             r"\byou have (?:successfully )?been (?:re-?|un)subscribed\b",
         )
@@ -49,20 +63,37 @@ _CANNED = re.compile(
 _OWN_WORDS = re.compile(r"\b(?:yes|no|omw|way|route|eta|there|coming|driving (?:in|to)|make it)\b")
 
 
-def read_machine(text: str) -> Meaning | None:
-    """`text` is already folded. None means that a person wrote it, for a person."""
-    # A reaction quotes our own text, YES and NO included, so it is recognized before any keyword.
+def read_reaction(text: str) -> Meaning | None:
+    """A reaction quotes our own text, YES and NO included, so it is recognized before any keyword.
+
+    Here and below, `text` is already folded.
+    """
     if _LIKE.match(text):
         return Meaning.NOTED
     if _OTHER_REACTION.match(text):
         return Meaning.UNCLEAR
+    quoting = _QUOTES_US.fullmatch(text)
+    if not quoting or re.fullmatch(r"\W*(?:yes|no)\W*", verb := f"{quoting[1]} {quoting[2]}".strip()):
+        return None
+    return Meaning.NOTED if _LIKES.fullmatch(verb) else Meaning.UNCLEAR
+
+
+def without_our_words(text: str) -> str:
+    """Some phones quote the text that is being answered."""
+    return _OUR_WORDS.sub("", text).strip()
+
+
+def read_keyword(text: str) -> Meaning | None:
     keyword = text.strip(" .!")
     if keyword in _OPT_OUT:
         return Meaning.OPT_OUT
     if keyword == "link":
         return Meaning.LINK
-    if keyword in _OPT_IN:
-        return Meaning.OPT_IN
+    return Meaning.OPT_IN if keyword in _OPT_IN else None
+
+
+def read_machine(text: str) -> Meaning | None:
+    """None means that a person wrote it."""
     if _AUTOMATIC.search(text) or (_DRIVING.match(text) and _CANNED.search(text) and not _OWN_WORDS.search(text)):
         return Meaning.AUTOMATIC
     return None

@@ -23,6 +23,10 @@ class Meaning(StrEnum):
     LINK = "link"
     # The answer to a number check, right or wrong.
     CHECKED = "checked"
+    # Whoever has the phone is not the person whom we asked for.
+    WRONG_NUMBER = "wrong_number"
+    # A reply to a commander's text that is no answer to an order.
+    CONVERSATION = "conversation"
     UNCLEAR = "unclear"
     AUTOMATIC = "automatic"
     OPT_OUT = "opt_out"
@@ -58,3 +62,13 @@ class Reading:
     meaning: Meaning
     estimate: Estimate | None = None
     needs_ride: bool | None = None
+    # Their words beside the answer, and for a no, when they could come instead.
+    note: str = ""
+    later: Estimate | None = None
+    asks: bool = False
+    danger: bool = False
+    # It is a keyword and no more, such as YES, "no sir" or YES 20.
+    is_plain: bool = False
+
+
+UNCLEAR = Reading(Meaning.UNCLEAR)

@@ -37,6 +37,16 @@ class Flag(StrEnum):
     NOTHING_OPEN = "nothing_open"
     STRANGER = "stranger"
     FAULT = "fault"
+    DANGER = "danger"
+    WRONG_NUMBER = "wrong_number"
+    FROM_WRONG_NUMBER = "from_wrong_number"
+    PICTURE = "picture"
+    QUESTION = "question"
+    CONVERSATION = "conversation"
+
+
+# A later answer settles none of these. Of several flags on one text, the first of them here is shown.
+LASTING = (Flag.DANGER, Flag.WRONG_NUMBER, Flag.PICTURE, Flag.CONVERSATION, Flag.QUESTION)
 
 
 PLAIN_FLAG = {
@@ -60,6 +70,12 @@ PLAIN_FLAG = {
     Flag.NOTHING_OPEN: "No call-out was open for this person.",
     Flag.STRANGER: "The number is not on the roster.",
     Flag.FAULT: "Callout failed to read this reply.",
+    Flag.DANGER: "They, or someone with them, may be hurt or in danger. Call them.",
+    Flag.WRONG_NUMBER: "Whoever has this phone says it is a wrong number. It is no longer used. Correct the roster.",
+    Flag.FROM_WRONG_NUMBER: "The number is marked as wrong, so this does not count.",
+    Flag.PICTURE: "Sent a picture or other attachment, which Callout does not show. It is in the carrier's log.",
+    Flag.QUESTION: "Asked a question beside their answer.",
+    Flag.CONVERSATION: "A reply to command's text.",
 }
 
 
@@ -78,3 +94,8 @@ PLAIN_IGNORED = {
     Ignored.EARLIER_ORDER: "it answers an earlier order, and the newer one asks again",
     Ignored.TOUR_OVER: "a no after their tour had ended",
 }
+
+
+def with_pictures(body: str, pictures: int) -> str:
+    """A text as it is shown."""
+    return f"[{'Picture' if pictures == 1 else f'{pictures} pictures'}] {body}".strip() if pictures else body

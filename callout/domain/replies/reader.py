@@ -1,36 +1,41 @@
-"""Reads a reply by its signs.
-
-Showing someone as coming who is not is the worst mistake. So beside a bare yes every word must be known to be
-harmless, and beside "on my way" none may be suspect. A refusal may carry an explanation in words that we do not
-know. Everything else goes to a human.
-"""
+"""Reads a text: who wrote it, which of its lines are the reply, what it answers, and what else it says."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
-from itertools import pairwise, takewhile
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
 
-from callout.domain.replies.estimates import match_estimate
-from callout.domain.replies.machines import read_machine
-from callout.domain.replies.meaning import Estimate, Meaning, Reading
-from callout.domain.replies.phrases import PHRASES, Sign
-from callout.domain.replies.signature import signed_with
-from callout.domain.replies.tokens import fold, tokenize
-from callout.domain.replies.unmatched_words import HARMLESS, UNSAFE_BESIDE_NO, UNSAFE_BESIDE_YES
+from callout.domain.replies.clauses import Phrases, read_parts, vouched_for
+from callout.domain.replies.danger import says_danger
+from callout.domain.replies.likeness import KINDS, likeness
+from callout.domain.replies.machines import read_keyword, read_machine, read_reaction, without_our_words
+from callout.domain.replies.meaning import UNCLEAR, Meaning, Reading
+from callout.domain.replies.parts import Part
+from callout.domain.replies.phrases import PHRASES
+from callout.domain.replies.signature import looks_like_signature, shared_endings, signed_with, without_footer
+from callout.domain.replies.signs import Sign
+from callout.domain.replies.strangers import says_wrong_number
+from callout.domain.replies.tokens import fold, plain_words, tokenize
+from callout.domain.replies.unmatched_words import NOT_FOR_US, TAKES_BACK_YES, UNFIT
+from callout.domain.replies.weighing import takes_back, weigh
 
-_UNCLEAR = Reading(Meaning.UNCLEAR)
-_MOST_WORDS = 60
-_TOO_FAR = 180
+_MOST_WORDS, _LONGEST_TEXT, _LONGEST_NOTE = 80, 1600, 500
 _AGENCY_SIGNS = {
     Meaning.COMING: Sign.COMING,
     Meaning.UNABLE: Sign.UNABLE,
     Meaning.HERE: Sign.HERE,
     Meaning.OUT: Sign.OUT,
 }
-_REFUSING = frozenset({Sign.NO, Sign.UNABLE, Sign.EXCUSE})
-_ARRIVING = frozenset({Sign.YES, Sign.COMING, Sign.WHEN, Sign.RIDE, Sign.OWN_RIDE})
-_SETTING_OFF = re.compile(r"(?:leaving|(?:heading|pulling|rolling) out|be on my way|be en route|rolling|out the door)$")
-_QUIET = frozenset({Sign.COMMA, Sign.FILLER})
+_HAVE_A_MEANING = (TAKES_BACK_YES, UNFIT, NOT_FOR_US)
+_SAYS_MORE = (Sign.UNKNOWN, Sign.EXCUSE, Sign.ERRAND, Sign.STRANDED, Sign.OWN_RIDE, Sign.DELAY, Sign.DOUBT)
+_HOLDS_A_REASON = re.compile(r"stay|safe|fit|cleared|allowed|until|through|leave|get(?:ting)? out|shape|condition")
+_OUTRIGHT = re.compile(
+    r"on my way|en route|responding|10-76|not (?:be able to )?(?:make it|com(?:e|ing))|un(?:avail)?able"
+)
+_KEYWORD = r"(?i:yes|y|yeah|yep|yup|no|n|nope|negative|s[ií]|here|out)(?: (?i:sir|ma'?am))?"
+# Marks of width and direction, which could turn the rest of a line on the board around.
+_INVISIBLE = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2066-\u2069\ufeff]")
+_AROUND_THE_NOTE = re.compile(rf"^\W*{_KEYWORD}(?: \d+)?\s*[.,!:;\n-]\W*|^(?:YES|NO) |[.,!;\n]\s*{_KEYWORD}\W*$")
 
 
 @dataclass(frozen=True)
@@ -44,176 +49,133 @@ class Vocabulary:
             (_AGENCY_SIGNS[meaning], re.compile(rf"{re.escape(spelled)}(?= |$)"))
             for meaning, phrases in self.words.items()
             for phrase in phrases
-            if (spelled := " ".join(tokenize(fold(phrase))))
+            if phrase.strip() and (spelled := plain_words(phrase))
         ]
 
 
-@dataclass(frozen=True, slots=True)
-class _Part:
-    sign: Sign
-    words: str
-    estimate: Estimate | None = None
-
-
-def read_reply(text: str, vocabulary: Vocabulary | None = None, signature: Collection[str] = ()) -> Reading:
-    """`signature` is what the writer may sign with: their names and numbers."""
-    folded = fold(text)
-    if meaning := read_machine(folded):
+def read_reply(
+    text: str,
+    vocabulary: Vocabulary | None = None,
+    signature: Collection[str] = (),
+    earlier: Collection[str] = (),
+) -> Reading:
+    """`signature` is what the writer may sign with: their names and numbers. `earlier` are the phone's last texts."""
+    text = re.sub(r"\r\n?", "\n", text[:_LONGEST_TEXT])
+    if meaning := read_reaction(fold(text)):
         return Reading(meaning)
-    tokens = tokenize(folded)
-    if len(tokens) > _MOST_WORDS:
-        return _UNCLEAR
-    own = {word for name in signature for word in tokenize(fold(name)) if len(word) >= 3 or word.isalpha()}
-    own |= {
-        word
-        for name in signed_with(text)
-        for word in tokenize(fold(name))
-        if word.isdigit() or not UNSAFE_BESIDE_YES.search(word)
-    }
-    phrases = [*(vocabulary.phrases() if vocabulary else ()), *PHRASES]
-    return _combine(list(_scan(" ".join(tokens), phrases, own)))
+    reader, own = _Reader(vocabulary, signature, text), without_footer(without_our_words(text))
+    said = reader.without_signature(own, [without_footer(each) for each in earlier])
+    if meaning := read_keyword(fold(said)):
+        return Reading(meaning)
+    is_keyword = "\n" in own and re.fullmatch(rf"\W*{_KEYWORD}(?: \d+)?\W*", own.partition("\n")[0])
+    if not is_keyword and (meaning := read_machine(fold(text))):
+        return Reading(meaning)
+    words = plain_words(own)
+    if says_wrong_number(words):
+        return Reading(Meaning.WRONG_NUMBER)
+    danger = says_danger(plain_words(said) if said.count("\n") == own.count("\n") else words)
+    return replace(reader.read(said, danger), danger=danger)
 
 
-def _scan(text: str, phrases: list[tuple[Sign, re.Pattern[str]]], own: set[str]) -> Iterator[_Part]:
-    """Splits the text into the longest phrases that fit, left to right."""
-    start = 0
-    while start < len(text):
-        word = text[start:].partition(" ")[0]
-        found = [_Part(sign, match[0]) for sign, pattern in phrases if (match := pattern.match(text, start))]
-        if word in own:
-            found.append(_Part(Sign.FILLER, word))
-        if word == "1" or (word == "2" and start == 0):
-            found.append(_Part(Sign.YES if word == "1" else Sign.NO, word))
-        if timing := match_estimate(text, start):
-            end, estimate, bare = timing
-            found.append(_Part(Sign.NUMBER if bare else Sign.WHEN, text[start:end], estimate))
-        part = max(found, key=lambda candidate: len(candidate.words), default=_Part(Sign.UNKNOWN, word))
-        yield part
-        start += len(part.words) + 1
+def first_line(text: str) -> str:
+    """For a reply of one word, such as SAFE or CONFIRM: the text without whatever its phone signs it with."""
+    reader = _Reader(None, (), text)
+    said = reader.without_signature(without_footer(re.sub(r"\r\n?", "\n", text[:_LONGEST_TEXT])), ())
+    first, _, rest = said.partition("\n")
+    is_doubtful = rest and (takes_back(reader.parts(rest), Meaning.COMING) or says_danger(plain_words(rest)))
+    return said if is_doubtful else re.sub(r"\s+[-–—~] ?[A-Z][\w .#']*$", "", first) if signed_with(first) else first
 
 
-def _combine(parts: list[_Part]) -> Reading:
-    signs = {part.sign for part in parts} - _QUIET
-    if not signs or Sign.DOUBT in signs:
-        return _UNCLEAR
-    if signs & _REFUSING:
-        return Reading(Meaning.UNABLE) if _is_refusal(parts, signs) else _UNCLEAR
-    if signs & {Sign.HERE, Sign.OUT, Sign.GOING_HOME}:
-        return _tour(parts, signs)
-    return _arrival(parts, signs) if _holds_up(parts, signs) else _UNCLEAR
+def spoken_words(text: str) -> list[str]:
+    """Those that are weighed: the text without its signature."""
+    reader = _Reader(None, (), text)
+    return tokenize(fold(reader.without_signature(without_footer(text), ())))
 
 
-def _strays(parts: list[_Part]) -> list[str]:
-    return [part.words for part in parts if part.sign is Sign.UNKNOWN]
+def _note(said: str) -> str:
+    return " ".join(_AROUND_THE_NOTE.sub("", _INVISIBLE.sub("", said)).split())[:_LONGEST_NOTE]
 
 
-def _tour(parts: list[_Part], signs: set[Sign]) -> Reading:
-    said = " ".join(part.words for part in parts)
-    # "Yes, here" may mean only "I am listening". With a place, it does not.
-    placed = {Sign.YES} if re.search(r"\b(?:at|in|on) ", said) else set()
-    if Sign.HERE in signs and signs <= {Sign.HERE, Sign.NOTED, Sign.AGREED, Sign.ERRAND, *placed}:
-        soon = any(part.sign is Sign.ERRAND and re.search("in a|shortly|soon|asap|min", part.words) for part in parts)
-        return _UNCLEAR if soon else Reading(Meaning.HERE)
-    leaving = all(part.words == "leaving now" for part in parts if part.sign is Sign.COMING)
-    if Sign.OUT in signs and leaving and signs <= {Sign.OUT, Sign.GOING_HOME, Sign.NOTED, Sign.COMING}:
-        return Reading(Meaning.OUT)
-    return _UNCLEAR
+@lru_cache(maxsize=1024)
+def _name_words(name: str) -> tuple[str, ...]:
+    return tuple(tokenize(fold(name)))
 
 
-def _holds_up(parts: list[_Part], signs: set[Sign]) -> bool:
-    """Whether what we did not understand leaves a yes standing."""
-    said = [part for part in parts if part.sign not in _QUIET]
-    last_yes = max((index for index, part in enumerate(said) if part.sign in _ARRIVING), default=0)
-    rest = said[last_yes:]
-    if said[-1].sign is Sign.BUT or (any(part.sign is Sign.BUT for part in rest) and _strays(rest)):
-        return False
-    if not (strays := _strays(parts)):
-        return True
-    if UNSAFE_BESIDE_YES.search(" ".join(strays)):
-        return False
-    spoken = [part for part in parts if part.sign is not Sign.FILLER]
-    firm = [index for index, part in enumerate(spoken) if part.sign in (Sign.COMING, Sign.WHEN, Sign.NUMBER)]
-    if not all(_stands_alone(spoken, index) for index in firm):
-        return False
-    if Sign.COMING in signs or {Sign.YES, Sign.WHEN} <= signs:
-        # "In Tulsa" may be anywhere.
-        return all(place in HARMLESS for place in re.findall(r"\b(?:in|to) (?:the |a |my )?(\w+)", " ".join(strays)))
-    return bool(signs & {Sign.YES, Sign.RIDE}) and HARMLESS.issuperset(strays)
+class _Reader:
+    def __init__(self, vocabulary: Vocabulary | None, signature: Collection[str], text: str) -> None:
+        self._phrases: Phrases = [*(vocabulary.phrases() if vocabulary else ()), *PHRASES]
+        self._own = {word for name in signature for word in _name_words(name) if len(word) >= 3 or word.isalpha()}
+        signed = (word for name in signed_with(text) for word in _name_words(name))
+        # A word with a meaning keeps it.
+        self._own |= {word for word in signed if not any(each.search(word) for each in _HAVE_A_MEANING)}
 
+    def parts(self, text: str) -> list[Part]:
+        tokens = tokenize(fold(text))
+        return read_parts(tokens, self._phrases, self._own) if len(tokens) <= _MOST_WORDS else [Part(Sign.DOUBT, "")]
 
-def _stands_alone(parts: list[_Part], index: int) -> bool:
-    """Neither "water is coming in" nor "on my way to Dallas" says that the writer is coming."""
-    part = parts[index]
-    subject = index > 0 and parts[index - 1].sign is Sign.UNKNOWN and not part.words.startswith("i ")
-    after = parts[index + 1] if index + 1 < len(parts) else None
-    return not subject and not (after and after.sign is Sign.UNKNOWN and after.words not in ("with", "i", "bringing"))
+    def without_signature(self, text: str, earlier: Collection[str]) -> str:
+        first, *others = text.split("\n")
+        kept = [line for line in others if line.strip() and not (looks_like_signature(line) and self._is_idle(line))]
+        # The same text again, after our request for one word, is that word and a signature.
+        keyword = re.match(rf"\W*{_KEYWORD}\b[ .,!]*", text) if text in earlier else None
+        for start in [*shared_endings(text, earlier), *([keyword[0]] if keyword else [])]:
+            if len(start.split()) <= 2 and self._may_be_motto(text[len(start) :]):
+                return start
+        return "\n".join([first, *kept])
 
+    def _is_idle(self, line: str) -> bool:
+        """Whether a line that may be a signature holds no refusal, and nothing else that we would act on."""
+        parts = self.parts(line)
+        acted_on = (Sign.UNABLE, Sign.EXCUSE, Sign.RIDE, Sign.WHEN, Sign.NO)
+        is_all_known = all(part.sign not in (Sign.UNKNOWN, Sign.FILLER) for part in parts)
+        return not (is_all_known and parts) and not any(part.stated and part.sign in acted_on for part in parts)
 
-def _arrival(parts: list[_Part], signs: set[Sign]) -> Reading:
-    ride = True if Sign.RIDE in signs else False if Sign.OWN_RIDE in signs else None
-    if {Sign.RIDE, Sign.OWN_RIDE} <= signs or (Sign.STRANDED in signs and ride is None):
-        return _UNCLEAR
-    # When they set off says nothing of when they arrive.
-    estimates = {
-        part.estimate
-        for before, part in pairwise([parts[0], *parts])
-        if part.estimate and not _SETTING_OFF.search(before.words)
-    }
-    if len(estimates) > 1:
-        return _UNCLEAR
-    estimate = estimates.pop() if estimates else None
-    if signs & {Sign.YES, Sign.COMING, Sign.WHEN, Sign.RIDE} or (
-        Sign.AGREED in signs and signs & {Sign.NUMBER, Sign.ERRAND}
-    ):
-        return Reading(Meaning.COMING, estimate, ride)
-    if signs & {Sign.NUMBER, Sign.OWN_RIDE}:
-        return Reading(Meaning.ESTIMATE, estimate, ride)
-    if Sign.AGREED in signs:
-        return Reading(Meaning.AGREED)
-    return Reading(Meaning.NOTED) if signs == {Sign.NOTED} else _UNCLEAR
+    def _may_be_motto(self, ending: str) -> bool:
+        words = plain_words(ending)
+        goes_on = re.match(r"(?:but|unless|and|to|in|at|when|after|it is|that is)\b|if (?!not|you|it)", words)
+        is_personal = re.search(r"\b(?:i|my)\b", words) and takes_back(self.parts(ending), Meaning.COMING)
+        return self._is_idle(ending) and not (goes_on or is_personal or says_danger(words))
 
+    def _weigh(self, text: str, danger: bool) -> Reading:
+        """Words that the grammar cannot account for must be like those of the answer that it finds."""
+        parts = self.parts(text)
+        reading = weigh(parts, danger=danger)
+        if not any(part.is_loose for part in parts) or reading.meaning not in KINDS:
+            return reading
+        alike = likeness([word for word in tokenize(fold(text)) if word not in self._own])
+        if reading.meaning is not Meaning.UNCLEAR:
+            is_outright = parts[0].stated and _OUTRIGHT.search(parts[0].words)
+            # No two emergencies are told in the same words.
+            is_urgent = danger and alike.scores[reading.meaning] > 0
+            holds = is_urgent or (alike.may_be if is_outright else alike.fits)(reading.meaning)
+            return reading if holds else UNCLEAR
+        if (plainest := alike.plainest) is None:
+            return UNCLEAR
+        reading = weigh(vouched_for(self.parts(text), plainest), danger=danger, is_on_topic=True)
+        return reading if reading.meaning is plainest else UNCLEAR
 
-def _is_refusal(parts: list[_Part], signs: set[Sign]) -> bool:
-    if any(
-        part.estimate and (part.estimate.minutes or 0) >= _TOO_FAR and part.words.endswith(("out", "away"))
-        for part in parts
-    ):
-        # "No, I'm six hours away" gives a reason, not an arrival time.
-        signs = signs - {Sign.WHEN, Sign.ERRAND}
-    plain = Sign.UNABLE in signs
-    # "Can't, I'm here at the hospital" is a refusal. "No, I'm here" is not.
-    against = _ARRIVING | {Sign.ERRAND} | (set() if plain and _strays(parts) else {Sign.HERE, Sign.OUT, Sign.NUMBER})
-    if signs & against or (Sign.AGREED in signs and signs.isdisjoint({Sign.UNABLE, Sign.EXCUSE})):
-        return False
-    if UNSAFE_BESIDE_NO.search(" ".join(_strays(parts))):
-        return False
-    refusals = [index for index, part in enumerate(parts) if part.sign in _REFUSING]
-    if any(part.sign is Sign.BUT for part in parts[refusals[-1] :]):
-        return False
-    # "Can't make it in 20" refuses only the 20.
-    if any(part.sign is Sign.NUMBER for index in refusals for part in parts[index + 1 : index + 2]):
-        return False
-    return any(
-        _opens_clause(parts[index], parts[:index]) and _closes_clause(parts[index], parts[index + 1 :])
-        for index in refusals
-    )
-
-
-def _opens_clause(refusal: _Part, before: list[_Part]) -> bool:
-    """Neither "my partner can't make it" nor "wife is out of town" is the writer's refusal."""
-    clause = list(takewhile(lambda part: part.sign not in (Sign.COMMA, Sign.BUT), reversed(before)))[::-1]
-    if not _strays(clause) or refusal.words.startswith("i "):
-        return True
-    return refusal.sign is Sign.EXCUSE and bool(
-        re.fullmatch(r"(?:i am )?(?:in|at) \w+(?: \w+)?", " ".join(_strays(clause)))
-    )
-
-
-def _closes_clause(refusal: _Part, after: list[_Part]) -> bool:
-    """Nor are "no signal", "sick of this" and "can't get in the gate"."""
-    if not after or after[0].sign is not Sign.UNKNOWN or not after[0].words.isalnum():
-        return True
-    reasons = {"i", "my", "because", "due", "since", "in", "at", "got", "have", "still"}
-    return after[0].words in (
-        reasons | {"with", "on", "for", "visiting", "per"} if refusal.sign is Sign.EXCUSE else reasons
-    )
+    def read(self, said: str, danger: bool) -> Reading:
+        # A line break in the middle of a sentence ends nothing.
+        said = re.sub(r"\s*\n(?=(?:of|at|to|down|problem|worries|until|til)\b)", " ", said)
+        parts = self.parts(said)
+        reading, answer = self._weigh(said, danger), parts
+        first, _, rest = said.partition("\n")
+        if reading.meaning is Meaning.UNCLEAR and rest:
+            answer = self.parts(first)
+            reading = self._weigh(first, danger)
+            if takes_back(self.parts(rest), reading.meaning) or (danger and reading.meaning is not Meaning.UNABLE):
+                return UNCLEAR
+        if reading.meaning is Meaning.UNCLEAR:
+            return reading
+        says_more = reading.later or any(
+            part.in_question or part.sign in _SAYS_MORE or _HOLDS_A_REASON.search(part.words) or not part.stated
+            for part in parts
+            if part.sign not in (Sign.FILLER, Sign.AND, Sign.SORRY)
+        )
+        spoken = [part for part in answer if part.sign not in (Sign.FILLER, Sign.NUMBER, Sign.WHEN, Sign.SORRY)]
+        return replace(
+            reading,
+            note=_note(said) if says_more else "",
+            asks=any(part.is_asked for part in parts),
+            is_plain=bool(spoken) and all(re.fullmatch(r"yes|yeah|no|nope|here|out|ride", p.words) for p in spoken),
+        )

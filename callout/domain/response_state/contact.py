@@ -3,7 +3,7 @@
 from datetime import datetime
 
 from callout.domain.frozen import replace
-from callout.domain.response_state.events import Change, GaveUp, HistoryLine, Reactivated, Withdraw
+from callout.domain.response_state.events import Change, GaveUp, HistoryLine, NumberWasWrong, Reactivated, Withdraw
 from callout.domain.response_state.facts import Ending, Miss, Progress, Reach, Recipient, ResponseState
 from callout.domain.response_state.status import (
     INACTIVE_REASON,
@@ -85,6 +85,19 @@ def try_new_number(state: ResponseState, now: datetime) -> Change:
     if order and order.progress is Progress.CALLING and not order.inform_only:
         return Change(restarted(state, now), history=(HistoryLine("tried_again"),))
     return try_again(state, now)
+
+
+def disown_number(state: ResponseState, event: NumberWasWrong, now: datetime) -> Change:
+    """What a stranger said counts for nothing, so the order still has to reach them."""
+    order, lines = state.order, (HistoryLine("wrong_number", {"answer_dropped": event.gave_answer}),)
+    if order is None or order.arrived or not (event.gave_answer or event.acknowledged):
+        return Change(state, history=lines)
+    if event.gave_answer:
+        state = replace(state, answer=None, answered_at=None, answered_via="", heard_order=True)
+    if order.asks and state.ending:
+        return Change(state, history=lines)
+    unanswered = replace(order, inform_only=order.inform_only and not (order.asks and event.gave_answer))
+    return Change(restarted(replace(state, order=unanswered), now), withdraw=Withdraw.EVERYTHING, history=lines)
 
 
 def is_still_being_told(order: Recipient) -> bool:

@@ -154,6 +154,14 @@ class GotNewNumber:
 
 
 @dataclass(frozen=True)
+class NumberWasWrong:
+    """A stranger has one of their numbers. The fields say what of theirs on record came from that phone."""
+
+    gave_answer: bool
+    acknowledged: bool
+
+
+@dataclass(frozen=True)
 class Deactivated:
     """They were made inactive on the roster."""
 
@@ -178,7 +186,8 @@ class Restored:
 Event = (
     (Called | Updated | StoodDown | SkippedOnLeave | TurnCame | Filled)
     | (Replied | Doubted | Retimed | CheckedIn | CheckedOut | ToursCorrected)
-    | (GaveUp | ReadTheOrder | TriedAgain | GotNewNumber | Deactivated | Reactivated | Closed | Restored)
+    | (GaveUp | ReadTheOrder | TriedAgain | GotNewNumber | NumberWasWrong)
+    | (Deactivated | Reactivated | Closed | Restored)
 )
 
 

@@ -124,6 +124,9 @@ class ResponseState:
     # The last that they did of any kind: an answer, an acknowledgment, a check-in or a check-out.
     answered_at: datetime | None = None
     answered_via: str = ""
+    # Their own words beside their latest answer, and for a no, when they said that they could come instead.
+    note: str = ""
+    can_come_at: datetime | None = None
 
     # The ladder ran out before they answered.
     unreached: bool = False

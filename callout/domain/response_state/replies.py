@@ -38,8 +38,8 @@ def reply(state: ResponseState, event: Replied, now: datetime) -> Change:
         if not (undoes_nod and event.heard in _KNOWS_THE_QUESTION):
             return _ignore(state, Ignored.OVERTAKEN)
         state, answer = replace(state, answer=None), None
-    if meaning in (Meaning.UNCLEAR, Meaning.OPT_OUT):
-        return doubt(state, Flag.UNCLEAR if meaning is Meaning.UNCLEAR else Flag.OPTED_OUT)
+    if meaning in (Meaning.UNCLEAR, Meaning.OPT_OUT, Meaning.WRONG_NUMBER):
+        return doubt(state, Flag.OPTED_OUT if meaning is Meaning.OPT_OUT else Flag.UNCLEAR)
     if state.inactive or state.ending is Ending.INACTIVE:
         return doubt(state, Flag.INACTIVE)
     if order and not order.asks:
@@ -55,8 +55,32 @@ def reply(state: ResponseState, event: Replied, now: datetime) -> Change:
     return _no(state, order, event) if meaning is Meaning.UNABLE else _yes(state, order, event, now)
 
 
+def with_note(state: ResponseState, event: Replied) -> ResponseState:
+    """For a reply that counted. An estimate or a nod adds to their answer, so leaves its note standing."""
+    reading = event.reading
+    if not reading.note and reading.meaning not in (Meaning.COMING, Meaning.UNABLE, Meaning.HERE):
+        return state
+    later = reading.later.resolve(event.at, None, event.zone) if reading.later else None
+    return replace(state, note=reading.note, can_come_at=later)
+
+
 def doubt(state: ResponseState, flag: Flag) -> Change:
     return Change(replace(state, in_doubt=True), flag)
+
+
+def casts_doubt(state: ResponseState, meaning: Meaning) -> bool:
+    """Whether an "ok" would no longer count after such a reply, for one that may have been for another call-out."""
+    answer = state.standing_answer
+    match meaning:
+        case Meaning.NOTED:
+            return state.order is not None and state.order.is_recall and answer is None
+        case Meaning.OUT:
+            # From someone with no tour to end, "I'm out" may be a no.
+            return not state.on_duty
+        case Meaning.ESTIMATE:
+            return not (answer and answer.yes)
+        case _:
+            return meaning is Meaning.UNABLE
 
 
 def _ignore(state: ResponseState, why: Ignored) -> Change:

@@ -5,6 +5,7 @@ from typing import assert_never
 
 from callout.domain.frozen import replace
 from callout.domain.orders import Form
+from callout.domain.replies.outcomes import Verdict
 from callout.domain.response_state import contact, duty, events, orders, replies
 from callout.domain.response_state.events import Change, Event, Heard, HistoryLine, Withdraw
 from callout.domain.response_state.facts import Ending, Progress, ResponseState
@@ -14,10 +15,20 @@ from callout.domain.response_state.status import already_covered, is_under_order
 def apply(state: ResponseState, event: Event, now: datetime) -> Change:
     change = _step(state, event, now)
     after = _enforce_rules(change.state, now)
+    if isinstance(event, events.Replied) and isinstance(change.outcome, Verdict):
+        after = replies.with_note(after, event)
+    elif state.note and _is_a_new_start(state, after):
+        after = replace(after, note="", can_come_at=None)
     old, new, withdraw = state.order, after.order, change.withdraw
     if withdraw is Withdraw.NOTHING and old and new and new.run != old.run:
         withdraw = Withdraw.THE_ORDER
     return replace(change, state=after, withdraw=withdraw)
+
+
+def _is_a_new_start(before: ResponseState, after: ResponseState) -> bool:
+    """Whether the answer that their note stood beside is gone, or they have come in since."""
+    asked = [each.order.question_id if each.order else None for each in (before, after)]
+    return asked[0] != asked[1] or bool(before.answer and not after.answer) or after.on_duty > before.on_duty
 
 
 def _step(state: ResponseState, event: Event, now: datetime) -> Change:
@@ -56,6 +67,8 @@ def _step(state: ResponseState, event: Event, now: datetime) -> Change:
             return contact.try_again(state, now)
         case events.GotNewNumber():
             return contact.try_new_number(state, now)
+        case events.NumberWasWrong():
+            return contact.disown_number(state, event, now)
         case events.Deactivated():
             return Change(state, withdraw=Withdraw.EVERYTHING, history=(HistoryLine("deactivated"),))
         case events.Reactivated():

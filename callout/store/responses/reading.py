@@ -74,6 +74,7 @@ _FACTS = (
     .add_columns(
         *responses.c["needs_ride", "answer_reply_id", "answer_is_nod", "in_doubt", "answered_at", "answered_via"]
     )
+    .add_columns(*responses.c["note", "can_come_at"])
     .add_columns(*responses.c["unreached", "miss", "heard_order", "ending"], tours.c.started_at)
     .add_columns(tours.c.released_at.is_not(None))
     .outerjoin(tours, sa.and_(tours.c.response_id == responses.c.id, tours.c.ended_at.is_(None)))
@@ -161,7 +162,7 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
     in_force, reserves = _recipients(tx, [row[2] for row in rows])
     found = []
     for row in rows:
-        reason, yes, *answer, in_doubt, answered_at, via = row[_DETAILS.stop : -6]
+        reason, yes, *answer, in_doubt, answered_at, via, note, can_come_at = row[_DETAILS.stop : -6]
         unreached, miss, heard, ending, since, sent_home = row[-6:]
         state = replace(
             NEVER_COVERED,
@@ -171,6 +172,8 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
             in_doubt=in_doubt,
             answered_at=answered_at,
             answered_via=via,
+            note=note,
+            can_come_at=can_come_at,
             unreached=unreached,
             miss=miss,
             heard_order=heard,

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 from callout.domain.attempts import UNSENT
 from callout.domain.response_state.facts import Progress
 from callout.store.bulk import chunks, update_each
-from callout.store.tables import alerts, attempts, orders, recipients
+from callout.store.tables import alerts, attempts, danger_alerts, orders, recipients, reviews
 
 _is_calling = sa.and_(recipients.c.progress == Progress.CALLING, recipients.c.called_at.is_not(None))
 _WAKE = (
@@ -46,11 +46,13 @@ def end_alerts(tx: sa.Connection, recipient_ids: Collection[int]) -> None:
 
 
 def alert_again(tx: sa.Connection, attempt_ids: Collection[int], now: datetime) -> None:
-    """These alerts did not reach their supervisors, so those named in them who are still unreached need another."""
+    """These alerts did not reach their supervisors, so those named in them who are not yet found need another."""
     for chunk in chunks(attempt_ids):
         named = recipients.c.id.in_(sa.select(alerts.c.recipient_id).where(alerts.c.attempt_id.in_(chunk)))
         still = recipients.update().where(named, recipients.c.progress == Progress.UNREACHED)
         tx.execute(still.values(alert_due_at=now))
+        passed_on = reviews.c.id.in_(sa.select(danger_alerts.c.review_id).where(danger_alerts.c.attempt_id.in_(chunk)))
+        tx.execute(reviews.update().where(passed_on, reviews.c.cleared_at.is_(None)).values(alert_due_at=now))
 
 
 def recount(tx: sa.Connection, order_ids: Collection[int], now: datetime) -> None:

@@ -119,6 +119,8 @@ def _fact_columns(state: ResponseState) -> dict[str, Any]:
         "in_doubt": state.in_doubt,
         "answered_at": state.answered_at,
         "answered_via": state.answered_via,
+        "note": state.note,
+        "can_come_at": state.can_come_at,
         "unreached": state.unreached,
         "miss": state.miss,
         "heard_order": state.heard_order,

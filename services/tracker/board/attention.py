@@ -21,6 +21,8 @@ class Attention:
     long_tours: list[PersonResponse]
     opted_out: list[PersonResponse]
     unacknowledged: list[PersonResponse]
+    message_failed: list[PersonResponse]
+    can_come_later: list[PersonResponse]
 
 
 def attention(board: Board) -> Attention:
@@ -42,4 +44,6 @@ def attention(board: Board) -> Attention:
         long_tours=[each for each in people if each.long_tour],
         opted_out=[each for each in people if each.opted_out],
         unacknowledged=[e for e in people if e.update_pending and not e.out_of_touch and e.status not in SILENT],
+        message_failed=[each for each in people if each.message_failed],
+        can_come_later=[each for each in people if each.can_come_at and each.status is Status.UNABLE],
     )

@@ -8,7 +8,7 @@ from pydantic import BaseModel
 from callout.domain.attempts import NOUNS, Channel, plain_outcome
 from callout.domain.people import display_number
 from callout.domain.purposes import Purpose
-from callout.domain.replies.outcomes import PLAIN_IGNORED
+from callout.domain.replies.outcomes import PLAIN_IGNORED, with_pictures
 from callout.domain.response_state.status import PLAIN_STATUS
 from callout.installation import Installation
 from callout.store.rows import fetch
@@ -27,6 +27,9 @@ _PLAIN = {
     "reactivated": "Made active again",
     "key": "Pressed {key}",
     "not_needed": "Not needed: the order was filled",
+    "danger.passed_on": "Flagged as urgent, and being texted to a supervisor",
+    "message.answered": "Taken as a reply to command's text",
+    "message.sent": "Sent a message",
     "note": "Note: {note}",
     "roll_call.answered": "Accounted for in a roll call",
     "review.dismissed": "Reply marked as dealt with",
@@ -50,7 +53,8 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
         )
         happened = tx.execute(sa.select(events).where(events.c.response_id == response.id).order_by(events.c.id)).all()
         reply_ids = [event.detail["reply"] for event in happened if event.kind == "reply"]
-        bodies = dict(tx.execute(sa.select(replies.c.id, replies.c.body).where(replies.c.id.in_(reply_ids))).all())
+        texted = sa.select(*replies.c["id", "body", "pictures"]).where(replies.c.id.in_(reply_ids))
+        bodies = {reply_id: with_pictures(body, pictures) for reply_id, body, pictures in tx.execute(texted)}
     found = [(attempt.started_at or attempt.created_at, _of_attempt(attempt), _words(attempt), "") for attempt in made]
     for event in happened:
         by = "" if event.via in ("text", "call", "link", "system") else event.actor
@@ -60,6 +64,9 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
             found.append((event.at, f"Marked {PLAIN_STATUS[event.detail['status']].lower()}", "", by))
         elif event.kind == "reply.ignored":
             found.append((event.at, f"Ignored: {PLAIN_IGNORED[event.detail['why']]}", "", by))
+        elif event.kind == "wrong_number":
+            dropped = " What was answered from it no longer counts." if event.detail["answer_dropped"] else ""
+            found.append((event.at, f"Number marked as wrong.{dropped}", "", ""))
         elif event.kind in _PLAIN:
             found.append((event.at, _PLAIN[event.kind].format_map(event.detail), "", by))
     found.sort(key=lambda item: item[0])
@@ -72,7 +79,7 @@ def _words(attempt: AttemptRow) -> str:
 
 
 def _of_attempt(attempt: AttemptRow) -> str:
-    unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.ROLL_CALL)
+    unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.MESSAGE, Purpose.ROLL_CALL)
     kind = "Text back" if attempt.channel is Channel.SMS and not unprompted else NOUNS[attempt.channel].capitalize()
     outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)
     return f"{kind} to {display_number(attempt.number, attempt.extension)}: {outcome}"

@@ -14,6 +14,8 @@ from callout.domain.attempts import State
 from callout.domain.causes import Cause
 from callout.domain.orders import NOT_NEEDED_FORMS, Form
 from callout.domain.people import Phone
+from callout.domain.purposes import Purpose
+from callout.domain.replies.outcomes import Flag, with_pictures
 from callout.domain.response_state.facts import Progress, ResponseState
 from callout.domain.response_state.status import (
     Status,
@@ -33,8 +35,10 @@ from callout.store.tables import (
     people,
     phones,
     recipients,
+    replies,
     responses,
     reviews,
+    wrong_numbers,
 )
 from services.tracker.board.models import Covered, PersonResponse
 
@@ -92,15 +96,18 @@ class _Queries(NamedTuple):
     drivers: sa.Select[Any]
     phones: sa.Executable
     told: sa.Executable
+    replied: sa.Executable
+    messages: sa.Executable
 
 
 def _queries(which: sa.ColumnElement[bool]) -> _Queries:
     theirs = sa.select(responses.c.person_id).where(which)
     return _Queries(
         drivers=sa.select(people.c.id).where(people.c.take_home_car, people.c.id.in_(theirs)),
-        phones=PHONES.add_columns(numbers.c.no_texts == Cause.OPTED_OUT)
+        phones=PHONES.add_columns(numbers.c.no_texts == Cause.OPTED_OUT, wrong_numbers.c.at.is_not(None))
         .where(phones.c.person_id.in_(theirs))
         .outerjoin(numbers, numbers.c.number == phones.c.number)
+        .outerjoin(wrong_numbers, wrong_numbers.c.number == phones.c.number)
         .order_by(phones.c.id),
         # Under any of their orders: a stand-down does not undo it.
         told=sa.select(recipients.c.response_id, alerts.c.supervisor, people.c.division)
@@ -109,11 +116,20 @@ def _queries(which: sa.ColumnElement[bool]) -> _Queries:
         .outerjoin(attempts, alerts.c.attempt_id == attempts.c.id)
         .where(which, sa.or_(alerts.c.attempt_id.is_(None), attempts.c.state.in_([State.SENT, State.DONE])))
         .order_by(alerts.c.id),
+        # The flag and the purpose are written out, or their partial indexes would not be used.
+        replied=sa.select(reviews.c.response_id, replies.c.body, replies.c.pictures)
+        .select_from(reviews.join(replies).join(responses, reviews.c.response_id == responses.c.id))
+        .where(which, reviews.c.flag == sa.literal_column(f"'{Flag.CONVERSATION}'"))
+        .order_by(replies.c.sent_at),
+        messages=sa.select(attempts.c.response_id, attempts.c.state.in_([State.FAILED, State.CANCELED]))
+        .join(responses)
+        .where(which, attempts.c.purpose == sa.literal_column(f"'{Purpose.MESSAGE}'"))
+        .order_by(attempts.c.id),
     )
 
 
 _ON_INCIDENT = _queries(responses.c.incident_id == sa.bindparam("incident"))
-_DOUBTED = sa.select(reviews.c.response_id).where(is_waiting)
+_DOUBTED = sa.select(reviews.c.response_id, reviews.c.flag == Flag.DANGER).where(is_waiting)
 
 
 class _Facts:
@@ -132,10 +148,17 @@ class _Facts:
         self._long_before = now - timedelta(hours=installation.settings.long_tour_hours)
         self._assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
         incident = {"incident": incident_id}
-        self._doubted, self._drivers = set(tx.scalars(_DOUBTED)), set(tx.scalars(queries.drivers, incident))
+        flagged, self._drivers = tx.execute(_DOUBTED).all(), set(tx.scalars(queries.drivers, incident))
+        self._doubted, self._urgent = {who for who, _ in flagged}, {who for who, is_danger in flagged if is_danger}
+        self._replied = {who: with_pictures(*said) for who, *said in tx.execute(queries.replied, incident)}
+        self._message_failed: dict[int, bool] = dict(tx.execute(queries.messages, incident).all())
+        self._wrong: dict[int, list[Phone]] = {}
         self._phones: dict[int, list[Phone]] = defaultdict(list)
         self._opted_out = set()
-        for person_id, number, kind, extension, opted_out in tx.execute(queries.phones, incident).all():
+        for person_id, number, kind, extension, opted_out, is_wrong in tx.execute(queries.phones, incident).all():
+            if is_wrong and not extension:
+                self._wrong.setdefault(person_id, []).append(read_phone(number, kind, extension))
+                continue
             self._phones[person_id].append(read_phone(number, kind, extension))
             if opted_out:
                 self._opted_out.add(person_id)
@@ -172,4 +195,10 @@ class _Facts:
             take_home_car=response.person_id in self._drivers,
             assignment=self._assignments.get(response.id, ""),
             phones=self._phones[response.person_id],
+            wrong_numbers=self._wrong.get(response.person_id, []),
+            note=state.note,
+            can_come_at=self._local(state.can_come_at),
+            urgent=response.id in self._urgent,
+            replied=self._replied.get(response.id, ""),
+            message_failed=self._message_failed.get(response.id, False),
         )

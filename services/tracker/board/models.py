@@ -51,6 +51,12 @@ class PersonResponse(Covered):
     take_home_car: bool
     assignment: str
     phones: list[Phone]
+    wrong_numbers: list[Phone] = Field([], description="Numbers on the roster that a stranger has. They are not used.")
+    note: str = Field("", description="Their own words beside their latest answer, such as the reason for a no.")
+    can_come_at: datetime | None = Field(None, description="For a no: when they said that they could come instead.")
+    urgent: bool = Field(False, description="An unresolved reply says that they may be hurt or in danger.")
+    replied: str = Field("", description="Their latest reply to a commander's text.")
+    message_failed: bool = Field(False, description="A commander's latest text to them did not get through.")
 
     def as_seen_by(self, actor: Actor) -> "PersonResponse":
         if not self.supervisor_told or actor.sees(self.supervisor_division or ""):

@@ -21,6 +21,7 @@ from callout.store.events import Provenance, record
 from callout.store.responses.writing import apply_event
 from callout.store.roster import phones_of
 from callout.store.tables import events, orders
+from callout.store.wrong_numbers import is_wrong
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import REPEATS, Script, stored_script
 from services.tracker.cases import Case, case_of
@@ -79,7 +80,7 @@ def read_order(
         return Script(then=f"{speech.opening()} This call-out is over. Do not report. Goodbye.")
     if state.inactive and not state.on_duty:
         return Script(then=f"{speech.opening()} There is no call-out for you. Do not report. Goodbye.")
-    order = speech.notice(case.notice, case.name) if case.order else speech.opening()
+    order = speech.notice(case.notice, case.notice.addressee or case.name) if case.order else speech.opening()
     call_back = speech.call_back(case.notice)
     heard = case.order.id if case.order else None
     action = Hooks(installation.settings).url("key", response=case.response.id, heard=heard, attempt=attempt_id)
@@ -120,7 +121,9 @@ def key_pressed(
     with installation.db.write() as tx:
         now = installation.clock()
         if attempt_id:
-            mark_picked_up(tx, attempt_id, sid, now, **({"keyed": True, "cause": None} if meaning else {}))
+            call = mark_picked_up(tx, attempt_id, sid, now, **({"keyed": True, "cause": None} if meaning else {}))
+            if not call.extension and is_wrong(tx, call.number):
+                return Script(then="This number is marked as wrong, so nothing was recorded. Goodbye.")
         case = case_of(tx, response_id, heard_id)
         if not case.up_to_date or not meaning or case.state.closed:
             changed = "The order has changed." if meaning else "" if key == "9" else "That is not one of the choices."

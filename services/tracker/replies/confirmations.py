@@ -8,6 +8,7 @@ from typing import assert_never
 import sqlalchemy as sa
 
 from callout.domain.attempts import Channel, State
+from callout.domain.lanes import Stage
 from callout.domain.purposes import TRAITS, Purpose
 from callout.domain.replies.meaning import Meaning
 from callout.domain.replies.outcomes import Verdict
@@ -113,6 +114,7 @@ def send_back(
     case: Case | None = None,
     *,
     drill: bool = False,
+    is_urgent: bool = False,
 ) -> None:
     now = installation.clock()
     earlier = _sent_back(tx, number, now)
@@ -127,6 +129,7 @@ def send_back(
         drill=case.response.drill if case else drill,
         incident_id=case.response.incident_id if case else None,
         response_id=case.response.id if case else None,
+        stage=Stage.APPROVAL if is_urgent else None,
     )
     enqueue_one(tx, text, now, installation.settings.twilio_from)
 

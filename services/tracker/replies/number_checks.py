@@ -10,9 +10,11 @@ from callout.domain.replies.meaning import Meaning
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.last_asked import LastAsked
+from callout.store.roster import holders_of
 from callout.store.tables import number_checks, people
 from callout.telephony.carrier import InboundText
 from callout.telephony.twiml import Script
+from services.tracker.replies.wrong_numbers import stop_using, use_again
 
 _ANSWERABLE = timedelta(days=30)
 
@@ -31,7 +33,7 @@ def check_answer(
     said = re.fullmatch(r"\W*(confirm|wrong)(?:ed| number| #)?\W*", text.body.casefold())
     if said and (waiting or asked_last):
         return said[1] == "confirm"
-    plain = {Meaning.COMING: True, Meaning.AGREED: True, Meaning.UNABLE: False}
+    plain = {Meaning.COMING: True, Meaning.AGREED: True, Meaning.UNABLE: False, Meaning.WRONG_NUMBER: False}
     return plain.get(meaning) if meaning and waiting and asked_last else None
 
 
@@ -44,7 +46,11 @@ def record_check(
     )
     for row in tx.execute(recent.values(answered_at=act.at, is_right=is_right).returning(number_checks)).all():
         record(tx, act.event("number.confirmed" if is_right else "number.wrong", number=row.number))
+        # A wrong extension says nothing of its switchboard, nor one person's "not me" of a phone that two share.
+        if not is_right and holders_of(tx, row.number) == [row.person_id]:
+            stop_using(tx, installation, row.number, act)
         if is_right:
+            use_again(tx, row.number, act)
             unrecorded = people.update().where(people.c.id == row.person_id, people.c.consent_on.is_(None))
             tx.execute(unrecorded.values(consent_on=installation.local(act.at).date()))
 

@@ -11,12 +11,13 @@ from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.outcomes import Flag
 from callout.domain.replies.reader import Vocabulary, read_reply
 from callout.domain.response_state.events import Doubted
+from callout.domain.response_state.replies import casts_doubt
 from callout.domain.response_state.status import has_forgotten_tour, is_under_orders
 from callout.installation import Installation
 from callout.store.events import Provenance
 from callout.store.last_asked import LastAsked, last_asked
 from callout.store.responses.writing import apply_event
-from callout.store.reviews import flag_reply, is_waiting
+from callout.store.reviews import awaits_an_answer, flag_reply, is_waiting
 from callout.store.roster import holders_of
 from callout.store.rows import fetch
 from callout.store.rows.call_out import ReplyRow
@@ -27,7 +28,7 @@ from services.tracker.replies.confirmations import ask_to_clarify, confirm, send
 from services.tracker.replies.links import text_link
 from services.tracker.replies.routing import (
     Choice,
-    chosen,
+    choices,
     follows_order,
     is_fresh,
     labels,
@@ -40,17 +41,25 @@ ASKS_NOTHING = (Meaning.AUTOMATIC, Meaning.OPT_IN)
 NODS = (Meaning.AGREED, Meaning.NOTED)
 # These need no request to clarify: the number takes no texts, or the order itself is being sent again.
 _NOT_ASKED_ABOUT = (Flag.OPTED_OUT, Flag.ORDER_MISSED)
+_LAST_TEXTS = (
+    sa.select(replies.c.body)
+    .where(replies.c.number == sa.bindparam("number"))
+    .order_by(replies.c.sent_at.desc())
+    .limit(5)
+)
 
 
-def read_for(installation: Installation, body: str, cases: list[Case]) -> Reading:
-    """Reads a text with the agency's own words, and with what its writer may sign it."""
-    settings = installation.settings
+def read_for(tx: sa.Connection, installation: Installation, number: str, body: str, cases: list[Case]) -> Reading:
+    """Reads a text with the agency's own words, and with what its writer and their phone may sign it."""
+    settings, signature = installation.settings, []
     meanings = (Meaning.COMING, Meaning.UNABLE, Meaning.HERE, Meaning.OUT)
     words = Vocabulary({meaning: getattr(settings, f"words_{meaning}").split(",") for meaning in meanings})
-    if len({case.response.person_id for case in cases}) != 1:
-        return read_reply(body, words)
-    writer = cases[0].response
-    return read_reply(body, words, [writer.first_name, writer.last_name, writer.employee_number, writer.radio_number])
+    if len({case.response.person_id for case in cases}) == 1:
+        writer = cases[0].response
+        signature = [writer.first_name, writer.last_name, writer.employee_number, writer.radio_number]
+    if (reading := read_reply(body, words, signature)).meaning is not Meaning.UNCLEAR:
+        return reading
+    return read_reply(body, words, signature, tx.scalars(_LAST_TEXTS, {"number": number}).all())
 
 
 def act_on(
@@ -66,9 +75,9 @@ def act_on(
         for case in narrow(cases, meaning, reply.sent_at):
             text_link(tx, installation, case, reply.number, named[case.response.id])
         return
-    if meaning not in (Meaning.OPT_OUT, *ASKS_NOTHING) and (choice := chosen(tx, reply, cases)):
-        picked = _read_choice(installation, choice, reply)
-        if picked.meaning not in (Meaning.UNCLEAR, Meaning.OPT_OUT, *ASKS_NOTHING):
+    for choice in () if meaning in (Meaning.OPT_OUT, *ASKS_NOTHING) else choices(tx, reply, cases):
+        picked = _read_choice(tx, installation, choice, reply)
+        if picked.meaning not in (Meaning.UNCLEAR, Meaning.OPT_OUT, Meaning.WRONG_NUMBER, *ASKS_NOTHING):
             tx.execute(replies.update().where(replies.c.id == reply.id).values(meaning=picked.meaning))
             _clear_question(tx, reply.number, choice.said_at, installation.clock())
             _apply(tx, installation, reply, picked, [(case, bool(case.reached_at)) for case in choice.cases], named)
@@ -88,28 +97,13 @@ def act_on(
         return
     flag_reply(tx, reply.id, [case.response.id for case in possible], Flag.WHICH)
     for case in possible:
-        if _casts_doubt(meaning, case):
+        if casts_doubt(case.state, meaning):
             act = Provenance(reply.sent_at, case.name, "text")
             apply_event(tx, case.response, Doubted(Flag.WHICH), act, installation.clock())
     remember_question(tx, reply, possible)
     drill = all(case.response.drill for case in possible)
     question = installation.texts(drill=drill).which(list(labels(possible).values()))
     send_back(tx, installation, reply.number, question, drill=drill)
-
-
-def _casts_doubt(meaning: Meaning, case: Case) -> bool:
-    """Whether an "ok" would no longer have counted, had the text been for this call-out."""
-    answer = case.state.standing_answer
-    match meaning:
-        case Meaning.NOTED:
-            return case.order is not None and case.order.is_recall and answer is None
-        case Meaning.OUT:
-            # From someone with no tour to end, "I'm out" may be a no.
-            return not case.state.on_duty
-        case Meaning.ESTIMATE:
-            return not (answer and answer.yes)
-        case _:
-            return meaning is Meaning.UNABLE
 
 
 def _possible(cases: list[Case], meaning: Meaning, at: datetime, last: LastAsked | None) -> list[Case]:
@@ -120,9 +114,9 @@ def _possible(cases: list[Case], meaning: Meaning, at: datetime, last: LastAsked
     return possible if last.purpose is Purpose.CLARIFICATION else with_last_told(possible, cases, last)
 
 
-def _read_choice(installation: Installation, choice: Choice, reply: ReplyRow) -> Reading:
+def _read_choice(tx: sa.Connection, installation: Installation, choice: Choice, reply: ReplyRow) -> Reading:
     """Minutes count from when they were given, not from when the writer said whom they were for."""
-    reading = read_for(installation, choice.words, choice.cases)
+    reading = read_for(tx, installation, reply.number, choice.words, choice.cases)
     if reading.estimate and reading.estimate.minutes is not None:
         waited = math.floor((reply.sent_at - choice.said_at).total_seconds() / 60)
         return replace(reading, estimate=Estimate(minutes=max(reading.estimate.minutes - waited, 0)))
@@ -154,7 +148,8 @@ def _apply(
                 doubtful.append(replace(case, response=replace(case.response, state=outcome.state)))
                 advice = advice or outcome.advice
         confirm(tx, installation, reply.number, case, outcome, reply.sent_at, named[case.response.id])
-    if doubtful:
+    # Someone in danger is not asked for a YES or a NO.
+    if doubtful and not reading.danger:
         ask_to_clarify(tx, installation, reply.number, doubtful, advice)
 
 
@@ -166,15 +161,15 @@ def act_again(tx: sa.Connection, installation: Installation, reply: ReplyRow) ->
     ).rowcount:
         return
     if cases := open_cases(tx, holders_of(tx, reply.number), reply.sent_at):
-        flagged = reviews.update().where(reviews.c.reply_id == reply.id, is_waiting)
+        flagged = reviews.update().where(reviews.c.reply_id == reply.id, awaits_an_answer)
         tx.execute(flagged.values(cleared_at=installation.clock()))
         last = last_asked(tx, reply.number, reply.sent_at)
-        act_on(tx, installation, reply, read_for(installation, reply.body, cases), cases, last)
+        act_on(tx, installation, reply, read_for(tx, installation, reply.number, reply.body, cases), cases, last)
 
 
 def reconsider(tx: sa.Connection, installation: Installation, number: str, after: datetime) -> None:
     """A "20" or an OUT made no sense while the YES or the HERE before it was missing."""
-    doubted = sa.select(reviews.c.reply_id).where(is_waiting)
+    doubted = sa.select(reviews.c.reply_id).where(awaits_an_answer)
     later = sa.select(replies).where(replies.c.number == number, replies.c.sent_at > after, replies.c.id.in_(doubted))
     later = later.where(replies.c.meaning.in_([Meaning.ESTIMATE, Meaning.OUT])).order_by(replies.c.sent_at)
     for reply in fetch(tx, ReplyRow, later):

@@ -40,7 +40,15 @@ _ROUNDING = timedelta(seconds=1) - _TICK
 # A webhook that took less than the first was not late. One that seems to have taken more than the second would
 # have been overtaken by polling, so it is our clock and Twilio's that differ.
 _USUAL_DELAY, _LONGEST_DELAY = timedelta(seconds=2), timedelta(minutes=1)
-_NOT_ABOUT_ORDERS = (Meaning.CHECKED, Meaning.LINK, Meaning.AUTOMATIC, Meaning.OPT_IN, Meaning.OPT_OUT)
+_NOT_ABOUT_ORDERS = (
+    Meaning.CHECKED,
+    Meaning.LINK,
+    Meaning.AUTOMATIC,
+    Meaning.OPT_IN,
+    Meaning.OPT_OUT,
+    Meaning.WRONG_NUMBER,
+    Meaning.CONVERSATION,
+)
 
 
 def recover_texts(installation: Installation, listed: Sequence[InboundText]) -> None:

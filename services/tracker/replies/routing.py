@@ -1,13 +1,18 @@
 """Decides whom and which incident a text is about. With more than one answer it asks, and never guesses."""
 
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
+from callout.domain.people import name_with_number
 from callout.domain.purposes import Purpose
 from callout.domain.replies.choices import split_choice
 from callout.domain.replies.meaning import Meaning
+from callout.domain.replies.reader import first_line
+from callout.domain.replies.signature import shared_endings
 from callout.domain.response_state.facts import Ending
 from callout.store.bulk import put
 from callout.store.last_asked import LastAsked
@@ -85,16 +90,24 @@ def labels(cases: list[Case]) -> dict[int, str]:
     """What tells the cases apart, by response id. Empty for a case on its own."""
     several_people = len({case.response.person_id for case in cases}) > 1
     several_incidents = len({case.response.incident_id for case in cases}) > 1
-    found = {}
+    people, found = Counter({case.response.person_id: case.name.casefold() for case in cases}.values()), {}
     for case in cases:
+        name = (
+            name_with_number(case.name, case.response.employee_number)
+            if people[case.name.casefold()] > 1
+            else case.name
+        )
         incident = f"{case.response.incident}{' (DRILL)' if case.response.drill else ''}"
-        parts = (case.name if several_people else "", incident if several_incidents else "")
+        parts = (name if several_people else "", incident if several_incidents else "")
         found[case.response.id] = " on ".join(filter(None, parts))
     return found
 
 
-def chosen(tx: sa.Connection, reply: ReplyRow, cases: list[Case]) -> Choice | None:
-    """The writer's own choice: a letter from our question, a name, an employee number or an incident."""
+def choices(tx: sa.Connection, reply: ReplyRow, cases: list[Case]) -> Iterator[Choice]:
+    """The writer's own choice: a letter from our question, a name, an employee number or an incident.
+
+    It is looked for in the whole text, and then without what the phone may have signed it with.
+    """
     asked = tx.execute(
         sa.select(questions.c.options, replies.c.body, replies.c.sent_at)
         .join(replies)
@@ -103,14 +116,15 @@ def chosen(tx: sa.Connection, reply: ReplyRow, cases: list[Case]) -> Choice | No
     by_id = {case.response.id: case for case in cases}
     lettered = asked.options if asked and not by_id.keys().isdisjoint(asked.options) else []
     if len(cases) < 2 and not lettered:
-        return None
+        return
     names = {key: _names(case) for key, case in by_id.items()}
-    keys, words = split_choice(reply.body, names, lettered)
-    if keys and words:
-        return Choice([by_id[key] for key in keys], words, reply.sent_at)
-    if keys and asked and lettered and reply.sent_at - asked.sent_at < _QUESTION_LASTS:
-        return Choice([by_id[key] for key in keys], asked.body, asked.sent_at)
-    return None
+    unsigned = shared_endings(reply.body, [asked.body]) if asked else []
+    for text in dict.fromkeys([reply.body, first_line(reply.body), *unsigned]):
+        keys, words = split_choice(text, names, lettered)
+        if keys and words:
+            yield Choice([by_id[key] for key in keys], words, reply.sent_at)
+        elif keys and asked and lettered and reply.sent_at - asked.sent_at < _QUESTION_LASTS:
+            yield Choice([by_id[key] for key in keys], asked.body, asked.sent_at)
 
 
 def _names(case: Case) -> list[str]:

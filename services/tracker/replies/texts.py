@@ -12,6 +12,7 @@ from callout.domain.errors import Unavailable
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Flag
+from callout.domain.replies.reader import first_line
 from callout.domain.response_state.status import Status, has_next_tour, is_under_orders, next_tour_status
 from callout.installation import Installation
 from callout.store.bulk import insert_one
@@ -23,14 +24,18 @@ from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of, mark_number
 from callout.store.rows.call_out import ReplyRow
 from callout.store.tables import number_checks, replies
+from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from services.tracker.cases import Case, just_closed, open_cases
+from services.tracker.replies.concerns import flag_concerns
 from services.tracker.replies.confirmations import send_back
+from services.tracker.replies.conversation import in_conversation, is_also_an_answer, take_part
 from services.tracker.replies.line_tests import answered_test
 from services.tracker.replies.number_checks import check_answer, record_check
 from services.tracker.replies.order_replies import ASKS_NOTHING, NODS, act_on, read_for, reconsider
 from services.tracker.replies.roll_calls import asked_of, may_be_about_roll_call, says_safe, take_reply
 from services.tracker.replies.routing import is_fresh, narrow
+from services.tracker.replies.wrong_numbers import stop_using
 
 log = structlog.get_logger()
 
@@ -39,12 +44,16 @@ _BARE_ANSWER = re.compile(r"\W*(?:y|yes|yep|yeah|yup|ok|okay|n|no|nope)\b", re.I
 
 
 def receive_text(
-    installation: Installation, sid: str, number: str, body: str, *, to: str, opted_out: bool = False
+    installation: Installation, sid: str, number: str, body: str, *, to: str, opted_out: bool = False, pictures: int = 0
 ) -> None:
     """Safe to repeat. `opted_out` is Twilio's word that the text was one of the account's stop words."""
     arrived = installation.clock()
     take_in_once(
-        installation, InboundText(sid, number, body, arrived, to), arrived, opted_out=opted_out, by_webhook=True
+        installation,
+        InboundText(sid, number, body, arrived, to, pictures),
+        arrived,
+        opted_out=opted_out,
+        by_webhook=True,
     )
 
 
@@ -80,7 +89,9 @@ def take_in_once(
 
 def _keep(tx: sa.Connection, installation: Installation, text: InboundText, meaning: Meaning) -> ReplyRow:
     said = {"sid": text.sid, "number": text.number, "body": text.body, "sent_at": text.sent_at}
-    reply_id = insert_one(tx, replies, **said, meaning=meaning, recorded_at=installation.clock())
+    reply_id = insert_one(
+        tx, replies, **said, pictures=text.pictures, meaning=meaning, recorded_at=installation.clock()
+    )
     return ReplyRow(reply_id, text.number, text.body, text.sent_at, meaning)
 
 
@@ -95,17 +106,26 @@ def _take_in(
 ) -> None:
     number, holders = text.number, holders_of(tx, text.number)
     cases, last = open_cases(tx, holders, latest), last_asked(tx, number, latest)
-    reading = Reading(Meaning.OPT_OUT) if opted_out else read_for(installation, text.body, cases)
+    reading = Reading(Meaning.OPT_OUT) if opted_out else read_for(tx, installation, number, text.body, cases)
+    # For the replies that are one word, whatever the phone signs them with.
+    word = replace(text, body=first_line(text.body))
     on_the_roll = asked_of(tx, holders, latest)
     late = just_closed(tx, holders, latest) if not cases and reading.meaning in (Meaning.HERE, Meaning.OUT) else []
-    if test_id := answered_test(tx, text, reading.meaning, last, latest, called_out=bool(cases or on_the_roll or late)):
+    if test_id := answered_test(tx, word, reading.meaning, last, latest, called_out=bool(cases or on_the_roll or late)):
         reply = _keep(tx, installation, text, Meaning.CHECKED)
         add_reply(tx, test_id, LineTestReply(text.sid, installation.clock(), by_webhook, text.to))
         record(tx, Provenance(text.sent_at, number, "text").event("reply", reply=reply.id, test=test_id))
         return
-    safe = not opted_out and says_safe(on_the_roll, text.body, last)
-    is_right = None if safe else check_answer(tx, text, _plain_meaning(text, reading, cases, latest), last, latest)
-    reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else reading.meaning)
+    safe = not opted_out and says_safe(on_the_roll, word.body, last)
+    is_right = None if safe else check_answer(tx, word, _plain_meaning(text, reading, cases, latest), last, latest)
+    disowned, talking = not holders and is_wrong(tx, number), in_conversation(reading, cases, last, latest)
+    if safe or is_right is not None:
+        kept_as = Meaning.CHECKED
+    elif talking and not is_also_an_answer(reading, talking, latest):
+        kept_as = Meaning.CONVERSATION
+    else:
+        kept_as = Meaning.WRONG_NUMBER if disowned else reading.meaning
+    reply = _keep(tx, installation, text, kept_as)
     act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else number, "text")
     about = [case.response for case in cases] or late
     kept = [act.event("reply", each.incident_id, each.id, reply=reply.id) for each in about]
@@ -120,6 +140,12 @@ def _take_in(
     elif is_right is not None:
         record_check(tx, installation, number_checks.c.number == number, is_right, act)
         send_back(tx, installation, number, installation.texts().number_checked(is_right))
+    elif holders and reading.meaning is Meaning.WRONG_NUMBER:
+        # A stranger is told nothing more, and not asked for a YES or a NO.
+        flag_reply(tx, reply.id, [case.response.id for case in cases], Flag.WRONG_NUMBER)
+        stop_using(tx, installation, number, replace(act, actor=number))
+    elif talking:
+        take_part(tx, installation, reply, reading, talking, cases, last)
     elif reading.meaning in _YES_OR_NO and last and is_fresh(last, latest) and last.purpose is Purpose.APPROVAL:
         possible = narrow(cases, reading.meaning, latest)
         flag_reply(tx, reply.id, [case.response.id for case in possible], Flag.NOT_AN_APPROVAL)
@@ -148,14 +174,21 @@ def _take_in(
         send_back(tx, installation, number, installation.texts(drill=drill).over(), drill=drill)
     elif reading.meaning not in ASKS_NOTHING:
         # A stranger is told nothing, not even that there is a call-out.
-        flag_reply(tx, reply.id, [], Flag.NOTHING_OPEN if holders else Flag.STRANGER)
-        if holders and reading.meaning not in (*NODS, Meaning.OPT_OUT):
+        flag_reply(
+            tx, reply.id, [], Flag.NOTHING_OPEN if holders else Flag.FROM_WRONG_NUMBER if disowned else Flag.STRANGER
+        )
+        if holders and reading.meaning not in (*NODS, Meaning.OPT_OUT) and not reading.danger:
             send_back(tx, installation, number, installation.texts().nothing_open())
+    if holders:
+        concerned = [talking] if talking else narrow(cases, reading.meaning, latest) if cases else []
+        flag_concerns(tx, installation, reply, reading, text.pictures, concerned)
 
 
 def _plain_meaning(text: InboundText, reading: Reading, cases: list[Case], at: datetime) -> Meaning | None:
     """The text as a yes or no that could answer a number check. None if it is more likely to be about an order."""
     ordered = [case for case in cases if is_under_orders(case.state)]
+    if reading.danger:
+        return None
     if any(Status.PENDING in (case.response.status, next_tour_status(case.state, at)) for case in ordered):
         return None
     # "On my way" answers no check.

@@ -1,6 +1,6 @@
 """What a supervisor enters for someone else: an answer got by radio or at the door, or a tour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Annotated, Literal
 
@@ -21,7 +21,7 @@ from callout.installation import Installation
 from callout.store.events import record
 from callout.store.incidents import get_incident, require_open
 from callout.store.responses.writing import Newcomer, add_uncalled, apply_event
-from callout.store.roster import find_person, save_people
+from callout.store.roster import find_person, load_people, save_people
 from callout.store.rows import fetch, select_for
 from callout.store.rows.call_out import TourRow
 from callout.store.tables import people, responses, tours
@@ -155,8 +155,7 @@ def check_in_guest(installation: Installation, actor: Actor, incident_id: int, g
         require_open(get_incident(tx, incident_id))
         actor, act = actor.on(tx, incident_id), actor.act(installation.clock())
         first, _, last = guest.name.rpartition(" ")
-        same = (people.c.first_name == first, people.c.last_name == last, people.c.guest_from == guest.agency)
-        number = tx.scalar(sa.select(people.c.employee_number).where(*same))
+        number = _returning_guest(tx, Person("", first, last, guest_from=guest.agency, phones=phones))
         if number is None:
             number = f"GUEST-{(tx.scalar(sa.select(sa.func.max(people.c.id))) or 0) + 1}"
             # Whoever adds a guest must be able to check them out again.
@@ -169,6 +168,27 @@ def check_in_guest(installation: Installation, actor: Actor, incident_id: int, g
         return _check_in(
             tx, installation, actor, incident_id, CheckIn(employee_number=number, assignment=guest.assignment)
         )
+
+
+def _returning_guest(tx: sa.Connection, guest: Person) -> str | None:
+    """Their number, if they have been here before. The same name with another mobile may be someone else."""
+    same = (people.c.first_name == guest.first_name, people.c.last_name == guest.last_name)
+    ids = tx.scalars(sa.select(people.c.id).where(*same, people.c.guest_from == guest.guest_from)).all()
+    namesakes = load_people(tx, ids)
+    if known := [each for each in namesakes.values() if each.phones == guest.phones]:
+        return known[-1].employee_number
+    if len(namesakes) > 1 and not guest.phones:
+        raise Conflict(f"More than one {guest.name} has come from there. Give their mobile.", field="mobile")
+    working = set(
+        tx.scalars(sa.select(tours.c.person_id).where(tours.c.person_id.in_(ids), tours.c.ended_at.is_(None)))
+    )
+    for person_id, known_as in namesakes.items():
+        if not guest.phones:
+            return known_as.employee_number
+        if not known_as.phones and person_id not in working:
+            save_people(tx, [], {person_id: replace(known_as, phones=guest.phones)})
+            return known_as.employee_number
+    return None
 
 
 @dataclass(frozen=True, slots=True)

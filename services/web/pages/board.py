@@ -21,6 +21,7 @@ from services.tracker.board import follow_up
 from services.tracker.board.history import contact_history
 from services.tracker.board.models import PersonResponse
 from services.tracker.board.overview import board, viewer
+from services.tracker.messages import MessageRequest, send_message
 from services.tracker.replies.links import send_link
 from services.tracker.tours import entries
 from services.web.context import Id
@@ -30,6 +31,7 @@ from services.web.pages.rendering import FLAGS
 
 router = APIRouter(prefix="/incidents/{incident_id}")
 _WATCHERS = (Stage.SIGNED_IN, Stage.WATCHING)
+_MOST_NAMES = 6
 
 
 def _watching(page: Anyone, incident_id: Id) -> Page:
@@ -129,6 +131,17 @@ def record_answer(page: SignedIn, incident_id: int) -> Response:
 def text_a_link(page: SignedIn, incident_id: int) -> Response:
     send_link(page.installation, page.actor, incident_id, page["employee_number"])
     return page.back("Their private link is being texted to them.")
+
+
+@router.post("/messages")
+def text_back(page: SignedIn, incident_id: int) -> Response:
+    whom = {name: page[name] for name in ("employee_number", "status") if page[name]}
+    request = MessageRequest.model_validate({"text": " ".join(page["text"].split()), **whom})
+    sent = send_message(page.installation, page.actor, incident_id, request)
+    names = ", ".join(each.name for each in sent.skipped[:_MOST_NAMES])
+    more = f" and {len(sent.skipped) - _MOST_NAMES} more" if len(sent.skipped) > _MOST_NAMES else ""
+    skipped = f" It cannot be texted to {names}{more}." if sent.skipped else ""
+    return page.back(f"Being texted to {sent.people} {'person' if sent.people == 1 else 'people'}.{skipped}")
 
 
 @router.post("/retry")

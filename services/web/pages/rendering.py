@@ -19,13 +19,17 @@ from services.web.pages.chart import strength_chart
 
 # What can be true of a person beside their status.
 FLAGS = {
-    "needs_review": "Unclear reply",
+    "urgent": "URGENT",
+    "needs_review": "Reply to read",
     "needs_ride": "Needs a ride",
     "overdue": "Overdue",
     "long_tour": "Long tour",
     "opted_out": "Opted out",
     "update_pending": "Update not acknowledged",
     "out_of_touch": "Not reached",
+    "wrong_numbers": "Wrong number",
+    "message_failed": "Message not delivered",
+    "can_come_at": "Can come later",
 }
 
 TEMPLATES = jinja2.Environment(

@@ -13,6 +13,7 @@ from services.accounts.pins import set_pin
 from services.staff import people
 from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
+from services.tracker.replies.wrong_numbers import vouch_for_number
 from services.web.context import LARGEST_ID, Id, ThisInstallation
 from services.web.downloads import download
 from services.web.pages.page import FORM_ERRORS, Page, SignedIn
@@ -53,7 +54,13 @@ def phone_list(page: SignedIn) -> Response:
 
 
 def _form(page: Page, values: dict[str, Any], person_id: int | None, error: Exception | None = None) -> Response:
-    context = {"v": values, "person_id": person_id, "kinds": list(PhoneKind), "plan": parse_plan(_plan_text(page))}
+    context: dict[str, Any] = {
+        "v": values,
+        "person_id": person_id,
+        "kinds": list(PhoneKind),
+        "plan": parse_plan(_plan_text(page)),
+    }
+    context |= {"wrong": people.wrong_phones(page.installation, person_id) if person_id else []}
     return page.again("roster/person.html", error, **context) if error else page.show("roster/person.html", **context)
 
 
@@ -107,6 +114,12 @@ def pin(page: SignedIn, person_id: Id) -> Response:
         page["pin"],
     )
     return page.back("PIN set.")
+
+
+@router.post("/roster/numbers/right")
+def use_a_number_again(page: SignedIn) -> Response:
+    vouch_for_number(page.installation, page.actor, page["employee_number"], page["number"])
+    return page.back("The number is in use again.")
 
 
 @router.get("/roster/plan")

@@ -34,6 +34,8 @@ class Moves(CommandMoves, PhoneMoves):
             self.call_in: 2,
             self.wait: 14,
             self.enter_an_answer: 3,
+            self.send_a_message: 2,
+            self.stranger_writes: 0.5 * self._roster,
             self.check_in: 3,
             self.check_out: 3 * ("on_duty" in shown),
             self.correct_a_tour: 2.5 * tours,

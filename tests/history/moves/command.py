@@ -56,6 +56,11 @@ class CommandMoves(Cast):
         status = self.dice.choice(["unable", *["standing_by" if case.kind == "standby" else "coming"] * 2])
         self._post(case.incident, "responses", employee_number=case.person, status=status)
 
+    def send_a_message(self):
+        case = self._case("pending", "coming", "on_duty")
+        whom = {"status": case.status} if case.status and self._chance(0.4) else {"employee_number": case.person}
+        self._post(case.incident, "messages", text="Do you have the boat key?", **whom)
+
     def check_in(self):
         case, ago = self._case("coming", "pending", "standing_by", None), self.dice.choice([1, 3, 6, 30]) * HOUR
         backdated = {"started_at": self.time(-ago)}
@@ -104,7 +109,7 @@ class CommandMoves(Cast):
             self.agency.edits(
                 next(each for each in self.officers if each.number in self.history.inactive), inactive=False
             )
-        elif officer.mobile and self._chance(0.3):
+        elif officer.mobile and (self._chance(0.3) or officer.mobile.number in self.history.disowned):
             self._numbers += 1
             self.agency.edits(officer, mobile=self.agency.phone(f"+150155501{self._numbers:02}"))
         else:

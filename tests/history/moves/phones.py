@@ -3,7 +3,7 @@
 from datetime import timedelta
 
 from tests.history.moves.cast import Cast
-from tests.history.words import PHRASES, Says
+from tests.history.words import NOT_THEIRS, PHRASES, Says
 
 _SAYINGS = {
     "pending": {Says.YES: 10, Says.NO: 4, Says.OK: 4, Says.RECEIPT: 2, Says.DOUBT: 4, Says.HERE: 2},
@@ -39,6 +39,9 @@ class PhoneMoves(Cast):
     def text(self):
         officer, case = self._writer()
         officer.mobile.sends(self._words(officer, case))
+
+    def stranger_writes(self):
+        self._writer()[0].mobile.sends(NOT_THEIRS)
 
     def lose_a_text(self):
         officer, case = self._writer()

@@ -23,6 +23,7 @@ CHECKS = [
     (6, closing.a_closed_incident_gives_no_order),
     (6, closing.closing_waits_for_everyone),
     (6, closing.the_inactive_are_left_alone),
+    (6, closing.a_stranger_is_left_alone),
     (7, tours.a_tour_answers_only_its_own_order),
     (7, tours.here_and_out_are_taken),
     (7, tours.an_update_keeps_the_rest),

@@ -1,4 +1,4 @@
-"""Rule 6. A closed incident gives no order. An inactive person is not contacted."""
+"""Rule 6. A closed incident gives no order. An inactive person is not contacted, and nor is a stranger."""
 
 from tests.history import words
 from tests.history.facts import EXPECTED, YES
@@ -30,6 +30,13 @@ def closing_waits_for_everyone(history):
             expected = case.was.get("status") in EXPECTED or (next_tour and not case.obscure)
             if expected and case.person not in history.inactive:
                 yield case, "the incident was closed while they were still expected"
+
+
+def a_stranger_is_left_alone(history):
+    for sent in history.step.sent if history.complete else ():
+        thanks_them = "The roster will be corrected" in sent.traffic.words
+        if history.disowned.get(sent.traffic.number, history.now) < sent.traffic.at and not thanks_them:
+            yield sent.case, f"{sent.traffic.number} was {sent.traffic.kind} although it is a wrong number"
 
 
 def the_inactive_are_left_alone(history):

@@ -23,6 +23,9 @@ def orders_follow_their_previews(history):
         called, promised = {sent.case for sent in ours}, preview["recipients"] - preview["in_reserve"]
         if not order.needed:
             promised -= len(numbers(preview["unreachable"]) - {case.person for case in called if case})
+        elif preview["unreachable"]:
+            # Whoever has no number that can be used is passed over at once, for the next in the reserve.
+            promised = len(called)
         elif any(case.tours or history.in_flight(case.person) for case in covered) and called:
             promised = len(called)
         if len(called) != promised:

@@ -65,7 +65,9 @@ def words_give_the_terms_in_force(history):
         next_tour = case.due_later and NO not in case.possible() and case.called_off_at < case.given_at
         still_to_come = case.status != "on_duty" or next_tour
         faces = [f"at {datetime.fromtimestamp(each, ZONE):%H:%M}" for each in moments]
-        if not any(point in text for point in case.terms.points):
+        # Someone who came in although they were let go may be at the place of any order that could have used them.
+        points = case.terms.points.union(*(each.points for each in case.reserve.values() if case.let_go))
+        if not any(point in text for point in points):
             yield case, "the text does not give their assembly point"
         elif max(moments) <= at and "Report at" in text:
             yield case, "the text gives a reporting time that has passed"
