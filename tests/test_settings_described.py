@@ -34,10 +34,13 @@ def test_the_manual_gives_each_setting_once_as_its_field_does():
     assert all(DESCRIPTIONS.values())
 
 
+OF_EVERY_FORM = {"csrf", "once", "from", "form", "was"}
+
+
 def test_the_admins_form_has_each_editable_setting_with_its_description(agency):
     page = html.unescape(agency.user("admin").browser().http.get("/admin/settings").text)
 
-    assert set(re.findall(r'<(?:input|select|textarea)[^>]* name="(\w+)"', page)) - {"csrf"} == set(EDITABLE)
+    assert set(re.findall(r'<(?:input|select|textarea)[^>]* name="(\w+)"', page)) - OF_EVERY_FORM == set(EDITABLE)
     # Without a mail server, the alert addresses have a warning in place of their description.
     described = [name for name in EDITABLE if not agency.installation.is_fixed(name) and name != "alert_emails"]
     assert [name for name in described if DESCRIPTIONS[name] not in page] == []

@@ -1,14 +1,17 @@
 """Why a request was not carried out. Each message is fit to show to the person who asked."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 
 class CalloutError(Exception):
     """`message` is the problem followed by its remedy, if that is given apart.
 
-    `field` names the part of the request at fault, where there is one.
+    `field` names the part of the request at fault, where there is one. `others` are the request's further faults.
     """
+
+    others: Sequence["CalloutError"] = ()
 
     def __init__(self, problem: str, *, field: str | None = None, remedy: str = "") -> None:
         self.problem, self.remedy, self.field = problem, remedy, field
@@ -18,6 +21,14 @@ class CalloutError(Exception):
 
 class Invalid(CalloutError):
     """The input cannot be used as it stands."""
+
+
+class Ambiguous(Invalid):
+    """The input could mean several things. `choices` has a label for each value that would settle it."""
+
+    def __init__(self, problem: str, choices: Mapping[str, str], *, field: str, remedy: str) -> None:
+        super().__init__(problem, field=field, remedy=remedy)
+        self.choices = choices
 
 
 class Unauthenticated(CalloutError):
@@ -50,6 +61,28 @@ class Unavailable(CalloutError):
 
 class DatabaseLocked(Unavailable):
     """Another program holds the database's lock."""
+
+
+class Faults:
+    """Gathers what is wrong with a request, so that it can all be put right in one go."""
+
+    def __init__(self) -> None:
+        self._found: list[CalloutError] = []
+
+    def add(self, error: CalloutError) -> None:
+        self._found += [error, *error.others]
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except (Invalid, Conflict) as error:
+            self.add(error)
+
+    def raise_any(self) -> None:
+        if self._found:
+            self._found[0].others = self._found[1:]
+            raise self._found[0]
 
 
 def explain(problem: Mapping[str, Any]) -> str:

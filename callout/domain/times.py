@@ -4,7 +4,7 @@ import re
 from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
-from callout.domain.errors import Invalid
+from callout.domain.errors import Ambiguous, Invalid
 
 _ISO_DATE_AND_TIME = re.compile(r"\d{4}-?\d\d-?\d\d[T ]\d\d")
 
@@ -23,9 +23,25 @@ def parse_time(text: str, zone: ZoneInfo, field: str) -> datetime:
     if not readings:
         raise Invalid(f"{text} does not exist in {zone.key}: the clocks go forward over it.", field=field)
     if len(readings) > 1:
-        first, second = (iso(reading, zone) for reading in readings)
-        raise Invalid(f"{text} happens twice, as the clocks go back. Write {first} or {second}.", field=field)
+        both = both_readings(text, zone)
+        remedy = f"Write {' or '.join(both)}."
+        raise Ambiguous(f"{text} happens twice, as the clocks go back.", both, field=field, remedy=remedy)
     return readings[0]
+
+
+def both_readings(text: str, zone: ZoneInfo) -> dict[str, str]:
+    """For a date and time in the hour that happens twice: each reading in ISO 8601, with its label. Else nothing."""
+    try:
+        wall = datetime.fromisoformat(text.strip())
+    except ValueError:
+        return {}
+    readings = moments_at(wall.date(), wall.time(), zone) if 2000 <= wall.year <= 2200 else []
+    if len(readings) < 2:
+        return {}
+    return {
+        iso(reading, zone): f"{reading.astimezone(zone):%H:%M %Z}, {side} the clocks go back"
+        for reading, side in zip(readings, ("before", "after"), strict=True)
+    }
 
 
 def moments_at(day: date, wall: time, zone: ZoneInfo) -> list[datetime]:
@@ -66,3 +82,11 @@ def plain_duration(span: timedelta) -> str:
         return f"{seconds} s"
     hours, minutes = divmod(round(seconds / 60), 60)
     return f"{hours} h {minutes} min" if hours else f"{minutes} min"
+
+
+def rough_duration(span: timedelta) -> str:
+    """As a person would say it: "25 minutes", "12 hours", "3 days"."""
+    minutes = max(1, round(span / timedelta(minutes=1)))
+    unit, size = ("minute", 1) if minutes < 120 else ("hour", 60) if minutes < 48 * 60 else ("day", 24 * 60)
+    count = round(minutes / size)
+    return f"{count} {unit}{'' if count == 1 else 's'}"

@@ -155,6 +155,11 @@ class SettingFields(BaseModel):
     assembly_points: Editable[str] = Field(
         "", max_length=4000, description="The order form offers them. One to a line, or separated by semicolons."
     )
+    assembly_addresses: Editable[str] = Field(
+        "",
+        max_length=8000,
+        description="For map links. One to a line, or separated by semicolons, like Armory = 12 Mill St, Dayton, OH.",
+    )
     reminder: Editable[str] = Field(
         "Keep one supervisor and at least four patrol units on ordinary calls in the unaffected area.",
         max_length=300,

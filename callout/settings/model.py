@@ -22,6 +22,7 @@ from callout.settings.parsing import (
     full_number,
     is_loopback,
     known_zones,
+    parse_addresses,
     parse_night,
     parse_rates,
     split_list,
@@ -124,6 +125,10 @@ class Settings(SettingFields):
     def saved_places(self) -> list[str]:
         return [place for part in re.split(r"[;\n]", self.assembly_points) if (place := part.strip())]
 
+    def address_of(self, place: str) -> str:
+        """The street address of an assembly point, or "" if none is known."""
+        return parse_addresses(self.assembly_addresses).get(" ".join(place.casefold().split()), "")
+
     @property
     def night(self) -> tuple[time, time] | None:
         return parse_night(self.night_hours)
@@ -181,6 +186,12 @@ class Settings(SettingFields):
         base64 = r"whsec_(?:[A-Za-z0-9+/]{4}){8,}(?:[A-Za-z0-9+/]{3}=|[A-Za-z0-9+/]{2}==)?"
         if value and not re.fullmatch(base64, value.get_secret_value()):
             raise ValueError("must be whsec_ and then at least 24 random bytes in base 64")
+        return value
+
+    @field_validator("assembly_addresses")
+    @classmethod
+    def _places_with_addresses(cls, value: str) -> str:
+        parse_addresses(value)
         return value
 
     @field_validator("trusted_proxies")

@@ -68,6 +68,17 @@ def parse_rates(text: str) -> dict[str, Decimal]:
     return rates
 
 
+def parse_addresses(text: str) -> dict[str, str]:
+    """Street addresses, by the place's name in lower case."""
+    addresses = {}
+    for entry in filter(None, map(str.strip, re.split(r"[;\n]", text))):
+        place, _, address = (" ".join(part.split()) for part in entry.partition("="))
+        if not (place and address):
+            raise ValueError(f'"{entry}" must be a place and its address, like Armory = 12 Mill St, Dayton, OH')
+        addresses[place.casefold()] = address
+    return addresses
+
+
 def is_loopback(url: str) -> bool:
     host = urlsplit(url).hostname or ""
     try:

@@ -361,6 +361,19 @@ questions = sa.Table(
     sa.Column("options", sa.JSON, nullable=False),
 )
 
+# A driver asked to bring someone in for the recall `question_id`. It is ended when the driver is told that it is off.
+rides = sa.Table(
+    "rides",
+    metadata,
+    key(),
+    ref("incident_id", "incidents", index=True),
+    ref("rider_id", "responses"),
+    ref("driver_id", "responses"),
+    ref("question_id", "orders"),
+    moment("at", nullable=False),
+    moment("ended_at"),
+)
+
 tours = sa.Table(
     "tours",
     metadata,

@@ -22,6 +22,14 @@ class Role(StrEnum):
     ADMIN = "admin"
 
 
+WHAT_ROLES_DO = {
+    Role.CHIEF: "Gives orders, names designees and approves reports.",
+    Role.DESIGNEE: "Gives and approves orders in the chief's place.",
+    Role.DISPATCHER: "Writes orders for the chief to approve, and watches the board.",
+    Role.COMMANDER: "Runs an incident, keeps the roster and writes reports. Can be limited to a division.",
+    Role.SUPERVISOR: "Watches the board, checks people in and approves hours. Can be limited to a division.",
+    Role.ADMIN: "Manages users, settings and the roster. Sees no call-out and gives no order.",
+}
 AUTHORITY = frozenset({Role.CHIEF, Role.DESIGNEE})
 _OPERATIONS = frozenset(Role) - {Role.ADMIN}
 

@@ -7,9 +7,9 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.digests import digest
-from callout.domain.errors import Invalid, NotFound
+from callout.domain.errors import Faults, Invalid, NotFound
 from callout.installation import STORED, Installation
-from callout.settings import TO_ORDER
+from callout.settings import TO_ORDER, Settings
 from callout.store.account_tables import users
 from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
@@ -28,11 +28,18 @@ def save_agency(installation: Installation, actor: Actor, values: Mapping[str, o
         _save(tx, installation, values, actor.act(installation.clock()))
 
 
+def check_settings(values: Mapping[str, object]) -> None:
+    faults = Faults()
+    for name in ("agency_name", "timezone"):
+        if not str(values.get(name, "kept")).strip():
+            faults.add(Invalid("This is required.", field=name))
+    faults.raise_any()
+    Settings.model_validate(values)
+
+
 def _save(tx: sa.Connection, installation: Installation, values: Mapping[str, object], act: Provenance) -> None:
     changeable = {name: values[name] for name in STORED if name in values and not installation.is_fixed(name)}
-    for name in ("agency_name", "timezone"):
-        if not str(changeable.get(name, "kept")).strip():
-            raise Invalid("This is required.", field=name)
+    check_settings(changeable)
     before = installation.settings
     installation.store_settings(tx, changeable)
     changed = {

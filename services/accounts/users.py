@@ -5,7 +5,7 @@ from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.errors import Conflict, Faults, Invalid, NotFound
 from callout.installation import Installation
 from callout.store.account_tables import sessions, users
 from callout.store.events import Provenance, record
@@ -13,13 +13,15 @@ from callout.store.incidents import name_key
 from callout.store.roster import find_person
 from callout.store.rows import fetch, fetch_first, fetch_one
 from callout.store.rows.accounts import UserRow
-from callout.store.tables import people
+from callout.store.tables import documents, people
 from services.accounts.access import Actor, Right, Role
 from services.accounts.guesses import forget_guesses
 from services.accounts.passwords import hash_password
 
 # NIST's ceiling. Past it a lock-out does not lift by itself.
 MOST_FAILURES = 100
+# Begins the name of each stored invitation. Its body is when it ends, a space, and the user's id.
+INVITATION = "invite:"
 
 
 @dataclass(frozen=True)
@@ -111,11 +113,15 @@ def new_user(
     installation: Installation, name: str, role: Role, division: str, password: str | None
 ) -> dict[str, object]:
     """The column values for a new user. Hashing is slow, so call this before a transaction begins."""
-    name = " ".join(name.split())
+    name, now, hashed, faults = " ".join(name.split()), installation.clock(), None, Faults()
     if not name or len(name) > 80 or not name.isprintable():
-        raise Invalid("Give 1 to 80 printable characters.", field="name")
-    now = installation.clock()
-    hashed = None if password is None else hash_password(password, name, installation.settings.agency_name)
+        faults.add(Invalid("Give 1 to 80 printable characters.", field="name"))
+    with faults.noted(), installation.db.read() as tx:
+        _require_free(tx, name)
+    if password is not None:
+        with faults.noted():
+            hashed = hash_password(password, name, installation.settings.agency_name)
+    faults.raise_any()
     return {
         "name": name,
         "name_key": name_key(name),
@@ -127,9 +133,13 @@ def new_user(
     }
 
 
+def _require_free(tx: sa.Connection, name: str) -> None:
+    if user_named(tx, name):
+        raise Conflict(f'There is already a user called "{name}".', field="name")
+
+
 def insert_user(tx: sa.Connection, values: dict[str, object], employee_number: str, act: Provenance) -> UserRow:
-    if user_named(tx, str(values["name"])):
-        raise Conflict(f'There is already a user called "{values["name"]}".', field="name")
+    _require_free(tx, str(values["name"]))
     inserted = users.insert().values(**values, person_id=_person_id(tx, employee_number))
     user = fetch_one(tx, UserRow, inserted.returning(users))
     record(tx, act.event("user.added", user=user.name, role=user.role, division=user.division))
@@ -160,24 +170,40 @@ def _person_id(tx: sa.Connection, employee_number: str) -> int | None:
 
 
 def change_user(
-    installation: Installation, by: Actor, user_id: int, role: Role, division: str, employee_number: str, disabled: bool
+    installation: Installation,
+    by: Actor,
+    user_id: int,
+    *,
+    role: Role | None = None,
+    division: str | None = None,
+    employee_number: str | None = None,
+    disabled: bool | None = None,
 ) -> None:
+    """What is not given stays as it is."""
     by.require(Right.ADMINISTER)
     with installation.db.write() as tx:
         user, act = get_user(tx, user_id), by.act(installation.clock())
-        same_role = role is role_of(user, act.at)
-        if user.id == by.user_id and (disabled or not same_role):
+        new_role = role not in (None, role_of(user, act.at))
+        if user.id == by.user_id and (disabled or new_role):
             raise Conflict("You cannot change your own role or disable yourself. Ask another admin.", field="role")
-        theirs = users.update().where(users.c.id == user_id)
-        tx.execute(
-            theirs.values(division=division.strip(), person_id=_person_id(tx, employee_number), disabled=disabled)
-        )
-        if not same_role:
-            tx.execute(theirs.values(role=role, designee_until=None, role_before=""))
-        if disabled or not same_role:
+        values: dict[str, object] = {"role": role, "designee_until": None, "role_before": ""} if new_role else {}
+        values |= {} if division is None else {"division": division.strip()}
+        values |= {} if employee_number is None else {"person_id": _person_id(tx, employee_number)}
+        values |= {} if disabled is None else {"disabled": disabled}
+        if not values:
+            return
+        tx.execute(users.update().where(users.c.id == user_id).values(values))
+        if disabled or new_role:
             end_sessions(tx, user_id)
-        changed = {"role": role, "division": division, "employee_number": employee_number, "disabled": disabled}
-        record(tx, act.event("user.changed", user=user.name, **changed))
+            end_invitations(tx, user_id)
+        given = {"role": role, "division": division, "employee_number": employee_number, "disabled": disabled}
+        record(tx, act.event("user.changed", user=user.name, **{k: v for k, v in given.items() if v is not None}))
+
+
+def end_invitations(tx: sa.Connection, user_id: int) -> None:
+    tx.execute(
+        documents.delete().where(documents.c.name.startswith(INVITATION), documents.c.body.endswith(f" {user_id}"))
+    )
 
 
 def end_sessions(tx: sa.Connection, user_id: int, keep: int | None = None) -> None:
@@ -207,4 +233,5 @@ def set_password(
 ) -> None:
     tx.execute(users.update().where(users.c.id == user.id).values(password_hash=hashed, password_set_at=act.at))
     end_sessions(tx, user.id, keep_session)
+    end_invitations(tx, user.id)
     record(tx, act.event("password.changed", user=user.name))

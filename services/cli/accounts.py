@@ -6,10 +6,12 @@ import typer
 
 from callout.domain.errors import Invalid
 from services.accounts.access import CONSOLE, Role
+from services.accounts.invitations import DAYS, invite
 from services.accounts.tokens import create_token, revoke_tokens
 from services.accounts.two_step import turn_off
 from services.accounts.users import add_user, list_users, reset_password, unlock
-from services.cli.terminal import console, open_installation, read_secret, table
+from services.cli.terminal import console, note, open_installation, read_secret, table
+from services.staff.choosing import is_division, list_divisions
 
 user = typer.Typer(help="Who can sign in or use the API.", no_args_is_help=True)
 token = typer.Typer(help="API tokens.", no_args_is_help=True)
@@ -27,10 +29,19 @@ def add(
     password_stdin: PasswordStdin = False,
 ) -> None:
     """Add a user. Off a terminal and without a password, the user is for tokens only."""
-    add_user(
-        open_installation(), CONSOLE, name, role, division, read_secret("Password", password_stdin), employee_number
-    )
+    installation = open_installation()
+    add_user(installation, CONSOLE, name, role, division, read_secret("Password", password_stdin), employee_number)
     print(f"Added {name} as {role}.")
+    if division and not is_division(division, list_divisions(installation)):
+        note(f'Nobody on the roster is in the division "{division}", so {name} will see nobody.')
+
+
+@user.command("invite")
+def invite_(name: str) -> None:
+    """Print a one-time link through which the user NAME chooses a password."""
+    installation = open_installation()
+    print(installation.settings.pages_url + invite(installation, CONSOLE, name))
+    note(f"It works once, within {DAYS} days. Give it to {name} alone.")
 
 
 @user.command("list")

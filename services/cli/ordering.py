@@ -32,7 +32,9 @@ def order(
         str, typer.Option("--incident", "-i", help="Joins the open incident of this name, or opens one.")
     ],
     description: Annotated[str, typer.Option("--description", "-d", help="What happened.")],
-    by: Annotated[str, typer.Option(metavar="USER", help="The chief or designee who authorizes it.")],
+    by: Annotated[
+        str, typer.Option(metavar="USER", help='The chief or designee who authorizes it: a user name, or "chief".')
+    ],
     kind: OrderKind = OrderKind.RECALL,
     squads: Annotated[list[str] | None, _option('Such as A,D or "all".', _WHO, "--squads", "--squad")] = None,
     divisions: Annotated[list[str] | None, _option("A division; repeatable.", _WHO, "--division")] = None,

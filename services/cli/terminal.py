@@ -12,12 +12,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
-from callout.domain.errors import TooLarge
+from callout.domain.errors import Invalid, TooLarge
 from callout.environment import load_settings
 from callout.files import cannot
 from callout.installation import STORED, Installation
-from services.accounts.access import CONSOLE, Actor
-from services.accounts.users import actor_named
+from services.accounts.access import CONSOLE, Actor, Role
+from services.accounts.users import actor_named, list_users
 
 By = Annotated[str | None, typer.Option("--by", metavar="USER", help="The user to record as having done this.")]
 WhichIncident = Annotated[
@@ -67,7 +67,17 @@ def open_installation(*required: str) -> Installation:
 
 
 def acting(installation: Installation, name: str | None) -> Actor:
-    return actor_named(installation, name, CONSOLE.via) if name else CONSOLE
+    """If no user is called "chief", that word means the agency's only chief."""
+    if not name:
+        return CONSOLE
+    if name.casefold() == Role.CHIEF:
+        everyone = list_users(installation)
+        if not any(user.name.casefold() == Role.CHIEF for user in everyone):
+            chiefs = [user.name for user in everyone if user.role is Role.CHIEF and not user.disabled]
+            if len(chiefs) > 1:
+                raise Invalid(f"There are {len(chiefs)} chiefs. Name one: {', '.join(chiefs)}.", field="by")
+            name = chiefs[0] if chiefs else name
+    return actor_named(installation, name, CONSOLE.via)
 
 
 def read_file(path: Path, most: int) -> bytes:

@@ -1,7 +1,7 @@
 """What an order would do. Nothing is stored or sent."""
 
 from collections import Counter, defaultdict
-from datetime import datetime
+from datetime import datetime, timedelta
 from functools import cache, partial
 
 import sqlalchemy as sa
@@ -16,6 +16,7 @@ from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
 from callout.domain.response_state.facts import ResponseState
 from callout.domain.response_state.status import Status, is_under_orders
+from callout.domain.times import rough_duration
 from callout.health import alarms, self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
@@ -28,6 +29,9 @@ from services.accounts.access import Actor, Right
 from services.intake.order_effects import OrderEffect
 from services.intake.planning import FOLLOW_UPS, OrderPlan, plan_order
 from services.intake.request import OrderRequest
+
+# A reporting time further off than this is more often a wrong date than a plan.
+_DISTANT = timedelta(days=3)
 
 
 class Listed(BaseModel):
@@ -79,6 +83,7 @@ class Preview(BaseModel):
     estimated_seconds: int
     estimate_assumes: str = Field("", description="What `estimated_seconds` counts and assumes, in words.")
     warnings: list[str]
+    distant_time: datetime | None = Field(None, description="A reporting time that it gives, over three days away.")
 
 
 def preview_order(installation: Installation, actor: Actor, request: OrderRequest) -> Preview:
@@ -92,6 +97,10 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         phones = {effect.person_id: _phones(effect.person, no_texts) for effect in plan.effects}
         mobiles = {key: textable[0].number for key, theirs in phones.items() if (textable := theirs.to_text())}
         untexted = never_texted(tx, mobiles.values())
+    distant = _distant_time(installation, plan)
+    if distant:
+        ahead = rough_duration(distant - installation.clock())
+        warnings.append(f"The reporting time is {ahead} away: {distant:%H:%M on %A %m/%d/%Y}.")
     is_first = {key: number in untexted for key, number in mobiles.items()}
     cost = cache(partial(_segments, installation))
     now = [effect for effect in plan.effects if effect.contacted_now and phones[effect.person_id].usable(plan.channels)]
@@ -129,7 +138,15 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         estimated_seconds=int(estimate.time.total_seconds()),
         estimate_assumes=estimate.assumes,
         warnings=warnings,
+        distant_time=distant,
     )
+
+
+def _distant_time(installation: Installation, plan: OrderPlan) -> datetime | None:
+    if not any(given.report_at for given in (plan.request, *plan.request.squad_instructions.values())):
+        return None
+    latest = max(filter(None, (notice.instructions.report_at for notice in plan.texts)), default=None)
+    return installation.local(latest) if latest and latest - installation.clock() > _DISTANT else None
 
 
 def _phones(person: Person, no_texts: dict[str, Cause]) -> Phones:

@@ -6,7 +6,7 @@ from uuid import uuid4
 
 import sqlalchemy as sa
 
-from callout.domain.errors import Invalid, NotFound
+from callout.domain.errors import Conflict, Invalid, NotFound
 from callout.domain.squads import Squad
 from callout.installation import Installation
 from callout.store.events import record
@@ -63,8 +63,10 @@ def get_template(installation: Installation, actor: Actor, template_id: int) -> 
     raise NotFound("There is no such template.")
 
 
-def save_template(installation: Installation, actor: Actor, name: str, request: OrderRequest) -> None:
-    """Replaces a template of the same name."""
+def save_template(
+    installation: Installation, actor: Actor, name: str, request: OrderRequest, template_id: int | None = None
+) -> None:
+    """Replaces the template with this id, which keeps its number by phone. With none, one of the same name."""
     actor.require(Right.ORDER)
     name = " ".join(name.split())
     if not (0 < len(name) <= 60 and name.isprintable()):
@@ -77,7 +79,11 @@ def save_template(installation: Installation, actor: Actor, name: str, request: 
         # Checked now, under a name that no open incident has, so that it does not fail at 03:00.
         plan_order(tx, installation, request.model_copy(update={"incident": f"template {uuid4()}"}))
         values = {"name": name, "request": request.model_dump(mode="json", exclude_defaults=True)}
-        if not tx.execute(templates.update().where(templates.c.name == name).values(values)).rowcount:
+        named = templates.c.name == name
+        if template_id and tx.scalar(sa.exists().where(named, templates.c.id != template_id).select()):
+            raise Conflict("Another template has this name.", field="template_name")
+        which = templates.c.id == template_id if template_id else named
+        if not tx.execute(templates.update().where(which).values(values)).rowcount:
             if tx.execute(sa.select(sa.func.count()).select_from(templates)).scalar_one() >= _MOST:
                 raise Invalid(f"There are already {_MOST} templates. Delete one first.", field="template_name")
             tx.execute(templates.insert(), values)

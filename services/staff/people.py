@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
 
-from callout.domain.errors import Conflict, Invalid, NotFound
+from callout.domain.errors import Conflict, Faults, Invalid, NotFound
 from callout.domain.people import Person, Phone, PhoneKind, is_email
 from callout.domain.squads import SquadPlan
 from callout.fields import Label, OneLine
@@ -91,21 +91,44 @@ def _stored(tx: sa.Connection, actor: Actor, person_id: int) -> Person:
     return person
 
 
-def save_person(installation: Installation, actor: Actor, entry: PersonEntry, person_id: int | None = None) -> int:
-    """Adds a person, or with `person_id` replaces their details. Returns the id."""
+def check_person(installation: Installation, actor: Actor, entry: PersonEntry, person_id: int | None = None) -> None:
+    """Raises what saving would, and stores nothing."""
+    with installation.db.read() as tx:
+        _checked(tx, actor, entry, person_id)
+
+
+def _checked(
+    tx: sa.Connection, actor: Actor, entry: PersonEntry, person_id: int | None
+) -> tuple[Person | None, Person]:
+    """The person before and after."""
     actor.require(Right.KEEP_ROSTER)
     actor.require_sight(entry.division)
+    before, faults = _stored(tx, actor, person_id) if person_id else None, Faults()
+    if _holder(tx, entry.employee_number) not in (None, person_id):
+        faults.add(Conflict("Someone else has this number.", field="employee_number"))
+    if entry.supervisor not in ("", before and before.supervisor) and not _holder(tx, entry.supervisor):
+        faults.add(Invalid("Nobody on the roster has that employee number.", field="supervisor"))
+    after = _person(entry, current_plan(tx), faults)
+    faults.raise_any()
+    return before, after
+
+
+def _holder(tx: sa.Connection, employee_number: str) -> int | None:
+    return tx.scalars(sa.select(people.c.id).where(people.c.employee_number == employee_number)).first()
+
+
+def save_person(
+    installation: Installation,
+    actor: Actor,
+    entry: PersonEntry,
+    person_id: int | None = None,
+    based_on: Person | None = None,
+) -> int:
+    """Adds a person, or with `person_id` replaces their details, if those are still `based_on`. Returns the id."""
     with installation.db.write() as tx:
-        before = _stored(tx, actor, person_id) if person_id else None
-        after = _person(entry, current_plan(tx))
-        holder = sa.select(people.c.id).where(people.c.employee_number == entry.employee_number)
-        if tx.scalar(holder) not in (None, person_id):
-            raise Conflict("Someone else has this number.", field="employee_number")
-        is_new_supervisor = entry.supervisor and entry.supervisor != (before and before.supervisor)
-        if is_new_supervisor and not tx.scalar(
-            sa.select(people.c.id).where(people.c.employee_number == entry.supervisor)
-        ):
-            raise Invalid("Nobody on the roster has that employee number.", field="supervisor")
+        before, after = _checked(tx, actor, entry, person_id)
+        if based_on and based_on != before:
+            raise Conflict("Someone else saved this person at the same moment. Check the form, and save again.")
         if after != before:
             save(
                 tx,
@@ -119,23 +142,26 @@ def save_person(installation: Installation, actor: Actor, entry: PersonEntry, pe
                 .where(people.c.supervisor == before.employee_number)
                 .values(supervisor=after.employee_number)
             )
-        return int(tx.execute(holder).scalar_one())
+        saved = _holder(tx, entry.employee_number)
+    assert saved
+    return saved
 
 
-def _person(entry: PersonEntry, plan: SquadPlan) -> Person:
+def _person(entry: PersonEntry, plan: SquadPlan, faults: Faults) -> Person:
     phones: list[Phone] = []
     for typed, kind in entry.phones:
         numbers = read_phones(typed, kind)
         if numbers.problem or (typed and not numbers.phones):
-            raise Invalid(numbers.problem or f'"{typed}" is not this person\'s own phone number.', field="phones")
+            problem = numbers.problem or f'"{typed}" is not this person\'s own phone number.'
+            faults.add(Invalid(problem, field="phones"))
         phones += numbers.phones
     if entry.leave_from and entry.leave_until and entry.leave_until < entry.leave_from:
-        raise Invalid("Leave must end on or after the day that it starts.", field="leave_until")
+        faults.add(Invalid("Leave must end on or after the day that it starts.", field="leave_until"))
     if entry.email and not is_email(entry.email):
-        raise Invalid(f'"{entry.email}" is not an e-mail address.', field="email")
+        faults.add(Invalid(f'"{entry.email}" is not an e-mail address.', field="email"))
     squad = plan.find(entry.squad_override) if entry.squad_override else None
     if entry.squad_override and not squad:
-        raise Invalid("There is no such squad.", field="squad_override")
+        faults.add(Invalid("There is no such squad.", field="squad_override"))
     read: dict[str, Any] = {
         "teams": read_list(entry.teams),
         "phones": tuple(merge_phones(phones)),

@@ -10,6 +10,7 @@ from fastapi.staticfiles import StaticFiles
 from callout.installation import Installation
 from callout.telephony.carrier import connect
 from services.web import api, api_command, api_reports, monitoring, webhooks
+from services.web.compression import Compression
 from services.web.failures import handle_errors
 from services.web.headers import SafetyHeaders
 from services.web.limits import SizeLimit
@@ -40,8 +41,11 @@ def create_app(installation: Installation) -> FastAPI:
     app.state.installation = installation
     # The address of a page to show beside every other. The demo puts its simulated phone there.
     app.state.beside = None
+    # Other users whom a visitor can become, as labels and addresses. Only the demo has any.
+    app.state.roles = ()
     app.add_middleware(SizeLimit)
     app.add_middleware(SafetyHeaders)
+    app.add_middleware(Compression)
     handle_errors(app)
     app.include_router(webhooks.router)
     app.include_router(monitoring.router)

@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 
 from callout.domain.errors import CalloutError, Forbidden, Unavailable
 from services.accounts.audit import record_refusal
+from services.web.forms.faults import Fault, faults_of
 from services.web.pages.page import Detour, Page
 from services.web.posted import hold_the_line
 from services.web.problems import FieldError, field_errors, problem, status_of
@@ -24,11 +25,13 @@ def _answer(
     detail: str,
     fields: Sequence[FieldError] = (),
     headers: Mapping[str, str] | None = None,
+    error: CalloutError | None = None,
 ) -> Response:
     if request.url.path.startswith(_FOR_PROGRAMS):
         return problem(status, detail, fields, headers)
     page: Page = getattr(request.state, "page", None) or Page(request)
-    return page.failed(status, " ".join(map(page.in_words, fields)) or detail)
+    faults = faults_of(error) if error else [Fault(**each.model_dump()) for each in fields]
+    return page.failed(status, faults or [Fault(field="", message=detail)])
 
 
 def handle_errors(app: FastAPI) -> None:
@@ -39,8 +42,8 @@ def handle_errors(app: FastAPI) -> None:
         if isinstance(error, Forbidden) and (actor := getattr(request.state, "actor", None)):
             with suppress(Unavailable):
                 record_refusal(app.state.installation, actor, request.url.path.replace("\0", ""), error.message)
-        fields = [FieldError(field=error.field, message=error.message)] if error.field else []
-        return _answer(request, status_of(error), str(error), fields)
+        fields = [FieldError(field=each.field, message=each.message) for each in (error, *error.others) if each.field]
+        return _answer(request, status_of(error), str(error), fields, error=error)
 
     @app.exception_handler(ValidationError)
     @app.exception_handler(RequestValidationError)
@@ -50,7 +53,7 @@ def handle_errors(app: FastAPI) -> None:
 
     @app.exception_handler(Detour)
     def detoured(request: Request, detour: Detour) -> Response:
-        return Page(request).go(detour.to)
+        return Page(request).go(detour.to, detour.say, ok=detour.ok)
 
     @app.exception_handler(HTTPException)
     def unrouted(request: Request, error: HTTPException) -> Response:

@@ -16,6 +16,7 @@ _STATUS = {
     errors.Conflict: 409,
     errors.TooLarge: 413,
     errors.Invalid: 422,
+    errors.Ambiguous: 422,
     errors.TooFrequent: 429,
     errors.Unavailable: 503,
     errors.DatabaseLocked: 503,

@@ -9,13 +9,17 @@ from services.web.pages import (
     drafts,
     first_run,
     home,
+    invitations,
     officer,
     orders,
+    person_form,
     reports,
     roster,
     roster_import,
     sign_in,
     system_check,
+    templates,
+    users,
 )
 
 ROUTERS = [
@@ -24,8 +28,10 @@ ROUTERS = [
         home,
         sign_in,
         first_run,
+        invitations,
         account,
         orders,
+        templates,
         drafts,
         board,
         check_in,
@@ -33,7 +39,9 @@ ROUTERS = [
         officer,
         reports,
         roster,
+        person_form,
         roster_import,
+        users,
         admin,
         system_check,
     )

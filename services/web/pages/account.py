@@ -13,7 +13,8 @@ from services.accounts.sign_in import change_password, confirm_password
 from services.accounts.tokens import create_token, list_tokens, revoke_tokens
 from services.accounts.users import list_users
 from services.web.context import Id
-from services.web.pages.page import FORM_ERRORS, Page, SignedIn, at_stage
+from services.web.forms.faults import FORM_ERRORS
+from services.web.pages.page import Page, SignedIn, at_stage
 
 router = APIRouter()
 ChangingPassword = Annotated[Page, Depends(at_stage(Stage.SIGNED_IN, Stage.MUST_CHANGE_PASSWORD))]
@@ -57,7 +58,7 @@ def turn_on_two_step(page: AddingTwoStep) -> Response:
     except FORM_ERRORS as error:
         return page.again("two_step.html", error, **_enrollment(page, page["secret"] or two_step.new_secret()))
     why = "Two-step sign-in is on. If you lose your phone, each of these works once in place of a code."
-    return page.show("secrets.html", title="Recovery codes", why=why, secrets=codes)
+    return page.show_secrets("Recovery codes", why, codes)
 
 
 @router.post("/account/two-step/off")
@@ -79,7 +80,7 @@ def order_pin(page: SignedIn) -> Response:
 def new_token(page: SignedIn) -> Response:
     confirm_password(page.installation, page.visit, page["current"])
     token = create_token(page.installation, page.actor, page.actor.name)
-    return page.show("secrets.html", title="API token", why="It can do all that you can.", secrets=[token])
+    return page.show_secrets("API token", "It can do all that you can.", [token])
 
 
 @router.post("/account/tokens/{token_id}/revoke")

@@ -1,88 +1,43 @@
-"""Users, settings and the audit trail."""
+"""Settings and the audit trail."""
 
 from typing import Annotated
 from zoneinfo import available_timezones
 
 from fastapi import APIRouter, Query, Response
-from pydantic import TypeAdapter
 
-from callout.domain.errors import NotFound
+from callout.domain.people import display_number
 from callout.domain.times import parse_time
 from callout.installation import STORED
-from services.accounts import audit, two_step, users
-from services.accounts.access import Right, Role
-from services.accounts.agency import save_agency
-from services.accounts.tokens import list_tokens, revoke_tokens
+from services.accounts import audit
+from services.accounts.access import Right
+from services.accounts.agency import check_settings, save_agency
 from services.operations.notifying import signing_secret
-from services.web.context import LARGEST_ID, Id
-from services.web.pages.page import FORM_ERRORS, Page, SignedIn
+from services.web.context import LARGEST_ID
+from services.web.forms.changes import changes
+from services.web.forms.faults import FORM_ERRORS, with_every_fault
+from services.web.pages.page import Page, SignedIn
 
 router = APIRouter()
 
 _USUAL_ZONES = [f"America/{city}" for city in ("New_York", "Chicago", "Denver", "Phoenix", "Los_Angeles", "Anchorage")]
 _OTHER_ZONES = {zone for zone in available_timezones() if zone.startswith(("America/", "Pacific/"))}
 TIME_ZONES = [*_USUAL_ZONES, *sorted(_OTHER_ZONES - set(_USUAL_ZONES))]
-_ROLE = TypeAdapter(Role)
 
 
-def _everyone(page: Page) -> list[users.User]:
-    page.actor.require(Right.ADMINISTER)
-    return users.list_users(page.installation)
-
-
-def _user(page: Page, user_id: int) -> users.User:
-    if found := [user for user in _everyone(page) if user.id == user_id]:
-        return found[0]
-    raise NotFound("There is no such user.")
-
-
-@router.get("/admin/users")
-def list_users(page: SignedIn) -> Response:
-    return page.show("users.html", users=_everyone(page))
-
-
-@router.post("/admin/users")
-def add_user(page: SignedIn) -> Response:
-    try:
-        role, password = _ROLE.validate_python(page["role"]), page["password"] or None
-        users.add_user(
-            page.installation, page.actor, page["name"], role, page["division"], password, page["employee_number"]
-        )
-    except FORM_ERRORS as error:
-        return page.again("users.html", error, users=_everyone(page))
-    return page.go("/admin/users", f"Added {page['name']}.")
-
-
-@router.get("/admin/users/{user_id}")
-def show_user(page: SignedIn, user_id: Id) -> Response:
-    user = _user(page, user_id)
-    return page.show("user.html", user=user, tokens=list_tokens(page.installation, page.actor, user.name))
-
-
-@router.post("/admin/users/{user_id}")
-def change_user(page: SignedIn, user_id: Id) -> Response:
-    installation, actor, user = page.installation, page.actor, _user(page, user_id)
-    match page["do"]:
-        case "unlock":
-            users.unlock(installation, actor, user.name)
-        case "password":
-            users.reset_password(installation, actor, user.name, page["password"])
-        case "two-step":
-            two_step.turn_off(installation, actor, user.name)
-        case "tokens":
-            revoke_tokens(installation, actor, user.name)
-        case _:
-            role = _ROLE.validate_python(page["role"])
-            users.change_user(
-                installation, actor, user_id, role, page["division"], page["employee_number"], bool(page["disabled"])
-            )
-    return page.back("Saved.")
+def _as_shown(page: Page) -> dict[str, str]:
+    """The settings that the form can change, as it shows them."""
+    settings = page.installation.settings
+    values = {name: getattr(settings, name) for name in STORED if not page.installation.is_fixed(name)}
+    values |= {name: "on" if value else "" for name, value in values.items() if isinstance(value, bool)}
+    values |= {"self_test_number": display_number(number)} if (number := values.get("self_test_number")) else {}
+    return {name: str(value) for name, value in values.items()}
 
 
 def _settings_context(page: Page) -> dict[str, object]:
     page.actor.require(Right.ADMINISTER)
     shows_secret = page.installation.settings.webhook_url and not page.installation.is_fixed("webhook_secret")
-    return {"zones": TIME_ZONES, "secret": signing_secret(page.installation, page.actor) if shows_secret else ""}
+    secret = signing_secret(page.installation, page.actor) if shows_secret else ""
+    return {"zones": TIME_ZONES, "secret": secret, "stored": _as_shown(page)}
 
 
 @router.get("/admin/settings")
@@ -92,9 +47,12 @@ def settings_form(page: SignedIn) -> Response:
 
 @router.post("/admin/settings")
 def save_settings(page: SignedIn) -> Response:
+    page.actor.require(Right.ADMINISTER)
     current = page.installation.settings
-    values = {name: bool(page[name]) if isinstance(getattr(current, name), bool) else page[name] for name in STORED}
     try:
+        mine = changes(page.typed, _as_shown(page))
+        values = {name: bool(text) if isinstance(getattr(current, name), bool) else text for name, text in mine.items()}
+        with_every_fault(check_settings, values, {})
         save_agency(page.installation, page.actor, values)
     except FORM_ERRORS as error:
         return page.again("settings.html", error, **_settings_context(page))

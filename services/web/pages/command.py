@@ -13,7 +13,8 @@ from services.command.incident_details import Opening, open_without_order
 from services.command.overview import overview, watch
 from services.reports.catalog import PERIOD_FORMS, TITLES
 from services.tracker.incidents import describe_incident
-from services.web.pages.page import FORM_ERRORS, Anyone, Page, SignedIn
+from services.web.forms.faults import FORM_ERRORS
+from services.web.pages.page import Anyone, Page, SignedIn
 
 router = APIRouter()
 _COMMAND = "/incidents/{incident_id}/command"

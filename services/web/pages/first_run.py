@@ -2,9 +2,10 @@
 
 from fastapi import APIRouter, Response
 
-from services.accounts.agency import check_link, set_up_admin, set_up_agency
+from services.accounts.agency import check_link, check_settings, set_up_admin, set_up_agency
+from services.web.forms.faults import FORM_ERRORS, with_every_fault
 from services.web.pages.admin import TIME_ZONES
-from services.web.pages.page import FORM_ERRORS, Anyone
+from services.web.pages.page import Anyone
 
 router = APIRouter(prefix="/setup/{token}")
 
@@ -17,10 +18,12 @@ def agency_form(page: Anyone, token: str) -> Response:
 
 @router.post("")
 def agency(page: Anyone, token: str) -> Response:
+    check_link(page.installation, token)
+    names = ("agency_name", "timezone", "assembly_points", "assembly_addresses")
+    values = {name: page[name] for name in names if not page.installation.is_fixed(name)}
     try:
-        set_up_agency(
-            page.installation, token, {name: page[name] for name in ("agency_name", "timezone", "assembly_points")}
-        )
+        with_every_fault(check_settings, values, {})
+        set_up_agency(page.installation, token, values)
     except FORM_ERRORS as error:
         return page.again("setup_agency.html", error, zones=TIME_ZONES)
     return page.go(f"/setup/{token}/admin")

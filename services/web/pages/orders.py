@@ -5,33 +5,24 @@ from datetime import timedelta
 from typing import Any
 
 from fastapi import APIRouter, Response
+from pydantic import ValidationError
 
 from callout.domain.errors import Invalid
 from callout.domain.orders import OrderKind
 from services.accounts.access import AUTHORITY, Right
 from services.accounts.users import list_users
-from services.intake import templates
 from services.intake.approvals import submit_draft
 from services.intake.orders import place_order
-from services.intake.preview import Preview, preview_order
+from services.intake.preview import Preview
 from services.intake.request import OrderRequest
-from services.tracker.incidents import describe_incident, list_incidents
-from services.web.context import Id
-from services.web.pages.order_form import check_choices, posted_order
-from services.web.pages.page import FORM_ERRORS, Page, SignedIn
+from services.intake.second_thoughts import Sent, drafted_lately, near_misses, sent_lately
+from services.tracker.incidents import describe_incident
+from services.web.forms.faults import FORM_ERRORS
+from services.web.forms.typed import Typed
+from services.web.pages.order_form import as_values, checked_order, posted_order, show_form
+from services.web.pages.page import Page, SignedIn
 
 router = APIRouter()
-
-
-def _form(page: Page, values: dict[str, Any], error: Exception | None = None) -> Response:
-    installation, actor = page.installation, page.actor
-    choices = templates.choices(installation, actor)
-    context = {
-        "v": values,
-        "choices": choices,
-        "open": [each for each in list_incidents(installation, actor) if not each.closed_at],
-    }
-    return page.again("order.html", error, **context) if error else page.show("order.html", **context)
 
 
 def review_context(page: Page, preview: Preview) -> dict[str, Any]:
@@ -44,16 +35,40 @@ def review_context(page: Page, preview: Preview) -> dict[str, Any]:
     }
 
 
-def _review(page: Page, values: dict[str, Any]) -> Response:
+def _sent(page: Page, values: dict[str, Any]) -> Sent | None:
     try:
-        check_choices(page)
-        request = OrderRequest.model_validate(values)
-        preview = preview_order(page.installation, page.actor, request)
+        return sent_lately(page.installation, OrderRequest.model_validate(values))
+    except ValidationError:
+        return None
+
+
+def review(page: Page, values: dict[str, Any]) -> Response:
+    """The review, or first a question about what may be a slip. `settled` lists the questions already answered."""
+    page.actor.require(Right.PREVIEW)
+    sent = _sent(page, values)
+    try:
+        request, preview = checked_order(page, values)
     except FORM_ERRORS as error:
-        return _form(page, values, error)
+        # A stand-down that has been sent leaves nobody to send it to.
+        if sent and sent.stands:
+            return page.show("sent.html", sent=sent, request=values)
+        return show_form(page, values, error)
+    order, settled = request.model_dump_json(exclude_defaults=True), page["settled"].split()
+    if page.request.method == "POST" and page.owner:
+        # At an address of its own, so that Back and Reload show it again and post nothing.
+        kept = Typed({"order": [order], "settled": [page["settled"]]}, undone=False)
+        return page.go(page.carry(kept, "/orders/review"))
     # The key belongs to this showing of the page, so that a second tap is the same request.
-    carried = {"order": request.model_dump_json(exclude_defaults=True), "key": f"page-{secrets.token_urlsafe(16)}"}
-    return page.show("review.html", **review_context(page, preview), **carried)
+    carried = {"order": order, "key": f"page-{secrets.token_urlsafe(16)}", "settled": settled}
+    if not (sent and sent.stands):
+        if "incident" not in settled and (
+            meant := near_misses(page.installation, request.incident, drill=preview.drill)
+        ):
+            return page.show("ask_incident.html", meant=meant, preview=preview, **carried)
+        if "time" not in settled and preview.distant_time:
+            return page.show("ask_time.html", preview=preview, **carried)
+    drafted = drafted_lately(page.installation, request)
+    return page.show("review.html", **review_context(page, preview), **carried, sent=sent, drafted=drafted)
 
 
 def _carried(page: Page) -> OrderRequest:
@@ -62,7 +77,10 @@ def _carried(page: Page) -> OrderRequest:
 
 @router.get("/orders/new")
 def new_order(page: SignedIn) -> Response:
-    return _form(page, {"report_at": "now", "equipment": page.installation.settings.default_equipment})
+    if page.kept:
+        page.resume()
+        return show_form(page, posted_order(page))
+    return show_form(page, {"report_at": "now", "equipment": page.installation.settings.default_equipment})
 
 
 @router.get("/incidents/{incident_id}/orders/{kind}")
@@ -73,29 +91,41 @@ def further_order(page: SignedIn, incident_id: int, kind: OrderKind) -> Response
         OrderKind.RECALL: {"report_at": "now", "equipment": page.installation.settings.default_equipment},
         OrderKind.STAND_DOWN: {"description": "The call-out is over"},
     }
-    return _form(page, {"incident": incident.name, "kind": kind, "drill": incident.drill, **starting.get(kind, {})})
+    return show_form(page, {"incident": incident.name, "kind": kind, "drill": incident.drill, **starting.get(kind, {})})
 
 
 @router.get("/incidents/{incident_id}/alternate")
 def switch_to_alternate(page: SignedIn, incident_id: int) -> Response:
     incident = describe_incident(page.installation, page.actor, incident_id)
     change = {"kind": "update", "description": "Assembly point changed", "use_alternate": True}
-    return _review(page, {"incident": incident.name, **change})
+    return review(page, {"incident": incident.name, **change})
 
 
 @router.post("/orders/review")
-def review(page: SignedIn) -> Response:
-    return _review(page, posted_order(page))
+def review_the_form(page: SignedIn) -> Response:
+    """From the form, or from a question, whose answer may name the incident to join."""
+    if not page["order"]:
+        return review(page, posted_order(page))
+    return review(page, as_values(_carried(page)) | ({"incident": page["join"]} if page["join"] else {}))
+
+
+@router.get("/orders/review")
+def review_again(page: SignedIn) -> Response:
+    page.actor.require(Right.PREVIEW)
+    if not (page.kept and page.kept["order"]):
+        return page.go("/orders/new", "That review is no longer kept. Home shows what has been sent.", ok=False)
+    page.resume()
+    return review(page, as_values(_carried(page)))
 
 
 @router.post("/orders/change")
 def change(page: SignedIn) -> Response:
-    return _form(page, _carried(page).model_dump(mode="json", exclude_defaults=True))
+    return show_form(page, as_values(_carried(page)))
 
 
 @router.post("/orders/skip-unable")
 def skip_unable(page: SignedIn) -> Response:
-    return _review(page, _carried(page).model_dump(mode="json", exclude_defaults=True) | {"skip_unable": True})
+    return review(page, as_values(_carried(page)) | {"skip_unable": True})
 
 
 @router.post("/orders/send")
@@ -104,7 +134,7 @@ def send(page: SignedIn) -> Response:
     try:
         placed = place_order(page.installation, page.actor, request, page["key"])
     except Invalid as error:
-        return _form(page, request.model_dump(mode="json", exclude_defaults=True), error)
+        return show_form(page, as_values(request), error)
     return page.go(f"/incidents/{placed.incident_id}", "The order is going out.")
 
 
@@ -112,28 +142,3 @@ def send(page: SignedIn) -> Response:
 def put_to_the_chief(page: SignedIn) -> Response:
     draft = submit_draft(page.installation, page.actor, _carried(page), page["key"], page["authority"])
     return page.go(f"/drafts/{draft.id}")
-
-
-@router.get("/templates/{template_id}")
-def from_template(page: SignedIn, template_id: Id) -> Response:
-    request = templates.get_template(page.installation, page.actor, template_id).request
-    return _review(page, request.model_dump(mode="json", exclude_defaults=True))
-
-
-@router.post("/templates")
-def save_template(page: SignedIn) -> Response:
-    page.actor.require(Right.ORDER)
-    values = posted_order(page)
-    try:
-        check_choices(page)
-        name = page["template_name"] or page["incident"]
-        templates.save_template(page.installation, page.actor, name, OrderRequest.model_validate(values))
-    except FORM_ERRORS as error:
-        return _form(page, values, error)
-    return page.go("/", "Template saved. Nothing was sent.")
-
-
-@router.post("/templates/{template_id}/delete")
-def delete_template(page: SignedIn, template_id: Id) -> Response:
-    templates.delete_template(page.installation, page.actor, template_id)
-    return page.go("/", "Template deleted.")

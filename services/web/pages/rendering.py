@@ -11,11 +11,14 @@ from markupsafe import Markup
 
 from callout.domain.people import Phone, display_number
 from callout.domain.response_state.status import PLAIN_STATUS, Status
-from callout.domain.times import clock_face, plain_duration
+from callout.domain.times import both_readings, clock_face, plain_duration, rough_duration
 from callout.installation import Installation
 from callout.settings import DESCRIPTIONS
-from services.accounts.access import Right, Role
+from services.accounts.access import WHAT_ROLES_DO, Right, Role
+from services.web.forms.faults import label_of
+from services.web.pages.addresses import with_query
 from services.web.pages.chart import strength_chart
+from services.web.pages.paging import paged
 
 # What can be true of a person beside their status.
 FLAGS = {
@@ -60,8 +63,12 @@ def _dial(phone: Phone) -> str:
 TEMPLATES.filters |= {
     "when": _when,
     "duration": plain_duration,
+    "roughly": rough_duration,
+    "thousands": "{:,}".format,
+    "with_query": with_query,
     "number": display_number,
     "dial": _dial,
+    "labeled_by": lambda number, people: people.label(number),
     "segment": lambda text: quote(text, safe=""),
     "words": lambda name: str(name).replace("_", " "),
     "people": lambda count: f"{count:,} {'person' if count == 1 else 'people'}",
@@ -72,7 +79,11 @@ TEMPLATES.globals |= {
     "Role": Role,
     "SETTING_DESCRIPTIONS": DESCRIPTIONS,
     "Status": Status,
+    "WHAT_ROLES_DO": WHAT_ROLES_DO,
     "PLAIN_STATUS": PLAIN_STATUS,
+    "both_readings": both_readings,
+    "label_of": label_of,
+    "paged": paged,
     "qr_code": _qr_code,
     "strength_chart": strength_chart,
 }

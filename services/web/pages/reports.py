@@ -19,7 +19,8 @@ from services.tracker.incidents import describe_incident
 from services.tracker.tours import entries, time_sheets
 from services.web.context import Id, Number
 from services.web.downloads import download
-from services.web.pages.page import FORM_ERRORS, Page, SignedIn
+from services.web.forms.faults import FORM_ERRORS
+from services.web.pages.page import Page, SignedIn
 
 router = APIRouter()
 _INCIDENT = "/incidents/{incident_id}"

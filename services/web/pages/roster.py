@@ -1,25 +1,27 @@
 """The roster: people, the squad plan, exports and readiness."""
 
-from typing import Annotated, Any, Literal
+from typing import Literal
 
-from fastapi import APIRouter, Query, Response
+from fastapi import APIRouter, Response
 
-from callout.domain.people import Person, PhoneKind, display_number
 from callout.domain.times import clock_face
 from rosters.export import as_csv, as_xlsx
 from rosters.plan import Example, default_plan_text, parse_plan, plan_text
 from services.accounts.access import Right
-from services.accounts.pins import set_pin
 from services.staff import people
+from services.staff.choosing import from_roster
 from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
 from services.tracker.replies.wrong_numbers import vouch_for_number
-from services.web.context import LARGEST_ID, Id, ThisInstallation
+from services.web.context import ThisInstallation
 from services.web.downloads import download
-from services.web.pages.page import FORM_ERRORS, Page, SignedIn
+from services.web.forms.changes import changes
+from services.web.forms.faults import FORM_ERRORS
+from services.web.pages.page import Page, SignedIn
+from services.web.pages.paging import paged
 
 router = APIRouter()
-_PAGE, _PHONE_ROWS = 100, 10
+_PAGE = 100
 
 
 def _plan_text(page: Page) -> str:
@@ -34,10 +36,9 @@ def card(installation: ThisInstallation) -> Response:
 
 
 @router.get("/roster")
-def list_people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0) -> Response:
+def list_people(page: SignedIn) -> Response:
     found = list(people.search(people.staff(page.installation, page.actor), page["q"]).items())
-    following = start + _PAGE if len(found) > start + _PAGE else None
-    return page.show("roster/people.html", found=len(found), people=found[start : start + _PAGE], following=following)
+    return page.show("roster/people.html", people=paged(found, page["start"], _PAGE))
 
 
 @router.get("/roster/export.{kind}")
@@ -53,67 +54,10 @@ def phone_list(page: SignedIn) -> Response:
     return page.show("roster/phone_list.html", lines=lines)
 
 
-def _form(page: Page, values: dict[str, Any], person_id: int | None, error: Exception | None = None) -> Response:
-    context: dict[str, Any] = {
-        "v": values,
-        "person_id": person_id,
-        "kinds": list(PhoneKind),
-        "plan": parse_plan(_plan_text(page)),
-    }
-    context |= {"wrong": people.wrong_phones(page.installation, person_id) if person_id else []}
-    return page.again("roster/person.html", error, **context) if error else page.show("roster/person.html", **context)
-
-
-def _values(person: Person) -> dict[str, Any]:
-    phones = [(display_number(phone.number, phone.extension), phone.kind) for phone in person.phones]
-    plain = {name: getattr(person, name) or "" for name in (*people.PersonEntry.model_fields, "squad")}
-    return plain | {"phones": phones, "teams": ", ".join(person.teams)}
-
-
-def _save(page: Page, person_id: int | None) -> Response:
-    page.actor.require(Right.KEEP_ROSTER)
-    values: dict[str, Any] = {name: page[name] for name in people.PersonEntry.model_fields if page[name]}
-    rows = [(page[f"place.{n}"], page[f"phone.{n}"], page[f"kind.{n}"]) for n in range(_PHONE_ROWS)]
-    values["phones"] = [
-        (number, kind) for _, number, kind in sorted(rows, key=lambda row: row[0].zfill(2)) if number.strip()
-    ]
-    try:
-        saved = people.save_person(page.installation, page.actor, people.PersonEntry.model_validate(values), person_id)
-    except FORM_ERRORS as error:
-        return _form(page, values, person_id, error)
-    return page.go(f"/roster/people/{saved}", "Saved.")
-
-
-@router.get("/roster/people/new")
-def new_person(page: SignedIn) -> Response:
-    page.actor.require(Right.KEEP_ROSTER)
-    return _form(page, {"division": "" if page.actor.sees_everyone else page.actor.division}, None)
-
-
-@router.post("/roster/people/new")
-def add_person(page: SignedIn) -> Response:
-    return _save(page, None)
-
-
-@router.get("/roster/people/{person_id}")
-def person(page: SignedIn, person_id: Id) -> Response:
-    return _form(page, _values(people.get_person(page.installation, page.actor, person_id)), person_id)
-
-
-@router.post("/roster/people/{person_id}")
-def edit_person(page: SignedIn, person_id: Id) -> Response:
-    return _save(page, person_id)
-
-
-@router.post("/roster/people/{person_id}/pin")
-def pin(page: SignedIn, person_id: Id) -> Response:
-    set_pin(
-        page.installation,
-        page.actor,
-        people.get_person(page.installation, page.actor, person_id).employee_number,
-        page["pin"],
-    )
-    return page.back("PIN set.")
+@router.get("/names")
+def names(page: SignedIn) -> list[str]:
+    """Suggestions for a field in which a person is being typed."""
+    return from_roster(page.installation, page.actor).suggestions(page["q"][:100])
 
 
 @router.post("/roster/numbers/right")
@@ -125,7 +69,9 @@ def use_a_number_again(page: SignedIn) -> Response:
 @router.get("/roster/plan")
 def plan_form(page: SignedIn, example: Example | None = None) -> Response:
     page.actor.require(Right.PLAN)
-    return page.show("roster/plan.html", text=default_plan_text(example) if example else _plan_text(page), moved=None)
+    stored = _plan_text(page)
+    text = default_plan_text(example) if example else stored
+    return page.show("roster/plan.html", text=text, stored=stored, moved=None)
 
 
 @router.post("/roster/plan")
@@ -133,13 +79,16 @@ def change_plan(page: SignedIn) -> Response:
     text = page["text"].replace("\r\n", "\n")
     # Only the very text that was previewed is stored.
     agreed = bool(page["agreed"]) and page["previewed"].replace("\r\n", "\n") == text
+    page.actor.require(Right.PLAN)
+    stored = _plan_text(page)
     try:
+        text = text if changes(page.typed, {"text": stored}) else stored
         moved = people.change_plan(page.installation, page.actor, text, preview=not agreed)
     except FORM_ERRORS as error:
-        return page.again("roster/plan.html", error, text=text, moved=None)
+        return page.again("roster/plan.html", error, text=text, stored=stored, moved=None)
     if agreed:
         return page.go("/roster", f"The plan is in use. {len(moved)} changed squad.")
-    return page.show("roster/plan.html", text=text, moved=moved, plan=parse_plan(text))
+    return page.show("roster/plan.html", text=text, stored=stored, moved=moved, plan=parse_plan(text))
 
 
 @router.get("/roster/readiness")

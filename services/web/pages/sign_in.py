@@ -6,7 +6,8 @@ from fastapi import APIRouter, Depends, Response
 
 from services.accounts.sessions import Stage, new_cookie, sign_out
 from services.accounts.sign_in import give_code, sign_in
-from services.web.pages.page import FORM_ERRORS, Anyone, Page, at_stage
+from services.web.forms.faults import FORM_ERRORS
+from services.web.pages.page import Anyone, Page, at_stage
 
 router = APIRouter()
 AwaitingCode = Annotated[Page, Depends(at_stage(Stage.AWAITS_CODE))]

@@ -8,7 +8,8 @@ from services.operations.carrier_checks import set_webhooks
 from services.operations.doctor import examine
 from services.operations.findings import Level
 from services.operations.line_tests import judge_tests, recent_tests, start_test
-from services.web.pages.page import FORM_ERRORS, SignedIn
+from services.web.forms.faults import FORM_ERRORS
+from services.web.pages.page import SignedIn
 
 router = APIRouter(prefix="/admin/check")
 
