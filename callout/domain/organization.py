@@ -32,6 +32,15 @@ COMMAND_STAFF = ("Deputy", "Safety Officer", "Public Information Officer", "Liai
 OPERATIONS = "Operations Section"
 GENERAL_STAFF = ("Planning Section", "Logistics Section", OPERATIONS, "Finance/Administration Section")
 STANDARD = dict.fromkeys([*COMMAND_STAFF, "Scribe"], Kind.POST) | dict.fromkeys(GENERAL_STAFF, Kind.SECTION)
+# Offered too, but not held by the commander while they are unfilled.
+FIELD_POSTS = {
+    "Staging Officer": Kind.POST,
+    "SWAT Commander": Kind.POST,
+    "Inner Perimeter Group": Kind.GROUP,
+    "Outer Perimeter Group": Kind.GROUP,
+    "Traffic Group": Kind.GROUP,
+}
+OFFERED = STANDARD | FIELD_POSTS
 
 LEADER = {
     Kind.SECTION: "Chief",

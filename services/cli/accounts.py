@@ -6,12 +6,12 @@ import typer
 
 from callout.domain.errors import Invalid
 from services.accounts.access import CONSOLE, Role
+from services.accounts.choosing import is_division, list_divisions
 from services.accounts.invitations import DAYS, invite
 from services.accounts.tokens import create_token, revoke_tokens
 from services.accounts.two_step import turn_off
 from services.accounts.users import add_user, list_users, reset_password, unlock
 from services.cli.terminal import console, note, open_installation, read_secret, table
-from services.staff.choosing import is_division, list_divisions
 
 user = typer.Typer(help="Who can sign in or use the API.", no_args_is_help=True)
 token = typer.Typer(help="API tokens.", no_args_is_help=True)

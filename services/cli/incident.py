@@ -210,7 +210,7 @@ def retry(
 def dismiss(
     review: Annotated[int, typer.Argument(min=1, max=2**31 - 1, help="Its # in `callout status`.")], by: By = None
 ) -> None:
-    """Mark a reply that needed a human as dealt with."""
+    """Mark a reply that needed attention as resolved."""
     installation = open_installation()
     follow_up.dismiss_review(installation, acting(installation, by), review)
     print("Dismissed.")

@@ -7,46 +7,41 @@ from rich.table import Table
 from rich.text import Text
 
 from callout.domain.people import display_number
-from callout.domain.response_state.status import PLAIN_STATUS, Status
+from callout.domain.response_state.status import Status
 from services.cli.terminal import plain, table
 from services.reports.call_out_list import TourLine
-from services.tracker.board.attention import attention
-from services.tracker.board.models import Board, PersonResponse
+from services.tracker.board.attention import PLAIN_NEED, attention
+from services.tracker.board.follow_up import Review
+from services.tracker.board.models import NOT_CONTACTED, STANDINGS, Board, PersonResponse
 
 
 def counts(board: Board) -> Table:
-    rows = [*board.squads.items(), ("All", board.totals)]
-    titles = ("Squad", "Called", *PLAIN_STATUS.values())
-    return table(titles, ((name, sum(n.values()), *map(n.get, PLAIN_STATUS)) for name, n in rows), numbers_from=1)
+    rows = [*board.squad_standings.items(), ("All", board.standings)]
+    shown = [each for each in STANDINGS if each != NOT_CONTACTED or board.not_contacted.total]
+    titles = ("Squad", "Called", *(STANDINGS[each] for each in shown))
+    return table(titles, ((name, sum(n.values()), *map(n.get, shown)) for name, n in rows), numbers_from=1)
 
 
 def loose_ends(board: Board, most: int | None = None) -> Group:
-    """What needs a human, the most urgent first. Each list is cut at `most`."""
+    """What needs attention, the most urgent first. Each list is cut at `most`."""
 
     def who(person: PersonResponse) -> str:
         return f"{person.employee_number} {person.name} ({person.squad or 'no squad'})"
 
-    def missed(person: PersonResponse) -> str:
-        told = f"{person.supervisor_told} was told." if person.supervisor_told else "No supervisor has been told yet."
-        return f"{who(person)}: {person.reason} {told}"
+    def line(item: PersonResponse | Review) -> str:
+        if isinstance(item, Review):
+            writer = item.name or display_number(item.number)
+            return f'#{item.id} {item.sent_at:%H:%M} {writer}: "{item.text}" {item.why}'
+        if not (item.out_of_touch or item.status is Status.UNREACHED):
+            return who(item)
+        told = f"{item.supervisor_told} was told." if item.supervisor_told else "No supervisor has been told yet."
+        return f"{who(item)}: {item.reason} {told}"
 
-    people, needs = board.people, attention(board)
+    silent = (Status.PENDING, NOT_CONTACTED)
     lists = {
         "ALARM": board.alarms,
-        "Replies that need a human": [
-            f"{'URGENT ' if r.urgent else ''}#{r.id} {r.sent_at:%H:%M} {r.name or display_number(r.number)}: "
-            f'"{r.text}" {r.why}'
-            for r in board.reviews
-        ],
-        "Unreached": list(map(missed, needs.unreached)),
-        "Not told that they are no longer wanted": list(map(missed, needs.untold)),
-        "Did not get the latest order": list(map(missed, needs.missed_latest)),
-        "Need a ride": [who(rider) for rider, _ in needs.rides],
-        "Overdue": list(map(who, needs.overdue)),
-        "On a long tour": list(map(who, needs.long_tours)),
-        "Opted out of texts": list(map(who, needs.opted_out)),
-        "Have not acknowledged the update": list(map(who, needs.unacknowledged)),
-        "No answer yet": [who(p) for p in people if p.status is Status.PENDING],
+        **{PLAIN_NEED[need]: list(map(line, items)) for need, items in attention(board).items()},
+        **{STANDINGS[each]: [who(p) for p in board.people if p.standing == each] for each in silent},
         "Not called": [f"{p.employee_number} {p.name}: {p.reason}" for p in board.not_called],
     }
     parts: list[RenderableType] = []

@@ -28,6 +28,7 @@ ACTIONS = {
     "channels": Action(incident_details.RadioChannel, incident_details.set_channel, directing=True),
     "channels/remove": Action(ById, incident_details.remove_channel, directing=True),
     "periods": Action(incident_details.Period, incident_details.set_period, directing=True),
+    "commander": Action(transfers.Commander, transfers.put_in_command, directing=True),
     "first-commander": Action(transfers.FirstCommander, transfers.name_first, right=Right.APPOINT),
     "command-transfers": Action(transfers.Transfer, transfers.offer, directing=True),
     "command-transfers/withdraw": Action(ById, transfers.withdraw_offer, directing=True),

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import count
 
 from callout.domain.errors import Conflict, Invalid, TooLarge
-from callout.domain.organization import STANDARD, Kind, role_in, units_for
+from callout.domain.organization import OFFERED, Kind, role_in, units_for
 from callout.fields import Label
 from callout.store.bulk import insert_all, insert_one
 from callout.store.command import end_holdings
@@ -50,8 +50,8 @@ def _box(context: Context, title: str, field: str) -> Box:
     """The box with this title. A standard post is added to the chart when it is first used."""
     if box := read_chart(context.tx, context.incident.id).find(title):
         return box
-    if standard := next((each for each in STANDARD if each.casefold() == title.casefold()), None):
-        insert_one(context.tx, positions, incident_id=context.incident.id, title=standard, kind=STANDARD[standard])
+    if standard := next((each for each in OFFERED if each.casefold() == title.casefold()), None):
+        insert_one(context.tx, positions, incident_id=context.incident.id, title=standard, kind=OFFERED[standard])
         return _box(context, title, field)
     raise Invalid(f'The organization has no "{title}".', field=field)
 
@@ -67,7 +67,7 @@ def set_position(context: Context, asked: Position) -> Done:
     if old:
         context.tx.execute(positions.update().where(positions.c.id == old.row.id).values(values))
     else:
-        kind = STANDARD.get(asked.title, asked.kind)
+        kind = OFFERED.get(asked.title, asked.kind)
         insert_one(context.tx, positions, incident_id=context.incident.id, title=asked.title, kind=kind, **values)
     words = f"{asked.title} is under {parent.row.title if parent else 'the commander'}. {asked.work}".strip()
     chart = read_chart(context.tx, context.incident.id)

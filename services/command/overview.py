@@ -11,7 +11,7 @@ from callout.domain.errors import Forbidden
 from callout.domain.purposes import Purpose
 from callout.installation import Installation
 from callout.store.command import loose_ends, offered
-from callout.store.command_tables import FACTS, commands, equipment, particulars, periods, radio_channels
+from callout.store.command_tables import FACTS, commands, equipment, holdings, particulars, periods, radio_channels
 from callout.store.incidents import get_incident
 from callout.store.responses.reading import load_responses
 from callout.store.rows import Typed, fetch, fetch_first, select_for
@@ -60,16 +60,16 @@ class Watch:
 
 @dataclass(frozen=True)
 class Overview:
-    """The command record. For someone limited to a division it holds only their people, and no log."""
+    """The command record. For someone limited to a division it holds only their people."""
 
     plans: Plans
     on_duty: list[OnDutyRow]
     unplaced: list[OnDutyRow]
+    # By response id, for those who have had a place in this tour: when they last left one.
+    waiting_since: dict[int, datetime]
     rotation: list[Turn]
     equipment: list[IssuedItemRow]
     to_debrief: list[ParticipantRow]
-    loose_ends: list[str]
-    log: list[LogLine]
 
 
 def read_plans(tx: sa.Connection, incident_id: int) -> Plans:
@@ -120,16 +120,27 @@ def overview(installation: Installation, actor: Actor, incident_id: int) -> Over
         on_duty = [row for row in fetch(tx, OnDutyRow, ON_DUTY, {"incident": incident_id}) if viewer.sees(row.division)]
         out = fetch(tx, IssuedItemRow, ISSUED.where(on_incident, equipment.c.returned_at.is_(None)))
         to_debrief = fetch(tx, ParticipantRow, released.where(on_incident))
+        left = sa.select(holdings.c.response_id, sa.func.max(holdings.c.ended_at)).group_by(holdings.c.response_id)
+        left = left.join(responses).join(tours).where(on_incident, tours.c.ended_at.is_(None))
+        waiting_since = dict(tx.execute(left.where(holdings.c.ended_at > tours.c.started_at)).all())
+        free = unplaced(read_chart(tx, incident_id), on_duty)
         return Overview(
             plans=read_plans(tx, incident_id),
             on_duty=on_duty,
-            unplaced=unplaced(read_chart(tx, incident_id), on_duty),
+            unplaced=sorted(free, key=lambda tour: waiting_since.get(tour.response_id, tour.started_at)),
+            waiting_since=waiting_since,
             rotation=rotation(tx, installation),
             equipment=[row for row in out if viewer.sees(row.division)],
             to_debrief=[row for row in to_debrief if viewer.sees(row.division)],
-            loose_ends=loose_ends(tx, incident_id, load_responses(tx, on_incident)) if viewer.sees_everyone else [],
-            log=read_log(tx, installation, incident_id) if viewer.sees_everyone else [],
         )
+
+
+def still_open(installation: Installation, viewer: Actor, incident_id: int) -> list[str]:
+    """It names people in every division, so someone limited to one is given nothing."""
+    if not viewer.sees_everyone:
+        return []
+    with installation.db.read() as tx:
+        return loose_ends(tx, incident_id, load_responses(tx, responses.c.incident_id == incident_id))
 
 
 def require_whole_view(tx: sa.Connection, actor: Actor, incident_id: int) -> None:

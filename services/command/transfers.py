@@ -2,9 +2,11 @@
 
 import sqlalchemy as sa
 
-from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
+from callout.domain.errors import Conflict, Faults, Forbidden, Invalid, NotFound
 from callout.domain.orders import Post
+from callout.domain.people import Person
 from callout.domain.response_state.status import Status
+from callout.fields import Label
 from callout.store.account_tables import users
 from callout.store.bulk import insert_all, insert_one
 from callout.store.command import end_holdings, in_command, offered
@@ -16,10 +18,10 @@ from callout.store.rows.command import CommandRow, ParticipantRow
 from callout.store.tables import posts, responses
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
-from services.command.context import PARTICIPANTS, Asked, ById, Context, Done, Name, SomeWords
+from services.command.context import PARTICIPANTS, Asked, ById, Context, Done, Name, SomeWords, Words
 from services.tracker.tours.duty import reassign
 
-_COMMANDER, _RELIEVED = "Incident Commander", "Relieved of command"
+_COMMANDER, _RELIEVED = "Incident Commander", "Command transferred"
 
 
 class Transfer(Asked):
@@ -34,6 +36,15 @@ class FirstCommander(Asked):
     user: Name
 
 
+class Commander(Asked):
+    """`to` is an employee number. A first commander who is not on the roster can be given as a `user` instead."""
+
+    to: Label = ""
+    user: Label = ""
+    briefing: Words = ""
+    unified: bool = False
+
+
 def _of(context: Context, which: sa.ColumnElement[bool]) -> list[CommandRow]:
     query = sa.select(commands).where(commands.c.incident_id == context.incident.id, which)
     return fetch(context.tx, CommandRow, query.order_by(commands.c.id))
@@ -41,18 +52,43 @@ def _of(context: Context, which: sa.ColumnElement[bool]) -> list[CommandRow]:
 
 def offer(context: Context, transfer: Transfer) -> Done:
     """Offers command. This replaces any offer that is still waiting, so that an old one cannot be taken up later."""
-    try:
-        person_id, person = find_person(context.tx, transfer.to)
-    except NotFound as error:
-        raise Invalid(error.message, field="to") from None
+    person_id, person = _receiver(context, transfer.to)
     current = [each.person_id for each in _of(context, in_command)]
     if person_id in current and (transfer.unified or len(current) == 1):
         raise Conflict(f"{person.name} is already in command.", field="to")
-    name = f"{person.rank} {person.name}".strip()
-    if person.guest_from:
-        name += f" ({person.guest_from})"
+    name = _title(person)
     made = _offer(context, person_id=person_id, name=name, briefing=transfer.briefing, unified=transfer.unified)
     return context.note("offered", f"Command offered to {name}. Briefing: {transfer.briefing}", made)
+
+
+def _receiver(context: Context, employee_number: str) -> tuple[int, Person]:
+    try:
+        return find_person(context.tx, employee_number)
+    except NotFound as error:
+        raise Invalid(error.message, field="to") from None
+
+
+def _title(person: Person) -> str:
+    return f"{person.rank} {person.name}".strip() + (f" ({person.guest_from})" if person.guest_from else "")
+
+
+def put_in_command(context: Context, asked: Commander) -> Done:
+    """A first commander whom the chief or a dispatcher names takes command at once. Any other is offered it."""
+    at_once, faults = not _of(context, in_command) and context.actor.may(Right.APPOINT), Faults()
+    if bool(asked.to) == bool(asked.user):
+        faults.add(Invalid("Choose one person.", field="to"))
+    elif asked.user and not at_once:
+        faults.add(Conflict("Command is transferred only to someone on the roster.", field="to"))
+    if not (at_once or asked.briefing):
+        faults.add(Invalid("Command moves only with a briefing. Write one.", field="briefing"))
+    faults.raise_any()
+    if not at_once:
+        return offer(context, Transfer(to=asked.to, briefing=asked.briefing, unified=asked.unified))
+    if asked.user:
+        return name_first(context, FirstCommander(user=asked.user))
+    person_id, person = _receiver(context, asked.to)
+    made = _offer(context, person_id=person_id, name=_title(person), briefing=asked.briefing)
+    return _begin(context, context.own(CommandRow, commands, made, "transfer"), f", named by {context.actor.name}")
 
 
 def _offer(context: Context, **values: object) -> int:

@@ -19,7 +19,9 @@ from services.tracker.board.history import Contact, contact_history
 from services.tracker.board.models import Board
 from services.tracker.board.overview import board
 from services.tracker.messages import MessageRequest, MessageSent, send_message
+from services.tracker.rides import Paired, Pairing, pair
 from services.tracker.tours import entries
+from services.tracker.tours.undo import undo
 from services.web.context import Id, ThisInstallation, TokenUser
 from services.web.problems import Problem
 
@@ -128,6 +130,14 @@ def send_a_text(
     return send_message(installation, user, incident_id, message)
 
 
+@router.post("/incidents/{incident_id}/rides", status_code=201)
+def pair_a_rider_with_a_driver(
+    installation: ThisInstallation, user: TokenUser, incident_id: int, pairing: Pairing
+) -> Paired:
+    """Texts both. With no driver, it calls the ride off."""
+    return pair(installation, user, incident_id, pairing)
+
+
 @router.post("/incidents/{incident_id}/retry")
 def try_the_unreached_again(
     installation: ThisInstallation, user: TokenUser, incident_id: int, retry: Retry | None = None
@@ -145,6 +155,12 @@ def check_out(
     installation: ThisInstallation, user: TokenUser, incident_id: int, entry: entries.CheckOut
 ) -> entries.Tour:
     return entries.check_out(installation, user, incident_id, entry)
+
+
+@router.post("/incidents/{incident_id}/tours/{tour_id}/undo", status_code=204)
+def undo_a_check_in_or_out(installation: ThisInstallation, user: TokenUser, incident_id: int, tour_id: Id) -> None:
+    """The user's own, within 10 minutes."""
+    undo(installation, user, incident_id, tour_id)
 
 
 @router.post("/incidents/{incident_id}/guests", status_code=201)

@@ -77,7 +77,7 @@ def test_a_tour_struck_out_after_closing_leaves_them_untold(agency):
 
     seen = recall.response_of(officer)
     assert (seen["status"], seen["untold"], len(officer.mobile.texts)) == ("released", True, texts)
-    assert "struck out" in seen["reason"]
+    assert "voided" in seen["reason"]
 
 
 def test_a_tour_entered_afterward_does_not_answer_an_update_to_report_now(agency):

@@ -6,7 +6,7 @@ from callout.domain.frozen import replace
 from callout.domain.orders import NOT_NEEDED_FORMS
 from callout.domain.replies.outcomes import Verdict
 from callout.domain.response_state.contact import acknowledged, restarted, stopped
-from callout.domain.response_state.events import Change, Heard, ToursCorrected, Withdraw
+from callout.domain.response_state.events import Change, CheckOutUndone, Heard, ToursCorrected, Withdraw
 from callout.domain.response_state.facts import Ending, Miss, Progress, Reach, Recipient, ResponseState
 from callout.domain.response_state.status import VOIDED_REASON, has_declined
 
@@ -80,6 +80,20 @@ def _tour_over(state: ResponseState) -> ResponseState:
     answer = state.answer and replace(state.answer, eta=None, needs_ride=False)
     state = replace(state, answer=answer, unreached=False, miss=None, heard_order=False, ending=Ending.TOUR_OVER)
     return acknowledged(state)
+
+
+def undo_check_out(state: ResponseState, event: CheckOutUndone, now: datetime) -> Change:
+    """Unlike a new check-in, it acknowledges nothing and answers no next tour."""
+    order, was_over = state.order, state.ending is Ending.TOUR_OVER
+    state = replace(state, on_duty_since=event.started_at, sent_home=event.sent_home)
+    if was_over:
+        state = replace(state, ending=_ending_under(order))
+    if order is None or not was_over:
+        return Change(arrive(state, event.started_at + EARLY, now, Heard.BEFORE_UPDATE).state)
+    # The check-out may have stopped an update or a stand-down on its way.
+    stopped_short = order.reach < Reach.SENT and (order.order_id != order.question_id or not order.asks)
+    state = replace(state, heard_order=True)
+    return Change(restarted(state, now) if stopped_short else state)
 
 
 def enter_tour(state: ResponseState, ended_at: datetime, at: datetime, via: str) -> Change:

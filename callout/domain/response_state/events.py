@@ -122,6 +122,14 @@ class CheckedOut:
 
 
 @dataclass(frozen=True)
+class CheckOutUndone:
+    """The wrong person was checked out, and their tour goes on. `sent_home` is whether command had released them."""
+
+    started_at: datetime
+    sent_home: bool
+
+
+@dataclass(frozen=True)
 class ToursCorrected:
     """A tour was voided or its times were changed. These describe the tours that they now have on the incident."""
 
@@ -185,7 +193,7 @@ class Restored:
 
 Event = (
     (Called | Updated | StoodDown | SkippedOnLeave | TurnCame | Filled)
-    | (Replied | Doubted | Retimed | CheckedIn | CheckedOut | ToursCorrected)
+    | (Replied | Doubted | Retimed | CheckedIn | CheckedOut | CheckOutUndone | ToursCorrected)
     | (GaveUp | ReadTheOrder | TriedAgain | GotNewNumber | NumberWasWrong)
     | (Deactivated | Reactivated | Closed | Restored)
 )

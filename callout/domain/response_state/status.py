@@ -34,7 +34,7 @@ PLAIN_STATUS = {
 
 INACTIVE_REASON = "Made inactive on the roster, and not contacted since."
 RESTORE_REASON = "No answer was on record when Callout was restored from a backup."
-VOIDED_REASON = "Their tour was struck out after the incident closed, and they were never told not to report."
+VOIDED_REASON = "Their tour was voided after the incident closed, and they were never told not to report."
 FAULT_REASON = "Callout failed on this person's record and stopped calling them. Reach them another way."
 
 # A tour that has run this long has probably been forgotten, so only a supervisor can end it.
@@ -150,6 +150,16 @@ def may_have_heard(state: ResponseState) -> bool:
         return state.heard_order and not (acknowledged or order.reach is Reach.DELIVERED)
     reached = acknowledged or order.reach >= Reach.POSSIBLY or state.standing_answer is not None
     return state.heard_order or (reached and state.ending is not Ending.TOUR_OVER)
+
+
+def was_contacted(state: ResponseState) -> bool:
+    """Whether a text or a call about their order has gone out, or they have shown that they know of it."""
+    order = state.order
+    if order is None:
+        return state.answered_at is not None
+    follows = order.order_id != order.question_id or not order.asks
+    knows = order.arrived or state.standing_answer is not None or (follows and state.heard_order)
+    return knows or order.reach >= Reach.POSSIBLY
 
 
 def is_out_of_touch(state: ResponseState) -> bool:

@@ -57,6 +57,8 @@ def _step(state: ResponseState, event: Event, now: datetime) -> Change:
             return duty.enter_tour(state, event.ended_at or now, now, event.via)
         case events.CheckedOut():
             return duty.check_out(state, event.ended_at, now, event.via)
+        case events.CheckOutUndone():
+            return duty.undo_check_out(state, event, now)
         case events.ToursCorrected():
             return duty.correct_tours(state, event, now)
         case events.GaveUp():

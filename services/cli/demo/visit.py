@@ -31,6 +31,12 @@ from services.web.pages.rendering import TEMPLATES
 
 PACE = Pace(segments=12, calls=4, officers=8, silence=20, round_gap=45)
 _PLACES = ["Training Room", "Fire Station 2", "High school gym"]
+_OTHERS = {
+    "dispatcher": ("Sample Dispatcher", Role.DISPATCHER, ""),
+    "commander": ("Sample Commander", Role.COMMANDER, "Patrol"),
+    "supervisor": ("Sample Sergeant", Role.SUPERVISOR, "Patrol"),
+    "admin": ("Sample Admin", Role.ADMIN, ""),
+}
 _PAY = {
     "hourly_rates": "Officer = 28.50; Detective = 31; Corporal = 31; Sergeant = 35; Lieutenant = 40; Captain = 46",
     "callback_minimum_hours": 2,
@@ -71,20 +77,23 @@ def prepare(key: str, demo: Demo, app: FastAPI) -> None:
     chief = actor_named(installation, CHIEF, "demo")
     for name, order in _TEMPLATES.items():
         save_template(installation, chief, name, OrderRequest.model_validate(order))
-    add_user(installation, CONSOLE, "Sample Commander", Role.COMMANDER, "Patrol")
-    add_user(installation, CONSOLE, "Sample Sergeant", Role.SUPERVISOR, "Patrol")
+    for name, role, division in _OTHERS.values():
+        add_user(installation, CONSOLE, name, role, division)
     play_past_incident(demo, chief)
     app.mount("/demo/static", StaticFiles(packages=[("services.cli.demo", "static")]))
     app.include_router(_phone(demo), include_in_schema=False)
     app.state.beside = "/demo/phone"
+    names = {"chief": CHIEF} | {label: name for label, (name, _, _) in _OTHERS.items()}
+    app.state.roles = [(label.capitalize(), f"/demo/{key}?as={label}", name) for label, name in names.items()]
 
     @app.get("/demo/{given}", include_in_schema=False)
     def enter(page: Anyone, given: str) -> Response:
         if not hmac.compare_digest(given.encode(), key.encode()):
             raise NotFound("Open the address that the demo printed.")
-        assert chief.user_id
+        user_id = actor_named(installation, names.get(page["as"], CHIEF), "demo").user_id
+        assert user_id
         with installation.db.write() as tx:
-            page.cookie = open_session(tx, chief.user_id, installation.clock())
+            page.cookie = open_session(tx, user_id, installation.clock())
         return page.go("/")
 
 

@@ -32,7 +32,9 @@ _PLAIN = {
     "message.sent": "Sent a message",
     "note": "Note: {note}",
     "roll_call.answered": "Accounted for in a roll call",
-    "review.dismissed": "Reply marked as dealt with",
+    "review.dismissed": "Reply marked as resolved",
+    "ride.paired": "Paired with a driver",
+    "ride.called_off": "Ride called off",
     "tried_again": "Tried again",
     "unreached": "Unreached. {reason}",
 }

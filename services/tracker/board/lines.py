@@ -22,6 +22,7 @@ from callout.domain.response_state.status import (
     is_out_of_touch,
     is_untold,
     next_tour_status,
+    was_contacted,
 )
 from callout.installation import Installation
 from callout.store.responses.reading import Response, load_responses
@@ -180,6 +181,7 @@ class _Facts:
             eta=self._local(answer.eta if answer else None),
             needs_ride=answer is not None and answer.needs_ride,
             needs_review=response.id in self._doubted,
+            contacted=was_contacted(state),
             acknowledged=acknowledged,
             update_pending=is_update and not acknowledged and status not in (Status.UNABLE, Status.RELEASED),
             out_of_touch=is_out_of_touch(state),

@@ -7,13 +7,23 @@ from pydantic.json_schema import SkipJsonSchema
 
 from callout.domain.orders import OrderInForce
 from callout.domain.people import Phone
-from callout.domain.response_state.status import (
-    Status,
-)
+from callout.domain.response_state.status import PLAIN_STATUS, Status
 from services.accounts.access import Actor
 from services.tracker.board.follow_up import Review
+from services.tracker.rides import Ride
 
 Counts = dict[Status, int]
+NOT_CONTACTED = "not_contacted"
+_PLAIN = list(PLAIN_STATUS.items())
+_AFTER_PENDING = list(PLAIN_STATUS).index(Status.PENDING) + 1
+STANDINGS: dict[str, str] = dict(
+    [*_PLAIN[:_AFTER_PENDING], (NOT_CONTACTED, "Not contacted yet"), *_PLAIN[_AFTER_PENDING:]]
+)
+
+
+def by_standing(counts: Counts, not_contacted: int) -> dict[str, int]:
+    apart = {Status.PENDING: counts[Status.PENDING] - not_contacted, NOT_CONTACTED: not_contacted}
+    return {each: apart[each] if each in apart else counts[Status(each)] for each in STANDINGS}
 
 
 class Covered(BaseModel):
@@ -36,6 +46,7 @@ class PersonResponse(Covered):
     eta: datetime | None
     needs_ride: bool
     needs_review: bool
+    contacted: bool = Field(True, description="A text or a call about their order has gone out, or they know of it.")
     acknowledged: bool
     update_pending: bool
     out_of_touch: bool
@@ -58,6 +69,11 @@ class PersonResponse(Covered):
     replied: str = Field("", description="Their latest reply to a commander's text.")
     message_failed: bool = Field(False, description="A commander's latest text to them did not get through.")
 
+    @property
+    def standing(self) -> str:
+        """Their status, except that someone who has had no chance to answer is set apart."""
+        return NOT_CONTACTED if self.status is Status.PENDING and not self.contacted else self.status
+
     def as_seen_by(self, actor: Actor) -> "PersonResponse":
         if not self.supervisor_told or actor.sees(self.supervisor_division or ""):
             return self
@@ -72,6 +88,14 @@ class Strength(BaseModel):
     without_estimate: int
 
 
+class NotContacted(BaseModel):
+    """How many of those who are counted as pending have not been contacted yet."""
+
+    total: int = 0
+    squads: dict[str, int] = {}
+    divisions: dict[str, int] = {}
+
+
 class Board(BaseModel):
     """The counts cover the agency. The lists hold only those whom the viewer may see."""
 
@@ -84,6 +108,20 @@ class Board(BaseModel):
     not_called: list[Covered]
     reviews: list[Review]
     alarms: list[str]
+    not_contacted: NotContacted = NotContacted()
+    rides: list[Ride] = []
+
+    @property
+    def standings(self) -> dict[str, int]:
+        return by_standing(self.totals, self.not_contacted.total)
+
+    @property
+    def squad_standings(self) -> dict[str, dict[str, int]]:
+        return {name: by_standing(n, self.not_contacted.squads.get(name, 0)) for name, n in self.squads.items()}
+
+    @property
+    def division_standings(self) -> dict[str, dict[str, int]]:
+        return {name: by_standing(n, self.not_contacted.divisions.get(name, 0)) for name, n in self.divisions.items()}
 
     def as_seen_by(self, actor: Actor) -> "Board":
         if actor.sees_everyone:
@@ -92,5 +130,6 @@ class Board(BaseModel):
             "people": [person.as_seen_by(actor) for person in self.people if actor.sees(person.division)],
             "not_called": [person for person in self.not_called if actor.sees(person.division)],
             "reviews": [review for review in self.reviews if review.division is None or actor.sees(review.division)],
+            "rides": [ride.as_seen_by(actor) for ride in self.rides if actor.sees(ride.division)],
         }
         return self.model_copy(update=seen)

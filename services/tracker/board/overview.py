@@ -23,7 +23,8 @@ from callout.store.tables import (
 from services.accounts.access import Actor, Right
 from services.tracker.board.follow_up import open_reviews
 from services.tracker.board.lines import Line, read_lines
-from services.tracker.board.models import Board, Counts, PersonResponse, Strength
+from services.tracker.board.models import NOT_CONTACTED, Board, Counts, NotContacted, PersonResponse, Strength
+from services.tracker.rides import read_rides
 
 NONE = "none"
 _MOST_NEWS = 300
@@ -39,6 +40,15 @@ def viewer(installation: Installation, actor: Actor, incident_id: int) -> Actor:
 def board(installation: Installation, actor: Actor, incident_id: int) -> Board:
     actor = viewer(installation, actor, incident_id)
     return BoardReader(installation, incident_id).read().as_seen_by(actor)
+
+
+def one_person(installation: Installation, actor: Actor, incident_id: int, employee_number: str) -> Board:
+    """A board that lists and counts only this person."""
+    actor = viewer(installation, actor, incident_id)
+    theirs = responses.c.incident_id == incident_id, responses.c.employee_number == employee_number
+    with installation.db.read() as tx:
+        ids = tx.scalars(sa.select(responses.c.id).where(*theirs)).all()
+    return BoardReader(installation, incident_id).read(ids).as_seen_by(actor)
 
 
 class BoardReader:
@@ -60,7 +70,7 @@ class BoardReader:
             worked = fetch_readable(tx, TourRow, their_tours, tours.c.id)
             read = read_lines(tx, installation, incident_id, only, worked, now)
             to_review = open_reviews(tx, installation, incident)
-            raised = alarms(tx, installation)
+            raised, rides = alarms(tx, installation), read_rides(tx, incident_id)
         self._lines = read if only is None else self._lines | read
         called, not_called, expected = [], [], []
         for line in sorted(self._lines.values(), key=lambda line: line.sort_key):
@@ -70,6 +80,7 @@ class BoardReader:
             called.append(line.shown)
             if line.shown.status is Status.COMING:
                 expected.append(line.expected_at)
+        waiting = [person for person in called if not person.contacted and person.standing == NOT_CONTACTED]
         return Board(
             as_of=installation.local(now),
             totals=_tally(person.status for person in called),
@@ -80,6 +91,12 @@ class BoardReader:
             not_called=not_called,
             reviews=to_review,
             alarms=raised,
+            not_contacted=NotContacted(
+                total=len(waiting),
+                squads=Counter(person.squad or NONE for person in waiting),
+                divisions=Counter(person.division or NONE for person in waiting),
+            ),
+            rides=rides,
         )
 
 

@@ -1,7 +1,7 @@
 """Correcting tours, with the original kept, and approving a unit's time sheet."""
 
 from decimal import Decimal
-from typing import Annotated
+from typing import Annotated, Any
 
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
@@ -49,19 +49,10 @@ def correct_tour(installation: Installation, actor: Actor, incident_id: int, tou
             raise NotFound("There is no such tour on this incident.")
         case = case_of(tx, tour.response_id)
         actor.on(tx, incident_id).require_sight(case.response.division)
-        now_is = _void(tx, tour, case, act) if change.strike_out else _amend(tx, installation, tour, case, change, act)
-        was = {"was_started_at": tour.started_at, "was_ended_at": tour.ended_at}
-        tx.execute(
-            corrections.insert(),
-            {
-                "response_id": tour.response_id,
-                "at": act.at,
-                "made_by": actor.name,
-                "reason": change.reason,
-                **was,
-                **now_is,
-            },
+        now_is = (
+            void_tour(tx, tour, case, act) if change.strike_out else _amend(tx, installation, tour, case, change, act)
         )
+        was = note_correction(tx, tour, change.reason, now_is, act)
         record(
             tx,
             act.event(
@@ -69,6 +60,16 @@ def correct_tour(installation: Installation, actor: Actor, incident_id: int, tou
             ),
         )
         report_changed(tx, incident_id, act)
+
+
+def note_correction(
+    tx: sa.Connection, tour: TourRow, reason: str, now_is: dict[str, object], act: Provenance
+) -> dict[str, Any]:
+    """Keeps the tour's times from before and after a correction. Returns those from before."""
+    was = {"was_started_at": tour.started_at, "was_ended_at": tour.ended_at}
+    made = {"response_id": tour.response_id, "at": act.at, "made_by": act.actor, "reason": reason}
+    tx.execute(corrections.insert(), made | was | now_is)
+    return was
 
 
 def _amend(
@@ -93,7 +94,7 @@ def _amend(
     return {"started_at": started_at, "ended_at": ended_at}
 
 
-def _void(tx: sa.Connection, tour: TourRow, case: Case, act: Provenance) -> dict[str, object]:
+def void_tour(tx: sa.Connection, tour: TourRow, case: Case, act: Provenance) -> dict[str, object]:
     tx.execute(reassignments.delete().where(reassignments.c.tour_id == tour.id))
     tx.execute(tours.delete().where(tours.c.id == tour.id))
     end_holdings(tx, [] if tour.ended_at else [tour.response_id], act.at)

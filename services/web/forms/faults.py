@@ -32,8 +32,9 @@ _LABELS = {
 
 
 class Fault(FieldError):
-    """`choices` has a label for each value that the user may have meant."""
+    """`choices` has a label for each value that the user may have meant. A row of a list is not `labeled`."""
 
+    labeled: bool = True
     choices: dict[str, str] = {}  # noqa: RUF012 - pydantic copies a default
 
 

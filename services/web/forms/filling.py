@@ -73,4 +73,4 @@ class Filling:
 
 def in_words(fault: Fault, labels: Mapping[str, str] | None = None) -> str:
     label = (labels or {}).get(fault.field) or label_of(fault.field)
-    return f"{label}: {fault.message}" if fault.field else fault.message
+    return f"{label}: {fault.message}" if fault.field and fault.labeled else fault.message

@@ -1,37 +1,28 @@
-"""An incident's board, and what a commander does from it."""
+"""An incident's board, and the lists behind it."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from fastapi import APIRouter, Depends, Response
 from fastapi.responses import StreamingResponse
-from pydantic import TypeAdapter
 from starlette.concurrency import run_in_threadpool
 
 from callout.domain.errors import Forbidden, NotFound
-from callout.domain.orders import Post
-from callout.domain.response_state.status import PLAIN_STATUS, SILENT
-from callout.fields import Label
-from services.accounts.access import Actor, Role
+from callout.domain.response_state.status import SILENT
+from services.accounts.access import Actor
 from services.accounts.sessions import Stage, find_visit
-from services.accounts.users import list_users
-from services.command.actions import perform
 from services.intake.radio import radio_script
 from services.tracker import incidents
-from services.tracker.board import follow_up
-from services.tracker.board.history import contact_history
-from services.tracker.board.models import PersonResponse
+from services.tracker.board.attention import Need
 from services.tracker.board.overview import board, viewer
-from services.tracker.messages import MessageRequest, send_message
-from services.tracker.replies.links import send_link
-from services.tracker.tours import entries
+from services.tracker.candidates import Among, candidates
 from services.web.context import Id
+from services.web.pages.board_view import Filter, View, attention_context
 from services.web.pages.feed import Feed
 from services.web.pages.page import Anyone, Page, SignedIn
-from services.web.pages.rendering import FLAGS
+from services.web.pages.paging import paged
 
 router = APIRouter(prefix="/incidents/{incident_id}")
 _WATCHERS = (Stage.SIGNED_IN, Stage.WATCHING)
-_MOST_NAMES = 6
 
 
 def _watching(page: Anyone, incident_id: Id) -> Page:
@@ -43,24 +34,21 @@ def _watching(page: Anyone, incident_id: Id) -> Page:
 Watching = Annotated[Page, Depends(_watching)]
 
 
-def _matches(page: Page, person: PersonResponse) -> bool:
-    """`board.js` applies the same test as rows change."""
-    tags = {"", person.status, *(flag for flag in FLAGS if getattr(person, flag))}
-    text = f"{person.name} {person.employee_number} {person.rank} {person.division} {person.assignment}".lower()
-    return (
-        page["show"] in tags
-        and page["squad"] in ("", person.squad or "none")
-        and all(w in text for w in page["q"].lower().split())
-    )
+def _filter(page: Page) -> Filter:
+    return Filter(*(page[name][:100] for name in ("q", "show", "squad", "start")))
+
+
+async def _current(page: Page, incident_id: int) -> tuple[Actor, incidents.Incident, View]:
+    feed: Feed = page.request.app.state.feed
+    actor = await run_in_threadpool(viewer, page.installation, page.actor, incident_id)
+    return actor, *await feed.view(incident_id, actor, fresh=True)
 
 
 async def _show(page: Page, incident_id: int, template: str) -> Response:
-    feed: Feed = page.request.app.state.feed
-    actor = await run_in_threadpool(viewer, page.installation, page.actor, incident_id)
-    incident, view = await feed.view(incident_id, actor, fresh=True)
-    shown = [view.rows[number] for number, person in view.people.items() if _matches(page, person)]
-    context = {"incident": incident, "view": view, "shown": shown, "viewer": actor}
-    return await run_in_threadpool(lambda: page.show(template, **context))
+    actor, incident, view = await _current(page, incident_id)
+    return await run_in_threadpool(
+        lambda: page.show(template, incident=incident, view=view, listing=view.listing(_filter(page)), viewer=actor)
+    )
 
 
 @router.get("")
@@ -85,8 +73,50 @@ def feed(page: Anyone, incident_id: Id) -> Response:
     if check() is None:
         raise Forbidden("Sign in to watch this board.")
     source: Feed = page.request.app.state.feed
-    events = source.stream(incident_id, check, with_people=not page["wall"])
+    events = source.stream(incident_id, check, None if page["wall"] else _filter(page))
     return StreamingResponse(events, media_type="text/event-stream", headers={"X-Accel-Buffering": "no"})
+
+
+@router.get("/strip")
+def strip(page: Anyone, incident_id: int) -> Response:
+    page.admit(Stage.SIGNED_IN, active=False)
+    return page.fragment(
+        "strip_alone.html", incident=incidents.describe_incident(page.installation, page.actor, incident_id)
+    )
+
+
+@router.get("/names")
+def names(page: SignedIn, incident_id: int, among: Among = "called") -> list[str]:
+    """Suggestions for a field in which a person is being typed."""
+    return candidates(page.installation, page.actor, incident_id, among).suggestions(page["q"][:100])
+
+
+@router.get("/attention")
+async def needs_attention(page: SignedIn, incident_id: Id, show: Need | None = None) -> Response:
+    _, incident, view = await _current(page, incident_id)
+
+    def drawn() -> Response:
+        context = attention_context(view.board)
+        return page.show(
+            "board/attention.html", incident=incident, need=show or next(iter(context["needs"]), None), **context
+        )
+
+    return await run_in_threadpool(drawn)
+
+
+@router.get("/counts")
+def counts(page: SignedIn, incident_id: int, by: Literal["squad", "division"] = "division") -> Response:
+    shown = board(page.installation, page.actor, incident_id)
+    rows = list((shown.squad_standings if by == "squad" else shown.division_standings).items())
+    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
+    return page.show("board/counts.html", incident=incident, by=by, shown=paged(rows, page["start"], 100))
+
+
+@router.get("/not-called")
+def not_called(page: SignedIn, incident_id: int) -> Response:
+    shown = paged(board(page.installation, page.actor, incident_id).not_called, page["start"], 200)
+    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
+    return page.show("board/not_called.html", incident=incident, shown=shown)
 
 
 @router.get("/not-reached")
@@ -95,7 +125,9 @@ def not_reached(page: SignedIn, incident_id: int) -> Response:
     missing = [person for person in shown.people if person.status in SILENT or person.out_of_touch]
     missing.sort(key=lambda person: (person.division, person.squad or ""))
     incident = incidents.describe_incident(page.installation, page.actor, incident_id)
-    return page.show("not_reached.html", incident=incident, missing=missing, as_of=shown.as_of)
+    return page.show(
+        "not_reached.html", incident=incident, missing=paged(missing, page["start"], 120), as_of=shown.as_of
+    )
 
 
 @router.get("/radio")
@@ -104,72 +136,3 @@ def radio(page: SignedIn, incident_id: int) -> Response:
     return page.show(
         "radio.html", incident=incidents.describe_incident(page.installation, page.actor, incident_id), script=script
     )
-
-
-@router.get("/people/{employee_number:path}")
-def person(page: SignedIn, incident_id: int, employee_number: Label) -> Response:
-    history = contact_history(page.installation, page.actor, incident_id, employee_number)
-    shown = board(page.installation, page.actor, incident_id)
-    found = next((each for each in shown.people if each.employee_number == employee_number), None)
-    if found is None:
-        raise NotFound("That person has not been called on this incident.")
-    reviews = [review for review in shown.reviews if review.employee_number == employee_number]
-    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
-    return page.show("person.html", incident=incident, person=found, history=history, reviews=reviews)
-
-
-@router.post("/answers")
-def record_answer(page: SignedIn, incident_id: int) -> Response:
-    given = {name: page[name] for name in ("employee_number", "status", "note")}
-    minutes = TypeAdapter(int).validate_python(page["eta_minutes"]) if page["eta_minutes"] else None
-    entry = entries.AnswerEntry.model_validate(given | {"eta_minutes": minutes, "needs_ride": bool(page["needs_ride"])})
-    status = entries.enter_answer(page.installation, page.actor, incident_id, entry)
-    return page.back(f"Recorded as {PLAIN_STATUS[status].lower()}, under your name.")
-
-
-@router.post("/links")
-def text_a_link(page: SignedIn, incident_id: int) -> Response:
-    send_link(page.installation, page.actor, incident_id, page["employee_number"])
-    return page.back("Their private link is being texted to them.")
-
-
-@router.post("/messages")
-def text_back(page: SignedIn, incident_id: int) -> Response:
-    whom = {name: page[name] for name in ("employee_number", "status") if page[name]}
-    request = MessageRequest.model_validate({"text": " ".join(page["text"].split()), **whom})
-    sent = send_message(page.installation, page.actor, incident_id, request)
-    names = ", ".join(each.name for each in sent.skipped[:_MOST_NAMES])
-    more = f" and {len(sent.skipped) - _MOST_NAMES} more" if len(sent.skipped) > _MOST_NAMES else ""
-    skipped = f" It cannot be texted to {names}{more}." if sent.skipped else ""
-    return page.back(f"Being texted to {sent.people} {'person' if sent.people == 1 else 'people'}.{skipped}")
-
-
-@router.post("/retry")
-def retry(page: SignedIn, incident_id: int) -> Response:
-    count = follow_up.try_again(page.installation, page.actor, incident_id, page.several("employee_number"))
-    return page.back(f"Trying {count} again.")
-
-
-@router.get("/in-charge")
-def in_charge(page: SignedIn, incident_id: int) -> Response:
-    incident = incidents.describe_incident(page.installation, page.actor, incident_id)
-    users = [user for user in list_users(page.installation) if user.role is not Role.ADMIN and not user.disabled]
-    return page.show("in_charge.html", incident=incident, users=users)
-
-
-@router.post("/in-charge/{post}")
-def appoint(page: SignedIn, incident_id: int, post: Post) -> Response:
-    if post is Post.CHECK_IN:
-        incidents.appoint_check_in(page.installation, page.actor, incident_id, page.several("users"))
-    else:
-        perform(page.installation, page.actor, incident_id, "first-commander", {"user": page["users"]})
-    return page.back("Saved.")
-
-
-@router.post("/close")
-def close(page: SignedIn, incident_id: int) -> Response:
-    closed = incidents.close_incident(page.installation, page.actor, incident_id)
-    if closed.still_open:
-        return page.go(f"/incidents/{incident_id}/command", "Closed. Some things are still open.")
-    still = closed.open_tours
-    return page.back(f"Closed. Still on an open tour: {', '.join(still)}." if still else "Closed.")

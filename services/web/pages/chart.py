@@ -40,7 +40,9 @@ def strength_chart(strength: Strength, opened_at: datetime, now: datetime) -> Ch
         return round(BOTTOM - (BOTTOM - TOP) * count / (4 * level), 1)
 
     def path(since: datetime, count: int, steps: Steps, until: datetime) -> str:
-        moves = "".join(f"H{x(max(at, since))}V{y(total)}" for at, total in steps)
+        # One step to a point of width, however many days it spans.
+        drawn = {round(x(max(at, since))): (x(max(at, since)), y(total)) for at, total in steps}
+        moves = "".join(f"H{across}V{up}" for across, up in drawn.values())
         return f"M{x(since)} {y(count)}{moves}H{x(until)}"
 
     midnight = start.replace(hour=0, minute=0, second=0)

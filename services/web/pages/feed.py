@@ -1,7 +1,7 @@
 """Keeps open boards up to date.
 
 However many are open, this process asks the database for news five times a second, reads again the people whom the
-news is about, and renders only the rows that changed. Each viewer is sent what differs from what it last got.
+news is about, and draws the board once for each audience. Each viewer is sent what differs from what it last got.
 """
 
 import asyncio
@@ -19,27 +19,15 @@ from callout.domain.squads import label_key
 from callout.health import health
 from callout.installation import Installation
 from services.accounts.access import CONSOLE, Actor
-from services.tracker.board.attention import attention
-from services.tracker.board.models import Board, PersonResponse
 from services.tracker.board.overview import BoardReader, changed_since, latest_event
+from services.tracker.board.summary import sending
 from services.tracker.incidents import Incident, describe_incident
-from services.web.pages.rendering import TEMPLATES
+from services.web.pages.board_view import ON_THE_WALL, PARTS, Built, Filter, Listing, View
 
 _POLL, _HEARTBEAT, _RECHECK = 0.2, 2, 10
 # People become overdue, and workers die, without any event.
 _REBUILD = timedelta(seconds=5)
 _FORGET = 120
-PARTS = ("alarms", "totals", "attention", "groups", "chart", "orders")
-
-
-@dataclass
-class View:
-    """A board as one audience sees it: HTML by element id."""
-
-    board: Board
-    parts: dict[str, Markup]
-    rows: dict[str, Markup]
-    people: dict[str, PersonResponse]
 
 
 @dataclass
@@ -52,8 +40,8 @@ class _Watched:
     whole: tuple[int, datetime] | None = None
     next_look: float = 0
     next_whole: float = 0
-    built: tuple[Incident, Board, list[str]] | None = None
-    views: dict[str | None, tuple[Board, View]] = field(default_factory=dict)
+    built: Built | None = None
+    views: dict[str | None, tuple[Built, View]] = field(default_factory=dict)
 
 
 class Feed:
@@ -73,12 +61,12 @@ class Feed:
             if fresh or time.monotonic() >= watched.next_look:
                 await run_in_threadpool(self._look, incident_id, watched, fresh)
             assert watched.built
-            incident, board, problems = watched.built
+            built = watched.built
             source, view = watched.views.get(audience, (None, None))
-            if view is None or source is not board:
-                view = await run_in_threadpool(self._render, incident, board.as_seen_by(viewer), problems, view)
-                watched.views[audience] = board, view
-        return incident, view
+            if view is None or source is not built:
+                view = await run_in_threadpool(View, self._installation, built, viewer)
+                watched.views[audience] = built, view
+        return built.incident, view
 
     def _look(self, incident_id: int, watched: _Watched, fresh: bool) -> None:
         installation, began = self._installation, time.monotonic()
@@ -94,10 +82,11 @@ class Feed:
         else:
             only = set() if version == watched.version else changed_since(installation, incident_id, watched.version)
         if only or (only is None and may_read_all):
-            watched.built = (
+            watched.built = Built(
                 describe_incident(installation, CONSOLE, incident_id),
                 watched.reader.read(only),
                 health(installation).problems,
+                sending(installation, incident_id),
             )
             watched.version = version
             # A very large board is read less often, so that it cannot crowd out the replies that it is showing.
@@ -108,27 +97,15 @@ class Feed:
             watched.whole, watched.next_whole = (version, now), rested_at
         watched.next_look = began + _POLL
 
-    def _render(self, incident: Incident, board: Board, problems: list[str], before: View | None) -> View:
-        context = {"installation": self._installation, "incident": incident, "board": board, "problems": problems}
-        drawn = TEMPLATES.get_template("board/parts.html").make_module(context | {"needs": attention(board)})
-        people = {person.employee_number: person for person in board.people}
-        rows = {
-            number: before.rows[number]
-            if before and ((was := before.people.get(number)) is person or was == person)
-            else vars(drawn)["row"](person)
-            for number, person in people.items()
-        }
-        return View(board, {name: vars(drawn)[name]() for name in PARTS}, rows, people)
-
     async def stream(
-        self, incident_id: int, check: Callable[[], Actor | None], *, with_people: bool
+        self, incident_id: int, check: Callable[[], Actor | None], wanted: Filter | None
     ) -> AsyncIterator[str]:
-        """Server-sent events. `check` gives the viewer, or None once they may no longer watch.
+        """Server-sent events. `check` gives the viewer, or None once they may no longer watch. The wall wants nobody.
 
         While the database is away nothing is sent, so that the page says it is stale.
         """
         yield "retry: 1000\n\n"
-        viewer, last, checked_at, sent_at = None, None, 0.0, 0.0
+        viewer, last, listed, checked_at, sent_at = None, None, None, 0.0, 0.0
         while not self.closing:
             try:
                 if viewer is None or time.monotonic() - checked_at > _RECHECK:
@@ -141,21 +118,21 @@ class Feed:
                 await asyncio.sleep(1)
                 continue
             if view is not last or time.monotonic() - sent_at > _HEARTBEAT:
+                names = PARTS if wanted else ON_THE_WALL
+                parts = {name: view.parts[name] for name in names if not last or last.parts[name] != view.parts[name]}
+                listing = await run_in_threadpool(view.listing, wanted) if wanted else None
                 at = f"{self._installation.local(self._installation.clock()):%H:%M:%S}"
-                yield f"data: {json.dumps({'at': at, **_difference(last, view, with_people)})}\n\n"
-                last, sent_at = view, time.monotonic()
+                yield f"data: {json.dumps({'at': at, **_news(parts, listed, listing)})}\n\n"
+                last, listed, sent_at = view, listing, time.monotonic()
             await asyncio.sleep(_POLL / 2)
 
 
-def _difference(last: View | None, view: View, with_people: bool) -> dict[str, object]:
-    if view is last:
-        return {}
-    shown = PARTS if with_people else ("alarms", "totals", "groups", "chart")
+def _news(parts: dict[str, Markup], last: Listing | None, listing: Listing | None) -> dict[str, object]:
+    if listing is None or listing is last:
+        return {"parts": parts}
     news: dict[str, object] = {
-        "parts": {n: view.parts[n] for n in shown if last is None or last.parts[n] != view.parts[n]}
+        "parts": parts | ({} if last and last.paging == listing.paging else {"paging": listing.paging})
     }
-    if with_people and (last is None or last.rows.keys() != view.rows.keys()):
-        news["all"] = "".join(view.rows.values())
-    elif with_people and last:
-        news["rows"] = {number: row for number, row in view.rows.items() if last.rows[number] is not row}
-    return news
+    if last is None or list(last.rows) != list(listing.rows):
+        return news | {"all": "".join(listing.rows.values())}
+    return news | {"rows": {number: row for number, row in listing.rows.items() if last.rows[number] != row}}

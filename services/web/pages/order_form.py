@@ -6,10 +6,10 @@ from typing import Any
 from fastapi import Response
 
 from callout.domain.errors import Faults, Invalid
+from services.accounts.choosing import from_roster
 from services.intake import templates
 from services.intake.preview import Preview, preview_order
 from services.intake.request import OrderRequest
-from services.staff.choosing import from_roster
 from services.tracker.incidents import list_incidents
 from services.web.forms.faults import with_every_fault
 from services.web.pages.page import Page

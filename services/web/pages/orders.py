@@ -91,7 +91,8 @@ def further_order(page: SignedIn, incident_id: int, kind: OrderKind) -> Response
         OrderKind.RECALL: {"report_at": "now", "equipment": page.installation.settings.default_equipment},
         OrderKind.STAND_DOWN: {"description": "The call-out is over"},
     }
-    return show_form(page, {"incident": incident.name, "kind": kind, "drill": incident.drill, **starting.get(kind, {})})
+    values = {"incident": incident.name, "kind": kind, "drill": incident.drill, **starting.get(kind, {})}
+    return show_form(page, values, incident=incident)
 
 
 @router.get("/incidents/{incident_id}/alternate")

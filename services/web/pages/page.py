@@ -172,6 +172,11 @@ class Page:
         typed, faults = undone if undone and undone.fields else None, undone.faults if undone else []
         return self._draw(template, status, typed, faults, context)
 
+    def fragment(self, template: str, /, **context: Any) -> Response:
+        """Part of a page, for a script to fetch. It leaves alone a message that is waiting for the next page."""
+        given = {"page": self, "installation": self.installation, "actor": self.actor}
+        return HTMLResponse(TEMPLATES.get_template(template).render(given | context))
+
     def show_secrets(self, title: str, why: str, secrets: Sequence[str], then: str = "/") -> Response:
         self._settle(self.address, f"{title}: made, and shown only the first time.")
         return self.show("secrets.html", title=title, why=why, secrets=secrets, then=then)

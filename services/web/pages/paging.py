@@ -8,7 +8,7 @@ from typing import Generic, TypeVar
 Item = TypeVar("Item")
 
 ROWS = 50
-_MOST_CHARACTERS = 40_000
+_MOST_CHARACTERS = 32_000
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from fastapi import APIRouter, Response
 from callout.domain.people import Person, PhoneKind, display_number
 from rosters.plan import current_plan
 from services.accounts.access import Right
+from services.accounts.choosing import Choosing, from_roster, list_divisions
 from services.accounts.pins import set_pin
 from services.staff import people
-from services.staff.choosing import Choosing, from_roster, list_divisions
 from services.web.context import Id
 from services.web.forms.changes import changes
 from services.web.forms.faults import FORM_ERRORS, with_every_fault

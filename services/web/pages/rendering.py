@@ -1,7 +1,7 @@
 """The templates, and the few functions that they call."""
 
 from collections.abc import Mapping
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 from urllib.parse import quote
 
@@ -15,6 +15,10 @@ from callout.domain.times import both_readings, clock_face, plain_duration, roug
 from callout.installation import Installation
 from callout.settings import DESCRIPTIONS
 from services.accounts.access import WHAT_ROLES_DO, Right, Role
+from services.tracker.board.attention import PLAIN_NEED, Need
+from services.tracker.board.models import STANDINGS
+from services.tracker.board.summary import summarize
+from services.tracker.rides import what_is_wrong
 from services.web.forms.faults import label_of
 from services.web.pages.addresses import with_query
 from services.web.pages.chart import strength_chart
@@ -45,8 +49,18 @@ TEMPLATES = jinja2.Environment(
 
 @jinja2.pass_context
 def _when(context: Mapping[str, Any], moment: datetime) -> str:
-    installation: Installation = context["installation"]
+    return _at(moment, context["installation"])
+
+
+def _at(moment: datetime, installation: Installation) -> str:
     return clock_face(moment, installation.clock(), installation.settings.zone)
+
+
+def _elapsed(span: timedelta) -> str:
+    hours, minutes = divmod(max(0, span // timedelta(minutes=1)), 60)
+    return (
+        f"{hours // 24} d {hours % 24} h" if hours >= 48 else f"{hours} h {minutes} min" if hours else f"{minutes} min"
+    )
 
 
 def _qr_code(content: str, title: str) -> Markup:
@@ -62,12 +76,14 @@ def _dial(phone: Phone) -> str:
 
 TEMPLATES.filters |= {
     "when": _when,
+    "at": _at,
     "duration": plain_duration,
     "roughly": rough_duration,
     "thousands": "{:,}".format,
     "with_query": with_query,
     "number": display_number,
     "dial": _dial,
+    "elapsed": _elapsed,
     "labeled_by": lambda number, people: people.label(number),
     "segment": lambda text: quote(text, safe=""),
     "words": lambda name: str(name).replace("_", " "),
@@ -75,7 +91,10 @@ TEMPLATES.filters |= {
 }
 TEMPLATES.globals |= {
     "FLAGS": FLAGS,
+    "Need": Need,
+    "PLAIN_NEED": PLAIN_NEED,
     "Right": Right,
+    "STANDINGS": STANDINGS,
     "Role": Role,
     "SETTING_DESCRIPTIONS": DESCRIPTIONS,
     "Status": Status,
@@ -86,4 +105,7 @@ TEMPLATES.globals |= {
     "paged": paged,
     "qr_code": _qr_code,
     "strength_chart": strength_chart,
+    "summarize": summarize,
+    "what_is_wrong": what_is_wrong,
 }
+TEMPLATES.tests |= {"seen_by": lambda division, viewer: viewer.sees(division)}

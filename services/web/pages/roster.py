@@ -8,8 +8,8 @@ from callout.domain.times import clock_face
 from rosters.export import as_csv, as_xlsx
 from rosters.plan import Example, default_plan_text, parse_plan, plan_text
 from services.accounts.access import Right
+from services.accounts.choosing import from_roster
 from services.staff import people
-from services.staff.choosing import from_roster
 from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
 from services.tracker.replies.wrong_numbers import vouch_for_number

@@ -10,7 +10,7 @@ from rosters.changes import differences
 from rosters.columns import PLAIN_USE
 from rosters.summary import PLAIN_LEVEL, summarize
 from services.accounts.access import Right
-from services.staff.choosing import list_divisions
+from services.accounts.choosing import list_divisions
 from services.staff.importing import apply_import, preview_import, read_upload
 from services.web.forms import uploads
 from services.web.pages.page import Page, SignedIn

@@ -5,8 +5,8 @@ from fastapi import APIRouter, Response
 from callout.domain.errors import Faults, Invalid, NotFound
 from services.accounts import invitations, two_step, users
 from services.accounts.access import Right, Role
+from services.accounts.choosing import from_roster, is_division, list_divisions
 from services.accounts.tokens import list_tokens, revoke_tokens
-from services.staff.choosing import from_roster, is_division, list_divisions
 from services.web.context import Id
 from services.web.forms.changes import changes
 from services.web.forms.faults import FORM_ERRORS

@@ -9,11 +9,12 @@ let source;
 let heardAt = Date.now();
 let connectedAt = 0;
 let ended = false;
+let typing;
 
 function connect() {
   source?.close();
   connectedAt = Date.now();
-  source = new EventSource(live.dataset.feed);
+  source = new EventSource(live.dataset.feed + (people ? location.search : "?wall=1"));
   source.onmessage = (message) => show(JSON.parse(message.data));
   source.addEventListener("ended", () => {
     ended = true;
@@ -25,11 +26,11 @@ function connect() {
 // Keyboard focus stays where it was when the element that had it is replaced.
 function keepingFocus(change) {
   const had = document.activeElement;
-  const part = had.parentElement?.closest("#people, #attention, #totals, #groups");
-  change();
+  const part = had.parentElement?.closest("#strip, #people, #paging, #attention, #chips, #totals, #squads, #groups");
+  holdingTaps(change);
   if (had.isConnected || !part) return;
-  const twin = had.id ? `#${CSS.escape(had.id)}` : `[href="${CSS.escape(had.getAttribute("href"))}"]`;
-  part.querySelector(twin)?.focus({ preventScroll: true });
+  const name = ["id", "formaction", "href"].find((each) => had.hasAttribute(each));
+  part.querySelector(`[${name}="${CSS.escape(had.getAttribute(name))}"]`)?.focus({ preventScroll: true });
 }
 
 function show(news) {
@@ -42,7 +43,6 @@ function show(news) {
       }
     }
   });
-  if (news.all !== undefined || news.rows) applyFilter();
   live.querySelector("time").textContent = news.at;
   heardAt = Date.now();
   live.classList.add("connected");
@@ -50,18 +50,9 @@ function show(news) {
 }
 
 function applyFilter() {
-  const { q, show: tag, squad } = Object.fromEntries(new FormData(filter));
-  const words = q.toLowerCase().split(/\s+/);
-  let shown = 0;
-  for (const row of people.children) {
-    const fits =
-      (!tag || row.dataset.tags.split(" ").includes(tag)) &&
-      (!squad || row.dataset.squad === squad) &&
-      words.every((word) => row.dataset.text.includes(word));
-    if (row.hidden === fits) row.hidden = !fits;
-    shown += fits;
-  }
-  document.getElementById("shown").textContent = `Showing ${shown} of ${people.children.length}.`;
+  const wanted = new URLSearchParams([...new FormData(filter)].filter(([, value]) => value));
+  history.replaceState(null, "", `${location.pathname}?${wanted}`);
+  connect();
 }
 
 function watch() {
@@ -75,7 +66,10 @@ function watch() {
   if (isStale && !ended && Date.now() - connectedAt > STALE_AFTER) connect();
 }
 
-filter?.addEventListener("input", applyFilter);
+filter?.addEventListener("input", () => {
+  clearTimeout(typing);
+  typing = setTimeout(applyFilter, 250);
+});
 addEventListener("pagehide", () => source.close());
 addEventListener("pageshow", connect);
 setInterval(watch, 500);

@@ -38,6 +38,8 @@ class Moves(CommandMoves, PhoneMoves):
             self.stranger_writes: 0.5 * self._roster,
             self.check_in: 3,
             self.check_out: 3 * ("on_duty" in shown),
+            self.tap_the_wrong_name: 1 + 2 * ("on_duty" in shown),
+            self.pair_a_ride: 4 * any(case.row.get("needs_ride") for case in cases),
             self.correct_a_tour: 2.5 * tours,
             self.try_again: 3 * any(case.row.get("out_of_touch") for case in cases),
             self.dismiss: any(each.board["reviews"] for each in self._open()),

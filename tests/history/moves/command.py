@@ -61,6 +61,10 @@ class CommandMoves(Cast):
         whom = {"status": case.status} if case.status and self._chance(0.4) else {"employee_number": case.person}
         self._post(case.incident, "messages", text="Do you have the boat key?", **whom)
 
+    def pair_a_ride(self):
+        rider = self.dice.choice([case for case in self.history.cases if case.row.get("needs_ride")])
+        self._post(rider.incident, "rides", employee_number=rider.person, driver=self._case("coming", "on_duty").person)
+
     def check_in(self):
         case, ago = self._case("coming", "pending", "standing_by", None), self.dice.choice([1, 3, 6, 30]) * HOUR
         backdated = {"started_at": self.time(-ago)}
@@ -71,6 +75,15 @@ class CommandMoves(Cast):
         case = self._case("on_duty")
         times = {"ended_at": self.time(-HOUR)} if self._chance(0.2) else {}
         self._post(case.incident, "tours/check-out", employee_number=case.person, **times)
+
+    def tap_the_wrong_name(self):
+        """A check-in or check-out, and then Undo, perhaps after something else has happened."""
+        case = self._case("on_duty", "coming", "pending", "standing_by", None)
+        self._post(case.incident, "tours/check-out" if case.open_tour else "tours", employee_number=case.person)
+        if self._chance(0.4):
+            self.step()
+        if case.tours:
+            self._post(case.incident, f"tours/{max(tour.id for tour in case.tours)}/undo")
 
     def correct_a_tour(self):
         incident, tour = self.dice.choice([(i, tour) for i in self.history.incidents.values() for tour in i.tours])

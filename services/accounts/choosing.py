@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import sqlalchemy as sa
@@ -56,6 +56,9 @@ class Choosing:
         offered = (each for each in self._known.values() if not each.inactive)
         self._offered = sorted(offered, key=lambda each: (each.last_name.casefold(), each.first_name.casefold()))
         self._among, self.source = among, source
+
+    def __iter__(self) -> Iterator[Candidate]:
+        return iter(self._known.values())
 
     def __contains__(self, employee_number: str) -> bool:
         return employee_number in self._known
