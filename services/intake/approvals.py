@@ -235,10 +235,10 @@ def _ask(
                 keys_to=f"authority?user={user.id}",
                 due_at=act.at + turn * _BETWEEN_RINGS,
             )
-            for turn, phone in zip(range(_RINGS), cycle(theirs.all))
+            for turn, phone in zip(range(_RINGS), cycle(theirs.to_call()))
         )
         enqueue(tx, made, act.at, settings.twilio_from)
-    asked = [user.name for user in whom if user.person_id and phones[user.person_id].all]
+    asked = [user.name for user in whom if user.person_id and phones[user.person_id].to_call()]
     tx.execute(drafts.update().where(drafts.c.id == draft.id).values(asked=asked))
 
 

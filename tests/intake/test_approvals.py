@@ -194,3 +194,15 @@ def test_a_draft_lapses_when_its_incident_is_stood_down(night):
 
     assert night.chief.post("/drafts/1/approve").status_code == 409
     assert "has lapsed" in night.chief.browser().opens("/drafts/1").text
+
+
+def test_a_wrong_number_is_not_rung_for_approval(agency):
+    at_home, lost = agency.person("B", home=True), agency.person("B")
+    agency.user("designee", name="At Home", officer=at_home)
+    agency.user("designee", name="Lost", officer=lost)
+    for each in (at_home, lost):
+        each.mobile.sends("You have the wrong number")
+
+    draft = agency.user("dispatcher").post("/drafts", ORDER | {"squads": "all"}).json()
+
+    assert (at_home.mobile.rang, lost.mobile.rang, at_home.home.rang, draft["asked"]) == (0, 0, 1, ["At Home"])
