@@ -44,7 +44,7 @@ _DUE = (
     .order_by(reviews.c.id)
 )
 _SENT = (
-    sa.select(*danger_alerts.c["supervisor_id", "attempt_id"], *attempts.c["state", "cause"])
+    sa.select(*danger_alerts.c["supervisor_id", "attempt_id", "disowned"], *attempts.c["state", "cause"])
     .select_from(danger_alerts.join(attempts).join(reviews, danger_alerts.c.review_id == reviews.c.id))
     .where(reviews.c.reply_id == sa.bindparam("reply"))
 )
@@ -63,30 +63,41 @@ def alert_to_danger(tx: sa.Connection, installation: Installation, review_ids: S
     due, people = fetch(tx, _Due, _DUE, {"ids": review_ids}), load_people(tx)
     tx.execute(reviews.update().where(reviews.c.id.in_(review_ids)).values(alert_due_at=None))
     for row in due:
-        for person_id in [row.person_id] if row.person_id else holders_of(tx, row.number)[:1]:
-            _alert(tx, installation, row, person_id, people, Provenance(now))
+        holders = holders_of(tx, row.number)
+        writers = [each for each in holders if not people[each].is_former] or holders
+        for person_id in [row.person_id] if row.person_id else writers:
+            _alert(tx, installation, row, person_id, writers, people, Provenance(now))
 
 
 def _alert(
-    tx: sa.Connection, installation: Installation, row: _Due, person_id: int, people: dict[int, Person], act: Provenance
+    tx: sa.Connection,
+    installation: Installation,
+    row: _Due,
+    person_id: int,
+    writers: list[int],
+    people: dict[int, Person],
+    act: Provenance,
 ) -> None:
+    """`writers` are all who use the phone. Any of them may have sent the text."""
     chain, earlier = Chain(tx, row.incident_id, people, act), tx.execute(_SENT, {"reply": row.reply_id}).all()
     ended = (State.FAILED, State.CANCELED)
     failed = given_up_on(tx, [(row.id, each.supervisor_id, each.cause) for each in earlier if each.state in ended])[
         row.id
     ]
+    failed |= {each.supervisor_id for each in earlier if each.disowned}
     # A text to the very phone that asked for help would tell nobody.
     failed |= {each for each, number in chain.mobiles.items() if number == row.number}
     in_command = (each for each in tx.scalars(_IN_COMMAND).all() if each in chain.mobiles and each not in failed)
     last_resort = next((each for each in in_command if each != person_id and chain.may_know(each, person_id)), None)
     if (supervisor_id := chain.supervisor_of(person_id, failed) or last_resort) is None:
         return
-    # One text may be flagged on two incidents.
+    # One text may be flagged on two incidents, or for two people.
     attempt_id = next(
         (e.attempt_id for e in earlier if e.supervisor_id == supervisor_id and e.state not in ended), None
     )
     if attempt_id is None:
-        who = f"{people[person_id].name} {display_number(row.number)}"
+        names = (people[each].name for each in sorted({person_id, *writers}) if chain.may_know(supervisor_id, each))
+        who = f"{' or '.join(dict.fromkeys(names))} {display_number(row.number)}"
         body = installation.texts(drill=bool(row.drill)).danger(who, " ".join(row.body.split()))
         text = Message(
             Purpose.ALERT, chain.mobiles[supervisor_id], body, incident_id=row.incident_id, stage=Stage.APPROVAL

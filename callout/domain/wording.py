@@ -148,6 +148,12 @@ class Texts:
     def after_roll_call(self) -> str:
         return self.not_recorded("For the roll call, reply SAFE if you are. If that was for your order, send it again")
 
+    def send_again(self) -> str:
+        return self.not_recorded("If that was your own answer to the order, send it again")
+
+    def whose_number(self) -> str:
+        return self.passed_on("If our texts are not meant for you, reply WRONG PERSON")
+
     def unable_next_tour(self) -> str:
         return self._text("Marked UNABLE for the next tour", "You are still on duty now")
 
@@ -172,14 +178,14 @@ class Texts:
         return self._text("Your text has been flagged for command", "If you need help now, call 911")
 
     def danger(self, who: str, words: str) -> str:
-        """To a supervisor. `who` is a name with the number that wrote."""
+        """To a supervisor. `who` is a name, or several, with the number that wrote."""
         said = words if len(words) <= _LONGEST_QUOTE else f"{words[:_LONGEST_QUOTE]}..."
         real = "This may be real" if self.drill else ""
         advice = (real, "Call them, and report to command", "Do not reply")
         return self._text(f'{who} may be hurt or in danger. They texted: "{said}"', *advice, label="URGENT")
 
-    def message(self, author: str, words: str) -> str:
-        return self._text(words, label=f"MESSAGE from {author}")
+    def message(self, author: str, words: str, addressee: str = "") -> str:
+        return self._text(words, label=f"MESSAGE from {author}" + (f" for {addressee}" if addressee else ""))
 
     def passed_on(self, advice: str) -> str:
         return self._text("Passed to command", advice)

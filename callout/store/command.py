@@ -8,13 +8,14 @@ import sqlalchemy as sa
 from callout.domain.organization import LASTING
 from callout.domain.people import full_name
 from callout.domain.purposes import Purpose
+from callout.domain.replies.outcomes import Flag
 from callout.domain.response_state.contact import is_still_being_told
 from callout.domain.response_state.status import is_untold
 from callout.store.bulk import chunks
 from callout.store.command_tables import commands, equipment, holdings, log_entries, roll_call_people, roll_calls
 from callout.store.outbox import withdraw
 from callout.store.responses.reading import Response
-from callout.store.tables import attempts, responses, tours
+from callout.store.tables import attempts, responses, reviews, tours
 
 in_command = sa.and_(commands.c.began_at.is_not(None), commands.c.ended_at.is_(None))
 offered = sa.and_(commands.c.began_at.is_(None), commands.c.ended_at.is_(None))
@@ -51,7 +52,9 @@ def loose_ends(tx: sa.Connection, incident_id: int, theirs: Collection[Response]
     waiting = sa.select(commands.c.name).where(commands.c.incident_id == incident_id, offered)
     on_its_way = sum(not order.asks and is_still_being_told(order) for each in theirs if (order := each.state.order))
     untold = [each for each in theirs if is_untold(each.state)]
+    urgent = named.join(reviews).where(reviews.c.flag == Flag.DANGER, reviews.c.cleared_at.is_(None)).distinct()
     return [
+        *(f"{full_name(*row)} sent an urgent text that has not been resolved" for row in tx.execute(urgent)),
         *([f"The stand-down is still on its way to {on_its_way}, who may yet come in"] if on_its_way else []),
         *(f"{each.name} may have heard the order, and has not been told that it is over" for each in untold),
         *(f"{full_name(*row)} has not answered the roll call" for row in tx.execute(silent)),

@@ -112,6 +112,6 @@ roll_call_people = sa.Table(
     ref("response_id", "responses", index=True),
     moment("due_at"),
     moment("answered_at"),
-    *map(text, ("answered_via", "said", "reason")),
+    *map(text, ("answered_via", "answered_from", "said", "reason")),
     partial_index("ix_roll_call_people_due", "due_at", where="due_at IS NOT NULL"),
 )

@@ -14,11 +14,12 @@ from callout.store.tables import events
 
 @dataclass(frozen=True, slots=True)
 class Provenance:
-    """Who did something, when, and through what."""
+    """Who did something, when, and through what. `number` is the phone, if only that showed who it was."""
 
     at: datetime
     actor: str = "Callout"
     via: str = "system"
+    number: str = ""
 
     def event(
         self, kind: str, incident_id: int | None = None, response_id: int | None = None, /, **detail: object

@@ -28,6 +28,7 @@ SEND_LEASE = timedelta(seconds=12)
 
 # Written out, because neither database uses a partial index for a bound parameter.
 is_waiting = attempts.c.state == sa.literal_column(f"'{State.WAITING}'")
+is_message = attempts.c.purpose == sa.literal_column(f"'{Purpose.MESSAGE}'")
 ends_with_order = attempts.c.purpose.in_([purpose for purpose, traits in TRAITS.items() if traits.ends_with_order])
 
 

@@ -118,6 +118,11 @@ def holders_of(tx: sa.Connection, number: str) -> list[int]:
     return sorted(set(tx.scalars(query.where(~sa.exists().where(wrong_numbers.c.number == number)))))
 
 
+def shared_numbers(tx: sa.Connection) -> set[str]:
+    direct = sa.select(phones.c.number).where(phones.c.extension.is_(None)).group_by(phones.c.number)
+    return set(tx.scalars(direct.having(sa.func.count(phones.c.person_id.distinct()) > 1)))
+
+
 def namesakes_on_one_phone(tx: sa.Connection, person_ids: Collection[int]) -> set[int]:
     """Those of these people who share a number with someone of the same name."""
     their_phone, other = phones.alias(), people.alias()

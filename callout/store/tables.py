@@ -64,6 +64,15 @@ wrong_numbers = sa.Table(
     moment("at", nullable=False),
 )
 
+# A wrong number that was taken off a person when it was given to someone else. No import gives it back.
+former_numbers = sa.Table(
+    "former_numbers",
+    metadata,
+    key(),
+    ref("person_id", "people"),
+    sa.Column("number", sa.Text, nullable=False),
+)
+
 number_checks = sa.Table(
     "number_checks",
     metadata,
@@ -163,6 +172,8 @@ links = sa.Table(
     sa.Column("digest", sa.Text, nullable=False, unique=True),
     ref("response_id", "responses"),
     moment("expires_at", nullable=False),
+    # Where it was texted. Empty for one in an e-mail.
+    text("number"),
 )
 
 # The words of an order for everyone who has the same instructions.
@@ -198,11 +209,13 @@ responses = sa.Table(
     text("answer_via"),
     ref("answer_reply_id", "replies", nullable=True),
     flag("answer_is_nod"),
+    text("answer_number"),
     moment("eta"),
     flag("needs_ride"),
     flag("in_doubt"),
     moment("answered_at"),
     text("answered_via"),
+    text("acknowledged_from"),
     text("note"),
     moment("can_come_at"),
     # Contact. The ladder's progress is on `recipients`, and duty is the open row of `tours`.
@@ -350,6 +363,8 @@ danger_alerts = sa.Table(
     ref("review_id", "reviews"),
     ref("attempt_id", "attempts"),
     ref("supervisor_id", "people"),
+    # The phone answered "wrong number", so the supervisor may never have seen it.
+    flag("disowned"),
 )
 
 # The last "which is that for?" put to a number: the responses offered, in letter order, and the reply it was about.

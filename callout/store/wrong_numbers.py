@@ -1,12 +1,13 @@
 """Numbers whose holders have said that they are not our people. Nothing goes to one, and nothing from it counts."""
 
+from collections import defaultdict
 from collections.abc import Collection
 
 import sqlalchemy as sa
 
 from callout.store.bulk import chunks, put
 from callout.store.events import Provenance, record
-from callout.store.tables import wrong_numbers
+from callout.store.tables import former_numbers, wrong_numbers
 
 _IS_WRONG = sa.select(wrong_numbers.c.number).where(wrong_numbers.c.number == sa.bindparam("number"))
 
@@ -28,3 +29,11 @@ def mark_right(tx: sa.Connection, numbers: Collection[str], act: Provenance) -> 
     for number in cleared:
         record(tx, act.event("number.restored", number=number))
     return cleared
+
+
+def taken_off(tx: sa.Connection) -> dict[int, set[str]]:
+    """By person id: the wrong numbers that they lost when those were given to someone else."""
+    found = defaultdict(set)
+    for person_id, number in tx.execute(sa.select(former_numbers.c.person_id, former_numbers.c.number)):
+        found[person_id].add(number)
+    return dict(found)

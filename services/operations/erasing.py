@@ -19,6 +19,7 @@ from callout.store.rows import fetch, select_for
 from callout.store.tables import (
     attempts,
     events,
+    former_numbers,
     links,
     number_checks,
     numbers,
@@ -31,8 +32,13 @@ from callout.store.tables import (
 )
 
 ERASED = "(erased)"
-# A number also stands in reasons, in texts to supervisors, and in the audit trail.
-_PROSE = (responses.c.reason, responses.c.note, roll_call_people.c.reason, attempts.c.body, events.c.actor)
+# A number also stands beside answers, in reasons, in texts to supervisors, and in the audit trail.
+_PROSE = (
+    *responses.c["reason", "note", "answer_number", "acknowledged_from"],
+    *roll_call_people.c["reason", "answered_from"],
+    attempts.c.body,
+    events.c.actor,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -94,7 +100,7 @@ def _responses_of(person: FormerPersonRow) -> sa.Select[int]:
 
 def erase(tx: sa.Connection, traces: Traces) -> None:
     _take_off_roster(tx, traces.person)
-    for table in (numbers, wrong_numbers, questions):
+    for table in (numbers, wrong_numbers, former_numbers, questions):
         tx.execute(table.delete().where(table.c.number.in_(traces.contacts)))
     for table in (attempts, replies):
         tx.execute(table.update().where(table.c.number.in_(traces.contacts)).values(number=ERASED))
@@ -114,7 +120,7 @@ def erase(tx: sa.Connection, traces: Traces) -> None:
 
 def _take_off_roster(tx: sa.Connection, person: FormerPersonRow) -> None:
     """A blank row is left for the incidents to point at. Marked as a guest, it is on no roster."""
-    for table in (phones, number_checks):
+    for table in (phones, number_checks, former_numbers):
         tx.execute(table.delete().where(table.c.person_id == person.id))
     tx.execute(links.delete().where(links.c.response_id.in_(_responses_of(person))))
     tx.execute(users.update().where(users.c.person_id == person.id).values(person_id=None))

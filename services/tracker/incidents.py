@@ -25,7 +25,17 @@ from callout.store.responses.reading import load_responses
 from callout.store.responses.writing import apply_to_all
 from callout.store.rows import fetch
 from callout.store.rows.call_out import IncidentRow
-from callout.store.tables import attempts, incidents, notices, orders, people, posts, recipients, responses
+from callout.store.tables import (
+    attempts,
+    danger_alerts,
+    incidents,
+    notices,
+    orders,
+    people,
+    posts,
+    recipients,
+    responses,
+)
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
 
@@ -67,6 +77,7 @@ class Closed(BaseModel):
     still_open: list[str]
 
 
+_ABOUT_DANGER = sa.select(danger_alerts.c.attempt_id)
 _LISTED = sa.select(incidents).order_by(is_open.desc(), incidents.c.id.desc())
 
 
@@ -160,13 +171,8 @@ def close_incident(installation: Installation, actor: Actor, incident_id: int) -
         changes = apply_to_all(tx, covered, events.Closed(), act)
         covered = [replace(each, state=change.state) for each, change in zip(covered, changes, strict=True)]
         # An alert about a stand-down is queued again by itself.
-        withdraw(
-            tx,
-            sa.and_(
-                attempts.c.incident_id == incident_id, attempts.c.purpose == Purpose.ALERT, attempts.c.state.in_(QUEUED)
-            ),
-            act.at,
-        )
+        unreached = sa.and_(attempts.c.purpose == Purpose.ALERT, attempts.c.id.not_in(_ABOUT_DANGER))
+        withdraw(tx, sa.and_(attempts.c.incident_id == incident_id, unreached, attempts.c.state.in_(QUEUED)), act.at)
         stop_roll_calls(tx, incident_id, act.at)
         record(tx, act.event("incident.closed", incident_id))
         left = loose_ends(tx, incident_id, covered)

@@ -8,6 +8,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.ladder import Phones
 from callout.domain.lanes import Stage
+from callout.domain.people import name_with_number
 from callout.domain.purposes import Purpose
 from callout.domain.response_state.status import PLAIN_STATUS, Status
 from callout.fields import Label, OneLine
@@ -19,7 +20,7 @@ from callout.store.incidents import get_incident, require_open
 from callout.store.outbox import Message, enqueue
 from callout.store.responses.reading import Response, load_responses
 from callout.store.reviews import clear_answered
-from callout.store.roster import phones_of
+from callout.store.roster import namesakes_on_one_phone, phones_of, shared_numbers
 from callout.store.tables import replies, responses
 from services.accounts.access import Actor, Right
 from services.tracker.tours.entries import find_case
@@ -68,21 +69,20 @@ def send_message(installation: Installation, actor: Actor, incident_id: int, req
         ]
         if not numbers:
             raise Conflict(f"Nothing was sent. {skipped[0].name}: {skipped[0].reason}")
-        body = installation.texts(drill=incident.drill).message(actor.name, request.text)
+        writer, addressees = installation.texts(drill=incident.drill), _addressees(tx, people, numbers)
         # One text may go ahead of an order's. Hundreds must not.
         stage = Stage.APPROVAL if request.employee_number else Stage.ALERT
-        # A phone that two people share gets it once.
         texts = [
             Message(
                 Purpose.MESSAGE,
                 number,
-                body,
+                writer.message(actor.name, request.text, addressees.get(who, "")),
                 drill=incident.drill,
                 incident_id=incident.id,
                 response_id=who,
                 stage=stage,
             )
-            for number, who in {number: who for who, number in numbers.items()}.items()
+            for who, number in numbers.items()
         ]
         enqueue(tx, texts, act.at, installation.settings.twilio_from)
         written = [act.event("message.sent", incident.id, who) for who in numbers]
@@ -115,6 +115,17 @@ def _numbers(tx: sa.Connection, people: list[Response], phones: dict[int, Phones
         latest = sa.select(replies.c.number, sa.func.max(replies.c.id)).where(replies.c.number.in_(chunk))
         last_wrote.update(tx.execute(latest.group_by(replies.c.number)).all())
     return {who: max(theirs, key=lambda each: last_wrote.get(each, 0)) for who, theirs in mobiles.items() if theirs}
+
+
+def _addressees(tx: sa.Connection, people: list[Response], numbers: dict[int, str]) -> dict[int, str]:
+    """By response id, for those on a phone that is shared: whom the text is for."""
+    shared = shared_numbers(tx)
+    sharing = [each for each in people if numbers.get(each.id) in shared]
+    namesakes = namesakes_on_one_phone(tx, [each.person_id for each in sharing])
+    return {
+        each.id: name_with_number(each.name, each.employee_number) if each.person_id in namesakes else each.name
+        for each in sharing
+    }
 
 
 def _why_not(response: Response) -> str:

@@ -23,9 +23,14 @@ def take_text(history, traffic, posted):
     reply.answers_a_check = says in (Says.SAFE, Says.CONFIRM) or any(map(words.asks_something_else, asked))
     history.replies[traffic.sid] = reply
     if says is Says.WRONG_NUMBER:
-        _disown(history, reply, cases)
+        if traffic.number not in history.disowned and any(map(words.gives_a_number, asked)):
+            # It may be about the number that we gave them.
+            history.questioned.add(traffic.number)
+            _may_be_a_stranger(cases, reply.at)
+        else:
+            _disown(history, reply, cases)
         return
-    if says is Says.NO and traffic.number in history.checked and reply.answers_a_check:
+    if traffic.words.casefold() == "no" and traffic.number in history.checked and reply.answers_a_check:
         _may_be_a_stranger(cases, reply.at)
     if says not in _PLAIN:
         disturb(history, cases)
@@ -190,7 +195,7 @@ def take_key(history, traffic, prompt):
             asks = "can stand by" in prompt.words or "are coming" in prompt.words
             current = asks and case.notice in orders and not case.order.needed
             sure = current and not waiting and _binds(history, case, value, prompt=True)
-            _add(case, Answer(value, sure), traffic.at)
+            _add(case, Answer(value, sure), traffic.at, keyed_on=traffic.number)
 
 
 def take_entry(history, case, request):
@@ -202,9 +207,9 @@ def take_entry(history, case, request):
     _add(case, Answer(value, sure), request.at)
 
 
-def _add(case, answer, at):
+def _add(case, answer, at, keyed_on=None):
     case.answers.append(answer)
-    case.sources.add(answer.reply and answer.reply.number)
+    case.sources.add(answer.reply.number if answer.reply else keyed_on)
     case.answered_at = at
     if answer.value == NO:
         give_up_places(case)

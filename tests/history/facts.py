@@ -104,7 +104,7 @@ class Case:
     notice: Order | None = None
     reserve: dict[Order, Terms] = field(default_factory=dict)
     answers: list[Answer] = field(default_factory=list)
-    # The numbers from which they may ever have answered. An entry or a key is None.
+    # The numbers from which they may ever have answered. A supervisor's entry is None.
     sources: set = field(default_factory=set)
     obscure: bool = False
     let_go: bool = False
@@ -253,6 +253,8 @@ class History:
         self.disowned: dict[str, float] = {}
         # Numbers that have had a number check, to which a no says the same, and a yes takes it back.
         self.checked = set()
+        # Numbers that said "wrong number" when that may have meant another.
+        self.questioned = set()
         # By number: our last question that may be what a reply is about, our last try, and the calls under way.
         self.last_asked = defaultdict(dict)
         self.tried_at = defaultdict(float)

@@ -147,9 +147,10 @@ class Ledger:
             case.obscure = False
 
     def _take_numbers(self, case):
-        """Only the board tells whether a reply was taken for the answer to a number check."""
+        """Only the board tells whether a reply was taken for the answer to a number check, or to be about its phone."""
         history = self._history
-        for number in history.checked & {each["number"] for each in case.row.get("wrong_numbers", ())}:
+        wrong = {each["number"] for each in case.row.get("wrong_numbers", ())}
+        for number in wrong & (history.checked | history.questioned):
             history.disowned.setdefault(number, history.now)
             history.holders[number].clear()
         for number in history.checked & {each["number"] for each in case.row.get("phones", ())}:

@@ -82,6 +82,12 @@ def is_from_a_commander(words):
     return bool(_MESSAGE.match(words))
 
 
+def gives_a_number(words):
+    """An alert or a commander's text with someone else's phone number in it."""
+    is_alert = "NOT REACHED" in words or "URGENT" in words
+    return (is_alert or is_from_a_commander(words)) and bool(re.search(r"\d{3}-\d{4}|\(no number\)", words))
+
+
 def is_keyword(text):
     return bool(re.match(r"(?i)(yes|no)\b", text))
 

@@ -253,3 +253,33 @@ def test_a_restore_flags_a_stand_down_that_had_not_gone_and_not_one_that_was_nev
     assert [row.employee_number for row in everything(target)["responses"] if "restored" in row.reason] == [
         driving_in.number
     ]
+
+
+def test_wrong_numbers_notes_and_urgent_flags_survive_a_restore_and_no_queued_text_does(
+    make_agency, storage, callout, point_at
+):
+    agency = make_agency()
+    sergeant = agency.person("B", rank="Sergeant")
+    hurt, marked, stranger = agency.people(3, supervisor=sergeant.number)
+    recall = agency.chief.recalls("A")
+    marked.mobile.sends("wrong number")
+    stranger.mobile.sends("YES")
+    agency.pause()
+    hurt.mobile.sends("No. Water is in the house and we are on the roof")
+    recall.post("messages", stranger, text="Use the north gate")
+    point_at(**storage)
+    assert callout("backup", "night.zip").code == 0
+    agency.stop()
+    target = point_at()
+    assert callout("restore", "night.zip").code == 0
+
+    again = make_agency(chief=False, start=AFTERNOON + timedelta(hours=2), **target)
+    again.wait(minutes=5, step=60)
+
+    flood = Callout(User(again, "Chief Vale", agency.chief.token), "Flood", {"incident_id": 1})
+    assert again.sent("sms") == [] and flood.response_of(stranger)["message_failed"]
+    assert flood.response_of(marked)["wrong_numbers"] and "on the roof" in flood.response_of(hurt)["note"]
+    first = flood.board()["reviews"][0]
+    assert (first["urgent"], first["supervisor_texted"]) == (True, False)
+    again.phone(stranger.mobile.number).sends("wrong number")
+    assert flood.status_of(stranger) == "unreached"

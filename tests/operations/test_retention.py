@@ -72,3 +72,31 @@ def test_nothing_of_an_open_incident_is_erased_nor_a_shared_phone_nor_someone_wh
     assert left.name.split()[1] not in kept
     assert recall.response_of(engaged)["phones"]
     assert agency.chief.recalls(people=[spouse.number]).response_of(spouse)["opted_out"]
+
+
+def test_a_former_persons_number_is_erased_from_answers_roll_calls_and_wrong_numbers(make_agency):
+    agency = make_agency(keep_messages_days=1, keep_former_staff_days=1)
+    sergeant = agency.person("B", rank="Sergeant")
+    officer = agency.person(supervisor=sergeant.number)
+    recall = agency.chief.recalls("A")
+    officer.mobile.sends("LINK")
+    officer.mobile.calls_in().presses("1").hangs_up()
+    officer.mobile.sends("Yes, bringing my canoe")
+    officer.mobile.sends("HERE")
+    recall.post("roll-calls")
+    officer.mobile.sends("SAFE")
+    officer.mobile.sends("slid off the road, I'm bleeding")
+    recall.post("messages", officer, text="Stay by the culvert")
+    recall.stand_down()
+    officer.mobile.sends("OUT")
+    recall.post("close").raise_for_status()
+    agency.wait(hours=13)
+    officer.mobile.sends("wrong number")
+    set_inactive(agency, officer)
+
+    agency.wait(hours=72)
+
+    assert [
+        words for words in ("5550102", "555-0102", "canoe", "bleeding", "culvert") if words in on_record(agency)
+    ] == []
+    assert agency.chief.browser().opens("/").status == 200

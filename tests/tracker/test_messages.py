@@ -167,3 +167,89 @@ def test_a_commander_texts_from_a_persons_page(agency):
     agency.settle()
 
     assert "Being texted to 1 person" in page.text and "Call me" in officer.mobile.texts[-1]
+
+
+@pytest.mark.parametrize("news", ["stand-down", "closing", "recall"])
+def test_a_queued_text_does_not_follow_the_news_that_overtook_it(agency, news):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("YES")
+    if news != "stand-down":
+        recall.stand_down()
+
+    with agency.paused():
+        recall.post("messages", status="coming" if news == "stand-down" else "released", text="Use the north gate")
+        match news:
+            case "stand-down":
+                recall.stand_down()
+            case "closing":
+                recall.post("close").raise_for_status()
+            case "recall":
+                agency.chief.recalls(description="Second night")
+
+    assert not any("north gate" in text for text in officer.mobile.texts)
+    assert recall.response_of(officer)["message_failed"]
+
+
+def test_a_queued_text_outlasts_their_answer_and_an_update(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+
+    with agency.paused():
+        recall.post("messages", officer, text="Bridge is out")
+        officer.mobile.sends("YES")
+        recall.update()
+
+    assert any("Bridge is out" in text for text in officer.mobile.texts)
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [("Call the shelter on 870-555-0177", "That's the wrong number"), ("What is Lee's cell?", "He has a new number")],
+)
+def test_a_remark_on_someone_elses_number_is_only_flagged(agency, text, words):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("YES")
+    recall.post("messages", officer, text=text)
+
+    officer.mobile.sends(words)
+
+    shown = recall.response_of(officer)
+    assert (shown["status"], shown["wrong_numbers"], shown["needs_review"]) == ("coming", [], True)
+
+
+def test_a_stranger_can_answer_any_other_text_with_wrong_number(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("YES")
+    recall.post("messages", officer, text="Where are you?")
+
+    officer.mobile.sends("wrong number")
+
+    assert recall.status_of(officer) == "unreached"
+
+
+def test_safe_answers_a_roll_call_through_a_conversation(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    recall.post("tours", officer)
+    recall.post("roll-calls")
+    recall.post("messages", officer, text="Answer the roll call")
+
+    officer.mobile.sends("SAFE")
+
+    assert agency.chief.get(f"{recall.path}/roll-call").json()[0]["answered_at"]
+
+
+def test_a_text_that_is_queued_when_they_opt_out_shows_as_failed_and_the_next_is_refused(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("YES")
+
+    with agency.paused():
+        recall.post("messages", officer, text="Use the north gate")
+        officer.mobile.sends("STOP")
+
+    assert recall.response_of(officer)["message_failed"]
+    assert recall.post("messages", officer, text="Hello").status_code == 409

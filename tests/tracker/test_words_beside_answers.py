@@ -188,3 +188,28 @@ def test_a_reaction_in_another_language_is_no_answer(agency, reaction):
     officer.mobile.sends(reaction.format(officer.mobile.texts[0]))
 
     assert recall.status_of(officer) == "pending"
+
+
+def test_an_urgent_flag_stays_in_sight_when_the_incident_closes(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends(ON_THE_ROOF)
+    recall.stand_down()
+
+    closed = recall.post("close").json()
+
+    assert closed["still_open"][0] == f"{officer.name} sent an urgent text that has not been resolved"
+    assert "on the roof" in agency.chief.browser().opens("/").text
+
+
+def test_a_note_beside_a_no_to_a_next_tour_outlasts_the_present_tour(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("HERE")
+    agency.chief.recalls(description="Second night", report_at="2026-03-04T23:00")
+    officer.mobile.sends("No, alone with the kids")
+
+    officer.mobile.sends("HERE")
+    officer.mobile.sends("OUT")
+
+    assert (recall.status_of(officer), recall.response_of(officer)["note"]) == ("unable", "alone with the kids")

@@ -127,3 +127,25 @@ def test_a_stranger_who_answers_a_number_check_gets_no_order(agency):
 
     assert not any("RECALL" in text for text in officer.mobile.texts)
     assert officer.home.rang
+
+
+def test_danger_from_a_number_that_is_marked_wrong_is_still_urgent(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("new phone who dis")
+
+    assert officer.mobile.sends("Wrecked my truck, I'm bleeding") == []
+
+    assert recall.board()["reviews"][0]["urgent"]
+
+
+def test_using_a_number_again_does_not_lift_its_opt_out(agency):
+    officer = agency.person()
+    recall = agency.chief.recalls()
+    officer.mobile.sends("wrong number")
+    officer.mobile.sends("STOP")
+
+    agency.chief.browser().opens(f"{recall.path}/people/{officer.number}").presses("It is right: use it again")
+    agency.settle()
+
+    assert (recall.response_of(officer)["opted_out"], len(officer.mobile.texts), officer.mobile.rang) == (True, 1, 1)

@@ -33,12 +33,15 @@ class Flag(StrEnum):
     WHICH = "which"
     NOT_AN_APPROVAL = "not_an_approval"
     AFTER_ROLL_CALL = "after_roll_call"
+    AFTER_ALERT = "after_alert"
+    AFTER_MESSAGE = "after_message"
     AFTER_CLOSE = "after_close"
     NOTHING_OPEN = "nothing_open"
     STRANGER = "stranger"
     FAULT = "fault"
     DANGER = "danger"
     WRONG_NUMBER = "wrong_number"
+    WHOSE_NUMBER = "whose_number"
     FROM_WRONG_NUMBER = "from_wrong_number"
     PICTURE = "picture"
     QUESTION = "question"
@@ -46,7 +49,9 @@ class Flag(StrEnum):
 
 
 # A later answer settles none of these. Of several flags on one text, the first of them here is shown.
-LASTING = (Flag.DANGER, Flag.WRONG_NUMBER, Flag.PICTURE, Flag.CONVERSATION, Flag.QUESTION)
+LASTING = (Flag.DANGER, Flag.WRONG_NUMBER, Flag.WHOSE_NUMBER, Flag.PICTURE, Flag.CONVERSATION, Flag.QUESTION)
+# It read as an answer, but followed another text of ours, and was not recorded.
+ABOUT_OTHER_THINGS = (Flag.NOT_AN_APPROVAL, Flag.AFTER_ROLL_CALL, Flag.AFTER_ALERT, Flag.AFTER_MESSAGE)
 
 
 PLAIN_FLAG = {
@@ -66,12 +71,15 @@ PLAIN_FLAG = {
     Flag.WHICH: "Could be for more than one person or incident. Asked which.",
     Flag.NOT_AN_APPROVAL: "Sent after a request to approve an order, which a text cannot do.",
     Flag.AFTER_ROLL_CALL: "Sent after a roll call, so it may be about that and not about their order.",
+    Flag.AFTER_ALERT: "Sent after an alert about someone else, so it may be about that and not about their order.",
+    Flag.AFTER_MESSAGE: "Sent after command's text on a closed incident, so it may not be about their order.",
     Flag.AFTER_CLOSE: "Sent after the incident was closed. If they came in, enter their tour under its Reports.",
     Flag.NOTHING_OPEN: "No call-out was open for this person.",
     Flag.STRANGER: "The number is not on the roster.",
     Flag.FAULT: "Callout failed to read this reply.",
     Flag.DANGER: "They, or someone with them, may be hurt or in danger. Call them.",
     Flag.WRONG_NUMBER: "Whoever has this phone says it is a wrong number. It is no longer used. Correct the roster.",
+    Flag.WHOSE_NUMBER: "Says that a number is wrong, which may be this one or another. It is still in use. Call them.",
     Flag.FROM_WRONG_NUMBER: "The number is marked as wrong, so this does not count.",
     Flag.PICTURE: "Sent a picture or other attachment, which Callout does not show. It is in the carrier's log.",
     Flag.QUESTION: "Asked a question beside their answer.",

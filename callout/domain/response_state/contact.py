@@ -88,15 +88,26 @@ def try_new_number(state: ResponseState, now: datetime) -> Change:
 
 
 def disown_number(state: ResponseState, event: NumberWasWrong, now: datetime) -> Change:
-    """What a stranger said counts for nothing, so the order still has to reach them."""
-    order, lines = state.order, (HistoryLine("wrong_number", {"answer_dropped": event.gave_answer}),)
-    if order is None or order.arrived or not (event.gave_answer or event.acknowledged):
+    """What a stranger said counts for nothing, so the order still has to reach them. A tour stands."""
+    order = state.order
+    gave_answer = state.answer is not None and state.answer.number == event.number and not state.closed
+    lines = (HistoryLine("wrong_number", {"answer_dropped": gave_answer}),)
+    if order is None or not (gave_answer or state.acknowledged_from == event.number):
         return Change(state, history=lines)
-    if event.gave_answer:
-        state = replace(state, answer=None, answered_at=None, answered_via="", heard_order=True)
+    if gave_answer:
+        state = replace(state, answer=None)
+    if state.ending is Ending.TOUR_OVER:
+        return Change(state, history=lines)
+    if order.arrived:
+        # Being here answers the recall, but not what has been sent since.
+        is_news = order.order_id != order.question_id or not order.asks
+        if not (is_news and state.acknowledged_from == event.number):
+            return Change(state, history=lines)
+    elif gave_answer:
+        state = replace(state, answered_at=None, answered_via="", heard_order=True)
     if order.asks and state.ending:
         return Change(state, history=lines)
-    unanswered = replace(order, inform_only=order.inform_only and not (order.asks and event.gave_answer))
+    unanswered = replace(order, inform_only=order.inform_only and not (order.asks and gave_answer))
     return Change(restarted(replace(state, order=unanswered), now), withdraw=Withdraw.EVERYTHING, history=lines)
 
 

@@ -88,6 +88,8 @@ class Replied:
     # Whether the head count of the order in force is full.
     filled: bool = False
     reply_id: int | None = None
+    # Empty if something other than a phone showed who it was: a PIN, an e-mailed link, a supervisor.
+    number: str = ""
 
 
 @dataclass(frozen=True)
@@ -163,10 +165,9 @@ class GotNewNumber:
 
 @dataclass(frozen=True)
 class NumberWasWrong:
-    """A stranger has one of their numbers. The fields say what of theirs on record came from that phone."""
+    """A stranger has one of their numbers."""
 
-    gave_answer: bool
-    acknowledged: bool
+    number: str
 
 
 @dataclass(frozen=True)
@@ -228,3 +229,5 @@ class Change:
     # Of the recipients that it ends, the ids of those whose place in a head count stays filled.
     places_kept: tuple[int, ...] = ()
     history: tuple[HistoryLine, ...] = ()
+    # A commander's text that has not gone was written for how they stood before, and must not follow the news.
+    withdraws_messages: bool = False

@@ -110,6 +110,8 @@ class Answer:
     reply_id: int | None = None
     # It was only an "ok", which would not have counted after a doubt or a no.
     is_nod: bool = False
+    # The phone that it came from, if that was all that showed it to be theirs.
+    number: str = ""
 
 
 @dataclass(frozen=True)
@@ -124,6 +126,8 @@ class ResponseState:
     # The last that they did of any kind: an answer, an acknowledgment, a check-in or a check-out.
     answered_at: datetime | None = None
     answered_via: str = ""
+    # The phone on whose word alone the order in force counts as having reached them.
+    acknowledged_from: str = ""
     # Their own words beside their latest answer, and for a no, when they said that they could come instead.
     note: str = ""
     can_come_at: datetime | None = None

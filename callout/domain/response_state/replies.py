@@ -58,7 +58,9 @@ def reply(state: ResponseState, event: Replied, now: datetime) -> Change:
 def with_note(state: ResponseState, event: Replied) -> ResponseState:
     """For a reply that counted. An estimate or a nod adds to their answer, so leaves its note standing."""
     reading = event.reading
-    if not reading.note and reading.meaning not in (Meaning.COMING, Meaning.UNABLE, Meaning.HERE):
+    # Being here now says nothing of a next tour.
+    arrives = reading.meaning is Meaning.HERE and not has_next_tour(state, event.at)
+    if not (reading.note or arrives or reading.meaning in (Meaning.COMING, Meaning.UNABLE)):
         return state
     later = reading.later.resolve(event.at, None, event.zone) if reading.later else None
     return replace(state, note=reading.note, can_come_at=later)
@@ -185,7 +187,7 @@ def _yes(state: ResponseState, order: Recipient, event: Replied, now: datetime) 
     if reading.needs_ride is not None and order.is_recall:
         needs_ride = reading.needs_ride
     is_nod = reading.meaning in _NODS and (before is None or before.is_nod)
-    answer = Answer(True, order.question_id, event.at, event.via, eta, needs_ride, event.reply_id, is_nod)
+    answer = Answer(True, order.question_id, event.at, event.via, eta, needs_ride, event.reply_id, is_nod, event.number)
     change = _record_answer(state, answer, event, Verdict.COMING if order.is_recall else Verdict.STANDING_BY)
     if event.heard is Heard.BEFORE_UPDATE and (order.inform_only or order.progress is Progress.UNREACHED):
         # They are coming, so the update that they missed now matters.
@@ -197,7 +199,7 @@ def _yes(state: ResponseState, order: Recipient, event: Replied, now: datetime) 
 def _no(state: ResponseState, order: Recipient, event: Replied) -> Change:
     # An update that is still on its way needs no answer from someone who is not coming.
     state = replace(state, order=replace(order, inform_only=event.heard is Heard.BEFORE_UPDATE and not state.on_duty))
-    answer = Answer(False, order.question_id, event.at, event.via, reply_id=event.reply_id)
+    answer = Answer(False, order.question_id, event.at, event.via, reply_id=event.reply_id, number=event.number)
     return _record_answer(state, answer, event, Verdict.UNABLE_NEXT_TOUR if state.on_duty else Verdict.UNABLE)
 
 

@@ -8,7 +8,7 @@ from callout.domain.orders import Form
 from callout.domain.replies.outcomes import Verdict
 from callout.domain.response_state import contact, duty, events, orders, replies
 from callout.domain.response_state.events import Change, Event, Heard, HistoryLine, Withdraw
-from callout.domain.response_state.facts import Ending, Progress, ResponseState
+from callout.domain.response_state.facts import Ending, Progress, Recipient, ResponseState
 from callout.domain.response_state.status import already_covered, is_under_orders
 
 
@@ -22,7 +22,26 @@ def apply(state: ResponseState, event: Event, now: datetime) -> Change:
     old, new, withdraw = state.order, after.order, change.withdraw
     if withdraw is Withdraw.NOTHING and old and new and new.run != old.run:
         withdraw = Withdraw.THE_ORDER
-    return replace(change, state=after, withdraw=withdraw)
+    if (source := _acknowledged_from(state, after, event, change)) != after.acknowledged_from:
+        after = replace(after, acknowledged_from=source)
+    is_news = isinstance(event, events.StoodDown | events.Closed) or _question(old) != _question(new)
+    return replace(change, state=after, withdraw=withdraw, withdraws_messages=is_news)
+
+
+def _question(order: Recipient | None) -> tuple[int, bool] | None:
+    return (order.question_id, order.asks) if order else None
+
+
+def _acknowledged_from(before: ResponseState, after: ResponseState, event: Event, change: Change) -> str:
+    """Once a second source has acknowledged the order, it no longer rests on one phone."""
+    if after.order is None or after.order.progress is not Progress.ANSWERED:
+        return ""
+    if not (isinstance(event, events.Replied) and isinstance(change.outcome, Verdict)):
+        return before.acknowledged_from
+    if before.order is None or before.order.progress is not Progress.ANSWERED or before.order.id != after.order.id:
+        return event.number
+    is_second = event.heard is Heard.THE_ORDER and event.number != before.acknowledged_from
+    return "" if is_second else before.acknowledged_from
 
 
 def _is_a_new_start(before: ResponseState, after: ResponseState) -> bool:

@@ -71,10 +71,8 @@ _PEOPLE = (
 )
 _FACTS = (
     _PEOPLE.add_columns(*responses.c["reason", "answer_yes", "answer_order_id", "answer_sent_at", "answer_via", "eta"])
-    .add_columns(
-        *responses.c["needs_ride", "answer_reply_id", "answer_is_nod", "in_doubt", "answered_at", "answered_via"]
-    )
-    .add_columns(*responses.c["note", "can_come_at"])
+    .add_columns(*responses.c["needs_ride", "answer_reply_id", "answer_is_nod", "answer_number", "in_doubt"])
+    .add_columns(*responses.c["answered_at", "answered_via", "acknowledged_from", "note", "can_come_at"])
     .add_columns(*responses.c["unreached", "miss", "heard_order", "ending"], tours.c.started_at)
     .add_columns(tours.c.released_at.is_not(None))
     .outerjoin(tours, sa.and_(tours.c.response_id == responses.c.id, tours.c.ended_at.is_(None)))
@@ -162,7 +160,7 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
     in_force, reserves = _recipients(tx, [row[2] for row in rows])
     found = []
     for row in rows:
-        reason, yes, *answer, in_doubt, answered_at, via, note, can_come_at = row[_DETAILS.stop : -6]
+        reason, yes, *answer, in_doubt, answered_at, via, acknowledged_from, note, can_come_at = row[_DETAILS.stop : -6]
         unreached, miss, heard, ending, since, sent_home = row[-6:]
         state = replace(
             NEVER_COVERED,
@@ -172,6 +170,7 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
             in_doubt=in_doubt,
             answered_at=answered_at,
             answered_via=via,
+            acknowledged_from=acknowledged_from,
             note=note,
             can_come_at=can_come_at,
             unreached=unreached,

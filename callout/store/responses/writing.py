@@ -114,11 +114,13 @@ def _fact_columns(state: ResponseState) -> dict[str, Any]:
         "answer_via": answer.via if answer else "",
         "answer_reply_id": answer and answer.reply_id,
         "answer_is_nod": bool(answer and answer.is_nod),
+        "answer_number": answer.number if answer else "",
         "eta": answer and answer.eta,
         "needs_ride": bool(answer and answer.needs_ride),
         "in_doubt": state.in_doubt,
         "answered_at": state.answered_at,
         "answered_via": state.answered_via,
+        "acknowledged_from": state.acknowledged_from,
         "note": state.note,
         "can_come_at": state.can_come_at,
         "unreached": state.unreached,
@@ -155,6 +157,7 @@ class _Batch:
         self._head_counts: set[int] = set()
         self._orders_withdrawn: list[int] = []
         self._all_withdrawn: list[int] = []
+        self._messages_withdrawn: list[int] = []
         self._being_called: list[int] = []
         self._settled: dict[int, datetime] = {}
         self._history: list[dict[str, Any]] = []
@@ -183,6 +186,8 @@ class _Batch:
             self._all_withdrawn.append(response.id)
         elif change.withdraw is Withdraw.THE_ORDER and old:
             self._orders_withdrawn.append(old.id)
+        if change.withdraws_messages:
+            self._messages_withdrawn.append(response.id)
         if new and new.due_at and (old is None or (new.id, new.run) != (old.id, old.run)):
             self._being_called.append(response.id)
         if change.settles_until:
@@ -243,6 +248,8 @@ class _Batch:
             outbox.withdraw(tx, attempts.c.recipient_id.in_(chunk), now)
         for chunk in chunks([*self._all_withdrawn, *self._unreadable]):
             outbox.withdraw(tx, sa.and_(attempts.c.response_id.in_(chunk), outbox.ends_with_order), now)
+        for chunk in chunks(self._messages_withdrawn):
+            outbox.withdraw(tx, sa.and_(attempts.c.response_id.in_(chunk), outbox.is_message), now)
         if self._being_called:
             outbox.withdraw_number_checks(tx, self._being_called, now)
         clear_reviews(tx, self._settled, now)

@@ -74,7 +74,11 @@ _REVIEWS = (
     )
     .where(reviews.c.cleared_at.is_(None))
 )
-_PASSED_ON = sa.select(danger_alerts.c.review_id).join(attempts).where(attempts.c.state.in_([State.SENT, State.DONE]))
+_PASSED_ON = (
+    sa.select(danger_alerts.c.review_id)
+    .join(attempts)
+    .where(attempts.c.state.in_([State.SENT, State.DONE]), ~danger_alerts.c.disowned)
+)
 
 
 def open_reviews(tx: sa.Connection, installation: Installation, incident: IncidentRow | None) -> list[Review]:
@@ -105,7 +109,8 @@ def open_reviews(tx: sa.Connection, installation: Installation, incident: Incide
             employee_number=row.employee_number,
             division=row.division,
             name=full_name(row.first_name, row.last_name) if row.response_id else None,
-            off_the_boards=row.response_id is None or (row.closed_at is not None and row.sent_at > row.closed_at),
+            off_the_boards=row.response_id is None
+            or (row.closed_at is not None and (row.flag == Flag.DANGER or row.sent_at > row.closed_at)),
         )
         for rows in sorted(by_text.values(), key=lambda rows: (rows[0].flag != Flag.DANGER, rows[0].id))
         for row in rows[:1]

@@ -35,6 +35,7 @@ _PLAIN = {
     "review.dismissed": "Reply marked as resolved",
     "ride.paired": "Paired with a driver",
     "ride.called_off": "Ride called off",
+    "roll_call.taken_back": "No longer accounted for: the answer came from a wrong number",
     "tried_again": "Tried again",
     "unreached": "Unreached. {reason}",
 }

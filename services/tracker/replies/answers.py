@@ -57,6 +57,7 @@ def record_answer(
         follows_order=follows_order,
         filled=order is not None and order.has_head_count and open_places(tx, order.question_id) <= 0,
         reply_id=reply_id,
+        number=act.number,
     )
     change, why, advice = apply(case.state, replied, now), "", ""
     try:

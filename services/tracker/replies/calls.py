@@ -26,6 +26,7 @@ from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import REPEATS, Script, stored_script
 from services.tracker.cases import Case, case_of
 from services.tracker.replies.answers import Outcome, flag_without_text, record_answer
+from services.tracker.replies.callers import TO_A_WRONG_NUMBER, note_caller, number_on_the_line
 from services.tracker.replies.confirmations import confirm
 
 _KEYS = {"1": Meaning.COMING, "2": Meaning.UNABLE}
@@ -97,12 +98,19 @@ def read_order(
     return Script(f"{preface} {order} {speech.keys(case.notice)}".strip(), action, times=REPEATS, then=call_back)
 
 
-def read_to_caller(installation: Installation, case: Case) -> Script:
-    """Someone who hears the order and hangs up may be on their way, and is owed the stand-down."""
-    if is_under_orders(case.state) and not may_have_heard(case.state):
+def read_to_caller(installation: Installation, case: Case, caller: str | None = None) -> Script:
+    """Someone who hears the order and hangs up may be on their way, and is owed the stand-down.
+
+    `caller` is given if it has not been noted yet.
+    """
+    is_news = is_under_orders(case.state) and not may_have_heard(case.state)
+    if is_news or caller is not None:
         with suppress(Unavailable), installation.db.write() as tx:
             case, act = case_of(tx, case.response.id), Provenance(installation.clock(), case.name, "call")
-            apply_event(tx, case.response, ReadTheOrder(), act, act.at)
+            if caller is not None:
+                note_caller(tx, [case], caller, act.at)
+            if is_news:
+                apply_event(tx, case.response, ReadTheOrder(), act, act.at)
     return read_order(installation, case, None)
 
 
@@ -121,9 +129,9 @@ def key_pressed(
     with installation.db.write() as tx:
         now = installation.clock()
         if attempt_id:
-            call = mark_picked_up(tx, attempt_id, sid, now, **({"keyed": True, "cause": None} if meaning else {}))
-            if not call.extension and is_wrong(tx, call.number):
-                return Script(then="This number is marked as wrong, so nothing was recorded. Goodbye.")
+            mark_picked_up(tx, attempt_id, sid, now, **({"keyed": True, "cause": None} if meaning else {}))
+        if is_wrong(tx, number := number_on_the_line(tx, response_id, attempt_id, sid)):
+            return TO_A_WRONG_NUMBER
         case = case_of(tx, response_id, heard_id)
         if not case.up_to_date or not meaning or case.state.closed:
             changed = "The order has changed." if meaning else "" if key == "9" else "That is not one of the choices."
@@ -133,7 +141,7 @@ def key_pressed(
             return _as_it_stands(installation, case, heard_id)
         if meaning is Meaning.COMING and case.order and not case.order.asks:
             meaning = Meaning.NOTED
-        act, reading = Provenance(now, case.name, "call"), Reading(meaning)
+        act, reading = Provenance(now, case.name, "call", number), Reading(meaning)
         record(tx, act.event("key", case.response.incident_id, response_id, **pressed))
         outcome = record_answer(tx, installation, case, reading, act)
         flag_without_text(tx, case, outcome, reading, f"pressed {key} on a call, for {meaning}", act)
@@ -193,7 +201,9 @@ def estimate_keyed(installation: Installation, response_id: int, heard_id: int |
         case, reading = case_of(tx, response_id, heard_id), Reading(Meaning.ESTIMATE, Estimate(minutes=int(digits)))
         if not case.up_to_date or case.state.ending:
             return read_order(installation, case, None, preface="The order has changed.")
-        act = Provenance(installation.clock(), case.name, "call")
+        # It adds to the yes that was just keyed, so is no more certainly theirs than that.
+        number = case.state.answer.number if case.state.answer else ""
+        act = Provenance(installation.clock(), case.name, "call", number)
         outcome = record_answer(tx, installation, case, reading, act)
         flag_without_text(tx, case, outcome, reading, f"keyed {int(digits)} minutes on a call", act)
     said = f"Expected in {int(digits)} minutes." if outcome.result is Verdict.COMING else _said(outcome)

@@ -14,7 +14,7 @@ from callout.domain.response_state.status import Status, next_tour_status
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, require_open
-from callout.store.links import linked_response, new_link
+from callout.store.links import linked_response, new_link, texted_to
 from callout.store.roster import phones_of
 from services.accounts.access import Actor
 from services.accounts.guesses import Limit, may_guess
@@ -40,7 +40,7 @@ class OwnOrder:
 
 
 def text_link(tx: sa.Connection, installation: Installation, case: Case, number: str, label: str = "") -> None:
-    link = new_link(tx, installation.settings, case.response.id, installation.clock())
+    link = new_link(tx, installation.settings, case.response.id, installation.clock(), number)
     texts = installation.texts(drill=case.response.drill, about=label)
     body = texts.link(link) if link else texts.no_link()
     send_back(tx, installation, number, body, Purpose.LINK, case)
@@ -98,7 +98,7 @@ def answer_by_link(installation: Installation, token: str, heard: int, reading: 
         if reading.meaning is Meaning.COMING and case.state.on_duty and case.order and not case.order.asks:
             # The button says only that they have read it.
             reading = Reading(Meaning.NOTED)
-        act = Provenance(now, case.name, "link")
+        act = Provenance(now, case.name, "link", texted_to(tx, token))
         outcome = record_answer(tx, installation, case, reading, act)
         flag_without_text(tx, case, outcome, reading, f"tapped {reading.meaning} on their own page", act)
     if isinstance(outcome.result, Flag):

@@ -7,13 +7,20 @@ import sqlalchemy as sa
 
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning
+from callout.domain.replies.outcomes import Flag
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.last_asked import LastAsked
+from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of
+from callout.store.rows.call_out import ReplyRow
 from callout.store.tables import number_checks, people
+from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from callout.telephony.twiml import Script
+from services.tracker.cases import Case
+from services.tracker.replies.confirmations import send_back
+from services.tracker.replies.routing import is_fresh
 from services.tracker.replies.wrong_numbers import stop_using, use_again
 
 _ANSWERABLE = timedelta(days=30)
@@ -30,6 +37,9 @@ def check_answer(
     if not (answers := tx.scalars(sa.select(number_checks.c.answered_at).where(*recent)).all()):
         return None
     waiting, asked_last = None in answers, last is not None and last.purpose is Purpose.CHECK
+    # "Wrong" and "confirmed" are also things to say to a commander.
+    if last and last.purpose in (Purpose.MESSAGE, Purpose.ALERT) and is_fresh(last, at):
+        return None
     said = re.fullmatch(r"\W*(confirm|wrong)(?:ed| number| #)?\W*", text.body.casefold())
     if said and (waiting or asked_last):
         return said[1] == "confirm"
@@ -53,6 +63,17 @@ def record_check(
             use_again(tx, row.number, act)
             unrecorded = people.update().where(people.c.id == row.person_id, people.c.consent_on.is_(None))
             tx.execute(unrecorded.values(consent_on=installation.local(act.at).date()))
+
+
+def take_check_reply(
+    tx: sa.Connection, installation: Installation, reply: ReplyRow, is_right: bool, cases: list[Case], act: Provenance
+) -> None:
+    """A text that says that the number is wrong is always put before a human."""
+    record_check(tx, installation, number_checks.c.number == reply.number, is_right, act)
+    if not is_right:
+        flag = Flag.WRONG_NUMBER if is_wrong(tx, reply.number) else Flag.WHOSE_NUMBER
+        flag_reply(tx, reply.id, [case.response.id for case in cases], flag)
+    send_back(tx, installation, reply.number, installation.texts().number_checked(is_right))
 
 
 def check_keyed(installation: Installation, check_id: int, key: str) -> Script:

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
-from callout.domain.replies.outcomes import Flag
+from callout.domain.replies.outcomes import ABOUT_OTHER_THINGS, Flag
 from callout.domain.replies.reader import Vocabulary, read_reply
 from callout.domain.response_state.events import Doubted
 from callout.domain.response_state.replies import casts_doubt
@@ -75,8 +75,7 @@ def act_on(
         for case in narrow(cases, meaning, reply.sent_at):
             text_link(tx, installation, case, reply.number, named[case.response.id])
         return
-    for choice in () if meaning in (Meaning.OPT_OUT, *ASKS_NOTHING) else choices(tx, reply, cases):
-        picked = _read_choice(tx, installation, choice, reply)
+    for choice, picked in read_choices(tx, installation, reply, reading, cases):
         if picked.meaning not in (Meaning.UNCLEAR, Meaning.OPT_OUT, Meaning.WRONG_NUMBER, *ASKS_NOTHING):
             tx.execute(replies.update().where(replies.c.id == reply.id).values(meaning=picked.meaning))
             _clear_question(tx, reply.number, choice.said_at, installation.clock())
@@ -114,6 +113,14 @@ def _possible(cases: list[Case], meaning: Meaning, at: datetime, last: LastAsked
     return possible if last.purpose is Purpose.CLARIFICATION else with_last_told(possible, cases, last)
 
 
+def read_choices(
+    tx: sa.Connection, installation: Installation, reply: ReplyRow, reading: Reading, cases: list[Case]
+) -> list[tuple[Choice, Reading]]:
+    """Each way in which the text may pick out a person or an incident, with what it then says."""
+    found = () if reading.meaning in (Meaning.OPT_OUT, *ASKS_NOTHING) else choices(tx, reply, cases)
+    return [(choice, _read_choice(tx, installation, choice, reply)) for choice in found]
+
+
 def _read_choice(tx: sa.Connection, installation: Installation, choice: Choice, reply: ReplyRow) -> Reading:
     """Minutes count from when they were given, not from when the writer said whom they were for."""
     reading = read_for(tx, installation, reply.number, choice.words, choice.cases)
@@ -140,7 +147,7 @@ def _apply(
     """Each case comes with whether its order was the last thing that we said to the phone."""
     doubtful, advice = [], ""
     for case, follows in cases:
-        act = Provenance(reply.sent_at, case.name, "text")
+        act = Provenance(reply.sent_at, case.name, "text", reply.number)
         outcome = record_answer(tx, installation, case, reading, act, reply.id, follows_order=follows)
         if isinstance(outcome.result, Flag):
             flag_reply(tx, reply.id, [case.response.id], outcome.result, outcome.why)
@@ -155,7 +162,7 @@ def _apply(
 
 def act_again(tx: sa.Connection, installation: Installation, reply: ReplyRow) -> None:
     """For a text that was acted on without one that had been sent before it. One that was no answer stays flagged."""
-    about_other_things = reviews.c.flag.in_([Flag.NOT_AN_APPROVAL, Flag.AFTER_ROLL_CALL])
+    about_other_things = reviews.c.flag.in_(ABOUT_OTHER_THINGS)
     if tx.execute(
         reviews.update().where(reviews.c.reply_id == reply.id, about_other_things).values(cleared_at=None)
     ).rowcount:

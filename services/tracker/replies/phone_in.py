@@ -1,12 +1,15 @@
 """An officer calls the agency's number: finds out who they are, then gives them their order."""
 
-from callout.domain.errors import TooFrequent
+from contextlib import suppress
+
+from callout.domain.errors import TooFrequent, Unavailable
 from callout.installation import Installation
 from callout.store.roster import holders_of
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import Script
 from services.accounts.pins import identify
 from services.tracker.cases import case_of, open_cases
+from services.tracker.replies.callers import note_caller
 from services.tracker.replies.calls import read_to_caller
 from services.tracker.replies.routing import labels, still_live
 
@@ -17,7 +20,7 @@ def call_received(installation: Installation, caller: str, *, forged: bool) -> S
     """`forged` is the carrier's word that the caller ID failed its check."""
     with installation.db.read() as tx:
         holders = [] if forged else holders_of(tx, caller)
-    return _offer(installation, holders) if holders else ask_who(installation)
+    return _offer(installation, holders, caller) if holders else ask_who(installation)
 
 
 def ask_who(installation: Installation, preface: str = "") -> Script:
@@ -36,21 +39,25 @@ def pin_keyed(installation: Installation, caller: str, employee: str, pin: str) 
         person_id = identify(installation, caller, employee, pin)
     except TooFrequent as error:
         return Script(then=f"{error.message} Goodbye.")
-    return _offer(installation, [person_id]) if person_id else ask_who(installation, "That does not match.")
+    return _offer(installation, [person_id], "") if person_id else ask_who(installation, "That does not match.")
 
 
-def _offer(installation: Installation, person_ids: list[int]) -> Script:
+def _offer(installation: Installation, person_ids: list[int], caller: str | None = None) -> Script:
+    """`caller` is the number that they are known by, empty after a PIN, or None if the menu is only repeated."""
     now, hooks = installation.clock(), Hooks(installation.settings)
     with installation.db.read() as tx:
         # A caller is about to be told every order, so one whose text is still queued is offered too.
         cases = still_live(open_cases(tx, person_ids, now), now)[:_MOST_OPTIONS]
         only = case_of(tx, cases[0].response.id) if len(cases) == 1 else None
     if only:
-        return read_to_caller(installation, only)
+        return read_to_caller(installation, only, caller)
     opening = installation.speech().opening()
     if not cases:
         ask = f"{opening} There is no call-out for you right now. To answer as someone else, press 0."
         return Script(ask, hooks.url("choice", options=""), then="Goodbye.")
+    if caller is not None:
+        with suppress(Unavailable), installation.db.write() as tx:
+            note_caller(tx, cases, caller, now)
     named = labels(cases)
     menu = " ".join(f"For {label}, press {key}." for key, label in enumerate(named.values(), start=1))
     return Script(f"{opening} {menu}", hooks.url("choice", options="-".join(map(str, named))), times=2, then="Goodbye.")

@@ -13,12 +13,15 @@ from callout.store.command import latest_roll_call
 from callout.store.command_tables import roll_call_people, roll_calls
 from callout.store.deliveries import mark_picked_up
 from callout.store.events import Provenance, record
+from callout.store.incidents import is_open
 from callout.store.last_asked import LastAsked
 from callout.store.outbox import withdraw
 from callout.store.rows import fetch, fetch_first, select_for
 from callout.store.rows.command import RollCallPersonRow
 from callout.store.tables import attempts, incidents, responses
+from callout.store.wrong_numbers import is_wrong
 from callout.telephony.twiml import Script
+from services.tracker.replies.callers import TO_A_WRONG_NUMBER, number_on_the_line
 from services.tracker.replies.routing import is_fresh
 
 _ANSWERABLE = timedelta(hours=12)
@@ -74,11 +77,20 @@ def take_reply(
 def account_for(tx: sa.Connection, person: RollCallPersonRow, act: Provenance, now: datetime) -> None:
     if person.answered_at is None:
         via = act.via if act.via in ("text", "call") else f"radio, recorded by {act.actor}"
-        answer = {"answered_at": act.at, "answered_via": via, "due_at": None}
+        answer = {"answered_at": act.at, "answered_via": via, "answered_from": act.number, "due_at": None}
         tx.execute(roll_call_people.update().where(roll_call_people.c.id == person.id).values(answer))
         theirs = sa.and_(attempts.c.response_id == person.response_id, attempts.c.purpose == Purpose.ROLL_CALL)
         withdraw(tx, sa.and_(theirs, attempts.c.run == person.roll_call_id), now)
         record(tx, act.event("roll_call.answered", person.incident_id, person.response_id))
+
+
+def take_back_answers(tx: sa.Connection, number: str, act: Provenance, now: datetime) -> None:
+    """Whoever was accounted for from that phone, in the latest roll call of an open incident, is looked for again."""
+    current = ON_THE_ROLL.where(is_open, roll_calls.c.id == latest_roll_call(incidents.c.id))
+    for person in fetch(tx, RollCallPersonRow, current.where(roll_call_people.c.answered_from == number)):
+        unanswered = {"answered_at": None, "answered_via": "", "answered_from": "", "reason": "", "due_at": now}
+        tx.execute(roll_call_people.update().where(roll_call_people.c.id == person.id).values(unanswered))
+        record(tx, act.event("roll_call.taken_back", person.incident_id, person.response_id))
 
 
 def roll_call_keyed(installation: Installation, row_id: int, attempt_id: int, sid: str, key: str) -> Script:
@@ -88,7 +100,9 @@ def roll_call_keyed(installation: Installation, row_id: int, attempt_id: int, si
         if person is None:
             raise NotFound("There is no such roll call.")
         mark_picked_up(tx, attempt_id, sid, now, keyed=True, cause=None)
-        act = Provenance(now, full_name(person.first_name, person.last_name), "call")
+        if is_wrong(tx, number := number_on_the_line(tx, person.response_id, attempt_id, sid)):
+            return TO_A_WRONG_NUMBER
+        act = Provenance(now, full_name(person.first_name, person.last_name), "call", number)
         take_reply(tx, installation, [person], f"(pressed {key}, and not 1 for safe)", act, key == "1")
     said = "You are accounted for." if key == "1" else "You are not accounted for. Call command by radio."
     return Script(then=f"{said} Goodbye.")

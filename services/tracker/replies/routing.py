@@ -32,6 +32,8 @@ class Choice:
     cases: list[Case]
     words: str
     said_at: datetime
+    # The text only picks, and the words are those of the earlier one that we asked about.
+    is_answer_to_which: bool = False
 
 
 def is_fresh(last: LastAsked, at: datetime) -> bool:
@@ -124,7 +126,7 @@ def choices(tx: sa.Connection, reply: ReplyRow, cases: list[Case]) -> Iterator[C
         if keys and words:
             yield Choice([by_id[key] for key in keys], words, reply.sent_at)
         elif keys and asked and lettered and reply.sent_at - asked.sent_at < _QUESTION_LASTS:
-            yield Choice([by_id[key] for key in keys], asked.body, asked.sent_at)
+            yield Choice([by_id[key] for key in keys], asked.body, asked.sent_at, is_answer_to_which=True)
 
 
 def _names(case: Case) -> list[str]:

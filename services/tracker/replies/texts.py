@@ -9,11 +9,10 @@ import structlog
 
 from callout.domain.causes import Cause
 from callout.domain.errors import Unavailable
-from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Flag
 from callout.domain.replies.reader import first_line
-from callout.domain.response_state.status import Status, has_next_tour, is_under_orders, next_tour_status
+from callout.domain.response_state.status import Status, is_under_orders, next_tour_status
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.deliveries import refuse_texts_to
@@ -29,17 +28,18 @@ from callout.telephony.carrier import InboundText
 from services.tracker.cases import Case, just_closed, open_cases
 from services.tracker.replies.concerns import flag_concerns
 from services.tracker.replies.confirmations import send_back
-from services.tracker.replies.conversation import in_conversation, is_also_an_answer, take_part
+from services.tracker.replies.conversation import in_conversation, take_part
 from services.tracker.replies.line_tests import answered_test
-from services.tracker.replies.number_checks import check_answer, record_check
+from services.tracker.replies.number_checks import check_answer, record_check, take_check_reply
 from services.tracker.replies.order_replies import ASKS_NOTHING, NODS, act_on, read_for, reconsider
-from services.tracker.replies.roll_calls import asked_of, may_be_about_roll_call, says_safe, take_reply
-from services.tracker.replies.routing import is_fresh, narrow
+from services.tracker.replies.other_numbers import ask_whose_number, may_mean_another_number
+from services.tracker.replies.other_subjects import ask_again, other_subject
+from services.tracker.replies.roll_calls import asked_of, says_safe, take_reply
+from services.tracker.replies.routing import narrow
 from services.tracker.replies.wrong_numbers import stop_using
 
 log = structlog.get_logger()
 
-_YES_OR_NO = (Meaning.COMING, Meaning.AGREED, Meaning.UNABLE)
 _BARE_ANSWER = re.compile(r"\W*(?:y|yes|yep|yeah|yup|ok|okay|n|no|nope)\b", re.IGNORECASE)
 
 
@@ -117,16 +117,15 @@ def _take_in(
         record(tx, Provenance(text.sent_at, number, "text").event("reply", reply=reply.id, test=test_id))
         return
     safe = not opted_out and says_safe(on_the_roll, word.body, last)
-    is_right = None if safe else check_answer(tx, word, _plain_meaning(text, reading, cases, latest), last, latest)
-    disowned, talking = not holders and is_wrong(tx, number), in_conversation(reading, cases, last, latest)
-    if safe or is_right is not None:
-        kept_as = Meaning.CHECKED
-    elif talking and not is_also_an_answer(reading, talking, latest):
-        kept_as = Meaning.CONVERSATION
-    else:
-        kept_as = Meaning.WRONG_NUMBER if disowned else reading.meaning
-    reply = _keep(tx, installation, text, kept_as)
-    act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else number, "text")
+    disowns = bool(holders) and reading.meaning is Meaning.WRONG_NUMBER
+    of_another = disowns and may_mean_another_number(tx, word, last, latest)
+    plain = _plain_meaning(text, reading, cases, latest)
+    is_right = None if safe or of_another else check_answer(tx, word, plain, last, latest)
+    disowned = not holders and is_wrong(tx, number)
+    kept_as = Meaning.WRONG_NUMBER if disowned else reading.meaning
+    reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else kept_as)
+    talk = in_conversation(tx, installation, reply, reading, cases, last, latest)
+    act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else number, "text", number)
     about = [case.response for case in cases] or late
     kept = [act.event("reply", each.incident_id, each.id, reply=reply.id) for each in about]
     record(tx, *kept or [act.event("reply", reply=reply.id)])
@@ -137,35 +136,20 @@ def _take_in(
         drill = all(each.drill for each in on_the_roll)
         thanks = installation.texts(drill=drill).accounted_for(alone=len(on_the_roll) == 1)
         send_back(tx, installation, number, thanks, drill=drill)
-    elif is_right is not None:
-        record_check(tx, installation, number_checks.c.number == number, is_right, act)
-        send_back(tx, installation, number, installation.texts().number_checked(is_right))
-    elif holders and reading.meaning is Meaning.WRONG_NUMBER:
+    elif of_another:
+        ask_whose_number(tx, installation, reply, cases)
+    elif disowns and (cases or is_right is None):
         # A stranger is told nothing more, and not asked for a YES or a NO.
         flag_reply(tx, reply.id, [case.response.id for case in cases], Flag.WRONG_NUMBER)
         stop_using(tx, installation, number, replace(act, actor=number))
-    elif talking:
-        take_part(tx, installation, reply, reading, talking, cases, last)
-    elif reading.meaning in _YES_OR_NO and last and is_fresh(last, latest) and last.purpose is Purpose.APPROVAL:
-        possible = narrow(cases, reading.meaning, latest)
-        flag_reply(tx, reply.id, [case.response.id for case in possible], Flag.NOT_AN_APPROVAL)
-        advice = installation.texts().not_an_approval(called=bool(cases))
-        send_back(tx, installation, number, advice, Purpose.CLARIFICATION)
-    elif (
-        reading.meaning in _YES_OR_NO
-        and may_be_about_roll_call(on_the_roll, last, latest)
-        and (asked := _asked(cases, latest))
-    ):
-        flag_reply(tx, reply.id, [case.response.id for case in asked], Flag.AFTER_ROLL_CALL)
-        drill = all(case.response.drill for case in asked)
-        send_back(
-            tx,
-            installation,
-            number,
-            installation.texts(drill=drill).after_roll_call(),
-            Purpose.CLARIFICATION,
-            drill=drill,
-        )
+        if is_right is not None:
+            record_check(tx, installation, number_checks.c.number == number, is_right, act)
+    elif is_right is not None:
+        take_check_reply(tx, installation, reply, is_right, cases, act)
+    elif talk:
+        take_part(tx, installation, reply, reading, talk, cases, last)
+    elif subject := other_subject(reading, cases, on_the_roll, last, latest):
+        ask_again(tx, installation, reply, subject)
     elif cases:
         act_on(tx, installation, reply, reading, cases, last)
     elif late:
@@ -180,29 +164,24 @@ def _take_in(
         if holders and reading.meaning not in (*NODS, Meaning.OPT_OUT) and not reading.danger:
             send_back(tx, installation, number, installation.texts().nothing_open())
     if holders:
-        concerned = [talking] if talking else narrow(cases, reading.meaning, latest) if cases else []
+        concerned = talk.about if talk else narrow(cases, reading.meaning, latest) if cases else []
         flag_concerns(tx, installation, reply, reading, text.pictures, concerned)
+    elif disowned and reading.danger:
+        # The number may have been marked as a joke, or by mistake.
+        flag_reply(tx, reply.id, [], Flag.DANGER)
 
 
 def _plain_meaning(text: InboundText, reading: Reading, cases: list[Case], at: datetime) -> Meaning | None:
     """The text as a yes or no that could answer a number check. None if it is more likely to be about an order."""
     ordered = [case for case in cases if is_under_orders(case.state)]
-    if reading.danger:
+    # "I'm on vacation" does not say that the number is wrong.
+    if reading.danger or (reading.meaning is Meaning.UNABLE and not reading.is_plain):
         return None
     if any(Status.PENDING in (case.response.status, next_tour_status(case.state, at)) for case in ordered):
         return None
     # "On my way" answers no check.
     is_bare = _BARE_ANSWER.match(text.body) and not (reading.estimate or reading.needs_ride)
     return reading.meaning if is_bare or not ordered else None
-
-
-def _asked(cases: list[Case], at: datetime) -> list[Case]:
-    """Those whose answer a yes or no would change."""
-    return [
-        case
-        for case in cases
-        if has_next_tour(case.state, at) or (is_under_orders(case.state) and not case.state.on_duty)
-    ]
 
 
 def _follow_keywords(

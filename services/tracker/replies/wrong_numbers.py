@@ -1,25 +1,26 @@
 """A stranger has the number: stops using it, takes back what they answered, and goes on looking for the officer."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict
-from callout.domain.purposes import Purpose
 from callout.domain.response_state.events import GotNewNumber, NumberWasWrong
 from callout.installation import Installation
 from callout.store.events import Provenance
 from callout.store.incidents import is_open
 from callout.store.outbox import withdraw
-from callout.store.responses.reading import Response, load_responses
-from callout.store.responses.timers import wake_ladders_where
+from callout.store.responses.reading import load_responses
+from callout.store.responses.timers import alert_again, wake_ladders_where
 from callout.store.responses.writing import apply_event, apply_to_all
 from callout.store.roster import find_person, holders_of
-from callout.store.tables import attempts, links, recipients, replies, responses
+from callout.store.tables import alerts, attempts, danger_alerts, incidents, links, recipients, responses
 from callout.store.wrong_numbers import mark_right, mark_wrong
 from services.accounts.access import Actor, Right
+from services.tracker.replies.roll_calls import take_back_answers
 
-_LONGEST_CALL = timedelta(minutes=10)
+# How long after an incident closes its stand-down, and its alerts, may still matter to anyone.
+_STILL_MATTERS = timedelta(hours=12)
 
 
 def stop_using(tx: sa.Connection, installation: Installation, number: str, act: Provenance) -> None:
@@ -27,27 +28,33 @@ def stop_using(tx: sa.Connection, installation: Installation, number: str, act: 
     mark_wrong(tx, number, act)
     to_it = sa.and_(attempts.c.number == number, attempts.c.extension.is_(None))
     withdraw(tx, to_it, now)
-    wake_ladders_where(tx, recipients.c.id.in_(sa.select(attempts.c.recipient_id).where(to_it)), now)
+    lately = sa.and_(to_it, _is_current(now))
+    wake_ladders_where(tx, recipients.c.id.in_(sa.select(attempts.c.recipient_id).where(lately)), now)
+    pass_dangers_on(tx, number, now)
+    unread = tx.scalars(sa.select(alerts.c.attempt_id).join(attempts).where(lately).distinct()).all()
+    alert_again(tx, unread, now)
+    tx.execute(alerts.delete().where(alerts.c.attempt_id.in_(unread)))
     # Whoever holds a private link can answer as the officer.
-    linked = sa.select(attempts.c.response_id).where(to_it, attempts.c.purpose == Purpose.LINK)
-    tx.execute(links.delete().where(links.c.response_id.in_(linked)))
-    for response in load_responses(tx, sa.and_(is_open, theirs)):
-        apply_event(tx, response, _what_came_from(tx, number, response), act, now)
+    tx.execute(links.delete().where(links.c.number == number))
+    take_back_answers(tx, number, act, now)
+    stopped_a_stand_down = sa.and_(
+        incidents.c.closed_at > now - _STILL_MATTERS, responses.c.acknowledged_from == number
+    )
+    for response in load_responses(tx, sa.and_(theirs, sa.or_(is_open, stopped_a_stand_down))):
+        apply_event(tx, response, NumberWasWrong(number), act, now)
 
 
-def _what_came_from(tx: sa.Connection, number: str, response: Response) -> NumberWasWrong:
-    state, answer = response.state, response.state.standing_answer
-    texted = tx.execute(sa.select(replies.c.id, replies.c.sent_at).where(replies.c.number == number)).all()
-    calls = sa.select(attempts.c.number, attempts.c.picked_up_at).where(attempts.c.response_id == response.id)
-    keyed = tx.execute(calls.where(attempts.c.keyed).order_by(attempts.c.picked_up_at.desc())).first()
-    keyed_at = keyed.picked_up_at if keyed and keyed.number == number else None
-    by_key = (
-        keyed_at and state.answered_via == "call" and state.answered_at and state.answered_at < keyed_at + _LONGEST_CALL
-    )
-    return NumberWasWrong(
-        gave_answer=bool(answer and (answer.reply_id in dict(texted) or (by_key and answer.via == "call"))),
-        acknowledged=bool(by_key or (state.answered_via == "text" and state.answered_at in dict(texted).values())),
-    )
+def _is_current(now: datetime) -> sa.ColumnElement[bool]:
+    """Of an attempt."""
+    live = sa.select(incidents.c.id).where(sa.or_(is_open, incidents.c.closed_at > now - _STILL_MATTERS))
+    return sa.or_(attempts.c.incident_id.in_(live), attempts.c.created_at > now - _STILL_MATTERS)
+
+
+def pass_dangers_on(tx: sa.Connection, number: str, now: datetime) -> None:
+    """Urgent texts that went to this number no longer count as passed on, and go to the next in the chain."""
+    sent = danger_alerts.c.attempt_id.in_(sa.select(attempts.c.id).where(attempts.c.number == number, _is_current(now)))
+    disowned = danger_alerts.update().where(sent, ~danger_alerts.c.disowned).values(disowned=True)
+    alert_again(tx, tx.scalars(disowned.returning(danger_alerts.c.attempt_id)).all(), now)
 
 
 def use_again(tx: sa.Connection, number: str, act: Provenance) -> bool:
