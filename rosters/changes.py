@@ -7,7 +7,7 @@ from itertools import chain, count
 
 from callout.domain.people import Person, display_number
 from callout.domain.squads import SquadPlan, label_key
-from rosters.matching import goes_by_name, match_rows
+from rosters.matching import Match, goes_by_name, match_rows
 from rosters.names import key_of, name_key
 from rosters.reader import Problem, Roster, RosterRow, in_order, lacks
 from rosters.rows import merge_phones
@@ -44,20 +44,26 @@ def differences(before: Person, after: Person) -> list[str]:
     return [f"{name.replace('_', ' ')}: {shown(before, name)} → {shown(after, name)}" for name in names]
 
 
-def compare(roster: Roster, stored: Mapping[int, Person], only: str = "") -> Changes:
-    """`only` confines everything to one division."""
+def compare(
+    roster: Roster, stored: Mapping[int, Person], only: str = "", taken_off: Mapping[int, Collection[str]] | None = None
+) -> Changes:
+    """`only` confines everything to one division. `taken_off` holds the numbers that each person id has lost."""
     staff = {key: person for key, person in stored.items() if not person.guest_from}
     changes = Changes(problems=list(roster.faults))
     in_file = {label_key(name): name for e in roster.entries if (name := e.reading.values.get("division", ""))}
     scope = {label_key(only): only} if only else in_file
     taken, listed = {person.employee_number for person in stored.values()}, set[int]()
-    for entry, match in zip(roster.entries, match_rows(roster.entries, staff, scope), strict=True):
+    rows = list(zip(roster.entries, match_rows(roster.entries, staff, scope), strict=True))
+    made_up = _made_up_numbers(rows, staff, taken)
+    for entry, match in rows:
         key, id_column = match.key, entry.layout.fields.get("employee_number")
         before = staff.get(key or 0)
         after = _merged(before, entry, roster.plan, only)
         refusal = match.remark if match.one_of else _refusal(before, after, scope, only)
-        if before is None and entry.made_up:
-            after = replace(after, employee_number=_unused(after.employee_number, entry, taken))
+        if entry.made_up:
+            after = replace(after, employee_number=made_up[entry.reading.values["employee_number"]])
+        if supervisor := made_up.get(entry.reading.values.get("supervisor", "")):
+            after = replace(after, supervisor=supervisor)
         if after.employee_number in taken and after.employee_number != (before and before.employee_number):
             refusal = "Someone else on the roster already has that employee number. Correct it."
         # If the row could be any of several, none of them may be deactivated as missing.
@@ -66,8 +72,11 @@ def compare(roster: Roster, stored: Mapping[int, Person], only: str = "") -> Cha
             changes.problems.append(entry.problem(id_column, f"{refusal} The row is left out."))
             continue
         taken.add(after.employee_number)
+        if taken_off and before and (former := taken_off.get(key or 0)):
+            after, problems = _without_former_numbers(entry, before, after, former)
+            changes.problems += problems
         changes.people.append(after)
-        if match.remark and not only:
+        if match.remark and not (only and label_key(match.division) not in scope):
             changes.problems.append(entry.problem(id_column, match.remark))
         changes.problems += lacks(entry, after)
         if key is None or before is None:
@@ -82,10 +91,42 @@ def compare(roster: Roster, stored: Mapping[int, Person], only: str = "") -> Cha
     return changes
 
 
-def _unused(number: str, entry: RosterRow, taken: Collection[str]) -> str:
-    """For someone new who goes by a name that a stored person goes by."""
-    own = key_of(name_key(entry.reading.person()), entry.reading.middle[:1], entry.reading.suffix)
-    return next(each for each in chain([number, own], (f"{own}-{n}" for n in count(2))) if each not in taken)
+def _without_former_numbers(
+    entry: RosterRow, before: Person, after: Person, former: Collection[str]
+) -> tuple[Person, list[Problem]]:
+    stale = [phone for phone in after.phones if phone.number in former and not phone.extension]
+    kept = tuple(phone for phone in after.phones if phone not in stale)
+    why = "was a wrong number for them and was given to someone else, so it is left out. Correct the file."
+    problems = [entry.problem(None, f"{display_number(phone.number)} {why}") for phone in stale]
+    return replace(after, phones=before.phones if stale and set(kept) == set(before.phones) else kept), problems
+
+
+def _made_up_numbers(
+    rows: list[tuple[RosterRow, Match]], staff: Mapping[int, Person], in_use: Collection[str]
+) -> dict[str, str]:
+    """By the number that the file made from each name, the one that the person goes by on the roster."""
+    taken, found = set(in_use), {}
+    for entry, match in rows:
+        if entry.made_up:
+            number = _number_kept(staff[match.key], entry) if match.key else _unused(entry, taken)
+            found[entry.reading.values["employee_number"]] = number
+            taken.add(number)
+    return found
+
+
+def _unused(entry: RosterRow, taken: Collection[str]) -> str:
+    """For someone new. It keeps their Jr. or Sr., so that a later file with only the other cannot replace them."""
+    reading, person = entry.reading, entry.reading.person()
+    number, own = person.employee_number, key_of(name_key(person), reading.middle[:1], reading.suffix)
+    first = key_of(number, reading.suffix) if number == name_key(person) else number
+    return next(each for each in chain([first, own], (f"{own}-{n}" for n in count(2))) if each not in taken)
+
+
+def _number_kept(before: Person, entry: RosterRow) -> str:
+    """Someone first imported without a number gets theirs."""
+    person = entry.reading.person()
+    is_replaced = goes_by_name(before) and (not entry.made_up or name_key(before) != name_key(person))
+    return person.employee_number if is_replaced else before.employee_number
 
 
 def _refusal(before: Person | None, after: Person, scope: dict[str, str], only: str) -> str:
@@ -103,10 +144,8 @@ def _merged(before: Person | None, entry: RosterRow, plan: SquadPlan, only: str)
     reading = entry.reading
     after = reading.person()
     if before:
-        values = {"inactive": False, **reading.values, "employee_number": before.employee_number}
-        # Someone first imported without a number gets theirs, and a blank cell does not erase a recorded consent.
-        if goes_by_name(before) and (not entry.made_up or name_key(before) != name_key(after)):
-            values["employee_number"] = after.employee_number
+        values = {"inactive": False, **reading.values, "employee_number": _number_kept(before, entry)}
+        # A blank cell does not erase a recorded consent.
         values |= {"consent_on": before.consent_on} if not after.consent_on else {}
         values |= {} if after.name else {"first_name": before.first_name, "last_name": before.last_name}
         kinds = set() if reading.phone_damaged else entry.phone_kinds

@@ -18,6 +18,8 @@ class Match:
     key: int | None = None
     remark: str = ""
     one_of: frozenset[int] = frozenset()
+    # That of the stored person whom the remark names.
+    division: str = ""
 
 
 def goes_by_name(person: Person) -> bool:
@@ -98,14 +100,23 @@ def _among_namesakes(
 
 
 def _checked(entry: RosterRow, key: int, stored: Person, likeness: tuple[bool, ...], covered: Collection[str]) -> Match:
-    """With other phones and another division, only the name says that they are one person."""
-    person = entry.reading.person()
-    if any(likeness[:7]) or not (person.phones and stored.phones and person.division and stored.division):
+    """With other phones, little but the name says that they are one person."""
+    person, has_other_suffix = entry.reading.person(), key_of(entry.reading.suffix) != suffix_in(stored.employee_number)
+    if any(likeness[:5]) or not (person.phones and stored.phones):
         return Match(key)
-    other = f"{stored.name} of {stored.division}, who has other phone numbers"
-    if goes_by_name(stored) and label_key(stored.division) not in covered:
-        return Match(remark=f"This is taken to be someone other than {other}. If not, make that one inactive.")
-    return Match(key, f"This is taken to be {other}. If not, give each an employee number.")
+    other = f"{stored.name}{f' of {stored.division}' if stored.division else ''}, who has other phone numbers"
+    shares_a_number, has_moved = likeness[6], bool(person.division and stored.division) and not likeness[5]
+    # Father and son may share a home or a desk.
+    is_kin = has_other_suffix and (not shares_a_number or bool(mobiles(person) and mobiles(stored)))
+    is_elsewhere = has_moved and not shares_a_number and label_key(stored.division) not in covered
+    if goes_by_name(stored) and (is_kin or is_elsewhere):
+        remark = f"This is taken to be someone other than {other}. If not, make that one inactive."
+        return Match(remark=remark, division=stored.division)
+    has_other_shift = bool(person.shift and stored.shift) and label_key(person.shift) != label_key(stored.shift)
+    is_doubtful = not shares_a_number and (has_moved or has_other_shift or bool(entry.reading.middle))
+    if not (is_kin or is_doubtful):
+        return Match(key)
+    return Match(key, f"This is taken to be {other}. If not, give each an employee number.", division=stored.division)
 
 
 def _under_other_spellings(

@@ -14,6 +14,7 @@ from callout.installation import Installation
 from callout.store.events import record
 from callout.store.key_values import read_document, write_document
 from callout.store.roster import load_people
+from callout.store.wrong_numbers import taken_off
 from rosters.changes import Changes, compare
 from rosters.columns import USES
 from rosters.plan import PLAN_DOCUMENT, parse_plan, plan_text, with_ranks
@@ -95,9 +96,13 @@ def read_upload(
     return Upload(roster, given, ranks, division.strip() if actor.sees_everyone else actor.division)
 
 
+def _compare(tx: sa.Connection, upload: Upload) -> Changes:
+    return compare(upload.roster, load_people(tx), upload.division, taken_off(tx))
+
+
 def preview_import(installation: Installation, upload: Upload) -> Changes:
     with installation.db.read() as tx:
-        return compare(upload.roster, load_people(tx), upload.division)
+        return _compare(tx, upload)
 
 
 @_uncollected()
@@ -111,7 +116,7 @@ def apply_import(
         answer = f'--column "{questions[0].title}={questions[0].likely}" or =ignore'
         raise Invalid(f"Nothing was imported. {asked} Answer with {answer}.")
     with installation.db.write() as tx:
-        changes, act = compare(upload.roster, load_people(tx), upload.division), actor.act(installation.clock())
+        changes, act = _compare(tx, upload), actor.act(installation.clock())
         plan = plan_with(plan_text(tx), upload.ranks)
         if parse_plan(plan) != upload.roster.plan or (previewed and previewed != changes.fingerprint()):
             raise Conflict("The roster changed after the preview, so nothing was imported. Look at it again.")

@@ -1,6 +1,7 @@
 """Stores changes to people, and carries them into any call-out that is under way."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from itertools import chain
 
 import sqlalchemy as sa
@@ -9,21 +10,22 @@ from callout.domain.people import Person
 from callout.domain.response_state.contact import is_still_being_told
 from callout.domain.response_state.events import Deactivated, GotNewNumber, Reactivated
 from callout.domain.response_state.facts import Progress
-from callout.store.bulk import chunks
+from callout.store.bulk import chunks, insert_all
 from callout.store.events import Provenance, record_all
 from callout.store.incidents import is_open
 from callout.store.outbox import withdraw
 from callout.store.responses.reading import Response, load_responses, responses_by_id
 from callout.store.responses.writing import apply_event, apply_to_all
-from callout.store.roster import is_former, save_people
-from callout.store.tables import attempts, orders, people, phones, recipients, responses
-from callout.store.wrong_numbers import mark_right
+from callout.store.roster import is_former, load_people, save_people
+from callout.store.tables import attempts, former_numbers, orders, people, phones, recipients, responses
+from callout.store.wrong_numbers import mark_right, taken_off
 from rosters.changes import differences
 
 
 def save(
     tx: sa.Connection, added: Collection[Person], changed: Mapping[int, tuple[Person, Person]], act: Provenance
 ) -> None:
+    changed = _vouch_for_numbers(tx, added, changed, act)
     save_people(tx, added, {key: after for key, (_, after) in changed.items()})
     record_all(tx, (act.event("person.added", employee_number=each.employee_number, name=each.name) for each in added))
     record_all(
@@ -38,9 +40,6 @@ def save(
             for before, after in changed.values()
         ),
     )
-    # Whoever gives a person a number vouches for it. The same number in the same file again stays wrong.
-    gained = (p for was, now in changed.values() for p in now.phones if all(p.number != q.number for q in was.phones))
-    mark_right(tx, {phone.number for phone in chain(gained, *(each.phones for each in added))}, act)
     _follow_numbers(tx, changed, act)
     _deactivate(tx, {key: was for key, (was, now) in changed.items() if now.is_former and not was.is_former}, act)
     for response in _on_open_incidents(
@@ -48,6 +47,33 @@ def save(
     ):
         newest = sa.select(sa.func.max(orders.c.id)).where(orders.c.incident_id == response.incident_id)
         apply_event(tx, response, Reactivated(tx.scalar(newest) or 0), act, act.at)
+
+
+def _vouch_for_numbers(
+    tx: sa.Connection, added: Collection[Person], changed: Mapping[int, tuple[Person, Person]], act: Provenance
+) -> dict[int, tuple[Person, Person]]:
+    """Whoever gives a person a wrong number vouches that it is theirs, so those for whom it was wrong lose it.
+
+    Returns `changed` with those people too. The same number in the same file again stays wrong.
+    """
+    gained = {key: _direct_numbers(now) - _direct_numbers(was) for key, (was, now) in changed.items()}
+    for key, lost in taken_off(tx).items():
+        if given_back := lost & gained.get(key, set()):
+            theirs = former_numbers.delete().where(former_numbers.c.person_id == key)
+            tx.execute(theirs.where(former_numbers.c.number.in_(given_back)))
+    cleared = mark_right(tx, set(chain(*gained.values(), *map(_direct_numbers, added))), act)
+    held = sa.select(phones.c.person_id, phones.c.number).where(phones.c.extension.is_(None)).distinct()
+    rows = [row for chunk in chunks(cleared) for row in tx.execute(held.where(phones.c.number.in_(chunk)))]
+    insert_all(tx, former_numbers, ({"person_id": key, "number": number} for key, number in rows))
+    changes, stored = dict(changed), load_people(tx, {key for key, _ in rows})
+    for key, number in rows:
+        was, now = changes.get(key, (stored[key], stored[key]))
+        changes[key] = was, replace(now, phones=tuple(p for p in now.phones if p.extension or p.number != number))
+    return changes
+
+
+def _direct_numbers(person: Person) -> set[str]:
+    return {phone.number for phone in person.phones if not phone.extension}
 
 
 def _on_open_incidents(tx: sa.Connection, person_ids: Collection[int]) -> list[Response]:

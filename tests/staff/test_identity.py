@@ -98,3 +98,41 @@ def test_someone_stored_from_a_poorer_reading_of_the_same_file_is_not_added_agai
 
     assert (list(after), after[1].last_name, changes.missing) == ([1], "Quill", {})
     assert imported(after, f"{row},CID,870-555-0101", header=f"{header},Division,Cell")[0] == after
+
+
+@pytest.mark.parametrize(
+    ("first", "later"), [(SENIOR, JUNIOR), (SENIOR.replace("Sr", ""), JUNIOR), (SENIOR, JUNIOR.replace("Jr", ""))]
+)
+def test_a_son_in_a_later_file_does_not_replace_his_father(first, later):
+    stored, _ = imported({}, first)
+
+    after, _ = imported(stored, later)
+
+    assert mobiles(after) == {1: "01", 2: "02"}
+    assert imported(after, later)[0] == imported(after, first)[0] == after
+
+
+def test_someone_with_a_suffix_keeps_their_record_when_their_phone_changes():
+    stored, _ = imported({}, SENIOR)
+
+    after, changes = imported(stored, SENIOR.replace("0101", "0111"))
+
+    assert (mobiles(after), changes.problems) == ({1: "11"}, [])
+
+
+def test_a_name_alone_that_takes_over_a_record_on_another_shift_is_reported():
+    header = "Name,Division,Shift,Cell"
+    stored, _ = imported({}, "Tom Quill,Patrol,A,870-555-0101", header=header)
+
+    _, changes = imported(stored, "Tom Quill,Patrol,B,870-555-0102", header=header)
+
+    assert "This is taken to be Tom Quill" in changes.problems[0].message
+
+
+def test_a_supervisor_given_by_name_is_linked_by_the_number_that_they_are_stored_under():
+    rows = (f"{SENIOR},", "Ames,Pat,,CID,870-555-0109,,Tom Quill")
+
+    stored, _ = imported({}, *rows, header=f"{HEADER},Supervisor")
+
+    assert stored[2].supervisor == stored[1].employee_number == "quill-tom-sr"
+    assert imported(stored, *rows, header=f"{HEADER},Supervisor")[0] == stored
