@@ -56,5 +56,6 @@ def as_xlsx(people: Iterable[Person]) -> bytes:
         )
         for cell in column:
             cell.number_format = "@"
+    sheet.auto_filter.ref = sheet.dimensions
     workbook.save(out)
     return out.getvalue()

@@ -44,6 +44,12 @@ def both_readings(text: str, zone: ZoneInfo) -> dict[str, str]:
     }
 
 
+def for_a_form(moment: datetime, zone: ZoneInfo) -> str:
+    """To the minute, and with its offset only in the hour that happens twice."""
+    whole = iso(moment.replace(second=0), zone)
+    return whole if both_readings(whole[:16], zone) else whole[:16]
+
+
 def moments_at(day: date, wall: time, zone: ZoneInfo) -> list[datetime]:
     """Every instant at which the agency's clocks show this: none or two on the nights that they change."""
     shown = datetime.combine(day, wall)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from decimal import Decimal
+from math import ceil
 
 import sqlalchemy as sa
 
@@ -18,11 +19,13 @@ from callout.store.rows.system import AlarmRow
 from callout.store.system_tables import alarms
 from callout.store.tables import notices, orders
 from services.reports.call_out_list import list_blocks
-from services.reports.document import Block, Boxes, Document, Heading, Words, of_incident, table
-from services.reports.ics_forms import command_blocks
-from services.reports.labor import dollars, hours_blocks, total_cost
+from services.reports.command_record import command_blocks
+from services.reports.document import Block, Boxes, Document, Heading, Signatures, Signer, Words, of_incident, table
+from services.reports.labor import dollars, hours_blocks, labor_cost
 from services.reports.record import Record
+from services.reports.results import headline_results, strength_over_time
 from services.reports.scorecard import contact_blocks, times_blocks
+from services.reports.seal import current_seal
 
 
 @dataclass(frozen=True)
@@ -42,6 +45,10 @@ class Version:
     approved_at: datetime | None = None
     returned_note: str = ""
 
+    @property
+    def other_costs(self) -> list[Decimal]:
+        return [Decimal(amount) for _, amount in self.costs]
+
     @classmethod
     def of(cls, row: ReportRow | None) -> "Version":
         return cls(**{name: getattr(row, name) for name in cls.__dataclass_fields__}) if row else cls()
@@ -59,23 +66,17 @@ def planned(tx: sa.Connection, incident_id: int) -> list[ImprovementRow]:
 
 def after_action_report(tx: sa.Connection, record: Record, version: Version) -> Document:
     incident = record.incident
-
-    def signed(name: str, at: datetime | None) -> str:
-        return f"{name}, {record.when(at)}" if at else "Not yet"
-
-    still_on_duty = f", with {record.open_tours} still on duty" if record.open_tours else ""
     head = [
         ("Opened", record.when(incident.opened_at)),
         ("Closed", record.when(incident.closed_at, "Still open")),
         ("Kind", "Exercise" if incident.drill else "Real activation"),
-        ("People called", str(len(record.called))),
-        ("People who came", str(len(record.worked))),
-        ("Hours worked", f"{record.hours}{still_on_duty}"),
         ("Version", f"{version.version}, {version.state}"),
-        ("Submitted by", signed(version.submitted_by, version.submitted_at)),
-        ("Approved by", signed(version.approved_by, version.approved_at)),
     ]
-    blocks: list[Block] = [Boxes(items=head)]
+    blocks: list[Block] = [
+        headline_results(record, version.other_costs),
+        strength_over_time(record),
+        Boxes(items=head, across=4),
+    ]
     blank = "Not written." if version.state is ReportState.APPROVED else "Not yet written."
     for title in SECTIONS[version.outline]:
         blocks += [Heading(text=title), Words(text=version.sections.get(title) or blank)]
@@ -85,6 +86,7 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
     )
     parts: dict[str, list[Block]] = {
         "Improvement plan": [table("Action:6|Owner:2|Due:1.4|Done:1.4", plan)],
+        "Signatures": [_signatures(record, version)],
         "Orders": [table("When:2|Order:1.3|Authorized by:2.2|People:0.9#|What it said:7", _orders(tx, record))],
         "Timeline": [
             table(
@@ -98,14 +100,23 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
         "Personnel and hours": hours_blocks(record),
         "Costs": _costs(record, version),
         "Attachments": [
-            table("File:5|Size:1#", ((each.name, f"{each.size / 1024:,.0f} KB") for each in attached(tx, version)))
+            table("File:5|Size:1#", ((each.name, f"{ceil(each.size / 1024):,} KB") for each in attached(tx, version)))
         ],
     }
     for title, part in parts.items():
         blocks += [Heading(text=title), *part]
     blocks += [Heading(text="Call-out list", new_page=True), *list_blocks(record)]
     marks = [] if version.state is ReportState.APPROVED else ["DRAFT"]
-    return of_incident(record, "After Action Report", blocks, *marks)
+    return of_incident(record, "After Action Report", blocks, *marks).model_copy(update={"seal": current_seal(tx)})
+
+
+def _signatures(record: Record, version: Version) -> Signatures:
+    def signer(done: str, name: str, at: datetime | None) -> Signer:
+        recorded = f"{done} in Callout, {record.when(at)}" if at else f"Not yet {done.lower()}"
+        return Signer(role=f"{done} by", name=name, recorded=recorded)
+
+    submitted = signer("Submitted", version.submitted_by, version.submitted_at)
+    return Signatures(signers=[submitted, signer("Approved", version.approved_by, version.approved_at)])
 
 
 def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
@@ -152,7 +163,7 @@ def _timeline(tx: sa.Connection, record: Record) -> Iterator[tuple[datetime, str
 
 
 def _costs(record: Record, version: Version) -> list[Block]:
-    labor = total_cost(line for _, lines in record.pay for line in lines)
+    labor = labor_cost(record)
     items = [] if labor is None else [("Salaries and benefits", labor)]
     items += [(what, Decimal(amount)) for what, amount in version.costs]
     if not items:

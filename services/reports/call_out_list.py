@@ -1,4 +1,4 @@
-"""The call-out list, with its annex of those who did not come; unit records; and the ICS 211 check-in list."""
+"""The call-out list, with its annex of those who did not come, and the unit records."""
 
 import csv
 import io
@@ -19,7 +19,6 @@ from services.reports.spreadsheet import Sheet, as_xlsx
 
 _COLUMNS = "Name:3|Shift:0.9|Employee number:1.6|Radio:1|Squad:1.1|Assignment:3|Reported:2.5|Ended:2.5|Hours:1.2#"
 _ANNEX = "Name:2.4|Employee number:1.4|Squad:1|Outcome:1.8|Attempts made:8"
-PREPARED_BY = [("Name", ""), ("Position/Title", ""), ("Signature", ""), ("Date/Time", "")]
 
 
 class TourLine(NamedTuple):
@@ -93,7 +92,7 @@ def tours_table(record: Record, members: list[Member]) -> list[Block]:
     if corrected := [(member, each) for member in members for each in member.corrections]:
 
         def span(start: datetime | None, end: datetime | None) -> str:
-            return f"{record.when(start)} to {record.when(end, 'open')}" if start else "Struck out"
+            return f"{record.when(start)} to {record.when(end, 'open')}" if start else "Voided"
 
         changes = (
             (
@@ -167,38 +166,3 @@ def unit_records(record: Record) -> Document:
         signed = Boxes(items=[("Approved in Callout by", approved.strip()), ("Signature", ""), ("Date", "")])
         blocks += [Heading(text=f"Unit: {unit}", new_page=bool(blocks)), *tours_table(record, members), signed]
     return of_incident(record, "Unit records", blocks or [Words(text="Nobody has checked in.")], landscape=True)
-
-
-def ics_211(record: Record) -> Document:
-    agency = record.installation.settings.agency_name
-    arrivals = sorted(
-        ((tour, member) for member in record.members for tour in member.tours), key=lambda pair: pair[0].started_at
-    )
-    places = dict.fromkeys(order.request.get("assembly_point", "") for order in record.orders)
-    head = [
-        ("1. Incident Name", record.incident.name),
-        ("2. Incident Number", record.number),
-        ("3. Check-In Location", "; ".join(filter(None, places))),
-        ("4. Start Date/Time", record.when(record.incident.opened_at)),
-    ]
-    columns = (
-        "5. Resource Name or Identifier:2.6|6. Order Request #:1.4|7. Date/Time Check-In:2.5|8. Leader's Name:2.3"
-        "|9. Total Personnel:1.6#|10. Incident Contact:1.5|11. Home Unit or Agency:2.3|12. Departure:1.7"
-        "|13. Method of Travel:1.3|14. Incident Assignment:2.5|15. Other Qualifications:2.2|16. Data Provided:1.5"
-    )
-    rows = (
-        (
-            *(f"{row.rank} {member.name} ({row.employee_number})".strip(), "", record.when(tour.started_at)),
-            *(member.unit if row.supervisor else "", 1, row.radio_number and f"Radio {row.radio_number}"),
-            *(row.guest_from or f"{agency} {row.division}", "", "", tour.assignment, "", ""),
-        )
-        for tour, member in arrivals
-        for row in [member.row]
-    )
-    blocks: list[Block] = [
-        Boxes(items=head, across=4),
-        table(columns, rows),
-        Heading(text="17. Prepared by"),
-        Boxes(items=PREPARED_BY, across=4),
-    ]
-    return of_incident(record, "Incident Check-In List (ICS 211)", blocks, landscape=True)

@@ -48,11 +48,48 @@ class Bars(BaseModel):
     rows: list[tuple[str, list[int | None]]]
 
 
-Block = Annotated[Heading | Words | Boxes | Table | Bars, Field(discriminator="kind")]
+class Figure(BaseModel):
+    label: str
+    value: str
+    note: str = ""
+
+
+class Figures(BaseModel):
+    """Headline numbers."""
+
+    kind: Literal["figures"] = "figures"
+    items: list[Figure]
+
+
+class Curve(BaseModel):
+    """A count that changes in steps, from zero. `points` and `ticks` are placed by their share of the width."""
+
+    kind: Literal["curve"] = "curve"
+    title: str
+    summary: str
+    points: list[tuple[float, int]]
+    ticks: list[tuple[float, str]]
+    levels: list[int]
+
+
+class Signer(BaseModel):
+    """`recorded` says what they did in Callout, and when."""
+
+    role: str
+    name: str
+    recorded: str
+
+
+class Signatures(BaseModel):
+    kind: Literal["signatures"] = "signatures"
+    signers: list[Signer]
+
+
+Block = Annotated[Heading | Words | Boxes | Table | Bars | Figures | Curve | Signatures, Field(discriminator="kind")]
 
 
 class Document(BaseModel):
-    """`marks`, such as DRILL and DRAFT, are on every page."""
+    """`marks`, such as DRILL and DRAFT, are on every page. `seal` is the digest of the agency's seal, if it has one."""
 
     agency: str
     title: str
@@ -60,6 +97,7 @@ class Document(BaseModel):
     marks: list[str] = []
     landscape: bool = False
     footer: str = ""
+    seal: str = ""
     blocks: list[Block]
 
 

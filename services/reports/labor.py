@@ -21,6 +21,10 @@ def total_cost(lines: Iterable[PayLine]) -> Decimal | None:
     return sum(costs, ZERO) if costs else None
 
 
+def labor_cost(record: Record) -> Decimal | None:
+    return total_cost(line for _, lines in record.pay for line in lines)
+
+
 def dollars(amount: Decimal | None) -> str:
     return "" if amount is None else f"${amount:,.2f}"
 
@@ -52,7 +56,7 @@ def hours_blocks(record: Record) -> list[Block]:
     by_squad = defaultdict(list)
     for member, lines in record.pay:
         by_squad[member.row.guest_from or member.row.squad or "None"].append(lines)
-    priced = total_cost(line for _, lines in record.pay for line in lines) is not None
+    priced = labor_cost(record) is not None
 
     def row(label: str, people: list[list[PayLine]]) -> list[object]:
         lines = [line for each in people for line in each]

@@ -63,6 +63,10 @@ class Tour:
     def hours(self) -> Decimal | None:
         return hours_between(self.started_at, self.ended_at) if self.ended_at else None
 
+    @property
+    def awaits_approval(self) -> bool:
+        return self.ended_at is not None and not self.approved_by
+
 
 @dataclass
 class Member:
@@ -141,6 +145,10 @@ class Record:
     def open_tours(self) -> int:
         return sum(tour.ended_at is None for member in self.members for tour in member.tours)
 
+    @property
+    def unapproved_tours(self) -> int:
+        return sum(tour.awaits_approval for member in self.members for tour in member.tours)
+
     @cached_property
     def pay(self) -> list[tuple[Member, list[PayLine]]]:
         """Guests are paid by their own agencies, so they have hours and no rate."""
@@ -184,10 +192,11 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
     leaders = tx.execute(
         sa.select(people).where(people.c.employee_number.in_(sa.select(responses.c.supervisor).where(on_incident)))
     )
-    # A supervisor who was on the incident is named as they were then.
+    # A supervisor who was on the incident is named as they were then. One in a division out of sight is not named.
     names = {
         row.employee_number: f"{row.rank} {full_name(row.first_name, row.last_name)}".strip()
         for row in (*leaders, *rows)
+        if actor.sees(row.division)
     }
     members = {
         row.id: Member(row, row.guest_from or names.get(row.supervisor) or row.division or "No unit") for row in rows

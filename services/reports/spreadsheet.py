@@ -58,6 +58,7 @@ def as_xlsx(sheets: Sequence[Sheet], zone: ZoneInfo) -> bytes:
                     cell.font, cell.fill, cell.alignment = bold, shaded, wrapped
         for across, width in enumerate(sheet.widths, start=1):
             page.column_dimensions[get_column_letter(across)].width = width
+        page.auto_filter.ref = f"A{header}:{get_column_letter(len(sheet.titles))}{header + len(sheet.rows)}"
         page.freeze_panes, page.print_title_rows = f"A{header + 1}", f"{header}:{header}"
         page.page_setup.orientation, page.page_setup.fitToHeight = "landscape", 0
         page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)

@@ -21,9 +21,9 @@ _WHICH: dict[Among, tuple[str, sa.ColumnElement[bool]]] = {
 
 
 def candidates(installation: Installation, actor: Actor, incident_id: int, among: Among) -> Choosing:
-    """The roster here includes guests who are on duty, since one may join a unified command."""
+    """The roster here includes this incident's guests, since one may join a unified command."""
     actor, source = viewer(installation, actor, incident_id), f"/incidents/{incident_id}/names?among={among}"
-    words, which = _WHICH["on-duty" if among == "roster" else among]
+    words, which = _WHICH["called" if among == "roster" else among]
     named = sa.select(*responses.c["employee_number", "first_name", "last_name", "rank", "division"])
     query = named.add_columns(sa.false().label("inactive")).where(responses.c.incident_id == incident_id, which)
     with installation.db.read() as tx:

@@ -8,7 +8,8 @@ from pydantic import BaseModel, ConfigDict
 from services.reports import writing
 from services.reports.after_action import Version
 from services.reports.analysis import yearly_analysis
-from services.reports.catalog import TITLES, make_file
+from services.reports.catalog import TITLES, make_file, saved_name
+from services.reports.editing import Change, Narrative, change_report
 from services.reports.pdf import as_pdf
 from services.reports.record import load_record
 from services.tracker.tours import entries, time_sheets
@@ -29,7 +30,8 @@ class Tours(BaseModel):
 
 def _file_route(name: str) -> Callable[..., Response]:
     def get_file(installation: ThisInstallation, user: TokenUser, incident_id: int, period: Number = None) -> Response:
-        return download(name, make_file(installation, user, incident_id, name, period), incident_id)
+        content = make_file(installation, user, incident_id, name, period)
+        return download(saved_name(installation, incident_id, name, period=period), content)
 
     return get_file
 
@@ -74,9 +76,9 @@ def get_the_narrative(installation: ThisInstallation, user: TokenUser, incident_
 
 @router.post(_REPORT, status_code=204)
 def write_the_narrative(
-    installation: ThisInstallation, user: TokenUser, incident_id: int, narrative: writing.Narrative
+    installation: ThisInstallation, user: TokenUser, incident_id: int, narrative: Narrative
 ) -> None:
-    writing.write_narrative(installation, user, incident_id, narrative)
+    change_report(installation, user, incident_id, Change(narrative=narrative))
 
 
 @router.post(f"{_REPORT}/submit", status_code=204)
@@ -91,9 +93,8 @@ def approve_the_report(installation: ThisInstallation, user: TokenUser, incident
 
 @router.get(f"{_REPORT}/{{version}}.pdf", response_class=Response)
 def get_one_version(installation: ThisInstallation, user: TokenUser, incident_id: int, version: Id) -> Response:
-    return download(
-        f"after-action-report-v{version}.pdf", writing.report_pdf(installation, user, incident_id, version), incident_id
-    )
+    content = writing.report_pdf(installation, user, incident_id, version)
+    return download(saved_name(installation, incident_id, "after-action-report.pdf", version=version), content)
 
 
 @router.get("/analysis/{year}.pdf", response_class=Response)

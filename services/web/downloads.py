@@ -12,8 +12,7 @@ _TYPES = {
 }
 
 
-def download(name: str, data: bytes, incident_id: int | None = None) -> Response:
-    stem, dot, ending = name.rpartition("/")[2].rpartition(".")
-    saved_as = quote(f"{stem}-{incident_id}{dot}{ending}" if incident_id else f"{stem}{dot}{ending}", safe="")
+def download(name: str, data: bytes) -> Response:
+    saved_as, ending = quote(name, safe=""), name.rpartition(".")[2]
     headers = {"Content-Disposition": f"attachment; filename=\"{saved_as}\"; filename*=UTF-8''{saved_as}"}
     return Response(data, media_type=_TYPES.get(ending, "application/octet-stream"), headers=headers)

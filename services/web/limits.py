@@ -13,6 +13,8 @@ _USUAL = 1024 * 1024
 _SPECIAL = {
     "/twilio/": 64 * 1024,
     "/roster/import": MOST_BYTES * 4 // 3 + _USUAL,
+    # Far more than a seal may have, so that its page can say what is wrong with a camera's photo.
+    "/admin/seal": 20 * _USUAL,
     r"/incidents/\d+/report/edit": 11 * _USUAL,
 }
 

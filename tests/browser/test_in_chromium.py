@@ -115,6 +115,7 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
         "/in-charge",
         "/orders/update",
         "/reports",
+        "/hours",
         "/tours/1",
         "/report",
         "/report/edit",

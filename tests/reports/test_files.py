@@ -5,6 +5,7 @@ from decimal import Decimal
 from itertools import count
 
 from rosters.sample import sample_roster
+from services.reports.catalog import TITLES
 from tests.support.documents import pages_of, pdf, rows_of, text_of, workbook
 
 HOSTILE = '=1+1 #panic("x") *b* <i>$'
@@ -139,3 +140,46 @@ def test_the_command_saves_any_report(shell, callout, tmp_path):
 
     assert [path.read_bytes()[:4] for path in tmp_path.glob("*.pdf")] == [b"%PDF"] * 4
     assert "There are after-action-report.pdf" in callout("report", "nonsense").err
+
+
+def test_every_file_is_on_one_page_and_is_saved_under_its_incident_and_date(agency):
+    agency.person()
+    recall = agency.chief.recalls(incident='Café "Fire" / 2nd St.')
+    recall.post("periods")
+    page = agency.chief.browser().opens(f"{recall.path}/reports")
+
+    offered = {link["href"].partition("/files/")[2].partition("?")[0] for link in page.page.links}
+    assert offered - {""} == set(TITLES)
+    for address, name in (
+        (f"{recall.path}/files/call-out-list.csv", "call-out-list.csv"),
+        (f"{recall.path}/files/forms/ics-207.pdf?period=1", "ics-207-period-1.pdf"),
+        (f"{recall.path}/report.pdf?version=1", "after-action-report-v1.pdf"),
+    ):
+        assert f'filename="cafe-fire-2nd-st-2026-03-04-{name}"' in page.http.get(address).headers["content-disposition"]
+
+
+def test_only_the_files_that_someone_may_have_are_offered(agency):
+    agency.person()
+    recall = agency.chief.recalls()
+    page = agency.user("supervisor", "Patrol").browser().opens(f"{recall.path}/reports")
+
+    offered = [link["href"] for link in page.page.links if "/files/" in link["href"]]
+
+    assert {page.http.get(address).status_code for address in offered} == {200}
+    assert "Call-out list" in page.text and "Labor summary" not in page.text and "ICS 207" not in page.text
+
+
+def test_workbooks_filter_their_rows_and_leave_out_the_totals(agency):
+    came, unable = agency.people(2)
+    recall = agency.chief.recalls()
+    unable.mobile.sends("NO")
+    recall.post("tours", came, started_at="2026-03-04T08:00", ended_at="2026-03-04T10:30")
+
+    def filtered(name):
+        book = workbook(agency.chief.get(f"{recall.path}/{name}"))
+        return [[row[0].value for row in sheet[sheet.auto_filter.ref]] for sheet in book]
+
+    assert filtered("call-out-list.xlsx") == [["Name", came.name], ["Name", unable.name]]
+    assert filtered("labor-summary.xlsx") == [["Name", came.name, came.name]]
+    roster = workbook(agency.chief.browser().http.get("/roster/export.xlsx")).active
+    assert roster.auto_filter.ref == roster.dimensions

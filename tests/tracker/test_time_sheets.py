@@ -8,7 +8,7 @@ def test_a_correction_needs_a_reason_and_keeps_the_original_in_sight(agency):
     recall = agency.chief.recalls()
     recall.post("tours", officer, started_at="2026-03-04T08:00", ended_at="2026-03-04T10:00")
     entered = {"employee_number": officer.number, "started_at": "2026-03-04T12:00", "ended_at": "2026-03-04T13:00"}
-    sergeant.browser().opens(f"{recall.path}/reports").presses("Enter tour", **entered)
+    sergeant.browser().opens(f"{recall.path}/hours").presses("Enter tour", **entered)
     assert recall.post("tours/approve", user=sergeant, tours=[1, 2]).json() == {"people": 2}
 
     def correct(**change):
@@ -34,7 +34,7 @@ def test_striking_out_a_wrong_check_in_calls_that_person_again(agency):
 
     for tour in (1, 2):
         form = agency.chief.browser().opens(f"{recall.path}/tours/{tour}")
-        assert "Struck out by Chief Vale: Wrong name" in form.presses("Strike out", reason="Wrong name").text
+        assert "Voided by Chief Vale: Wrong name" in form.presses("Void entry", reason="Wrong name").text
     agency.wait(minutes=3)
 
     assert (recall.status_of(sleeper), recall.status_of(coming), recall.call_out_list()) == ("pending", "coming", [])
@@ -49,7 +49,7 @@ def test_a_supervisor_approves_neither_their_own_tour_nor_another_divisions(agen
 
     assert recall.post("tours/approve", user=sergeant, tours=[1, 2]).status_code == 409
     assert recall.post("tours/2/corrections", user=sergeant, reason="No", strike_out=True).status_code == 403
-    page = sergeant.browser().opens(f"{recall.path}/reports").presses("Approve the time sheet")
+    page = sergeant.browser().opens(f"{recall.path}/hours").presses("Approve the time sheet")
     assert "Tours approved: 1." in page.text and other.name not in page.text
 
 

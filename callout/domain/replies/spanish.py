@@ -51,7 +51,10 @@ SPANISH = {
         r"|(?:puede |pueden )?(?:pasen?|pasar|vengan?|venir) por mi)",
     ),
     Sign.STRANDED: (r"no tengo (?:carro|coche|troca|auto|vehiculo|como ir|como llegar)",),
-    Sign.DOUBT: (r"si|tal vez|a lo mejor|no se|creo|depende|a ver|puede ser|intento|tratare|te aviso|les aviso",),
+    Sign.DOUBT: (
+        r"si|tal vez|a lo mejor|no se|creo|depende|a ver|puede ser|intento|tratare|te aviso|les aviso",
+        r"fuera de servicio",
+    ),
     Sign.SORRY: (r"lo siento(?: mucho)?",),
     Sign.ASKING: (r"donde|cual|quien|cuando|cuanto|a que",),
     Sign.AND: (r"y",),

@@ -2,6 +2,8 @@
 
 import random
 from datetime import timedelta
+from decimal import Decimal
+from importlib.resources import files
 from itertools import count
 
 import sqlalchemy as sa
@@ -15,13 +17,15 @@ from callout.store import outbox
 from callout.store.deliveries import record_results
 from callout.store.tables import attempts, tours
 from rosters.plan import default_plan_text, parse_plan
-from services.accounts.access import Actor
+from services.accounts.access import CONSOLE, Actor
 from services.cli.demo.agency import Demo
 from services.command.actions import perform
 from services.command.overview import overview
 from services.intake.orders import place_order
 from services.intake.request import OrderRequest
 from services.reports import writing
+from services.reports.editing import Change, Cost, Improvement, Narrative, Upload, change_report
+from services.reports.seal import save_seal
 from services.tracker.incidents import close_incident
 from services.tracker.replies.texts import receive_text
 from services.tracker.tours import time_sheets
@@ -36,15 +40,22 @@ _WORK = {
 }
 _FACTS = {"designator": "Hill Street", "number": "INVENTED-1", "type": "Tornado", "level": "III"}
 _FACTS |= {"command_post": "Fire Station 2", "staging_areas": "High school gym", "safety": "Lines are down."}
+_FACTS |= {"situation": "About forty homes are damaged along Hill Street. The gas is off."}
 _NARRATIVE = {
     "Description and outcome": "This report is invented, like the agency. A tornado damaged about forty homes along "
     "Hill Street shortly after 03:00. Every address had been searched by noon, and every resident accounted for.",
     "Plans made before, and changes during": "The severe weather plan was followed. Squad E surveyed the damage.",
     "Was the staffing right": "Three squads were enough. A second search team would have saved about two hours.",
+    "Equipment used": "A light tower, patrol vehicles, and a loader with two operators from county roads.",
     "Deaths, injuries and property damage": "No deaths. Six residents were treated for cuts.",
+    "State of investigations": "None is open. One report of theft from a damaged home proved unfounded.",
+    "Traffic problems": "Hill Street was closed until the lines were cleared. Sightseers slowed the detour at dawn.",
     "What went well": "Most officers answered within ten minutes, and the Training Room was ready for them.",
     "What to improve": "Several officers slept through every call because their phones were set to Do Not Disturb.",
+    "Recommendations on policy, training, staffing and equipment": "Check phone settings at the next drill. Name a "
+    "second search team in the severe weather plan, and buy a second light tower.",
 }
+_SURVEY = b"Block of Hill Street,Homes destroyed,Homes damaged\n100,2,14\n200,1,17\n300,0,7\n"
 
 
 class _Past:
@@ -125,12 +136,14 @@ def _command(past: _Past, incident: int, came: list[Person]) -> None:
     operations, safety, *_ = (each for each in came if plan.is_supervisor(each.rank) and each not in (first, senior))
     do("facts", **_FACTS)
     do("channels", name="TAC 2", function="Command", assignment="All supervisors")
+    do("channels", name="TAC 3", function="Tactical", assignment="Rescue Group")
     do(
         "periods",
         ends_at=f"{past.installation.local(past.installation.clock()):%Y-%m-%d}T07:00",
         objectives="Search every address.",
+        emphasis="Life safety first. Treat every line as live.",
     )
-    do("periods", objectives="Survey the damage, and reopen Hill Street.")
+    do("periods", objectives="Survey the damage, and reopen Hill Street.", emphasis="Keep sightseers out.")
     for person, briefing in ((first, "First supervisor on scene."), (senior, "Forty homes hit. The gas is off.")):
         do("command-transfers/acknowledge", id=do("command-transfers", to=person.employee_number, briefing=briefing))
         past.wait(6)
@@ -166,14 +179,17 @@ def _write_up(past: _Past, incident: int) -> None:
     with installation.db.read() as tx:
         worked = list(tx.scalars(sa.select(tours.c.id)))
     time_sheets.approve_tours(installation, chief, incident, worked)
-    writing.write_narrative(installation, chief, incident, writing.Narrative(sections=_NARRATIVE))
-    writing.add_cost(
-        installation, chief, incident, writing.Cost.model_validate({"item": "Meals and water", "amount": "612.40"})
+    save_seal(installation, CONSOLE, files("services.cli.demo").joinpath("static/seal.png").read_bytes())
+    change = Change(
+        narrative=Narrative(sections=_NARRATIVE),
+        cost=Cost(item="Meals and water", amount=Decimal("612.40")),
+        improvement=Improvement(
+            action="Have every officer save the contact card and allow it through Do Not Disturb",
+            owner="Services lieutenant",
+            due_on=installation.clock().date() + timedelta(days=30),
+        ),
+        upload=Upload("damage-survey.csv", _SURVEY),
     )
-    action = "Have every officer save the contact card and allow it through Do Not Disturb"
-    due = installation.clock().date() + timedelta(days=30)
-    writing.add_improvement(
-        installation, chief, incident, writing.Improvement(action=action, owner="Services lieutenant", due_on=due)
-    )
+    change_report(installation, chief, incident, change)
     writing.submit(installation, chief, incident)
     writing.approve(installation, chief, incident)

@@ -6,9 +6,11 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
+from callout.domain.frozen import replace
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.outcomes import ABOUT_OTHER_THINGS, Flag
+from callout.domain.replies.places import with_plain_places
 from callout.domain.replies.reader import Vocabulary, read_reply
 from callout.domain.response_state.events import Doubted
 from callout.domain.response_state.replies import casts_doubt
@@ -59,6 +61,11 @@ def read_for(tx: sa.Connection, installation: Installation, number: str, body: s
         signature = [writer.first_name, writer.last_name, writer.employee_number, writer.radio_number]
     if (reading := read_reply(body, words, signature)).meaning is not Meaning.UNCLEAR:
         return reading
+    places = {case.order.notice.instructions.assembly_point for case in cases if case.order}
+    if len(places) == 1 and (plainer := with_plain_places(body, places)) != body:
+        placed = read_reply(plainer, words, signature)
+        if placed.meaning in (Meaning.COMING, Meaning.HERE):
+            return replace(placed, note=placed.note and " ".join(body.split())[:300])
     return read_reply(body, words, signature, tx.scalars(_LAST_TEXTS, {"number": number}).all())
 
 

@@ -3,15 +3,16 @@
 from collections.abc import Callable, Mapping
 from typing import Any, TypeVar
 
-from pydantic import ValidationError
+from pydantic import BaseModel, ValidationError
 
-from callout.domain.errors import Ambiguous, CalloutError, Conflict, Invalid, TooFrequent, Unauthenticated
+from callout.domain.errors import Ambiguous, CalloutError, Conflict, Faults, Invalid, TooFrequent, Unauthenticated
 from services.web.problems import FieldError, field_errors
 
 # Errors that the user can fix, so the form is shown again with what was typed still in it.
 FORM_ERRORS = (Invalid, Conflict, Unauthenticated, TooFrequent, ValidationError)
 
 Result = TypeVar("Result")
+Model = TypeVar("Model", bound=BaseModel)
 
 _LABELS = {
     "description": "What happened",
@@ -53,6 +54,16 @@ def faults_of(error: Exception) -> list[Fault]:
 def label_of(field: str) -> str:
     first, *rest = field.split(".")
     return " ".join([_LABELS.get(first) or first.capitalize(), *rest]).replace("_", " ").replace(":", ": ")
+
+
+def validated(model: type[Model], values: Mapping[str, object], faults: Faults) -> Model | None:
+    """For one of a form's several parts. What is wrong with it joins the form's other faults."""
+    try:
+        return model.model_validate(values)
+    except ValidationError as error:
+        for each in field_errors(error.errors()):
+            faults.add(Invalid(each.message, field=each.field))
+        return None
 
 
 def with_every_fault(

@@ -14,11 +14,12 @@ from services.tracker.board.models import STANDINGS, Board, PersonResponse
 from services.tracker.board.summary import Sending
 from services.tracker.incidents import Incident
 from services.web.pages.addresses import with_query
-from services.web.pages.paging import paged
+from services.web.pages.paging import html_bytes, paged
 from services.web.pages.rendering import FLAGS, TEMPLATES
 
 ON_THE_WALL = ("strip", "alarms", "progress", "totals", "chips", "squads", "chart")
 PARTS = (*ON_THE_WALL, "attention", "groups", "not_called")
+_ALL_ROWS, _ROW_MARKUP = 40_000, 800
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,12 @@ class Filter:
         if words := words_of(self.q):
             people = [each for each in people if _has_all(each, words)]
         return people
+
+
+def _size(person: PersonResponse) -> int:
+    """A short row counts as a usual one, so that a reply does not move people from one page to another."""
+    said = person.name, person.name, person.rank, person.assignment, person.note[:300], person.replied[:300]
+    return max(_ROW_MARKUP, _ROW_MARKUP - 300 + html_bytes(*said))
 
 
 def _has_all(person: PersonResponse, words: list[str]) -> bool:
@@ -97,14 +104,9 @@ class View:
 
     def listing(self, wanted: Filter) -> Listing:
         if wanted not in self._listings:
-            rows: dict[str, Markup] = {}
-
-            def draw(person: PersonResponse) -> int:
-                return len(rows.setdefault(person.employee_number, self._macros["row"](person)))
-
-            shown = paged(wanted.choose(self.board.people), wanted.start, length=draw)
+            shown = paged(wanted.choose(self.board.people), wanted.start, _ALL_ROWS, _size)
             self._listings[wanted] = Listing(
-                {person.employee_number: rows[person.employee_number] for person in shown.items},
+                {person.employee_number: self._macros["row"](person) for person in shown.items},
                 self._macros["paging"](shown, with_query(self._path, **vars(wanted))),
             )
         return self._listings[wanted]

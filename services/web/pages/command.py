@@ -6,8 +6,7 @@ from fastapi import APIRouter, Response
 
 from callout.domain.errors import NotFound, TooLarge
 from callout.domain.organization import DEPLOYED, OFFERED, Kind
-from callout.domain.times import both_readings, iso
-from callout.store.rows.command import PeriodRow
+from callout.domain.times import for_a_form
 from services.accounts.access import Right, Role
 from services.accounts.sessions import Stage
 from services.accounts.users import list_users
@@ -21,7 +20,7 @@ from services.web.forms.changes import changes
 from services.web.forms.faults import FORM_ERRORS, with_every_fault
 from services.web.pages.org_chart import draw
 from services.web.pages.page import Anyone, Page, SignedIn
-from services.web.pages.paging import paged
+from services.web.pages.paging import html_bytes, paged
 
 router = APIRouter()
 _COMMAND = "/incidents/{incident_id}/command"
@@ -72,15 +71,12 @@ def _stored(page: Page, action: str, plans: Plans) -> dict[str, str] | None:
     if action == "facts":
         return plans.facts
     period = next((each for each in plans.periods if str(each.id) == page["id"]), None)
-    return _period_fields(page, period) if action == "periods" and period else None
-
-
-def _period_fields(page: Page, period: PeriodRow) -> dict[str, str]:
-    zone, shown = page.installation.settings.zone, {"objectives": period.objectives, "emphasis": period.emphasis}
-    for name in ("starts_at", "ends_at"):
-        whole = iso(getattr(period, name).replace(second=0), zone)
-        shown[name] = whole if both_readings(whole[:16], zone) else whole[:16]
-    return shown
+    if action != "periods" or period is None:
+        return None
+    times = {
+        name: for_a_form(getattr(period, name), page.installation.settings.zone) for name in ("starts_at", "ends_at")
+    }
+    return times | {"objectives": period.objectives, "emphasis": period.emphasis}
 
 
 def _task(page: Page, incident_id: int, task: str, error: Exception | None = None) -> Response:
@@ -131,7 +127,7 @@ def log(page: SignedIn, incident_id: int) -> Response:
     lines = whole_log(page.installation, page.actor, incident_id)[::-1] if context["now"].viewer.sees_everyone else []
     return page.show(
         "command/log.html",
-        lines=paged(lines, page["start"], length=lambda line: len(line.text) + 400),
+        lines=paged(lines, page["start"], 50_000, lambda line: html_bytes(line.text, line.by) + 700),
         corrects=next((line for line in lines if str(line.id) == page["corrects"]), None),
         deployed=[box.row.title for box in context["now"].chart.in_order() if box.row.kind in DEPLOYED],
         **context,

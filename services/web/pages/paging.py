@@ -2,49 +2,48 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import accumulate
 from typing import Generic, TypeVar
 
-Item = TypeVar("Item")
+from markupsafe import escape
 
-ROWS = 50
-_MOST_CHARACTERS = 32_000
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
 class Paged(Generic[Item]):
-    """`start` is the place of the first item in the whole list, counting from 0."""
+    """`start` is the place of the first item in the whole list, counting from 0. `earlier` is the last page's."""
 
     items: Sequence[Item]
     start: int
     total: int
-    size: int = ROWS
+    earlier: int | None
 
     @property
     def end(self) -> int:
         return self.start + len(self.items)
 
     @property
-    def earlier(self) -> int | None:
-        return max(0, self.start - self.size) if self.start else None
-
-    @property
     def later(self) -> int | None:
         return self.end if self.end < self.total else None
 
+    @property
+    def is_whole(self) -> bool:
+        return len(self.items) == self.total
 
-def start_from(text: str) -> int:
-    return int(text) if text.isascii() and text.isdigit() and len(text) < 9 else 0
+
+def html_bytes(*texts: str) -> int:
+    return len(escape("".join(texts)).encode())
 
 
-def paged(
-    items: Sequence[Item], start: str, size: int = ROWS, length: Callable[[Item], int] | None = None
-) -> Paged[Item]:
-    """A start past the end gives the last page. With `length`, a page of long items holds fewer."""
-    first = start_from(start)
-    if first >= len(items):
-        first = max(0, len(items) - 1) // size * size
-    shown = items[first : first + size]
-    if length:
-        shown = shown[: max(1, sum(total <= _MOST_CHARACTERS for total in accumulate(map(length, shown))))]
-    return Paged(shown, first, len(items), size)
+def paged(items: Sequence[Item], start: str, size: int = 50, weigh: Callable[[Item], int] = lambda _: 1) -> Paged[Item]:
+    """The page that holds the item at `start`, or the last. It has `size` items, or as many as `weigh` that much."""
+    wanted = int(start) if start.isascii() and start.isdigit() and len(start) < 9 else 0
+    earlier, first, used, end = None, 0, 0, len(items)
+    for index, weight in enumerate(map(weigh, items)):
+        if used and used + weight > size:
+            if index > wanted:
+                end = index
+                break
+            earlier, first, used = first, index, 0
+        used += weight
+    return Paged(items[first:end], first, len(items), earlier)

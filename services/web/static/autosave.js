@@ -3,19 +3,21 @@ const form = document.getElementById("narrative");
 const saved = document.getElementById("saved");
 let unsaved = false;
 
-form.addEventListener("input", ({ target }) => {
-  if (!target.name.startsWith("section:")) return;
-  // From now on this section is always sent, even if it is changed back to what it was.
-  form.elements[target.name.replace("section:", "was:")].value = "";
-  unsaved = true;
-});
+form.addEventListener("input", ({ target }) => (unsaved ||= target.name.startsWith("section:")));
 
 setInterval(async () => {
   if (!unsaved) return;
   unsaved = false;
-  const fields = [...new FormData(form)].filter(([name]) => /^(csrf|section:|was:)/.test(name));
+  const fields = [...new FormData(form)].filter(([name]) => /^(csrf$|was$|section:)/.test(name));
   const body = new URLSearchParams([...fields, ["then", "stay"]]);
   const answer = await fetch(location.pathname, { method: "POST", body }).catch(() => null);
-  unsaved ||= answer?.status !== 204;
-  saved.textContent = answer?.status === 204 ? "Draft saved." : "NOT SAVED. Copy your text, then reload.";
+  if (answer?.status !== 204) {
+    unsaved = true;
+    saved.textContent = "NOT SAVED. Press Save draft: your text is kept.";
+    return;
+  }
+  // What was saved is now what the form started from, or the next save would take it for someone else's.
+  const { was } = form.elements;
+  was.value = JSON.stringify({ ...JSON.parse(was.value), ...JSON.parse(answer.headers.get("Callout-Saved")) });
+  saved.textContent = "Draft saved.";
 }, 15000);
