@@ -3,7 +3,7 @@
 import logging
 import sys
 
-from benchmarks import boards, imports, night, paced, reports, unpaced
+from benchmarks import boards, imports, night, paced, pages, reports, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
@@ -15,6 +15,7 @@ BENCHMARKS = {
             unpaced.scale,
             unpaced.history,
             boards.boards,
+            pages.pages,
             imports.imports,
             reports.reports,
             night.night,

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import re
 import statistics
 import time
 from collections.abc import Iterator
@@ -16,6 +17,7 @@ from services.cli.processes import listen, web_server
 from services.simulator.account import Account
 
 _REPLIES, _BETWEEN = 100, 0.2
+_COMING = re.compile(r'id="total-coming"[^>]*><b>(\d+)')
 
 
 def boards() -> Iterator[Row]:
@@ -41,29 +43,28 @@ def _queries(people: int, viewers: int) -> int:
 
 
 async def _watch(agency: Site, incident_id: int, viewers: int) -> tuple[list[float], float]:
-    """The delay until each reply was on every board, and the time to load the page once in the middle."""
+    """The delay until each reply was counted on every board, and the time to load the page once in the middle."""
     with agency.installation.db.write() as tx:
         cookie = {"Cookie": f"callout={open_session(tx, 1, agency.installation.clock())}"}
     address, connected = f"{agency.url}/incidents/{incident_id}", asyncio.Barrier(viewers + 1)
-    sent: dict[str, float] = {}
-    shown: dict[str, float] = {}
+    sent: dict[int, float] = {}
+    shown: dict[int, float] = {}
 
     async def view(session: aiohttp.ClientSession) -> None:
-        seen: set[str] = set()
+        seen = 0
         async with session.get(f"{address}/feed") as feed:
-            while len(seen) < _REPLIES:
+            while seen < _REPLIES:
                 line = await feed.content.readline()
                 news = json.loads(line[5:]) if line.startswith(b"data:") else {}
-                if "all" in news:
+                if "all" in news and not sent:
                     await connected.wait()
-                for number in {number for number, row in news.get("rows", {}).items() if "Coming" in row} - seen:
-                    seen.add(number)
-                    shown[number] = time.monotonic()
+                if counted := _COMING.search(news.get("parts", {}).get("totals", "")):
+                    shown.update(dict.fromkeys(range(seen, seen := int(counted[1])), time.monotonic()))
 
     async def reply(session: aiohttp.ClientSession) -> float:
         await connected.wait()
         for index in range(_REPLIES):
-            sent[f"{index:05}"] = time.monotonic()
+            sent[index] = time.monotonic()
             await asyncio.gather(agency.twilio.messages.send_from(mobile(index), "YES"), asyncio.sleep(_BETWEEN))
             if index == _REPLIES // 2:
                 began = time.monotonic()

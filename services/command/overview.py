@@ -121,7 +121,7 @@ def overview(installation: Installation, actor: Actor, incident_id: int) -> Over
         out = fetch(tx, IssuedItemRow, ISSUED.where(on_incident, equipment.c.returned_at.is_(None)))
         to_debrief = fetch(tx, ParticipantRow, released.where(on_incident))
         left = sa.select(holdings.c.response_id, sa.func.max(holdings.c.ended_at)).group_by(holdings.c.response_id)
-        left = left.join(responses).join(tours).where(on_incident, tours.c.ended_at.is_(None))
+        left = left.select_from(holdings.join(responses).join(tours)).where(on_incident, tours.c.ended_at.is_(None))
         waiting_since = dict(tx.execute(left.where(holdings.c.ended_at > tours.c.started_at)).all())
         free = unplaced(read_chart(tx, incident_id), on_duty)
         return Overview(

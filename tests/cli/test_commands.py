@@ -12,6 +12,17 @@ ORDER = ("order", "-i", "Flood", "-d", "Flooding [bold]", "--report-at", "now", 
 BY_CHIEF = (*ORDER, "--by", "chief vale")
 
 
+def test_by_chief_means_the_only_chief_whatever_they_are_called(shell, callout):
+    shell.person()
+    order = ["order", "--by", "chief", "-i", "Flood", "-d", "Water", "--squads", "all", "--yes"]
+    order += ["--report-at", "now", "--assembly-point", "Gym"]
+
+    assert callout(*order).code == 0
+    assert shell.chief.get("/incidents/1").json()["orders"][0]["authorized_by"] == "Chief Vale"
+    shell.user("chief", name="Chief Orr")
+    assert "Name one: Chief Orr, Chief Vale" in callout(*order).err
+
+
 def test_roster_check_needs_no_settings_and_stores_nothing(callout, tmp_path):
     ran = callout("roster", "check", CLEAN, "--json")
 

@@ -54,16 +54,18 @@ def test_units_are_of_about_four(people, units):
 def test_a_person_has_one_place_and_a_wide_span_warns_without_blocking(agency):
     recall, (leader, *members) = on_duty(agency, 9)
     page = agency.chief.browser().opens(f"{recall.path}/command").presses("Form Squad A into units")
-    assert "Unit A-2" in page.text and "Also holds: Deputy, Safety Officer" in page.text
+    assert "Unit A-2" in page.text and "Nobody on duty is waiting" in page.text
 
     for each in members:
-        page.presses("Assign and text", employee_number=each.number, position="Unit A-1")
-    assert "Span of 8" in page.text and "Unit A-2: unfilled" in page.text
-    page.presses("Assign and text", employee_number=members[0].number, position="Safety Officer")
-    assert "Span of 8" not in page.text and f"Safety Officer: {members[0].name}" in page.text
+        page.follows("Assign someone").presses("Assign and text", employee_number=each.number, position="Unit A-1")
+    assert "Span of 8" in page.text and "Unit A-2 Unfilled" in page.text
+    page.follows("Assign someone").presses(
+        "Assign and text", employee_number=members[0].number, position="Safety Officer"
+    )
+    assert "Span of 8" not in page.text and f"Safety Officer {members[0].name}" in page.text
 
     leader.mobile.sends("OUT")
-    assert "Unit A-1: unfilled" in page.opens(page.path).text
+    assert "Unit A-1 Unfilled" in page.opens(page.path).text
     recall.post("positions", title="North", kind="division")
     recall.post("positions", title="Unit A-1", under="North")
     assert recall.post("positions", title="North", under="Unit A-1").status_code == 422
@@ -129,10 +131,14 @@ def test_a_refused_form_keeps_what_was_typed_and_periods_cannot_overlap(agency):
     recall, _ = on_duty(agency, 1)
     page = agency.chief.browser().opens(f"{recall.path}/command")
 
-    assert "A long briefing" in page.presses("Offer command", to="9", briefing="A long briefing").text
-    page.presses("Add the period").presses("Save period 1", objectives="Sandbag the levee")
+    page.follows("Name the commander").presses("in command", to="9", briefing="A long briefing")
+    assert "A long briefing" in page.text and 'has the name or number "9"' in page.text
+    page.opens(f"{recall.path}/command").follows("Add an operational").presses("Save the period")
+    page.follows("Edit: period 1").presses("Save the period", objectives="Sandbag the levee")
     assert "Period 1: 14:00 to" in page.text and "Sandbag the levee" in page.text
-    assert "overlaps" in page.presses("Add the period", starts_at="2026-03-04T20:00").text
+    assert (
+        "overlaps" in page.follows("Add an operational").presses("Save the period", starts_at="2026-03-04T20:00").text
+    )
 
 
 @pytest.mark.parametrize(("hours", "when"), [(0, "at 19:00"), (5.2, "now")])

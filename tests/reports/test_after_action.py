@@ -84,7 +84,7 @@ def test_pay_and_the_report_are_kept_from_a_supervisor_unless_in_command(agency,
         return {visitor.http.get(f"{recall.path}/{path}").status_code for path in paths}
 
     assert statuses() == {403}
-    agency.chief.browser().opens(f"{recall.path}/in-charge").presses("Save commander", users="Sarge")
+    agency.chief.browser().opens(f"{recall.path}/command/commander").presses("in command", user="Sarge")
     assert statuses() == {200}
 
 
@@ -143,8 +143,10 @@ def test_the_checklist_names_what_is_left_until_each_thing_is_done(agency):
     left = ("The incident is still open", "9 sections are empty", "1 tour is still open", "1 tour awaits approval")
     assert [words for words in left if words not in page.opens(address).text] == []
     assert page.text.index("Before approval") < page.text.index("Approve and freeze")
-    assert staying.name in page.follows("End the tours").text and gone.name not in page.text
-    assert gone.name in page.opens(address).follows("Review the time sheets").text and staying.name not in page.text
+    sheets = page.follows("End the tours").text.partition("Time sheets")[2]
+    assert staying.name in sheets and gone.name not in sheets
+    sheets = page.opens(address).follows("Review the time sheets").text.partition("Time sheets")[2]
+    assert gone.name in sheets and staying.name not in sheets
 
     staying.mobile.sends("OUT")
     page.opens(f"{recall.path}/hours").presses("Approve the time sheet")

@@ -9,19 +9,27 @@ class _Parsed(HTMLParser):
     def __init__(self, html):
         super().__init__()
         self.words, self.forms, self.buttons, self.links = [], [], [], []
+        self.ids = set()
         self._form = self._inside = self._select = None
         self.feed(html)
 
     def handle_starttag(self, tag, pairs):
         attrs = dict(pairs)
         fields = self._form["fields"] if self._form and "disabled" not in attrs else {}
+        self.ids |= {attrs["id"]} if "id" in attrs else set()
+        if (
+            self._form
+            and (tag == "textarea" or (tag, attrs.get("type")) == ("input", "text"))
+            and "disabled" not in attrs
+        ):
+            self._form["boxes"].append(attrs["name"])
         if tag == "form":
-            self.forms.append(form := {"fields": {}, **attrs})
+            self.forms.append(form := {"fields": {}, "boxes": [], **attrs})
             self._form = form
         elif tag == "input" and (attrs.get("type") not in ("checkbox", "radio") or "checked" in attrs):
             fields.setdefault(attrs["name"], []).append(attrs.get("value", ""))
         elif tag == "select":
-            self._select = fields.setdefault(attrs["name"], [])
+            self._select = None if "multiple" in attrs else fields.setdefault(attrs["name"], [])
         elif tag == "option" and self._select is not None and (not self._select or "selected" in attrs):
             self._select[:] = [attrs["value"]]
         elif tag in ("button", "a", "textarea"):
@@ -80,6 +88,11 @@ class Visitor:
     def presses(self, label, files=None, **typed):
         address, fields = self.request_for(label, **typed)
         return self._arrive(self.http.post(address, data=fields, files=files, follow_redirects=True))
+
+    def times_out(self):
+        """The session ends, and the page stays on the screen."""
+        self._agency.wait(minutes=self._agency.installation.settings.idle_minutes + 1)
+        return self
 
     def signs_in(self, name, password):
         return self.opens("/login").presses("Sign in", username=name, password=password)

@@ -262,7 +262,16 @@ def test_a_division_limit_holds_on_pages_until_the_user_commands_or_runs_check_i
         visitor = user.browser()
         seen = [
             visitor.opens(f"{recall.path}{page}").text
-            for page in ("", "/check-in", "/not-reached", f"/people/{patrol.number}")
+            for page in (
+                "",
+                "/check-in",
+                "/check-in?q=pat",
+                "/not-reached",
+                "/attention",
+                "/messages",
+                "/names?q=pat",
+                f"/people/{patrol.number}",
+            )
         ]
         return {
             patrol.name in text
@@ -270,8 +279,9 @@ def test_a_division_limit_holds_on_pages_until_the_user_commands_or_runs_check_i
         }
 
     assert reach(commander) == reach(sergeant) == {False}
-    assert "2 No answer yet" in commander.browser().opens(recall.path).text
-    agency.chief.browser().opens(f"{recall.path}/in-charge").presses("Save commander", users="Cmdr")
+    seen = commander.browser().opens(recall.path).text
+    assert "CID 0 Coming 0 On duty 0 Unable 1 No answer yet" in seen and "Everyone 0 of 2" in seen
+    agency.chief.browser().opens(f"{recall.path}/command/commander").presses("in command", to=detective.number)
     commander.browser().opens(f"{recall.path}/in-charge").presses("Save check-in", users="Sarge")
 
     assert reach(commander) == reach(sergeant) == {True}

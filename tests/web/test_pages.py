@@ -77,7 +77,7 @@ def test_a_template_is_saved_without_sending_and_can_be_deleted(agency):
     chief.presses("Save template", report_at="", when="now", template_name="Big flood")
 
     assert (officer.mobile.texts, "Recall of the whole agency to Gym" in chief.text) == ([], True)
-    assert "Big flood" not in chief.presses("Delete Big flood").text
+    assert "Big flood" not in chief.follows("Edit Big flood").presses("Delete Big flood").text
 
 
 def test_update_switch_and_stand_down_start_from_the_incidents_page(agency):
@@ -92,7 +92,7 @@ def test_update_switch_and_stand_down_start_from_the_incidents_page(agency):
     chief.follows("Stand down").presses("Review").presses("Send REAL stand-down")
 
     assert "STAND DOWN" in officer.mobile.texts[-1]
-    assert "Closed at 14:00" in chief.presses("Close the incident").text
+    assert "Closed at 14:00" in chief.follows("Close the incident").presses("Close the incident").text
 
 
 def test_the_chief_names_a_designee_until_a_time_and_can_remove_them(agency):
@@ -110,7 +110,7 @@ def test_the_chief_names_a_designee_until_a_time_and_can_remove_them(agency):
     assert not may_order() and captain.get("/incidents").status_code == 200
 
 
-def test_the_board_shows_first_what_needs_a_human(agency):
+def test_the_board_shows_first_what_needs_attention(agency):
     vague, rider, late, stopped = agency.people(4)
     driver, missing = agency.person(take_home_car=True), agency.person(mobile=False)
     recall = agency.chief.recalls()
@@ -126,18 +126,18 @@ def test_the_board_shows_first_what_needs_a_human(agency):
 
     chief = agency.chief.browser().opens(recall.path)
 
-    needs = chief.text.partition("Needs a human")[2].partition("By squad and division")[0]
+    needs = chief.text.partition("Needs attention")[2].partition("Everyone Search")[0]
     for shown in (
         f"{vague.name} <img src=x> maybe",
         f"Unreached 1 {missing.name} No usable phone",
-        f"{rider.name} Coming in a take-home car: {driver.name}",
+        f"{rider.name} Coming in a take-home car: Pair with {driver.name}",
         f"Overdue 1 {late.name} Expected at 14:05",
         f"Opted out of texts 1 {stopped.name}",
     ):
         assert shown in needs
     assert "<img src=x>" not in chief.answer.text and f'href="tel:{rider.mobile.number}"' in chief.answer.text
-    assert "1 expected by 14:45 (dashed). 2 more coming, time unknown." in chief.text
-    assert "<img" not in chief.presses("Dealt with").text
+    assert "1 expected by 14:45. 2 more coming, time unknown." in chief.text
+    assert "<img" not in chief.presses("Resolved").text
 
 
 def test_the_board_can_be_searched_and_filtered_and_lists_those_not_reached(agency):
@@ -178,12 +178,12 @@ def test_the_assembly_point_checks_in_by_tap_or_number_assigns_and_takes_guests(
     recall = agency.chief.recalls()
     desk = agency.user("supervisor", "Patrol").browser().opens(f"{recall.path}/check-in")
 
-    desk.presses(f"Check in {tapped.name}").presses("Check in", employee_number=typed.number)
-    assert "Not done." in desk.presses("Check in", employee_number="9999").text
+    desk.presses(f"Check in {tapped.name}").presses("Check in this number", employee_number=typed.number)
+    assert "Not done." in desk.presses("Check in this number", employee_number="9999").text
     desk.presses("Assign", squad="A", assignment="Sandbags")
     desk.presses("Add and check in", name="Lee Marsh", agency="County SO", mobile="501-555-0177")
     agency.wait(minutes=15)
-    desk.presses(f"Check out {tapped.name}")
+    desk.opens(desk.path).presses(f"Check out {tapped.name}")
 
     assert [(row["name"], row["assignment"], row["hours"]) for row in recall.call_out_list()] == [
         (tapped.name, "Sandbags", "0.25"),

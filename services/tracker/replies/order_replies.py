@@ -6,7 +6,6 @@ from datetime import datetime
 
 import sqlalchemy as sa
 
-from callout.domain.frozen import replace
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.outcomes import ABOUT_OTHER_THINGS, Flag

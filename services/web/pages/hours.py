@@ -12,6 +12,7 @@ from services.reports.labor import FLSA
 from services.reports.record import Member, Record, Tour, load_record
 from services.reports.time_sheets import SheetLine, Showing, sheet_lines
 from services.tracker.candidates import candidates
+from services.tracker.incidents import describe_incident
 from services.tracker.tours import entries, time_sheets
 from services.web.context import Id
 from services.web.forms.changes import changes
@@ -38,7 +39,7 @@ def hours(page: SignedIn, incident_id: int, show: Showing = Showing.ALL) -> Resp
     beside = lines[: shown.start][-1:] + lines[shown.end :][:1]
     return page.show(
         "reports/hours.html",
-        incident=record.incident,
+        incident=describe_incident(page.installation, page.actor, incident_id),
         record=record,
         shown=shown,
         units={unit: list(theirs) for unit, theirs in groupby(shown.items, key=lambda line: line.member.unit)},
@@ -87,7 +88,9 @@ def _as_shown(page: Page, tour: Tour) -> dict[str, str]:
 def tour_form(page: SignedIn, incident_id: int, tour_id: Id) -> Response:
     record, member, tour = _find(page, incident_id, tour_id)
     context = {"record": record, "member": member, "tour": tour, "stored": _as_shown(page, tour)}
-    return page.show("reports/tour.html", incident=record.incident, **context)
+    return page.show(
+        "reports/tour.html", incident=describe_incident(page.installation, page.actor, incident_id), **context
+    )
 
 
 @router.post(f"{_INCIDENT}/tours/{{tour_id}}")

@@ -8,7 +8,7 @@ from services.tracker.board.overview import viewer
 from services.tracker.candidates import candidates
 from services.tracker.messages import MessageRequest, send_message
 from services.web.pages.page import SignedIn
-from services.web.pages.paging import paged
+from services.web.pages.paging import html_bytes, paged
 
 router = APIRouter(prefix="/incidents/{incident_id}")
 _MOST_NAMES = 6
@@ -22,7 +22,10 @@ def messages(page: SignedIn, incident_id: int) -> Response:
         "messages.html",
         incident=incident,
         texts=paged(
-            conversation(installation, actor, incident_id), page["start"], 40, lambda each: len(each.words) + 300
+            conversation(installation, actor, incident_id),
+            page["start"],
+            40_000,
+            lambda each: html_bytes(each.words, each.who) + 700,
         ),
         orders=paged(incident.orders[::-1], page["orders"], 10),
         called=candidates(installation, actor, incident_id, "called"),

@@ -2,6 +2,7 @@ import re
 
 import pytest
 
+from benchmarks.pages import OF_AN_INCIDENT, OTHERS
 from callout.domain.outlines import SECTIONS, Outline
 from callout.domain.people import Person, Phone, PhoneKind
 from callout.store.roster import save_people
@@ -12,6 +13,7 @@ from services.reports.editing import Change, Improvement, Narrative, change_repo
 from services.tracker.tours.entries import CheckIn, check_in
 from tests.support.users import RECALL
 
+FIRE = {"incident": "Fire", "description": "Fire", "squads": "all", "assembly_point": "Gym"}
 PEOPLE, CAME, LARGEST = 2000, 1800, 120_000
 
 
@@ -54,11 +56,17 @@ def test_no_page_grows_with_the_roster_and_every_line_can_be_reached(agency):
     for address in (f"{path}/reports", f"{path}/report/edit", f"{path}/tours/1", "/analysis", "/analysis?start=40"):
         page(address)
 
+    for address in (*OTHERS, *(path + each for each in OF_AN_INCIDENT)):
+        page(address)
+    assert http.get(path).headers["content-encoding"] == "gzip"
+    review = agency.chief.browser().opens("/orders/new").presses("Review", **FIRE)
+    assert "Send REAL" in review.text and len(review.answer.content) < LARGEST
+
     table = re.search(rf'table=(\d+)">See all {CAME:,} rows', page(f"{path}/report"))[1]
     assert f"to {CAME:,} of {CAME:,}" in page(f"{path}/report?table={table}&start=99999")
 
-    first, second, last = (page(f"{path}/hours?start={number}") for number in (0, 200, 99999))
-    shown = int(re.search(r"Lines 1 to (\d+) of", first)[1])
-    assert f"Lines {shown + 1} to" in second and f"to {CAME:,} of {CAME:,}" in last
+    first, last = (page(f"{path}/hours?start={number}") for number in (0, 99999))
+    shown = int(re.search(r">1 to (\d+) of", first)[1])
+    assert f">{shown + 1} to" in page(f"{path}/hours?start={shown}") and f"to {CAME:,} of {CAME:,}" in last
     assert len(re.findall(r'href="[^"]*/tours/\d+"', first)) == shown
     assert len(re.findall(r'href="[^"]*/tours/\d+"', page(f"{path}/hours?q=nunez+N1777"))) == 1

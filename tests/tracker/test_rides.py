@@ -1,0 +1,73 @@
+import pytest
+
+
+@pytest.fixture
+def paired(agency):
+    rider, driver, other = (agency.person(first_name=name, take_home_car=True) for name in ("Ann", "Bo", "Cy"))
+    recall = agency.chief.recalls()
+    rider.mobile.sends("RIDE"), driver.mobile.sends("YES"), other.mobile.sends("YES")
+    agency.chief.browser().opens(recall.path).presses(f"Pair with {driver.name}")
+    return recall, rider, driver, other
+
+
+def attention(agency, recall):
+    return (
+        agency.chief.browser().opens(recall.path).text.partition("Needs attention")[2].partition("Everyone Search")[0]
+    )
+
+
+def test_each_is_texted_the_others_number_and_the_item_is_settled(agency, paired):
+    recall, rider, driver, _ = paired
+
+    assert f"pick up {rider.name}, 870-555-0101, for Training Room" in driver.mobile.texts[-1]
+    assert f"your ride is {driver.name}, 870-555-0102" in rider.mobile.texts[-1]
+    assert "Nothing needs you" in attention(agency, recall)
+    recall.post("tours", driver), recall.post("tours", rider)
+    assert recall.board()["rides"] == []
+
+
+@pytest.mark.parametrize(
+    ("text", "shown"), [("NO", "and no longer can"), ("RIDE", "and no longer can"), ("HERE", "checked in without them")]
+)
+def test_a_rider_whose_driver_drops_out_needs_attention_again(agency, paired, text, shown):
+    recall, _, driver, _ = paired
+    agency.wait(hours=2.1)
+
+    driver.mobile.sends(text)
+
+    assert shown in attention(agency, recall)
+
+
+def test_a_driver_is_told_when_replaced_or_no_longer_needed(agency, paired):
+    recall, rider, driver, other = paired
+
+    recall.post("rides", rider, driver=other.number)
+    assert "you no longer need to pick up" in driver.mobile.texts[-1]
+    rider.mobile.sends("NO")
+    assert f"{other.name} is still to pick them up" in attention(agency, recall)
+    agency.chief.browser().opens(recall.path).presses("Tell the driver")
+
+    assert "you no longer need to pick up" in other.mobile.texts[-1] and recall.board()["rides"] == []
+
+
+def test_only_someone_who_is_coming_drives_and_only_someone_who_asked_rides(agency, paired):
+    recall, rider, driver, other = paired
+    other.mobile.sends("NO")
+
+    refused = [(rider, other), (rider, rider), (driver, driver)]
+
+    assert [recall.post("rides", who, driver=by.number).status_code for who, by in refused] == [409] * 3
+    assert [ride["driver"] for ride in recall.board()["rides"]] == [driver.number]
+
+
+def test_a_driver_in_another_division_is_not_named(agency):
+    rider, driver = agency.person(division="CID"), agency.person()
+    recall, commander = agency.chief.recalls(), agency.user("commander", "CID")
+    rider.mobile.sends("RIDE"), driver.mobile.sends("YES")
+    assert recall.post("rides", rider, commander, driver=driver.number).status_code == 403
+
+    recall.post("rides", rider, driver=driver.number)
+
+    assert recall.board(commander)["rides"][0]["driver_name"] == "A driver in another division"
+    for tab in ("", "/messages", f"/people/{rider.number}"):
+        assert driver.name not in commander.browser().opens(recall.path + tab).text, tab
