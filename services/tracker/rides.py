@@ -1,5 +1,6 @@
 """Pairing someone who needs a ride with a driver. A ride changes nobody's answer, and is watched until they arrive."""
 
+from datetime import datetime
 from enum import StrEnum
 from typing import assert_never
 
@@ -23,6 +24,7 @@ from callout.store.tables import responses, rides, tours
 from services.accounts.access import Actor
 from services.tracker.tours.entries import find_case
 
+NAMES_ANOTHER_DIVISION = "(about a ride with someone in another division)"
 _CAN_DRIVE = (Status.COMING, Status.ON_DUTY)
 
 
@@ -106,6 +108,21 @@ def read_rides(tx: sa.Connection, incident_id: int) -> list[Ride]:
                 )
             )
     return found
+
+
+def texts_to_hide(tx: sa.Connection, viewer: Actor, incident_id: int) -> set[tuple[int, datetime]]:
+    """Texts about rides that name someone whom the viewer may not see: each as a response id and when it was made."""
+    if viewer.sees_everyone:
+        return set()
+    both = rides.join(_rider, _rider.c.id == rides.c.rider_id).join(_driver, _driver.c.id == rides.c.driver_id)
+    query = sa.select(rides, _rider.c.division, _driver.c.division.label("driver_division")).select_from(both)
+    return {
+        (who, at)
+        for row in tx.execute(query.where(rides.c.incident_id == incident_id))
+        if not (viewer.sees(row.division) and viewer.sees(row.driver_division))
+        for who in (row.rider_id, row.driver_id)
+        for at in filter(None, (row.at, row.ended_at))
+    }
 
 
 def what_is_wrong(ride: Ride) -> str:

@@ -15,7 +15,8 @@ from tests.support.users import RECALL
 from tests.web.test_access import OPEN, PAGES
 
 TASKS = "commander positions/assign positions facts channels periods equipment releases close roll-call"
-TABS = "check-in command log messages hours attention in-charge tours/1 report report/edit people/0701 people/0702 people/0703"
+TABS = "tours/2 check-in command log messages hours attention in-charge report report/edit"
+TABS += " people/0701 people/0702 people/0703"
 WALKS = {
     "chief": [
         *("/", "/orders/new", "/templates/1", "/templates/1/edit", "/drafts/1", "/designees", "/account", "/analysis"),
@@ -30,7 +31,12 @@ WALKS = {
 # These show only in a state that the walk does not set up, or before signing in.
 NOT_WALKED = {
     *("/login/code", "/account/two-step/off", "/account/tokens/{token_id}/revoke", "/designees/remove"),
-    *("/roster/numbers/right", "/admin/check/webhooks", "/improvements/{improvement_id}/done"),
+    *(
+        "/roster/numbers/right",
+        "/admin/settings/webhook-secret",
+        "/admin/check/webhooks",
+        "/improvements/{improvement_id}/done",
+    ),
     *(f"/incidents/{{incident_id}}/{each}" for each in ("report/approve", "retry")),
 }
 MARK = "Zq7"
@@ -38,7 +44,7 @@ MARK = "Zq7"
 
 def busy(make_agency):
     agency = make_agency(allow_spoken_authority=True, self_test_number="501-555-0177")
-    came, rider, unable, _ = agency.people(4)
+    came, rider, unable, gone = agency.people(4)
     recall = agency.chief.recalls(channels=["sms"])
     (
         rider.mobile.sends("RIDE"),
@@ -47,6 +53,7 @@ def busy(make_agency):
         rider.mobile.sends("Which gate?"),
     )
     recall.post("tours", came)
+    recall.post("tours", gone, started_at="2026-03-04T10:00", ended_at="2026-03-04T11:00")
     agency.user("dispatcher").post("/drafts", RECALL | {"incident": "Fire", "squads": "all"})
     chief = actor_named(agency.installation, "Chief Vale", "test")
     save_template(agency.installation, chief, "T", OrderRequest(**RECALL | {"description": "More", "squads": "all"}))

@@ -14,6 +14,7 @@ from callout.installation import Installation
 from callout.store.incidents import get_incident
 from callout.store.tables import attempts, replies, responses, reviews
 from services.accounts.access import Actor
+from services.tracker.rides import NAMES_ANOTHER_DIVISION, texts_to_hide
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,7 +33,9 @@ class Text:
 def conversation(installation: Installation, viewer: Actor, incident_id: int) -> list[Text]:
     """`viewer` has been checked."""
     named = responses.c["employee_number", "first_name", "last_name", "division"]
-    sent = sa.select(*attempts.c["created_at", "body", "state"], *named).select_from(attempts.join(responses))
+    sent = sa.select(*attempts.c["response_id", "created_at", "body", "state"], *named).select_from(
+        attempts.join(responses)
+    )
     sent = sent.where(
         responses.c.incident_id == incident_id, attempts.c.purpose == sa.literal_column(f"'{Purpose.MESSAGE}'")
     )
@@ -45,6 +48,7 @@ def conversation(installation: Installation, viewer: Actor, incident_id: int) ->
         incident = get_incident(tx, incident_id)
         during = replies.c.recorded_at.between(incident.opened_at, incident.closed_at or installation.clock())
         ours = sa.or_(responses.c.incident_id == incident_id, sa.and_(reviews.c.response_id.is_(None), during))
+        hidden = texts_to_hide(tx, viewer, incident_id)
         outgoing = [row for row in tx.execute(sent) if viewer.sees(row.division)]
         incoming = {*tx.execute(flagged.where(ours))}
         incoming |= {*tx.execute(noted.where(responses.c.incident_id == incident_id, responses.c.note != ""))}
@@ -61,7 +65,8 @@ def conversation(installation: Installation, viewer: Actor, incident_id: int) ->
     ]
     together: dict[tuple[datetime, str], list[sa.Row[Any]]] = {}
     for row in outgoing:
-        together.setdefault((row.created_at, row.body), []).append(row)
+        body = NAMES_ANOTHER_DIVISION if (row.response_id, row.created_at) in hidden else row.body
+        together.setdefault((row.created_at, body), []).append(row)
     for (at, body), (first, *rest) in together.items():
         states = [row.state for row in (first, *rest)]
         who = f"{len(states):,} people" if rest else full_name(first.first_name, first.last_name)

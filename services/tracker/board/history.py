@@ -15,6 +15,7 @@ from callout.store.rows import fetch
 from callout.store.rows.attempts import AttemptRow
 from callout.store.tables import attempts, events, replies
 from services.accounts.access import Actor
+from services.tracker.rides import NAMES_ANOTHER_DIVISION, texts_to_hide
 from services.tracker.tours.entries import find_case
 
 _PLAIN = {
@@ -55,10 +56,14 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
             tx, AttemptRow, sa.select(attempts).where(attempts.c.response_id == response.id).order_by(attempts.c.id)
         )
         happened = tx.execute(sa.select(events).where(events.c.response_id == response.id).order_by(events.c.id)).all()
+        hidden = texts_to_hide(tx, actor.on(tx, incident_id), incident_id)
         reply_ids = [event.detail["reply"] for event in happened if event.kind == "reply"]
         texted = sa.select(*replies.c["id", "body", "pictures"]).where(replies.c.id.in_(reply_ids))
         bodies = {reply_id: with_pictures(body, pictures) for reply_id, body, pictures in tx.execute(texted)}
-    found = [(attempt.started_at or attempt.created_at, _of_attempt(attempt), _words(attempt), "") for attempt in made]
+    found = [
+        (attempt.started_at or attempt.created_at, _of_attempt(attempt), _words(attempt, hidden), "")
+        for attempt in made
+    ]
     for event in happened:
         by = "" if event.via in ("text", "call", "link", "system") else event.actor
         if event.kind == "reply":
@@ -76,7 +81,9 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
     return [Contact(at=installation.local(at), what=what, words=words, by=by) for at, what, words, by in found]
 
 
-def _words(attempt: AttemptRow) -> str:
+def _words(attempt: AttemptRow, hidden: set[tuple[int, datetime]]) -> str:
+    if (attempt.response_id, attempt.created_at) in hidden:
+        return NAMES_ANOTHER_DIVISION
     # Whoever holds the link can answer as the officer.
     return "(their private link)" if attempt.purpose is Purpose.LINK else attempt.body.partition("\n")[0]
 
