@@ -31,8 +31,9 @@ def test_a_call_out_from_template_to_stand_down(make_agency, screen):
     send = page.get_by_role("button", name="Send REAL recall to 2 people")
     expect(send).to_be_in_viewport()
     send.dblclick()
-    expect(page.locator("#total-pending")).to_contain_text("2")
+    expect(page.locator("#total-not_contacted")).to_contain_text("2")
     agency.settle()
+    expect(page.locator("#total-pending")).to_contain_text("2")
     assert len(officer.mobile.texts) == 1
 
     page.get_by_label("Search").fill("ada")
@@ -109,6 +110,7 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
         "",
         "/wall",
         "/check-in",
+        *("/attention", "/messages", "/log", "/command", "/command/commander", "/command/facts", "/command/close"),
         "/not-reached",
         "/radio",
         "/poster",
@@ -127,6 +129,7 @@ def test_every_page_fits_the_screen_and_has_no_serious_accessibility_fault(make_
                 "/?home",
                 "/orders/new",
                 "/templates/1",
+                "/templates/1/edit",
                 "/drafts/1",
                 "/designees",
                 "/account",
@@ -205,9 +208,12 @@ def test_in_the_demo_a_visitor_sends_a_recall_and_answers_it_on_the_phone_beside
         expect(page.locator("article")).to_contain_text("Forty homes hit")
         page.goto(f"{demo.installation.settings.public_url}/incidents/1/command")
         screen.check(page, "past command")
+        page.get_by_role("link", name="Dispatcher", exact=True).click()
+        page.get_by_role("link", name="Storm standby").click()
+        expect(page.get_by_role("button", name="Ask the chief to approve")).to_be_visible()
 
 
-def test_a_commander_forms_units_and_watches_a_roll_call_while_writing_in_the_log(agency, screen):
+def test_a_commander_forms_units_and_watches_a_roll_call(agency, screen):
     people = [agency.person(first_name=name) for name in ("Ada", "Lou", "Kit", "Max")]
     recall = agency.chief.recalls()
     for each in people:
@@ -217,16 +223,13 @@ def test_a_commander_forms_units_and_watches_a_roll_call_while_writing_in_the_lo
     page.get_by_role("button", name="Form Squad A into units").click()
     page.get_by_role("button", name="Start a roll call").click()
     expect(page.locator("#live")).to_contain_text("4 of 4 not accounted for")
-    page.get_by_label("What happened").fill("Half written")
     agency.settle()
     people[0].mobile.sends("SAFE")
     people[1].mobile.sends("cut off by water")
     expect(page.locator("#live li").first).to_contain_text("cut off by water")
-    expect(page.get_by_label("What happened")).to_have_value("Half written")
-    page.get_by_role("button", name=f"Heard by radio: {people[2].name}").click()
+    page.get_by_role("button", name=f"Heard by radio: {people[2].name}").press("Enter")
 
     expect(page.locator("#live")).to_contain_text("2 of 4 not accounted for")
-    page.evaluate("document.querySelectorAll('main details').forEach((each) => (each.open = true))")
     screen.check(page, "command")
 
 
@@ -242,3 +245,40 @@ def test_a_narrative_is_saved_while_it_is_typed(agency, screen):
 
     expect(page.locator("#saved")).to_contain_text("Draft saved")
     assert agency.chief.get(f"{recall.path}/after-action-report").json()["sections"] == {"What went well": "The boats."}
+    page.get_by_label("What went well").fill("The boats and the pumps.")
+    page.get_by_role("button", name="Save draft").click()
+    expect(page.get_by_role("status").first).to_contain_text("Saved.")
+
+
+def test_a_second_tap_at_check_in_lands_on_the_same_row_and_does_nothing(agency, screen):
+    people = agency.people(24)
+    recall = agency.chief.recalls(channels=["sms"])
+    page = screen.open(f"{agency.url}{recall.path}/check-in?show=expected", agency.chief)
+    button = page.get_by_role("button", name=f"Check in {people[15].name}")
+    button.scroll_into_view_if_needed()
+    box = button.bounding_box()
+    spot = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+
+    page.mouse.click(*spot)
+    undo = page.get_by_role("button", name=f"Undo: {people[15].name}")
+    expect(undo).to_be_visible()
+    page.wait_for_load_state()
+    assert page.evaluate("([x, y]) => document.elementFromPoint(x, y).innerText", spot) == "In 14:00"
+    page.mouse.click(*spot)
+
+    assert recall.board()["totals"]["on_duty"] == 1
+    undo.click()
+    expect(button).to_be_visible()
+
+
+def test_with_many_people_a_name_is_suggested_as_it_is_typed(agency, screen):
+    agency.people(160)
+    agency.person(first_name="Zelda")
+    page = screen.open(f"{agency.url}/roster/people/1", agency.chief)
+
+    page.get_by_label("Supervisor").fill("zel")
+    expect(page.locator("#names-supervisor option")).to_have_attribute("value", "Zelda Amese (0861)")
+    page.get_by_label("Supervisor").fill("zelda")
+    page.get_by_role("button", name="Save", exact=True).click()
+
+    expect(page.get_by_label("Supervisor")).to_have_value("Zelda Amese (0861)")

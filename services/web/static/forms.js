@@ -8,7 +8,7 @@ for (const button of document.querySelectorAll("[data-print]")) {
 // A button that has just appeared or moved takes no tap for a moment: that tap was meant for what was there before.
 const STEADY_AFTER = 600;
 const movedAt = new Map();
-const buttons = () => [...document.querySelectorAll("main button[formaction]")];
+const buttons = () => [...document.querySelectorAll("main li button[formaction]")];
 const nameOf = (button) => `${button.getAttribute("formaction")} ${button.value}`;
 
 function holdingTaps(change) {
