@@ -15,6 +15,7 @@ from callout.store.alarms import alarm_messages
 from callout.store.columns import Moment
 from callout.store.command_tables import roll_call_people
 from callout.store.incidents import is_open
+from callout.store.information_tables import informed
 from callout.store.line_tests import last_self_test
 from callout.store.tables import attempts, incidents, orders, recipients, responses, reviews
 
@@ -32,6 +33,7 @@ _DUE_TIMES = {
     "head counts": sa.exists().where(orders.c.wave_due_at <= _BY),
     "roll calls": sa.exists().where(roll_call_people.c.due_at <= _BY),
     "alerts to supervisors": sa.exists().where(recipients.c.alert_due_at <= _BY),
+    "information": sa.exists().where(informed.c.due_at <= _BY),
     "urgent replies": sa.exists().where(reviews.c.alert_due_at <= _BY),
     "sends under way": sa.exists().where(_in_hand, attempts.c.due_at <= _BY),
 }

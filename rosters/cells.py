@@ -98,7 +98,7 @@ def read_date(cell: str) -> date | None:
         if american := re.fullmatch(r"(\d\d?)[/-](\d\d?)[/-](\d{4}|\d\d)", cell):
             month, day, year = map(int, american.groups())
             return date(year + 2000 * (year < 100), month, day)
-        return date.fromisoformat(re.sub(r"[ T]00:00.*", "", cell)) if cell else None
+        return date.fromisoformat(re.sub(r"[ T]\d\d:\d\d.*", "", cell)) if cell else None
     except ValueError:
         raise ValueError(f'"{cell}" is not a date. Write it like 2026-03-04 or 3/4/2026.') from None
 

@@ -10,6 +10,7 @@ from rosters.columns import OWN_PHONES
 _PLAIN = ("employee_number", "first_name", "last_name", "rank", "division", "shift", "radio_number", "supervisor")
 _DATES = ("leave_from", "leave_until", "consent_on")
 _HEADER = [*_PLAIN, "teams", "squad", OWN_PHONES.replace(" ", "_"), "email", "take_home_car", *_DATES, "active"]
+_HEADER += ["qualifications"]
 
 
 def _rows(people: Iterable[Person]) -> list[list[str]]:
@@ -24,6 +25,7 @@ def _rows(people: Iterable[Person]) -> list[list[str]]:
             "yes" if person.take_home_car else "no",
             *(str(getattr(person, name) or "") for name in _DATES),
             "no" if person.inactive else "yes",
+            person.qualifications,
         ]
         for person in people
     )

@@ -12,11 +12,13 @@ from rosters.columns import Layout, PhoneColumn
 from rosters.names import is_honorific, read_name, read_name_columns, read_rank
 from rosters.phones import NOT_THEIRS, kind_named, read_phones, words_of
 from rosters.placing import LONGEST, Labels
+from rosters.qualifications import read_qualifications
 
 # A path through the organization is long, and is cut down to the division that it names.
-_LONGER = {"teams": 2000, "groups": 2000, "division": 1000}
+_LONGER = {"teams": 2000, "groups": 2000, "qualifications": 2000, "division": 1000}
 _TYPED: dict[str, tuple[str, Callable[[str], Any]]] = {
     "take_home_car": ("take_home_car", cells.read_flag),
+    "qualifications": ("qualifications", read_qualifications),
     "email": ("email", cells.read_email),
     **{name: (name, cells.read_date) for name in ("leave_from", "leave_until", "consent_on")},
     **{name: (name, cells.read_code) for name in ("employee_number", "radio_number", "supervisor")},

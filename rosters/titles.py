@@ -43,6 +43,7 @@ TITLES = {
     "shift": (r"(?:patrol )?(?:shift|platoon|watch)", r"tour"),
     "squad": (r"(?:(?:recall|mobilization) )?squad",),
     "teams": (r"(?:special(?:ty)? )?teams?|(?:collateral|secondary) (?:duty|duties|assignments?)|specialty",),
+    "qualifications": (r"qualifications?|quals?", r"cert(?:ification)?s?|(?:special )?skills?"),
     "groups": (r"groups?|labels|group membership|categories|tags",),
     "radio_number": (rf"radio{_NUMBER}?|call ?sign|(?:call|unit){_NUMBER}",),
     "supervisor": (rf"(?:supervisor|supv|manager){_NUMBER}", r"(?:supervisor|supv|manager)(?: name)?|reports to"),

@@ -11,7 +11,7 @@ import resource
 import sys
 import zipfile
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date
 
 from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetVisibleEnum
 
@@ -22,7 +22,7 @@ def _text(value: object) -> str:
     if isinstance(value, float) and value.is_integer():
         return str(int(value))
     if isinstance(value, date):
-        return (value.date() if isinstance(value, datetime) else value).isoformat()
+        return value.isoformat()
     return str(value)
 
 

@@ -77,6 +77,14 @@ class Chain:
         others = (leader for leader in nearby if leader != person_id and leader not in failed)
         return next((leader for leader in others if self.may_know(leader, person_id)), None)
 
+    def duty_supervisor(self, person_id: int, on_shift: Iterable[int], failed: set[int]) -> int | None:
+        """Of the supervisors on shift, one in the same division if there is one."""
+        division = label_key(self._people[person_id].division)
+        able = [
+            e for e in on_shift if e in self._usable and e not in {*failed, person_id} and self.may_know(e, person_id)
+        ]
+        return min(able, key=lambda each: label_key(self._people[each].division) != division, default=None)
+
     def with_number(self, person: Person) -> str:
         phones = Phones(person.phones, self._no_texts).to_call()
         return f"{person.name} {display_number(phones[0].number, phones[0].extension) if phones else '(no number)'}"

@@ -15,12 +15,14 @@ from callout.settings import TO_ORDER
 from callout.store import lanes, outbox
 from callout.store.columns import Moment
 from callout.store.command_tables import roll_call_people
+from callout.store.information_tables import informed
 from callout.store.rows.attempts import QueuedRow
 from callout.store.rows.system import LaneRow
 from callout.store.system_tables import slowdowns
 from callout.store.tables import attempts, orders, recipients, reviews
 from workers.danger_alerts import alert_to_danger, due_dangers
 from workers.failover import fail_over
+from workers.information import due_information, fail_information, send_information
 from workers.isolation import Stalls, each_alone
 from workers.planner import climb_ladders, due_ladders, fail_ladder
 from workers.roll_calls import call_the_roll, due_on_the_roll, fail_on_the_roll
@@ -46,6 +48,7 @@ _OUTLOOK = sa.select(
     _any(orders.c.wave_due_at <= _NOW).label("waves"),
     _any(recipients.c.due_at <= _NOW).label("ladders"),
     _any(roll_call_people.c.due_at <= _NOW).label("roll_calls"),
+    _any(informed.c.due_at <= _NOW).label("information"),
     _any(recipients.c.alert_due_at <= _NOW).label("alerts"),
     _any(attempts.c.state == State.RELEASED, attempts.c.due_at <= _NOW).label("unclaimed"),
     _any(attempts.c.state == State.SENDING, attempts.c.due_at <= _NOW).label("abandoned"),
@@ -77,6 +80,7 @@ _DUTIES = {
     "ladders": _Duty("ladders", due_ladders, climb_ladders, fail_ladder),
     "roll_calls": _Duty("roll calls", due_on_the_roll, call_the_roll, fail_on_the_roll),
     "alerts": _Duty("alerts to supervisors", due_alerts, alert_supervisors),
+    "information": _Duty("information", due_information, send_information, fail_information),
 }
 # How long a row that failed and stays due is left alone.
 _REST = timedelta(seconds=5)

@@ -153,7 +153,7 @@ class _Writer:
             texted_too = any(each.channel is Channel.SMS for each in together)
             at_once = first and row.by_text and not row.call_after_seconds
             position = call_position(row.id, texted_too=texted_too, at_once=at_once)
-        report_at = notice.instructions.as_of(self._now).report_at
+        report_at = notice.instructions.as_of(self._now).due_at
         return Message(
             purpose=Purpose.NOTICE,
             channel=step.channel,

@@ -20,13 +20,14 @@ from callout.store.responses.timers import end_alerts
 from callout.store.roster import load_people
 from callout.store.rows import fetch, select_for
 from callout.store.rows.call_out import IncidentRow
-from callout.store.tables import alerts, attempts, incidents, notices, recipients, responses
+from callout.store.tables import alerts, attempts, incidents, notices, orders, recipients, responses
 from workers.chain_of_command import Chain, given_up_on
 
 
 @dataclass(frozen=True, slots=True)
 class _Missed:
     id: int
+    order_id: int
     incident_id: int
     person_id: int
 
@@ -66,12 +67,21 @@ def _alert(
     act: Provenance,
 ) -> None:
     chain, failed = Chain(tx, incident.id, people, act), _failed_before(tx, incident.id)
-    told = defaultdict(list)
+    on_shift: dict[int, list[int] | None] = dict(
+        tx.execute(sa.select(*orders.c["id", "duty_supervisors"]).where(orders.c.incident_id == incident.id)).all()
+    )
+    gone = sa.select(*alerts.c["recipient_id", "supervisor_id"]).join(attempts, alerts.c.attempt_id == attempts.c.id)
+    gone = gone.where(attempts.c.incident_id == incident.id, attempts.c.state.not_in([State.FAILED, State.CANCELED]))
+    told, sent = defaultdict(list), {tuple(row) for row in tx.execute(gone)}
     for row in missed:
-        if not people[row.person_id].is_former and (
-            supervisor_id := chain.supervisor_of(row.person_id, failed[row.id])
-        ):
-            told[supervisor_id].append(row)
+        if people[row.person_id].is_former:
+            continue
+        own = chain.supervisor_of(row.person_id, failed[row.id])
+        on_duty = chain.duty_supervisor(row.person_id, on_shift.get(row.order_id) or (), failed[row.id])
+        for supervisor_id in dict.fromkeys(filter(None, (own, on_duty))):
+            # After one of two texts has failed, the other is not sent again.
+            if not (failed[row.id] and on_duty and (row.id, supervisor_id) in sent):
+                told[supervisor_id].append(row)
     texts = installation.texts(drill=incident.drill)
     for supervisor_id, theirs in told.items():
         body = texts.unreached([chain.with_number(people[row.person_id]) for row in theirs])

@@ -2,16 +2,19 @@
 
 from collections.abc import Sequence
 from datetime import datetime, timedelta
+from functools import cache
+from typing import NamedTuple
 
 import sqlalchemy as sa
 
 from callout.domain.orders import OrderInForce
+from callout.domain.qualifications import Places
 from callout.domain.response_state.events import Filled, TurnCame
 from callout.domain.response_state.facts import IN_FORCE, Progress
 from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.events import Provenance, record
-from callout.store.head_counts import open_places
+from callout.store.head_counts import fits_by_response, open_places, places_by_kind
 from callout.store.responses.reading import responses_by_id
 from callout.store.responses.writing import apply_to_all
 from callout.store.roster import is_former
@@ -54,7 +57,7 @@ _HOPED_FOR = _UNANSWERED.where(
     recipients.c.progress == Progress.CALLING,
     responses.c.status.in_([Status.PENDING, Status.ON_DUTY]),
     ~_silent_too_long,
-).with_only_columns(sa.func.count())
+)
 
 
 def due_waves(tx: sa.Connection, now: datetime) -> Sequence[int]:
@@ -72,18 +75,49 @@ def _fill(
     tx: sa.Connection, installation: Installation, order_id: int, incident_id: int, now: datetime
 ) -> datetime | None:
     """Returns when to look again, unless an answer comes first."""
-    act, order = Provenance(now), {"order": order_id}
-    if (short := open_places(tx, order_id)) <= 0:
-        apply_to_all(tx, responses_by_id(tx, tx.scalars(_UNANSWERED, order).all()), Filled(order_id), act)
-        return None
-    patience = timedelta(seconds=installation.settings.wave_seconds)
-    wanted = max(short - tx.execute(_HOPED_FOR, {**order, "since": now - patience}).scalar_one(), 0)
-    reserve = tx.scalars(_RESERVE.limit(wanted + 1), order).all()
-    if wave := reserve[:wanted]:
+    act, since = Provenance(now), now - timedelta(seconds=installation.settings.wave_seconds)
+    places = places_by_kind(tx, order_id)
+    surplus, wave, more = _alike(tx, order_id, since) if places is None else _in_kind(tx, order_id, since, places)
+    if surplus:
+        apply_to_all(tx, responses_by_id(tx, surplus), Filled(order_id), act)
+    if wave:
         changes = apply_to_all(tx, responses_by_id(tx, wave), TurnCame(order_id), act)
         called = sum(bool(each.state.order and each.state.order.question_id == order_id) for each in changes)
         record(tx, act.event("wave.called", incident_id, order=order_id, people=called))
         if called < len(wave):
             # The others left the reserve instead, so the next in line are called at once.
             return now
-    return now + _LOOK_AGAIN if len(reserve) > wanted else None
+    return now + _LOOK_AGAIN if more else None
+
+
+class _Next(NamedTuple):
+    """The response ids of those to let go and of those to call, and whether the reserve may be wanted later."""
+
+    surplus: Sequence[int]
+    wave: Sequence[int]
+    more: bool
+
+
+def _alike(tx: sa.Connection, order_id: int, since: datetime) -> _Next:
+    order = {"order": order_id}
+    if (short := open_places(tx, order_id)) <= 0:
+        return _Next(tx.scalars(_UNANSWERED, order).all(), [], more=False)
+    wanted = max(short - len(tx.scalars(_HOPED_FOR, {**order, "since": since}).all()), 0)
+    reserve = tx.scalars(_RESERVE.limit(wanted + 1), order).all()
+    return _Next([], reserve[:wanted], len(reserve) > wanted)
+
+
+def _in_kind(tx: sa.Connection, order_id: int, since: datetime, places: Places) -> _Next:
+    """Each refusal is replaced by the next in line who makes one more place fillable."""
+    order, fits = {"order": order_id}, fits_by_response(tx, order_id)
+    has_room = cache(places.has_room_for)
+
+    def is_wanted(response_id: int) -> bool:
+        return has_room(frozenset(fits[response_id][0]))
+
+    surplus = [each for each in tx.scalars(_UNANSWERED, order).all() if not (fits[each][1] or is_wanted(each))]
+    reserve = [each for each in tx.scalars(_RESERVE, order).all() if is_wanted(each)]
+    for each in tx.scalars(_HOPED_FOR, {**order, "since": since}).all():
+        places.add(fits[each][0])
+    wave = [each for each in reserve if places.open and places.add(fits[each][0])]
+    return _Next(surplus, wave, len(reserve) > len(wave))

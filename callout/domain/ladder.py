@@ -10,6 +10,9 @@ from callout.domain.people import Phone, display_number
 
 _MAIL_CHECKS = timedelta(seconds=5)
 
+# The causes with which an attempt still got its words across.
+HEARD = (None, Cause.VOICEMAIL, Cause.NO_KEY)
+
 
 @dataclass(frozen=True, slots=True)
 class Ladder:
@@ -170,8 +173,7 @@ class _Climb:
         return Wait() if self._under_way(Channel.SMS) or self._under_way(Channel.VOICE) else None
 
     def inform(self) -> list[Step] | Wait | Unreached:
-        heard = (None, Cause.VOICEMAIL, Cause.NO_KEY)
-        if any(_got_through(a) and a.cause in heard for a in self.history):
+        if any(_got_through(a) and a.cause in HEARD for a in self.history):
             return Wait()
         if steps := self._text(1):
             return steps

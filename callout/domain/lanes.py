@@ -24,6 +24,7 @@ class Stage(IntEnum):
     ALERT = 1
     REPEAT = 2
     CONFIRMATION = 3
+    INFORMATION = 4
     # After even a drill.
     CHECK = 20
 

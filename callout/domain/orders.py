@@ -10,6 +10,8 @@ class OrderKind(StrEnum):
     RECALL = "recall"
     UPDATE = "update"
     STAND_DOWN = "stand_down"
+    # It calls nobody in, and changes where nobody stands.
+    INFORMATION = "information"
 
 
 class OrderInForce(StrEnum):
@@ -53,16 +55,27 @@ class Post(StrEnum):
 
 @dataclass(frozen=True)
 class Instructions:
-    """When, where and with what. A `report_at` of None means now."""
+    """When, where and with what. A `report_at` of None means now.
+
+    With `held_until`, the end of their shift, they are held over: the rest is for if they reply OFF.
+    """
 
     report_at: datetime | None = None
     assembly_point: str = ""
     alternate_assembly_point: str = ""
     equipment: str = ""
+    squad_leader: str = ""
+    rest_first: bool = False
+    held_until: datetime | None = None
+
+    @property
+    def due_at(self) -> datetime | None:
+        """None means now, which is when someone held over is wanted."""
+        return None if self.held_until else self.report_at
 
     def as_of(self, now: datetime) -> "Instructions":
         """A reporting time that has passed reads as "now", since 19:00 said after midnight means tonight."""
-        return replace(self, report_at=None) if self.report_at and self.report_at <= now else self
+        return replace(self, report_at=None, rest_first=False) if self.report_at and self.report_at <= now else self
 
 
 @dataclass(frozen=True)
@@ -76,3 +89,7 @@ class Notice:
     change: str = ""
     addressee: str = ""
     drill: bool = False
+
+    @property
+    def holds_over(self) -> bool:
+        return self.instructions.held_until is not None and self.footing is OrderInForce.RECALL

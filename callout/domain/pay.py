@@ -25,11 +25,21 @@ class PayRules:
 
 @dataclass(frozen=True)
 class Span:
-    """A finished tour. Its first `regular_hours` fell in the person's scheduled shift; the rest is overtime."""
+    """A finished tour. Its first `regular_hours` fell in the person's scheduled shift; the rest is overtime.
+
+    `shift_ends_at` is given if those hours come from the schedule.
+    """
 
     started_at: datetime
     ended_at: datetime
     regular_hours: Decimal = ZERO
+    shift_ends_at: datetime | None = None
+
+
+def within_shift(started_at: datetime, ended_at: datetime, shift_ends_at: datetime) -> Decimal:
+    """Whatever is left after the overtime, so that rounding never changes that."""
+    overtime = hours_between(min(max(started_at, shift_ends_at), ended_at), ended_at)
+    return hours_between(started_at, ended_at) - overtime
 
 
 @dataclass(frozen=True)
@@ -91,15 +101,16 @@ def pay_lines(
                 overtime.get(day, ZERO) + hours - scheduled,
             )
             left -= scheduled
-        paid = hours_between(
-            rounded(span.started_at, rules.rounding_minutes), rounded(span.ended_at, rules.rounding_minutes)
-        )
+        start, end = (rounded(moment, rules.rounding_minutes) for moment in (span.started_at, span.ended_at))
+        paid = hours_between(start, end)
         wholly_scheduled = span.regular_hours and span.regular_hours >= hours_between(span.started_at, span.ended_at)
         scheduled = paid if wholly_scheduled else min(span.regular_hours, paid)
+        if span.shift_ends_at and not wholly_scheduled:
+            scheduled = within_shift(start, end, rounded(span.shift_ends_at, rules.rounding_minutes))
         # Time that adjoins a shift earns no minimum, nor does a second call within the time already guaranteed.
         if guaranteed_until is None or span.started_at >= guaranteed_until:
             paid_overtime, owed = paid_overtime + owed, ZERO
-            if not span.regular_hours:
+            if not (span.regular_hours or span.shift_ends_at):
                 owed = rules.minimum_hours
                 guaranteed_until = span.started_at + timedelta(seconds=int(owed * 3600))
         paid_regular, paid_overtime = paid_regular + scheduled, paid_overtime + paid - scheduled

@@ -47,6 +47,8 @@ class Person:
     inactive: bool = False
     guest_from: str = ""
     email: str = ""
+    # As `qualifications.as_text` writes them.
+    qualifications: str = ""
     teams: tuple[str, ...] = ()
     phones: tuple[Phone, ...] = ()
 

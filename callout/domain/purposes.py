@@ -19,6 +19,9 @@ class Purpose(StrEnum):
     ROLL_CALL = "roll_call"
     TEST = "test"
     MESSAGE = "message"
+    REMINDER = "reminder"
+    INFORMATION = "information"
+    WELFARE_CHECK = "welfare_check"
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,5 +55,8 @@ TRAITS = {
     Purpose.ROLL_CALL: Traits(Stage.APPROVAL, invites_reply=True, asks_afresh=True),
     # Sent again, it could follow an order and take that order's answer.
     Purpose.CHECK: Traits(Stage.CHECK, invites_reply=True, asks_afresh=True, resent=False, lapses_after=None),
+    Purpose.REMINDER: Traits(Stage.REPEAT, ends_with_order=True),
+    Purpose.INFORMATION: Traits(Stage.INFORMATION, lapses_after=timedelta(hours=6)),
+    Purpose.WELFARE_CHECK: Traits(Stage.INFORMATION, invites_reply=True, asks_afresh=True, lapses_after=None),
     Purpose.TEST: Traits(Stage.APPROVAL, invites_reply=True, resent=False),
 }

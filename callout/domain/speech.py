@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from callout.domain import gsm
 from callout.domain.orders import Form, Notice, OrderInForce
 from callout.domain.times import moments_at
-from callout.domain.wording import STAY_ON_TOUR, heading, news, sentence
+from callout.domain.wording import DO_NOT_ASSEMBLE, STAY_ON_TOUR, heading, hold_over_ended, news, sentence
 
 _PHONETIC = {
     word[0]: word
@@ -127,16 +127,18 @@ class Speech:
             return f"Press 1 to confirm. {again}"
         if notice.form is Form.ON_DUTY:
             return f"Press 1 to confirm that you heard this. {again}"
+        if notice.holds_over:
+            return f"Press 1 if you will stay. Press 2 if you are unable. Press 5 if you are not working. {again}"
         agree = "can stand by" if notice.footing is OrderInForce.STANDBY else "are coming"
         return f"Press 1 if you {agree}. Press 2 if you are unable. {again}"
 
     def call_back(self, notice: Notice) -> str:
         if notice.footing is OrderInForce.STOOD_DOWN:
             return "You do not need to call back."
-        said = spoken_number(self.number)
+        said, words = spoken_number(self.number), "yes or off" if notice.holds_over else "yes or no"
         if not self.keypad:
-            return f"This call cannot take your answer. Text yes or no to {said}, or tell your supervisor."
-        return f"To answer, call {said}, or text yes or no to that number. Again, {said}."
+            return f"This call cannot take your answer. Text {words} to {said}, or tell your supervisor."
+        return f"To answer, call {said}, or text {words} to that number. Again, {said}."
 
     def not_recorded(self, number: str, what_to_text: str) -> str:
         """It needs no database, so cannot tell a drill from the real thing, and gives no order."""
@@ -163,6 +165,16 @@ class Speech:
         if not self.keypad:
             ask = f"Roll call for {name}. Answer by radio, or text the word safe to {spoken_number(self.number)}."
         return f"{self.opening()} {ask}\nAnswer the roll call by radio, or text the word safe to this number."
+
+    def information(self, words: str) -> str:
+        said = f"Information. {sentence(speakable(words))} This is not a recall."
+        return f"{self.opening()} {said} Again. {said}\nGoodbye."
+
+    def welfare_check(self, words: str, name: str) -> str:
+        by_text = f"Text the word safe, or the word need, to {spoken_number(self.number)}."
+        ask = "Press 1 if you and your family are all right. Press 2 if you need help." if self.keypad else by_text
+        said = f"Welfare check for {name}. {sentence(speakable(words))} This is not a recall."
+        return f"{self.opening()} {said} {ask}\n{by_text}"
 
     def line_test(self) -> str:
         keys = " To test the keypad, press 1." if self.keypad else ""
@@ -193,6 +205,8 @@ class Speech:
 
     def _orders(self, notice: Notice) -> list[str]:
         if notice.footing is OrderInForce.STOOD_DOWN:
+            if notice.instructions.held_until:
+                return hold_over_ended(notice, "Check out")
             if notice.form is Form.ON_DUTY:
                 return ["Go to staging to debrief and return equipment, then check out"]
             return [STAY_ON_TOUR if notice.form is Form.NOT_NEEDED_ON_DUTY else "Do not report"]
@@ -204,10 +218,15 @@ class Speech:
                 "Do not report yet",
             ]
         given = notice.instructions.as_of(self.now)
+        if given.held_until:
+            stay = f"Stay on your assignment past the end of your shift, at {self.moment(given.held_until)}"
+            return ["Stay on your assignment"] if notice.form is Form.ON_DUTY else [stay, DO_NOT_ASSEMBLE]
         place, alternate = speakable(given.assembly_point), speakable(given.alternate_assembly_point)
         when = f"at {self.moment(given.report_at)}," if given.report_at else "now"
         return [
+            "Rest first" if given.rest_first and given.report_at else "",
             f"The assembly point is {place}" if notice.form is Form.ON_DUTY else f"Report {when} to {place}",
+            given.squad_leader and f"Your squad leader is {speakable(given.squad_leader)}",
             alternate and f"The alternate assembly point is {alternate}",
             given.equipment and f"Equipment: {speakable(given.equipment)}",
         ]

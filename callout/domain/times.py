@@ -63,6 +63,11 @@ def next_occurrence(wall: time, after: datetime, zone: ZoneInfo) -> datetime:
     return next(moment for moment in days if moment >= after)
 
 
+def hours_on(moment: datetime, span: timedelta, zone: ZoneInfo) -> datetime:
+    """By the clock on the wall, so that reliefs keep their hour when the clocks change."""
+    return (moment.astimezone(zone) + span).astimezone(UTC)
+
+
 def within_hours(wall: time, start: time, end: time) -> bool:
     return start <= wall < end if start <= end else wall >= start or wall < end
 

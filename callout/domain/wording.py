@@ -1,7 +1,7 @@
 """The words of every text that Callout sends."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from string import ascii_uppercase
 from zoneinfo import ZoneInfo
@@ -13,6 +13,7 @@ from callout.domain.times import clock_face
 
 _ALERT_NAMES, _LONGEST_QUOTE = 6, 200
 _FILLED = "The call-out is filled and you are not needed"
+DO_NOT_ASSEMBLE = "Do not go to the assembly point"
 STAY_ON_TOUR = "Your present tour does not change"
 
 
@@ -26,7 +27,7 @@ def heading(notice: Notice) -> str:
         return "NOT NEEDED"
     if notice.footing is OrderInForce.STOOD_DOWN:
         return "STAND DOWN"
-    word = "RECALL" if notice.footing is OrderInForce.RECALL else "STANDBY"
+    word = "HOLD OVER" if notice.holds_over else "RECALL" if notice.footing is OrderInForce.RECALL else "STANDBY"
     return {Form.ORDER: word, Form.ORDER_UPDATED: f"{word} UPDATE"}.get(notice.form, "UPDATE")
 
 
@@ -37,6 +38,13 @@ def news(notice: Notice) -> list[str]:
     if notice.form in (Form.UPDATE, Form.ON_DUTY) and notice.change:
         return [notice.change]
     return [part for part in (notice.description, notice.change) if part]
+
+
+def hold_over_ended(notice: Notice, how: str) -> list[str]:
+    """For a stand-down. `how` is the way to check out."""
+    if notice.form is Form.ON_DUTY:
+        return ["The hold-over is over", f"{how} when you leave"]
+    return ["The hold-over is canceled", "Leave when your shift ends", "Do not report"]
 
 
 def _not_needed(*, on_duty: bool) -> list[str]:
@@ -84,7 +92,7 @@ class Texts:
         asks = (
             []
             if notice.footing is OrderInForce.STOOD_DOWN
-            else [f"{by_link} YES or NO to {number}, or tell your supervisor."]
+            else [f"{by_link} YES or {'OFF' if notice.holds_over else 'NO'} to {number}, or tell your supervisor."]
         )
         title = f"{'DRILL ' if self.drill else ''}{self.agency} {heading(notice)} for {name}"
         closing = f"A reply to this e-mail is not read and does not count. Questions: {sentence(self.questions_to)}"
@@ -94,12 +102,18 @@ class Texts:
         if notice.form in NOT_NEEDED_FORMS:
             return _not_needed(on_duty=notice.form is Form.NOT_NEEDED_ON_DUTY)
         if notice.footing is OrderInForce.STOOD_DOWN:
+            if notice.instructions.held_until:
+                return hold_over_ended(notice, "Text OUT")
             if notice.form is Form.ON_DUTY:
                 return ["Go to staging to debrief and return equipment, then text OUT"]
             return ["Do not report", words.no_reply]
         if notice.footing is OrderInForce.STANDBY:
             return [words.stand_by, "Do not report yet", words.ask]
         given = notice.instructions
+        if given.held_until and notice.form is Form.ON_DUTY:
+            return ["Stay on your assignment", "Reply YES to confirm"]
+        if given.held_until:
+            return [*self._stay(given.held_until), "Reply YES to confirm, or OFF if you are not working"]
         alternate = f"{words.alternate}{given.alternate_assembly_point}" if given.alternate_assembly_point else ""
         if notice.form is Form.ON_DUTY:
             return [f"Assembly point: {given.assembly_point}", self._equipment(given, words), "Reply YES to confirm"]
@@ -115,8 +129,35 @@ class Texts:
     def standing_by(self) -> str:
         return self._text("Marked STANDING BY", "Do not report until recalled")
 
-    def unable(self) -> str:
-        return self._text("Marked UNABLE", "Reply YES if that changes")
+    def unable(self, *, holds_over: bool) -> str:
+        off = ", or OFF if you are not working and can be recalled" if holds_over else ""
+        return self._text("Marked UNABLE", f"Reply YES if that changes{off}")
+
+    def held_over(self, until: datetime, by: str = "") -> str:
+        """`by` is the supervisor who said so for them."""
+        state = f"Marked HELD OVER{f' by {by}' if by else ''}"
+        return self._text(state, *self._stay(until), "Text OUT when you are relieved, or OFF if you are not working")
+
+    def reminder(self, notice: Notice) -> str:
+        given = replace(notice.instructions, rest_first=False)
+        label = "REMINDER" + (f" for {notice.addressee}" if notice.addressee else "")
+        return self._text(
+            self._report(given), self._equipment(given), "If you can no longer come, reply NO", label=label
+        )
+
+    def information(self, words: str) -> str:
+        return self._text(words, "This is not a recall", "No reply needed", label="INFORMATION")
+
+    def welfare_check(self, words: str, name: str) -> str:
+        ask = "Reply SAFE if you and your family are all right, or NEED and what you need"
+        return self._text(words, "This is not a recall", ask, label=f"WELFARE CHECK for {name}")
+
+    def welfare_noted(self, *, alone: bool) -> str:
+        shared = "This phone is shared, so answer when it rings, or tell your supervisor"
+        return self._text("Thank you", "You are marked SAFE") if alone else self.not_recorded(shared)
+
+    def after_welfare_check(self) -> str:
+        return self.not_recorded("For the welfare check, reply SAFE or NEED. If that was for an order, send it again")
 
     def not_needed(self, *, on_duty: bool) -> str:
         return self._text(_FILLED, *_not_needed(on_duty=on_duty))
@@ -232,7 +273,11 @@ class Texts:
     def _report(self, given: Instructions) -> str:
         due = given.as_of(self.now).report_at
         when = f"at {self._face(due)}" if due else "now"
-        return f"Report {when} to {given.assembly_point}"
+        rest, leader = "Rest first. " if due and given.rest_first else "", given.squad_leader
+        return f"{rest}Report {when} to {given.assembly_point}" + (f". Squad leader: {leader}" if leader else "")
+
+    def _stay(self, until: datetime) -> list[str]:
+        return [f"Stay on your assignment past the end of your shift at {self._face(until)}", DO_NOT_ASSEMBLE]
 
     def _equipment(self, given: Instructions, words: Phrasing = IN_FULL) -> str:
         return f"{words.equipment}{given.equipment}" if given.equipment else ""

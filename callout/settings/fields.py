@@ -172,8 +172,30 @@ class SettingFields(BaseModel):
     words_here: str = Field("", description="The agency's own replies for checking in, separated by commas.")
     words_out: str = Field("", description="The agency's own replies for checking out, separated by commas.")
 
+    # Shifts and rest
+    rest_hours: Editable[int] = Field(
+        8,
+        ge=0,
+        le=48,
+        description="Someone who has had less than this since their last shift or tour is short of rest.",
+    )
+    least_supervisors: Editable[int] = Field(
+        1, ge=0, le=1000, description="A recall's review warns if fewer supervisors stay on ordinary calls."
+    )
+    least_units: Editable[int] = Field(
+        4, ge=0, le=10_000, description="A recall's review warns if fewer units, of one person each, stay on them."
+    )
+    patrol_divisions: Editable[str] = Field(
+        "", max_length=1000, description="The divisions that take ordinary calls, separated by commas. Empty means all."
+    )
+    schedule_url: SecretStr | None = Field(
+        None, description="An iCalendar feed or a spreadsheet of shifts, fetched every 15 minutes."
+    )
+
     # Hours and pay
-    long_tour_hours: Editable[int] = Field(16, ge=1, le=240, description="The board warns of an open tour past this.")
+    long_tour_hours: Editable[int] = Field(
+        16, ge=1, le=240, description="The limit on hours at work without a break. It warns, and never blocks."
+    )
     callback_minimum_hours: Editable[Decimal] = Field(
         Decimal(0),
         ge=0,

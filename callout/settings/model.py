@@ -173,7 +173,7 @@ class Settings(SettingFields):
             value + _SIGNALWIRE_PATH if (parts.hostname or "").endswith(".signalwire.com") and not parts.path else value
         )
 
-    @field_validator("webhook_url", "heartbeat_url")
+    @field_validator("webhook_url", "heartbeat_url", "schedule_url")
     @classmethod
     def _outgoing_url(cls, value: str | SecretStr | None) -> str | SecretStr | None:
         if url := value.get_secret_value() if isinstance(value, SecretStr) else value:

@@ -20,6 +20,7 @@ from callout.store.bulk import update_each
 from callout.store.command_tables import roll_call_people
 from callout.store.events import Provenance, record_all
 from callout.store.failover import on_second_account
+from callout.store.information_tables import informed
 from callout.store.outbox import due_in, withdraw
 from callout.store.resending import resend
 from callout.store.responses.timers import alert_again, wake_ladders, wake_ladders_where
@@ -38,12 +39,18 @@ class _Rung(AttemptRow):
 
     order_id: int | None
     call_after_seconds: int | None
+    informed_id: int | None
 
 
 _RUNGS = (
     select_for(_Rung, attempts, recipients, orders)
     .select_from(attempts.outerjoin(recipients).outerjoin(orders, recipients.c.order_id == orders.c.id))
     .where(attempts.c.id.in_(sa.bindparam("ids", expanding=True)))
+)
+_WAKE_INFORMATION = (
+    informed.update()
+    .where(informed.c.id == sa.bindparam("who"), informed.c.due_at.is_not(None))
+    .values(due_at=sa.bindparam("due"))
 )
 _WAKE_ROLL_CALL = (
     roll_call_people.update()
@@ -164,6 +171,8 @@ def _apply(tx: sa.Connection, changes: list[tuple[_Rung, dict[str, Any]]], now: 
             woken[row.recipient_id] = min(due, woken.get(row.recipient_id, due))
         if row.purpose is Purpose.ROLL_CALL:
             tx.execute(_WAKE_ROLL_CALL, {"who": row.response_id, "roll_call": row.run, "due": now})
+        if row.informed_id:
+            tx.execute(_WAKE_INFORMATION, {"who": row.informed_id, "due": now})
         if row.purpose is Purpose.ALERT and state in (State.FAILED, State.CANCELED):
             failed_alerts.append(row.id)
         if row.channel is Channel.SMS and cause in (Cause.OPTED_OUT, Cause.LANDLINE):

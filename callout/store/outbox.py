@@ -45,6 +45,7 @@ class Message:
     response_id: int | None = None
     recipient_id: int | None = None
     draft_id: int | None = None
+    informed_id: int | None = None
     extension: str | None = None
     keys_to: str = ""
     account: int = 0
@@ -113,6 +114,7 @@ def _columns(message: Message, now: datetime, sender: str) -> dict[str, Any]:
         "response_id": message.response_id,
         "recipient_id": message.recipient_id,
         "draft_id": message.draft_id,
+        "informed_id": message.informed_id,
         "keys_to": message.keys_to,
         "account": message.account,
         "run": message.run,

@@ -23,6 +23,7 @@ _BEHIND_FIRST_TRIES = priority(Stage.REPEAT) - priority(Stage.FIRST)
 _COPIED = attempts.c[
     *("incident_id", "response_id", "recipient_id", "purpose", "channel", "number", "extension", "body", "units"),
     *("priority", "position", "run", "round", "tries", "created_at", "lapses_at", "draft_id", "keys_to"),
+    "informed_id",
 ]
 _later = attempts.alias()
 # An old assignment must not be someone's last word.

@@ -6,12 +6,22 @@ from pathlib import Path
 import sqlalchemy as sa
 
 from callout.domain.errors import Invalid
-from callout.store import account_tables, command_tables, form_tables, report_tables, system_tables, tables
+from callout.store import (
+    account_tables,
+    command_tables,
+    form_tables,
+    information_tables,
+    report_tables,
+    schedule_tables,
+    system_tables,
+    tables,
+)
 from callout.store.columns import metadata
 
 __all__ = ["format_of", "formats", "metadata", "require_known", "upgrade"]
 # Importing a module of tables is what adds them to the metadata.
-__all__ += ["account_tables", "command_tables", "form_tables", "report_tables", "system_tables", "tables"]
+__all__ += ["account_tables", "command_tables", "form_tables", "information_tables", "report_tables"]
+__all__ += ["schedule_tables", "system_tables", "tables"]
 
 _MIGRATIONS = Path(__file__).with_name("migrations")
 

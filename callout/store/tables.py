@@ -36,6 +36,7 @@ people = sa.Table(
     text("email"),
     # When they were first seen to be inactive, which is when the retention period starts.
     moment("left_at"),
+    text("qualifications"),
 )
 
 phones = sa.Table(
@@ -116,6 +117,8 @@ orders = sa.Table(
     # Who entered it, when that was a dispatcher. `spoken` means on authority not yet confirmed in Callout.
     text("entered_by"),
     flag("spoken"),
+    # The template for which they had standing authority.
+    text("standing"),
     moment("created_at", nullable=False),
     sa.Column("idempotency_key", sa.Text, unique=True),
     text("fingerprint"),
@@ -127,6 +130,10 @@ orders = sa.Table(
     count("call_after_seconds"),
     sa.Column("needed", sa.Integer),
     moment("wave_due_at"),
+    # How many of `needed` are of each kind, if they are not all alike.
+    sa.Column("places", sa.JSON(none_as_null=True)),
+    # The person ids of the supervisors who were on shift.
+    sa.Column("duty_supervisors", sa.JSON(none_as_null=True)),
     partial_index("ix_orders_wave_due", "wave_due_at", where="wave_due_at IS NOT NULL"),
 )
 
@@ -136,6 +143,8 @@ templates = sa.Table(
     key(),
     sa.Column("name", sa.Text, nullable=False),
     sa.Column("request", sa.JSON, nullable=False),
+    # The user id of the chief who lets dispatchers send it without approval.
+    sa.Column("standing_user_id", sa.Integer),
 )
 
 # An order that a dispatcher has put to the chief. With an `authority_id`, it went out on that user's spoken word.
@@ -186,6 +195,9 @@ notices = sa.Table(
     sa.Column("form", one_of(Form), nullable=False),
     *map(text, ("description", "change", "addressee", "assembly_point", "alternate_assembly_point", "equipment")),
     moment("report_at"),
+    text("squad_leader"),
+    flag("rest_first"),
+    moment("held_until"),
     flag("drill"),
     # The text as it read when the order was given, for the record. Each attempt is worded afresh.
     text("text"),
@@ -279,6 +291,8 @@ attempts = sa.Table(
     ref("response_id", "responses", nullable=True, index=True),
     ref("recipient_id", "recipients", nullable=True, index=True),
     ref("draft_id", "drafts", nullable=True),
+    # A row of `informed`.
+    sa.Column("informed_id", sa.Integer),
     sa.Column("purpose", one_of(Purpose), nullable=False),
     sa.Column("channel", one_of(Channel), nullable=False),
     # The address, for an e-mail.
@@ -315,6 +329,7 @@ attempts = sa.Table(
     sa.Column("cause", one_of(Cause)),
     sa.Column("error_code", sa.Integer),
     partial_index("ix_attempts_draft", "draft_id", where="draft_id IS NOT NULL"),
+    partial_index("ix_attempts_informed", "informed_id", where="informed_id IS NOT NULL"),
     partial_index("ix_attempts_test", "run", where="purpose = 'test'"),
     partial_index("ix_attempts_message", "response_id", where="purpose = 'message'"),
     sa.Index("ix_attempts_number", "number", "created_at"),
@@ -403,6 +418,15 @@ tours = sa.Table(
     text("approved_by"),
     moment("released_at"),
     moment("debriefed_at"),
+    # For a tour that began in a scheduled shift: when that ends, and overtime starts.
+    moment("shift_ends_at"),
+    # A supervisor entered `regular_minutes`, which then wins over the schedule.
+    flag("regular_is_entered"),
+    # They are on their ordinary assignment, on the word of this phone or else of a supervisor.
+    flag("held_over"),
+    text("acknowledged_from"),
+    # When they last began work after a real break, if the schedule shows that to be before this tour.
+    moment("at_work_since"),
     sa.Index("ix_tours_person", "person_id", "started_at"),
 )
 

@@ -149,9 +149,7 @@ class _Rows:
 
     def _span(self, row: Sequence[str], day: date, start: Stamp, end: Stamp) -> tuple[datetime, datetime]:
         if not start.clock:
-            raise ValueError(
-                "It has no start time. Add one, like 07:00. If a workbook shows one there, save it as CSV."
-            )
+            raise ValueError("It has no start time. Add one, like 07:00.")
         zone, hours = self.found.zone, self.header.cell(row, Holds.HOURS)
         # Spreadsheets save 07:00 as 7:00, so the rest of the file, or a shift of whole days, has to vouch for it.
         if not (self.is_on_24_hours or (end.day and end.day > day and end.clock == start.clock)):

@@ -44,6 +44,7 @@ class Right(Enum):
     APPOINT = ("say who is in charge of an incident", AUTHORITY | {Role.DISPATCHER})
     DIRECT = ("open or direct an incident", AUTHORITY | {Role.DISPATCHER, Role.COMMANDER})
     DESIGNATE = ("name designees", frozenset({Role.CHIEF}))
+    DELEGATE = ("give standing authority", frozenset({Role.CHIEF}))
     ADMINISTER = ("manage users and settings", frozenset({Role.ADMIN}))
     HOURS = ("correct and approve hours", _OPERATIONS - {Role.DISPATCHER})
     REPORT = ("read and write reports with costs", AUTHORITY | {Role.COMMANDER, Role.SUPERVISOR})

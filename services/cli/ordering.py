@@ -1,5 +1,6 @@
 """`callout order`."""
 
+import re
 import sys
 from datetime import timedelta
 from typing import Annotated, Any
@@ -41,12 +42,25 @@ def order(
     teams: Annotated[list[str] | None, _option("A team; repeatable.", _WHO, "--team")] = None,
     people: Annotated[list[str] | None, _option("Employee numbers.", _WHO, "--people", "--person")] = None,
     needed: Annotated[int | None, _option("A head count to fill, in waves.", _WHO)] = None,
+    qualified: Annotated[list[str] | None, _option("Places to fill, like negotiator=2; repeatable.", _WHO)] = None,
+    on_call: Annotated[list[str] | None, _option("An on-call rotation; repeatable.", _WHO)] = None,
+    on_shift: Annotated[str, _option("hold (the default) or recall, for those on shift.", _WHO)] = "hold",
+    not_called: Annotated[bool, _option("Information: only those not called.", _WHO, "--not-called")] = False,
+    contacts: Annotated[
+        list[str] | None, _option("Information: an outside contact; repeatable.", _WHO, "--contact")
+    ] = None,
     include_on_leave: Annotated[bool, _option("Call those on leave too.", _WHO, "--include-on-leave")] = False,
     skip_unable: Annotated[bool, _option("Leave out those who have said no.", _WHO, "--skip-unable")] = False,
     report_at: Annotated[str | None, _option("now, next_shift, or a time like 2026-03-04T07:00.", _WHAT)] = None,
     assembly_point: Annotated[str | None, _option("Where to report.", _WHAT)] = None,
     alternate_assembly_point: Annotated[str | None, _option("A second place.", _WHAT)] = None,
     equipment: Annotated[str | None, _option("What to bring.", _WHAT)] = None,
+    squad_leader: Annotated[str | None, _option("Whom to report to.", _WHAT)] = None,
+    stagger: Annotated[bool, _option("The less rested half come for the next period.", _WHAT, "--stagger")] = False,
+    later_squads: Annotated[list[str] | None, _option("Staggers it, with these squads coming later.", _WHAT)] = None,
+    later_at: Annotated[str | None, _option("Staggers it, with the next period at this time.", _WHAT)] = None,
+    rotate: Annotated[bool, _option("Staggers it, and goes on in 12-hour turns.", _WHAT, "--rotate")] = False,
+    welfare_check: Annotated[bool, _option("Information: ask who needs help.", _WHAT, "--welfare-check")] = False,
     for_squad: Annotated[list[str] | None, _option("One squad's own, like D.equipment=Rifles.", _WHAT)] = None,
     use_alternate: Annotated[bool, _option("In an update: move to the alternate.", _WHAT, "--use-alternate")] = False,
     priority_squads: Annotated[list[str] | None, _option("Contacted first.", _HOW)] = None,
@@ -61,6 +75,7 @@ def order(
     as_json: Json = False,
 ) -> None:
     """Show an order's preview, ask, and send it."""
+    later = {"squads": _split(later_squads), "report_at": later_at, "rotate": rotate}
     request = OrderRequest.model_validate(
         {
             "incident": incident,
@@ -83,6 +98,14 @@ def order(
             "channels": _split(channels) or list(BY_PHONE),
             "call_after_seconds": call_after_seconds,
             "drill": drill or None,
+            "needed_by_qualification": _places(qualified or []),
+            "on_call": on_call or [],
+            "on_shift": on_shift,
+            "squad_leader": squad_leader,
+            "stagger": later if stagger or any(later.values()) else None,
+            "not_called": not_called,
+            "contacts": contacts or [],
+            "welfare_check": welfare_check,
         }
     )
     installation = open_installation(*TO_ORDER)
@@ -119,6 +142,16 @@ def _split(values: list[str] | None) -> list[str]:
     return [part.strip() for value in values or () for part in value.split(",") if part.strip()]
 
 
+def _places(wanted: list[str]) -> dict[str, int]:
+    found = {}
+    for each in wanted:
+        name, _, count = each.partition("=")
+        if name in found or not re.fullmatch(r"\d{0,9}", count.strip(), re.ASCII):
+            raise Invalid(f'Write "{each}" once, as NAME=COUNT, like negotiator=2.', field="--qualified")
+        found[name] = int(count.strip() or 1)
+    return found
+
+
 def _by_squad(settings: list[str]) -> dict[str, dict[str, str]]:
     found: dict[str, dict[str, str]] = {}
     for setting in settings:
@@ -139,6 +172,8 @@ def describe(shown: Preview) -> str:
     ]
     if shown.in_reserve:
         lines.append(f"{shown.in_reserve} of them stay in reserve until needed.")
+    if left := shown.ordinary_calls:
+        lines.append(f"Staying on ordinary calls: supervisors {left.supervisors}, units {left.units}.")
     if shown.recipients <= 12:
         lines.append("  " + ", ".join(person.name for person in shown.people))
     for wording in shown.wordings:
@@ -155,13 +190,15 @@ def describe(shown: Preview) -> str:
         ("CANNOT BE REACHED", shown.unreachable),
         ("Skipped", shown.skipped),
         ("Asked again", shown.asked_again),
+        ("On shift", shown.on_shift),
+        ("Short of rest", shown.short_of_rest),
     ):
         if people:
             lines += ["", f"{title} ({len(people)})", *(f"  {p.employee_number} {p.name}: {p.reason}" for p in people)]
     silence = plain_duration(timedelta(seconds=shown.call_after_seconds))
     ringing = f" Phones ring after {silence} of silence." if shown.call_after_seconds else " Phones ring at once."
     lines += ["", f"About {plain_duration(timedelta(seconds=shown.estimated_seconds))} to reach everyone."]
-    if set(BY_PHONE) <= set(shown.channels) and shown.kind is not OrderKind.STAND_DOWN:
+    if set(BY_PHONE) <= set(shown.channels) and shown.kind not in (OrderKind.STAND_DOWN, OrderKind.INFORMATION):
         lines[-1] += ringing
     lines.append(shown.estimate_assumes)
     return "\n".join(map(plain, [*lines, *(f"WARNING: {warning}" for warning in shown.warnings)]))

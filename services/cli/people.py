@@ -36,6 +36,7 @@ from services.cli.terminal import (
     table,
     write_file,
 )
+from services.staff.expiring import expiring
 from services.staff.importing import (
     apply_import,
     checked_answers,
@@ -54,7 +55,7 @@ plan = typer.Typer(help="The squad plan, which puts people in squads.", no_args_
 
 _SHOWN = (
     *("employee_number", "first_name", "last_name", "rank", "division", "shift", "squad", "radio_number"),
-    *("phones", "inactive"),
+    *("phones", "inactive", "qualifications"),
 )
 _PLAN_BYTES = 2**20
 _LISTED = 200
@@ -215,7 +216,8 @@ def export(
 @roster.command("readiness")
 def readiness_() -> None:
     """Show whom a recall would miss."""
-    found = readiness(open_installation("timezone"), CONSOLE)
+    installation = open_installation("timezone")
+    found = readiness(installation, CONSOLE)
     rows = ((name, size, *(risks[risk] for risk in Risk)) for name, (size, risks) in found.divisions.items())
     console().print(table(("Division", "People", *Risk), rows, numbers_from=1))
     serious = [
@@ -225,6 +227,9 @@ def readiness_() -> None:
         if risk is not Risk.UNCONFIRMED
     ]
     print(*(plain(f"{person.employee_number} {person.name}: {risk}. {why}") for person, risk, why in serious), sep="\n")
+    for each in expiring(installation, CONSOLE):
+        ends = "expired after" if each.has_expired else "holds through"
+        print(plain(f"{each.person.employee_number} {each.person.name}: {each.name} {ends} {each.last_day:%m/%d/%Y}."))
     raise typer.Exit(1 if serious else 0)
 
 

@@ -20,9 +20,11 @@ from fastapi import FastAPI
 
 from callout.domain.errors import Invalid, Unavailable
 from callout.installation import Installation
+from services.intake.reliefs import keep_reliefs
 from services.operations.notifying import Notifier
 from services.operations.retention import apply_retention
 from services.operations.watch import Watch
+from services.schedule.upkeep import ScheduleKeeper
 from services.staff.number_check import check_on_schedule
 from services.tracker.replies.recovery import recover_texts
 from services.web.app import create_app
@@ -76,6 +78,8 @@ def make_worker(installation: Installation, redis_url: str) -> Worker:
     chores: dict[str, Duty] = {
         "number check": (partial(check_on_schedule, installation), 60, 60),
         "retention": (partial(apply_retention, installation), 1, 3600),
+        "reliefs": (partial(keep_reliefs, installation), 1, 30),
+        "schedule": (ScheduleKeeper(installation).run_once, 1, 60),
         "notify": (Notifier(installation).run_once, 0.5, 1),
     }
     return Worker(installation, redis_url, recover_texts, chores)

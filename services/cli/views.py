@@ -12,12 +12,13 @@ from services.cli.terminal import plain, table
 from services.reports.call_out_list import TourLine
 from services.tracker.board.attention import PLAIN_NEED, attention
 from services.tracker.board.follow_up import Review
-from services.tracker.board.models import NOT_CONTACTED, STANDINGS, Board, PersonResponse
+from services.tracker.board.models import HELD_OVER, NOT_CONTACTED, STANDINGS, Board, PersonResponse
+from services.tracker.board.outlook import looking_ahead
 
 
 def counts(board: Board) -> Table:
     rows = [*board.squad_standings.items(), ("All", board.standings)]
-    shown = [each for each in STANDINGS if each != NOT_CONTACTED or board.not_contacted.total]
+    shown = [each for each in STANDINGS if each not in (NOT_CONTACTED, HELD_OVER) or board.standings[each]]
     titles = ("Squad", "Called", *(STANDINGS[each] for each in shown))
     return table(titles, ((name, sum(n.values()), *map(n.get, shown)) for name, n in rows), numbers_from=1)
 
@@ -40,6 +41,9 @@ def loose_ends(board: Board, most: int | None = None) -> Group:
     silent = (Status.PENDING, NOT_CONTACTED)
     lists = {
         "ALARM": board.alarms,
+        "Looking ahead": [looking_ahead(board.outlook)]
+        if board.outlook and (board.outlook.passing or board.outlook.past_limit)
+        else [],
         **{PLAIN_NEED[need]: list(map(line, items)) for need, items in attention(board).items()},
         **{STANDINGS[each]: [who(p) for p in board.people if p.standing == each] for each in silent},
         "Not called": [f"{p.employee_number} {p.name}: {p.reason}" for p in board.not_called],

@@ -24,6 +24,7 @@ from services.intake.orders import place_within
 from services.intake.request import OrderRequest
 
 _RELEASED = "Go to staging to debrief and return equipment, then text OUT"
+_NO_LONGER_HELD = "You need not stay past your shift. Text OUT when you leave"
 ISSUED = select_for(IssuedItemRow, equipment, responses).select_from(equipment.join(responses))
 
 
@@ -148,7 +149,9 @@ def release(context: Context, asked: Release) -> Done:
     end_holdings(context.tx, [tour.response_id for tour in going], context.act.at)
     who = name_of(going[0]) if asked.employee_number else f"{asked.position or f'Squad {asked.squad}'} ({len(going)})"
     return context.note(
-        "released", f"Released: {who}.", untold=context.tell("RELEASED", dict.fromkeys(going, _RELEASED))
+        "released",
+        f"Released: {who}.",
+        untold=context.tell("RELEASED", {t: _NO_LONGER_HELD if t.held_over else _RELEASED for t in going}),
     )
 
 

@@ -9,6 +9,7 @@ import sqlalchemy as sa
 from pydantic import BaseModel, model_validator
 
 from callout.domain.errors import Conflict, Invalid
+from callout.domain.orders import OrderKind
 from callout.domain.organization import LASTING, LogKind
 from callout.domain.people import full_name
 from callout.fields import Label
@@ -117,6 +118,10 @@ def _recorded(tx: sa.Connection, incident_id: int) -> Iterator[LogLine]:
         )
     for row in tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id)):
         what = f"{row.kind.replace('_', '-').capitalize()} of {row.covered} ordered: {row.description}"
+        if row.kind is OrderKind.INFORMATION:
+            what = f"{'Welfare check' if row.request.get('welfare_check') else 'Information'} sent to {row.covered}: {row.description}"
+        if row.standing:
+            what += f' (Sent by {row.entered_by}, on standing authority for "{row.standing}".)'
         yield LogLine(at=row.created_at, text=what, by=row.authorized_by)
     answered = sa.select(roll_calls, sa.func.count(roll_call_people.c.answered_at).label("safe")).join(roll_call_people)
     for row in tx.execute(answered.where(roll_calls.c.incident_id == incident_id).group_by(*roll_calls.c)):

@@ -123,7 +123,7 @@ def overview(installation: Installation, actor: Actor, incident_id: int) -> Over
         left = sa.select(holdings.c.response_id, sa.func.max(holdings.c.ended_at)).group_by(holdings.c.response_id)
         left = left.select_from(holdings.join(responses).join(tours)).where(on_incident, tours.c.ended_at.is_(None))
         waiting_since = dict(tx.execute(left.where(holdings.c.ended_at > tours.c.started_at)).all())
-        free = unplaced(read_chart(tx, incident_id), on_duty)
+        free = unplaced(read_chart(tx, incident_id), [tour for tour in on_duty if not tour.held_over])
         return Overview(
             plans=read_plans(tx, incident_id),
             on_duty=on_duty,

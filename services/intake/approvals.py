@@ -24,9 +24,9 @@ from callout.store.tables import attempts, drafts, incidents, orders
 from services.accounts.access import Actor, Right
 from services.accounts.order_pins import authorities
 from services.accounts.users import as_actor, find_user
-from services.intake.orders import check_key, place_within
-from services.intake.planning import plan_order
+from services.intake.orders import REPEAT_WINDOW, check_key, place_within, plan_any
 from services.intake.request import OrderRequest
+from services.intake.templates import standing_for
 
 # After this, what the dispatcher saw may no longer be so.
 _GOES_STALE = timedelta(hours=2)
@@ -64,9 +64,12 @@ class Submitted(BaseModel):
 def submit_draft(
     installation: Installation, actor: Actor, request: OrderRequest, key: str | None = None, authority: str = ""
 ) -> Submitted:
-    """With `authority`, a chief's or designee's name, it goes out at once on their spoken word."""
+    """With `authority`, a chief's or designee's name, it goes out at once on their spoken word.
+
+    So does a template for which the chief has given standing authority.
+    """
     with installation.db.write() as tx:
-        return submit_within(tx, installation, actor, request, key, authority)
+        return submit_within(tx, installation, actor, request, key, authority, standing_for(tx, installation, request))
 
 
 def submit_within(
@@ -76,6 +79,7 @@ def submit_within(
     request: OrderRequest,
     key: str | None = None,
     authority: str = "",
+    standing: tuple[str, UserRow] | None = None,
 ) -> Submitted:
     actor.require(Right.DRAFT)
     check_key(key)
@@ -84,18 +88,22 @@ def submit_within(
     waiting = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > act.at - _GOES_STALE)
     earlier = fetch(tx, _DraftRow, sa.select(drafts).where(drafts.c.idempotency_key == key if key else waiting))
     if same := [row for row in earlier if row.request == stored and (key or not _has_lapsed(tx, installation, row))]:
-        return _describe(tx, installation, same[0].id)
+        return describe_draft(tx, installation, same[0].id)
     if key and earlier:
         raise Conflict("This key was used for a different draft. Nothing was sent.", field="Idempotency-Key")
-    drill = plan_order(tx, installation, request).drill
+    if standing and not key and (again := _just_sent(tx, stored, act.at)):
+        return describe_draft(tx, installation, again)
+    drill = plan_any(tx, installation, request).drill
     values = {"request": stored, "idempotency_key": key, "drafted_by": actor.name, "created_at": act.at}
     draft = fetch_one(tx, _DraftRow, drafts.insert().returning(drafts), {**values, "state": DraftState.WAITING})
     record(tx, act.event("draft.submitted", draft=draft.id, description=request.description))
-    if authority:
+    if standing:
+        _send_by_right(tx, installation, actor, draft, *standing)
+    elif authority:
         _send_on_word(tx, installation, actor, draft, authority)
     else:
         _ask(tx, installation, draft, authorities(tx, installation), drill, act, sent=False)
-    return _describe(tx, installation, draft.id)
+    return describe_draft(tx, installation, draft.id)
 
 
 def send_on_spoken_authority(installation: Installation, actor: Actor, draft_id: int, authority: str) -> Submitted:
@@ -106,7 +114,26 @@ def send_on_spoken_authority(installation: Installation, actor: Actor, draft_id:
         if draft.state is not DraftState.SPOKEN:
             _require_waiting(tx, installation, draft)
             _send_on_word(tx, installation, actor, draft, authority)
-        return _describe(tx, installation, draft_id)
+        return describe_draft(tx, installation, draft_id)
+
+
+def _just_sent(tx: sa.Connection, request: dict[str, Any], now: datetime) -> int | None:
+    """Without a key, the same words again this soon are a double tap or a retry."""
+    lately = sa.select(drafts).where(drafts.c.state == DraftState.APPROVED, drafts.c.created_at > now - REPEAT_WINDOW)
+    return next((row.id for row in fetch(tx, _DraftRow, lately) if row.request == request), None)
+
+
+def _send_by_right(
+    tx: sa.Connection, installation: Installation, actor: Actor, draft: _DraftRow, template: str, chief: UserRow
+) -> None:
+    act, request = actor.act(installation.clock()), OrderRequest.model_validate(draft.request)
+    giver = replace(as_actor(chief, actor.via, act.at), via=f"standing authority of {actor.name}")
+    placed = place_within(
+        tx, installation, giver, request, f"draft-{draft.id}", entered_by=actor.name, standing=template
+    )
+    _settle(
+        tx, draft, DraftState.APPROVED, replace(act, actor=f"{chief.name}'s standing authority"), order_id=placed.id
+    )
 
 
 def _send_on_word(
@@ -119,7 +146,7 @@ def _send_on_word(
         raise Invalid(f"{user.name} is not a chief or designee.", field="authority")
     speaker = replace(as_actor(user, actor.via, act.at), via=f"spoken to {actor.name}")
     request = OrderRequest.model_validate(draft.request)
-    drill = plan_order(tx, installation, request).drill
+    drill = plan_any(tx, installation, request).drill
     placed = place_within(tx, installation, speaker, request, f"draft-{draft.id}", entered_by=actor.name, spoken=True)
     _settle(tx, draft, DraftState.SPOKEN, act, order_id=placed.id, authority_id=user.id)
     _ask(tx, installation, draft, [user], drill, act, sent=True)
@@ -145,7 +172,7 @@ def decide(installation: Installation, actor: Actor, draft_id: int, *, agreed: b
             _settle(
                 tx, draft, DraftState.APPROVED if agreed else DraftState.REJECTED, act, order_id=placed and placed.id
             )
-        return _describe(tx, installation, draft_id)
+        return describe_draft(tx, installation, draft_id)
 
 
 def withdraw_draft(installation: Installation, actor: Actor, draft_id: int) -> None:
@@ -159,7 +186,7 @@ def withdraw_draft(installation: Installation, actor: Actor, draft_id: int) -> N
 def get_draft(installation: Installation, actor: Actor, draft_id: int) -> Submitted:
     actor.require(Right.PREVIEW)
     with installation.db.read() as tx:
-        return _describe(tx, installation, draft_id)
+        return describe_draft(tx, installation, draft_id)
 
 
 def undecided(installation: Installation, actor: Actor) -> list[Submitted]:
@@ -168,7 +195,7 @@ def undecided(installation: Installation, actor: Actor) -> list[Submitted]:
     fresh = sa.and_(drafts.c.state == DraftState.WAITING, drafts.c.created_at > installation.clock() - _GOES_STALE)
     query = sa.select(drafts.c.id).where(sa.or_(fresh, drafts.c.state == DraftState.SPOKEN)).order_by(drafts.c.id)
     with installation.db.read() as tx:
-        found = [_describe(tx, installation, draft_id) for draft_id in tx.scalars(query).all()]
+        found = [describe_draft(tx, installation, draft_id) for draft_id in tx.scalars(query).all()]
     return [draft for draft in found if not draft.stale]
 
 
@@ -242,7 +269,7 @@ def _ask(
     tx.execute(drafts.update().where(drafts.c.id == draft.id).values(asked=asked))
 
 
-def _describe(tx: sa.Connection, installation: Installation, draft_id: int) -> Submitted:
+def describe_draft(tx: sa.Connection, installation: Installation, draft_id: int) -> Submitted:
     draft = _get(tx, draft_id)
     return Submitted(
         id=draft.id,

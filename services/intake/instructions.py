@@ -8,12 +8,13 @@ from callout.domain import gsm
 from callout.domain.errors import Invalid
 from callout.domain.orders import Instructions
 from callout.domain.squads import SquadPlan
-from callout.domain.times import clock_face, next_occurrence, parse_time
+from callout.domain.times import clock_face, hours_on, next_occurrence, parse_time
 from services.intake.audience import squad_ids
 from services.intake.request import OrderRequest, SquadInstructions
 
 # A time a little past was "now" when the chief began typing. One long past, or far off, is the wrong day.
 _GRACE = timedelta(hours=1)
+PERIOD = timedelta(hours=12)
 _FURTHEST = timedelta(days=366)
 
 
@@ -45,12 +46,32 @@ class Instructor:
     def _over(self, base: Instructions, squad: str | None) -> Instructions:
         place = self._given(squad, "assembly_point") or base.assembly_point
         alternate = self._given(squad, "alternate_assembly_point") or base.alternate_assembly_point
-        return Instructions(
-            self._report_at(squad) if self._given(squad, "report_at") else base.report_at,
-            place,
-            "" if alternate.casefold() == place.casefold() else alternate,
-            self._given(squad, "equipment") or base.equipment,
+        return replace(
+            base,
+            report_at=self._report_at(squad) if self._given(squad, "report_at") else base.report_at,
+            assembly_point=place,
+            alternate_assembly_point="" if alternate.casefold() == place.casefold() else alternate,
+            equipment=self._given(squad, "equipment") or base.equipment,
+            squad_leader=self._given(squad, "squad_leader") or base.squad_leader,
         )
+
+    def first_time(self) -> datetime:
+        return self._report_at(None) or self._now
+
+    def last_time(self) -> datetime:
+        """The latest moment at which the order wants anyone."""
+        times = [self._report_at(squad.id) for squad in self._plan.squads]
+        return max(filter(None, [self.first_time(), *times, self.next_period() if self._request.stagger else None]))
+
+    def next_period(self) -> datetime:
+        """When the later part of a staggered recall reports."""
+        stagger, first = self._request.stagger, self.first_time()
+        if not (stagger and stagger.report_at):
+            return hours_on(first.replace(second=0, microsecond=0), PERIOD, self._zone)
+        later = self._moment(stagger.report_at, "stagger.report_at")
+        if later is None or later <= first:
+            raise Invalid("The next period must begin after the first reporting time.", field="stagger.report_at")
+        return later
 
     def _given(self, squad: str | None, name: str) -> str:
         own = self._own.get(squad or "", SquadInstructions.model_construct())
@@ -63,6 +84,9 @@ class Instructor:
         if text.casefold() == "next_shift":
             return next_occurrence(self._plan.start_of(squad), self._now, self._zone)
         field = "report_at" if text == self._request.report_at else f"squad_instructions.{squad}.report_at"
+        return self._moment(text, field)
+
+    def _moment(self, text: str, field: str) -> datetime | None:
         moment = parse_time(text, self._zone, field)
         if moment < self._now - _GRACE:
             now = clock_face(self._now, self._now, self._zone)

@@ -1,20 +1,22 @@
 """What each kind of order means for one person."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from functools import cache
-from typing import assert_never
+from typing import Any
 
 from callout.domain.frozen import replace
 from callout.domain.lanes import Tier
 from callout.domain.orders import NOT_NEEDED_FORMS, Form, Instructions, Notice, OrderInForce, OrderKind
 from callout.domain.people import Person
 from callout.domain.response_state.facts import NEVER_COVERED, Ending, ResponseState
-from callout.domain.response_state.orders import must_be_told, present_tour_notice, update_notice
+from callout.domain.response_state.orders import is_let_off, must_be_told, present_tour_notice, update_notice
 from callout.domain.response_state.status import (
     Covered,
+    Status,
     already_covered,
     has_declined,
+    is_on_shift,
     is_unable,
     is_under_orders,
     status_of,
@@ -23,6 +25,7 @@ from callout.installation import Installation
 from callout.store.responses.reading import Response
 from services.intake.instructions import Instructor
 from services.intake.request import OrderRequest
+from services.schedule.workload import Workload
 
 _ALREADY = {
     Covered.RECALLED: "Already recalled. Stand them down before putting them on standby.",
@@ -47,6 +50,10 @@ class OrderEffect:
     # Stood down before anything reached them, so there is nothing to take back and no reason to wake them.
     quietly: bool = False
     tier: Tier = Tier.EVERYONE
+    # The places of a head count that they could fill. With none, they are outside it.
+    fits: frozenset[str] = frozenset()
+    called_anyway: bool = False
+    comes_later: bool = False
 
     @property
     def state(self) -> ResponseState:
@@ -63,8 +70,10 @@ def was_called(state: ResponseState) -> bool:
 
 
 class OrderEffects:
-    def __init__(self, installation: Installation, request: OrderRequest, instructor: Instructor, drill: bool) -> None:
-        self._request, self._named = request, set(request.people)
+    def __init__(
+        self, installation: Installation, request: OrderRequest, instructor: Instructor, workload: Workload, drill: bool
+    ) -> None:
+        self._request, self._named, self._workload = request, set(request.people), workload
         self._zone, self._now = installation.settings.zone, installation.clock()
         self._base = Notice(OrderInForce.STANDBY, Form.ORDER, request.description, drill=drill)
         equipment = installation.settings.default_equipment
@@ -74,12 +83,22 @@ class OrderEffects:
             )
         )
         self._updated = cache(instructor.for_update)
+        self._later = cache(lambda squad: self._varied(squad, report_at=instructor.next_period(), rest_first=True))
+        self._held = cache(lambda squad, until: self._varied(squad, held_until=until))
 
-    def make(self, person_id: int, person: Person, response: Response | None) -> OrderEffect:
-        effect = OrderEffect(person_id, person, response)
+    def _varied(self, squad: str | None, **changes: Any) -> Notice:
+        notice = self._recall(squad)
+        return replace(notice, instructions=replace(notice.instructions, **changes))
+
+    def make(self, effect: OrderEffect) -> OrderEffect:
+        person, response = effect.person, effect.response
         match self._request.kind:
+            case OrderKind.RECALL if effect.comes_later:
+                self._call(effect, self._later(person.squad))
             case OrderKind.RECALL:
                 self._call(effect, self._recall(person.squad))
+                if effect.notice and self._request.on_shift == "hold" and not effect.fits:
+                    self._hold_over(effect, effect.notice.instructions.report_at or self._now)
             case OrderKind.STANDBY:
                 self._call(effect, self._base)
             case _ if response is None or not was_called(response.state):
@@ -88,9 +107,19 @@ class OrderEffects:
                 self._update(effect, response.squad)
             case OrderKind.STAND_DOWN:
                 self._stand_down(effect)
-            case unknown:
-                assert_never(unknown)
         return effect
+
+    def _hold_over(self, effect: OrderEffect, due: datetime) -> None:
+        """Someone who is not wanted until after their shift can go home first, so gets the recall."""
+        state = effect.state
+        if state.hold_over and due <= max(state.hold_over.shift_ends_at, self._now):
+            effect.notice, effect.why = None, "Already held over."
+        shift = self._workload.shift_at(effect.person_id, effect.person, self._now)
+        if shift is None or due > shift[1] or effect.person_id in self._workload.on_a_tour:
+            return
+        # Someone on their way in has shown that they are not on the street.
+        if not (status_of(state) is Status.COMING and state.order and state.order.is_due_by(shift[1])):
+            effect.notice = self._held(effect.person.squad, shift[1])
 
     def _call(self, effect: OrderEffect, notice: Notice) -> None:
         person, state = effect.person, effect.state
@@ -136,7 +165,9 @@ class OrderEffects:
         if order and not order.asks and order.notice.form not in NOT_NEEDED_FORMS and not state.waiting:
             effect.why = "Already stood down."
             return
-        form = Form.ON_DUTY if state.on_duty else Form.ORDER
-        effect.notice = replace(self._base, footing=OrderInForce.STOOD_DOWN, form=form)
+        form = Form.ON_DUTY if state.on_duty and not is_let_off(state, self._now) else Form.ORDER
+        asked_until = order.notice.instructions.held_until if order and is_on_shift(state) else None
+        held = Instructions(held_until=state.hold_over.shift_ends_at if state.hold_over else asked_until)
+        effect.notice = replace(self._base, footing=OrderInForce.STOOD_DOWN, form=form, instructions=held)
         effect.inform_only = True
         effect.quietly = not must_be_told(state)

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from dataclasses import dataclass, replace
-from datetime import datetime
+from datetime import date, datetime
+from functools import partial
 
 import sqlalchemy as sa
 
@@ -24,11 +25,25 @@ from callout.store.rows.call_out import IncidentRow
 from rosters.plan import current_plan
 from services.intake.audience import covered, squad_ids
 from services.intake.current_state import recent_seconds, responses_on
+from services.intake.head_count import HeadCount, head_count_of, plain_places
 from services.intake.instructions import Instructor
 from services.intake.order_effects import OrderEffect, OrderEffects, was_called
 from services.intake.request import OrderRequest
+from services.intake.staggering import later_team
+from services.schedule.workload import Workload
 
 FOLLOW_UPS = (OrderKind.UPDATE, OrderKind.STAND_DOWN)
+_CALLS = (OrderKind.RECALL, OrderKind.STANDBY)
+_ONLY_FOR = {
+    "needed": (_CALLS, "Only a recall or a standby can have a head count."),
+    "needed_by_qualification": (_CALLS, "Only a recall or a standby can have a head count."),
+    "on_call": (_CALLS, "Only a recall or a standby can name who is on call."),
+    "stagger": ((OrderKind.RECALL,), "Only a recall can be staggered."),
+    "use_alternate": ((OrderKind.UPDATE,), "Only an update can switch to the alternate assembly point."),
+    "not_called": ((OrderKind.INFORMATION,), "Only information can go to those not called."),
+    "contacts": ((OrderKind.INFORMATION,), "Only information can go to outside contacts."),
+    "welfare_check": ((OrderKind.INFORMATION,), 'A welfare check is an order of the kind "information".'),
+}
 
 
 @dataclass(frozen=True)
@@ -43,6 +58,12 @@ class OrderPlan:
     effects: list[OrderEffect]
     skipped: list[OrderEffect]
     texts: dict[Notice, str]
+    head_count: HeadCount
+    workload: Workload
+    # Everyone whom the schedule shows at work, whether or not the order covers them.
+    on_shift: dict[int, Person]
+    # When the later part of a staggered recall reports.
+    next_period: datetime | None
 
     @property
     def channels(self) -> frozenset[Channel]:
@@ -51,24 +72,31 @@ class OrderPlan:
 
 def plan_order(tx: sa.Connection, installation: Installation, request: OrderRequest) -> OrderPlan:
     settings, now = installation.settings, installation.clock()
-    settings.require(*TO_ORDER)
-    _check_parts(request)
-    if Channel.EMAIL in request.channels and not settings.smtp_host:
-        raise Invalid("E-mail is not set up. An admin must set CALLOUT_SMTP_HOST.", field="channels")
-    incident = find_open(tx, request.incident)
-    if incident is None and request.kind in FOLLOW_UPS:
-        raise Invalid(f'No open incident is called "{request.incident}".', field="incident")
-    drill = _is_drill(request, incident)
+    incident, drill = check_request(tx, installation, request)
     squads, known = current_plan(tx), responses_on(tx, incident.id) if incident else {}
     # Guests and former staff are in no new call-out, but one who is already on this incident is in its later orders.
     follows = request.kind in FOLLOW_UPS
     roster = {key: each for key, each in load_people(tx).items() if not each.inactive or (follows and key in known)}
-    maker = OrderEffects(installation, request, Instructor(request, squads, settings.zone, now), drill)
-    made = [maker.make(key, roster[key], known.get(key)) for key in _audience(request, roster, squads, known)]
+    instructor = Instructor(request, squads, settings.zone, now)
+    workload, due = Workload(tx, installation, now, instructor.last_time()), instructor.first_time()
+    count = head_count_of(tx, installation, request, roster, due)
+    named = [OrderEffect(key, roster[key], known.get(key)) for key in _audience(request, roster, squads, known)]
+    if count.places:
+        named = _with_places(named, count, roster, known, due.astimezone(settings.zone).date())
+    if request.stagger:
+        later = later_team(request.stagger, {each.person_id: each.person for each in named}, squads, workload, due)
+        for effect in named:
+            effect.comes_later = effect.person_id in later
+    made = list(map(OrderEffects(installation, request, instructor, workload, drill).make, named))
     effects, skipped = [effect for effect in made if not effect.why], [effect for effect in made if effect.why]
     if not effects:
         reasons = " ".join(dict.fromkeys(effect.why for effect in skipped[:100]))
-        empty = "The order covers nobody on the roster." if roster else "The roster is empty: import one first."
+        none_fit = f"Nobody can fill {plain_places(count.places)}." if count.in_kind else ""
+        empty = (
+            (none_fit or "The order covers nobody on the roster.")
+            if roster
+            else "The roster is empty: import one first."
+        )
         raise Invalid(f"There is nobody to call. {reasons or empty}", field=_audience_field(request))
 
     _address_shared_phones(effects, roster)
@@ -76,33 +104,54 @@ def plan_order(tx: sa.Connection, installation: Installation, request: OrderRequ
     for effect in effects:
         listed = Tier.PRIORITY_SQUAD if effect.person.squad in first else Tier.EVERYONE
         effect.tier = Tier.COMMAND if squads.is_command(effect.person.rank) else listed
-    if request.needed:
-        _hold_back(effects, request.needed, recent_seconds(tx, now))
+    if count.places:
+        count.hold_back(effects, partial(_turn, recent_seconds(tx, now), workload))
     else:
-        effects.sort(key=lambda effect: effect.tier)
+        effects.sort(key=lambda effect: (effect.tier, effect.comes_later))
     texts = _word(effects, installation, drill)
     moves = request.report_at or request.assembly_point
     if request.kind is OrderKind.UPDATE and moves and all(notice.footing is OrderInForce.STANDBY for notice in texts):
         raise Invalid(
             "These people are on standby, so have no time or place to change. Recall them instead.", field="kind"
         )
-    return OrderPlan(request, incident, squads, drill, _call_after(request, settings, now), effects, skipped, texts)
+    wait, next_period = call_after(request, settings, now), instructor.next_period() if request.stagger else None
+    at_work = (
+        {k: each for k, each in roster.items() if workload.shift_at(k, each, now)} if workload.has_schedule else {}
+    )
+    return OrderPlan(
+        request, incident, squads, drill, wait, effects, skipped, texts, count, workload, at_work, next_period
+    )
+
+
+def check_request(
+    tx: sa.Connection, installation: Installation, request: OrderRequest
+) -> tuple[IncidentRow | None, bool]:
+    """What holds for an order of any kind. Gives the open incident that it joins, and whether it is a drill."""
+    installation.settings.require(*TO_ORDER)
+    _check_parts(request)
+    if Channel.EMAIL in request.channels and not installation.settings.smtp_host:
+        raise Invalid("E-mail is not set up. An admin must set CALLOUT_SMTP_HOST.", field="channels")
+    incident = find_open(tx, request.incident)
+    if incident is None and request.kind in FOLLOW_UPS:
+        raise Invalid(f'No open incident is called "{request.incident}".', field="incident")
+    return incident, _is_drill(request, incident)
 
 
 def _check_parts(request: OrderRequest) -> None:
     for field in ("incident", "description"):
         if not gsm.normalize(getattr(request, field)):
             raise Invalid("This must be given in words.", field=field)
-    if request.needed and request.kind in FOLLOW_UPS:
-        raise Invalid("Only a recall or a standby can have a head count.", field="needed")
-    if request.use_alternate and request.kind is not OrderKind.UPDATE:
-        raise Invalid("Only an update can switch to the alternate assembly point.", field="use_alternate")
+    for field, (kinds, refusal) in _ONLY_FOR.items():
+        if getattr(request, field) and request.kind not in kinds:
+            raise Invalid(refusal, field=field)
+    if request.stagger and (request.has_head_count or request.on_call):
+        raise Invalid("A staggered recall cannot have a head count, or name who is on call.", field="stagger")
 
 
 def _is_drill(request: OrderRequest, incident: IncidentRow | None) -> bool:
     if incident is None:
         return bool(request.drill)
-    inherits = request.drill is None and request.kind in FOLLOW_UPS
+    inherits = request.drill is None and request.kind not in _CALLS
     if not inherits and bool(request.drill) != incident.drill:
         nature = "a drill" if incident.drill else "real, not a drill"
         raise Invalid(f'The open incident "{incident.name}" is {nature}. Match it, or use another name.', field="drill")
@@ -123,10 +172,31 @@ def _audience(
         return [key for key in chosen if key in known or roster[key].employee_number in named]
     if request.names_anyone:
         return covered(request, roster, squads)
+    if request.needed_by_qualification:
+        return list(roster)
+    if request.on_call and not request.needed:
+        return []
     on_standby = sorted(key for key, each in known.items() if key in roster and _has_standby(each))
     if request.kind is OrderKind.RECALL and on_standby:
         return on_standby
     raise Invalid('There is nobody to call. Name squads (or "all"), divisions, teams or people.', field="squads")
+
+
+def _with_places(
+    named: list[OrderEffect], count: HeadCount, roster: dict[int, Person], known: dict[int, Response], day: date
+) -> list[OrderEffect]:
+    """Adds whoever is on call, and leaves out those who could fill no place."""
+    if count.request.has_head_count:
+        qualified = count.qualified(day)
+        for effect in named:
+            effect.fits = qualified(effect.person.qualifications)
+        named = [effect for effect in named if effect.fits]
+    by_id, anyway = {each.person_id: each for each in named}, {each.person_id for each in named if not each.fits}
+    for place, line in count.on_call.items():
+        for key in line:
+            effect = by_id.setdefault(key, OrderEffect(key, roster[key], known.get(key)))
+            effect.fits, effect.called_anyway = effect.fits | {place}, key in anyway
+    return list(by_id.values())
 
 
 def _has_standby(response: Response) -> bool:
@@ -135,7 +205,8 @@ def _has_standby(response: Response) -> bool:
 
 
 def _audience_field(request: OrderRequest) -> str:
-    return next((name for name in ("squads", "divisions", "teams", "people") if getattr(request, name)), "incident")
+    names = ("needed_by_qualification", "on_call", "squads", "divisions", "teams", "people")
+    return next((name for name in names if getattr(request, name)), "incident")
 
 
 def _address_shared_phones(effects: list[OrderEffect], roster: dict[int, Person]) -> None:
@@ -161,21 +232,16 @@ def _address_shared_phones(effects: list[OrderEffect], roster: dict[int, Person]
         effect.reserves = tuple(replace(each, addressee=addressee) for each in effect.reserves)
 
 
-def _hold_back(effects: list[OrderEffect], needed: int, worked: dict[int, float]) -> None:
-    """Priority squads first, then the fewest recent call-out hours.
+def _turn(worked: dict[int, float], workload: Workload, effect: OrderEffect) -> tuple[object, ...]:
+    """The rested first if there is a schedule, then priority squads, then the fewest recent call-out hours.
 
     Those who are already on duty or recalled would add nobody, so they come late. Those who have said no come last.
     """
-
-    def turn(effect: OrderEffect) -> tuple[bool, bool, bool, float]:
-        state = effect.state
-        recalled = state.on_duty or (state.order is not None and state.order.is_recall and is_under_orders(state))
-        return has_declined(state), recalled, effect.tier is not Tier.PRIORITY_SQUAD, worked.get(effect.person_id, 0)
-
-    effects.sort(key=turn)
-    for effect in effects[needed:]:
-        assert effect.notice
-        effect.reserves, effect.notice = (effect.notice,), None
+    state, due = effect.state, effect.notice and effect.notice.instructions.report_at
+    recalled = state.on_duty or (state.order is not None and state.order.is_recall and is_under_orders(state))
+    strain = workload.strain(effect.person_id, effect.person, due or workload.now) if workload.has_schedule else ()
+    later = effect.tier is not Tier.PRIORITY_SQUAD
+    return has_declined(state), recalled, strain, later, worked.get(effect.person_id, 0)
 
 
 def _word(effects: list[OrderEffect], installation: Installation, drill: bool) -> dict[Notice, str]:
@@ -188,7 +254,7 @@ def _word(effects: list[OrderEffect], installation: Installation, drill: bool) -
     return texts
 
 
-def _call_after(request: OrderRequest, settings: Settings, now: datetime) -> int:
+def call_after(request: OrderRequest, settings: Settings, now: datetime) -> int:
     if request.call_after_seconds is not None:
         return request.call_after_seconds
     night = settings.night

@@ -16,7 +16,9 @@ from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
 from callout.domain.response_state.facts import ResponseState
 from callout.domain.response_state.status import Status, is_under_orders
+from callout.domain.speech import speakable
 from callout.domain.times import rough_duration
+from callout.domain.wording import sentence
 from callout.health import alarms, self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
@@ -26,12 +28,16 @@ from callout.store.outbox import never_texted
 from callout.store.roster import untextable
 from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
+from services.intake.information import plan_information
 from services.intake.order_effects import OrderEffect
 from services.intake.planning import FOLLOW_UPS, OrderPlan, plan_order
 from services.intake.request import OrderRequest
+from services.intake.shift_preview import OrdinaryCalls, ordinary_calls, shifts_and_rest, staffing_warnings
+from services.schedule.shifts import shifts_as_of
 
 # A reporting time further off than this is more often a wrong date than a plan.
 _DISTANT = timedelta(days=3)
+_NOT_SENT = "The reporting time and assembly point are not sent: nobody here is being told to report."
 
 
 class Listed(BaseModel):
@@ -58,6 +64,7 @@ class Wording(BaseModel):
     segments: int
     speech: str
     email: str = Field("", description="The subject, a line break, and the body, if the order asks for e-mail.")
+    holds_over: bool = False
     gist: str = Field("", exclude=True)
 
 
@@ -76,6 +83,11 @@ class Preview(BaseModel):
         [], description="Those whose earlier answer on this incident this order replaces."
     )
     unable_asked_again: int = Field(0, description="How many of them said no. `skip_unable` leaves those out.")
+    on_shift: list[Listed] = Field([], description="Those covered whom the schedule shows at work.")
+    short_of_rest: list[Listed] = Field([], description="Those who will have had too little rest when they are due.")
+    ordinary_calls: OrdinaryCalls | None = Field(None, description="For a recall, if there is a schedule.")
+    unfillable: dict[str, int] = Field({}, description="The places that nobody whom the order covers could fill.")
+    schedule_as_of: datetime | None = Field(None, description="When actual shifts for now were last brought in.")
     wordings: list[Wording]
     segments: int
     channels: list[Channel]
@@ -88,8 +100,10 @@ class Preview(BaseModel):
 
 def preview_order(installation: Installation, actor: Actor, request: OrderRequest) -> Preview:
     actor.require(Right.PREVIEW)
+    if request.kind is OrderKind.INFORMATION:
+        return _preview_information(installation, request)
     with installation.db.read() as tx:
-        plan = plan_order(tx, installation, request)
+        plan, as_of = plan_order(tx, installation, request), shifts_as_of(tx, installation.clock())
         no_texts = untextable(tx, Provenance(installation.clock()))
         asked_again = _answered_before(plan)
         unable = sum(effect.is_unable for effect in asked_again)
@@ -97,7 +111,9 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         phones = {effect.person_id: _phones(effect.person, no_texts) for effect in plan.effects}
         mobiles = {key: textable[0].number for key, theirs in phones.items() if (textable := theirs.to_text())}
         untexted = never_texted(tx, mobiles.values())
-    distant = _distant_time(installation, plan)
+    distant, left = _distant_time(installation, plan), ordinary_calls(installation, plan)
+    on_shift, tired = shifts_and_rest(installation, plan)
+    warnings += staffing_warnings(installation, plan, left)
     if distant:
         ahead = rough_duration(distant - installation.clock())
         warnings.append(f"The reporting time is {ahead} away: {distant:%H:%M on %A %m/%d/%Y}.")
@@ -131,6 +147,11 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
             for effect in asked_again
         ],
         unable_asked_again=unable,
+        on_shift=[_listed(*each) for each in on_shift],
+        short_of_rest=[_listed(*each) for each in tired],
+        ordinary_calls=left,
+        unfillable=plan.head_count.unfillable,
+        schedule_as_of=installation.local_or_none(as_of),
         wordings=_wordings(installation, plan, is_first),
         segments=segments,
         channels=request.channels,
@@ -142,8 +163,65 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
     )
 
 
+def _preview_information(installation: Installation, request: OrderRequest) -> Preview:
+    with installation.db.read() as tx:
+        plan, no_texts = plan_information(tx, installation, request), untextable(tx, Provenance(installation.clock()))
+        warnings = _of_the_system(tx, installation)
+    everyone, channels = [*plan.outside, *plan.people.values()], frozenset(request.channels)
+    reached = [(person, Phones(person.phones, no_texts)) for person in everyone]
+    texts, speech, words = (
+        installation.texts(drill=plan.drill),
+        installation.speech(drill=plan.drill),
+        request.description,
+    )
+    text, said = (
+        writer.welfare_check(words, everyone[0].name) if request.welfare_check else writer.information(words)
+        for writer in (texts, speech)
+    )
+    each, usable = gsm.segments(text, installation.number), sum(bool(theirs.usable(channels)) for _, theirs in reached)
+    texted = sum(bool(theirs.to_text()) for _, theirs in reached) if Channel.SMS in channels else 0
+    estimate = time_to_reach(
+        installation.rates, texted=texted, segments=each * texted, call_only=usable - texted, either=0
+    )
+    by_squad = dict(sorted(Counter(person.squad or "none" for person in everyone).items()))
+    if request.report_at or request.assembly_point:
+        warnings.append(_NOT_SENT)
+    return Preview(
+        incident=plan.incident.name if plan.incident else request.incident,
+        incident_id=plan.incident.id if plan.incident else None,
+        kind=request.kind,
+        drill=plan.drill,
+        recipients=len(everyone),
+        in_reserve=0,
+        by_squad=by_squad,
+        people=list(map(_listed, everyone)),
+        unreachable=[
+            _listed(who, reason([], theirs, channels)) for who, theirs in reached if not theirs.usable(channels)
+        ],
+        skipped=[_listed(person, "Called on this incident.") for person in plan.already_called],
+        wordings=[
+            Wording(
+                squads=list(by_squad),
+                people=len(everyone),
+                report_at=None,
+                text=text,
+                segments=each,
+                speech=said.partition("\n")[0],
+                gist=f"{'Welfare check. ' if request.welfare_check else ''}{sentence(speakable(words))}",
+            )
+        ],
+        segments=each * texted,
+        channels=request.channels,
+        call_after_seconds=plan.call_after_seconds,
+        estimated_seconds=int(estimate.time.total_seconds()),
+        estimate_assumes=f"{estimate.assumes} It waits for any recall that is going out.",
+        warnings=warnings,
+    )
+
+
 def _distant_time(installation: Installation, plan: OrderPlan) -> datetime | None:
-    if not any(given.report_at for given in (plan.request, *plan.request.squad_instructions.values())):
+    request = plan.request
+    if not any(given and given.report_at for given in (request, request.stagger, *request.squad_instructions.values())):
         return None
     latest = max(filter(None, (notice.instructions.report_at for notice in plan.texts)), default=None)
     return installation.local(latest) if latest and latest - installation.clock() > _DISTANT else None
@@ -201,7 +279,8 @@ def _wordings(installation: Installation, plan: OrderPlan, is_first: dict[int, b
         return Wording(
             squads=sorted({effect.person.squad or "none" for effect in group}),
             people=len(group),
-            report_at=installation.local_or_none(notice.instructions.report_at),
+            report_at=installation.local_or_none(notice.instructions.due_at),
+            holds_over=notice.holds_over,
             text=text,
             other_text=rest if rest.people else None,
             segments=gsm.segments(text, installation.number),
@@ -213,14 +292,17 @@ def _wordings(installation: Installation, plan: OrderPlan, is_first: dict[int, b
     return sorted((wording(*each) for each in groups.items()), key=lambda each: each.squads)
 
 
-def _warnings(tx: sa.Connection, installation: Installation, plan: OrderPlan, unable: int) -> list[str]:
-    request = plan.request
-    warnings = alarms(tx, installation)
-    warnings += self_test_alarm(tx, installation)
-    if Channel.VOICE in plan.channels and not installation.settings.public_url:
-        warnings.append("Calls only announce the order and ask for a text, because Callout has no public URL.")
+def _of_the_system(tx: sa.Connection, installation: Installation) -> list[str]:
+    warnings = [*alarms(tx, installation), *self_test_alarm(tx, installation)]
     if not leases.dispatcher(tx, installation.clock()):
         warnings.append("No worker is running. The order will be stored, and goes out only once one starts.")
+    return warnings
+
+
+def _warnings(tx: sa.Connection, installation: Installation, plan: OrderPlan, unable: int) -> list[str]:
+    request, warnings = plan.request, _of_the_system(tx, installation)
+    if Channel.VOICE in plan.channels and not installation.settings.public_url:
+        warnings.append("Calls only announce the order and ask for a text, because Callout has no public URL.")
     elsewhere = sa.select(incidents.c.name, responses.c.person_id).join(responses).where(is_open)
     elsewhere = elsewhere.where(
         responses.c.status.in_([Status.PENDING, Status.COMING, Status.STANDING_BY, Status.ON_DUTY])
@@ -234,14 +316,14 @@ def _warnings(tx: sa.Connection, installation: Installation, plan: OrderPlan, un
             for name, count in others.items()
         ]
     if (request.report_at or request.assembly_point) and all(n.footing is not OrderInForce.RECALL for n in plan.texts):
-        warnings.append("The reporting time and assembly point are not sent: nobody here is being told to report.")
+        warnings.append(_NOT_SENT)
     if unable:
         who = (
             "1 person who said that they are unable is"
             if unable == 1
             else f"{unable} people who said that they are unable are"
         )
-        warnings.append(f"{who} asked again{' if their turn comes' if request.needed else ''}.")
+        warnings.append(f"{who} asked again{' if their turn comes' if request.has_head_count else ''}.")
     if request.needed and request.needed > len(plan.effects):
         warnings.append(f"The order needs {request.needed} people and covers only {len(plan.effects)}.")
     if request.report_at == "next_shift":

@@ -14,6 +14,8 @@ from callout.store.responses.reading import Response, load_responses
 from callout.store.tables import people, responses
 from services.accounts.access import Actor, Right
 
+_FEW = 8
+
 
 def radio_script(installation: Installation, actor: Actor, incident_id: int) -> str:
     """The orders in force. A squad is named only if all of it is meant; otherwise its people are."""
@@ -23,12 +25,17 @@ def radio_script(installation: Installation, actor: Actor, incident_id: int) -> 
         actor, covered = actor.on(tx, incident_id), load_responses(tx, responses.c.incident_id == incident_id)
         sizes = Counter(tx.scalars(sa.select(people.c.squad).where(~people.c.inactive)))
     sizes.subtract(each.squad for each in covered if each.state.ending is Ending.ON_LEAVE)
+    sizes.subtract(each.squad for each in covered if _is_held(each))
     groups: dict[Notice, list[Response]] = defaultdict(list)
     for each in covered:
         if notice := _to_read_out(each.state):
             groups[replace(notice, addressee="")].append(each)
     parts = [(_audience(group, sizes, actor), notice) for notice, group in groups.items()]
     return installation.speech(drill=incident.drill).radio(sorted(parts, key=lambda part: part[0]))
+
+
+def _is_held(response: Response) -> bool:
+    return response.state.order is not None and response.state.order.notice.instructions.held_until is not None
 
 
 def _to_read_out(state: ResponseState) -> Notice | None:
@@ -46,6 +53,8 @@ def _to_read_out(state: ResponseState) -> Notice | None:
 
 def _audience(group: list[Response], sizes: Counter[str | None], actor: Actor) -> str:
     called = Counter(each.squad for each in group)
+    if _is_held(group[0]) and len(group) > _FEW:
+        return f"Those now on shift in {', '.join(f'Squad {squad}' if squad else 'no squad' for squad in called)}"
     whole = sorted(squad for squad, count in called.items() if squad and count >= sizes[squad])
     others = [each for squad in called if squad not in whole for each in group if each.squad == squad]
     names = [each.name for each in others if actor.sees(each.division)]

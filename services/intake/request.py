@@ -30,6 +30,17 @@ class SquadInstructions(BaseModel):
     assembly_point: Place | None = None
     alternate_assembly_point: Place | None = None
     equipment: Equipment | None = None
+    squad_leader: Label | None = Field(None, description="Whom to report to, in the words that the order will use.")
+
+
+class Stagger(BaseModel):
+    """Some come now. The rest are told to rest, and to report for the next period."""
+
+    model_config = ConfigDict(extra="forbid")
+
+    squads: Labels = Field([], description="Those who come later. With none, it is the half who are least rested.")
+    report_at: Label | None = Field(None, description="When they report. By default, 12 hours after the first.")
+    rotate: StrictBool = Field(False, description="Go on in 12-hour turns, with each relief put to the chief.")
 
 
 class OrderRequest(SquadInstructions):
@@ -49,10 +60,28 @@ class OrderRequest(SquadInstructions):
     call_after_seconds: StrictInt | None = Field(None, ge=0, le=86_400)
     needed: StrictInt | None = Field(None, ge=1, le=50_000, description="A head count to fill, in waves.")
     drill: StrictBool | None = None
+    needed_by_qualification: dict[
+        Annotated[Label, Field(min_length=1)], Annotated[StrictInt, Field(ge=1, le=50_000)]
+    ] = Field(
+        {},
+        max_length=20,
+        description="Places to fill in waves, one person to each. With `needed`, they are part of it.",
+    )
+    on_call: Annotated[list[Label], Field(max_length=20)] = Field([], description="On-call rotations, by name.")
+    on_shift: Literal["hold", "recall"] = Field("hold", description="What a recall tells those who are on shift.")
+    stagger: Stagger | None = None
+    not_called: StrictBool = Field(False, description="For information: only those not called on the incident.")
+    contacts: Labels = Field([], description="For information: outside contacts, by name.")
+    welfare_check: StrictBool = Field(False, description="For information: ask whether they or their family need help.")
 
     @property
     def names_anyone(self) -> bool:
         return bool(self.squads or self.divisions or self.teams or self.people)
+
+    @property
+    def has_head_count(self) -> bool:
+        """For those whom it names. Each on-call rotation is a head count of its own."""
+        return bool(self.needed or self.needed_by_qualification)
 
     def fingerprint(self) -> str:
         return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()

@@ -11,9 +11,11 @@ from callout.store.account_tables import sessions
 from callout.store.bulk import chunks
 from callout.store.command_tables import roll_call_people
 from callout.store.events import Provenance
+from callout.store.information_tables import informed
 from callout.store.key_values import POLLED_TO
 from callout.store.responses.reading import responses_by_id
 from callout.store.responses.writing import apply_to_all
+from callout.store.schedule_tables import reliefs
 from callout.store.system_tables import alarms, failovers, lanes, leases, line_tests, slowdowns
 from callout.store.tables import documents, drafts, orders, recipients, reviews
 from services.operations.mail_check import PROOFS
@@ -34,6 +36,8 @@ def stop_unfinished_work(tx: sa.Connection, act: Provenance) -> int:
         .where(roll_call_people.c.due_at.is_not(None))
         .values(due_at=None, reason=RESTORE_REASON)
     )
+    tx.execute(informed.update().where(informed.c.due_at.is_not(None)).values(due_at=None, reason=RESTORE_REASON))
+    tx.execute(reliefs.update().values(next_at=None, reminds=False))
     tx.execute(reviews.update().where(reviews.c.alert_due_at.is_not(None)).values(alert_due_at=None))
     waiting = drafts.update().where(drafts.c.state == DraftState.WAITING)
     tx.execute(waiting.values(state=DraftState.WITHDRAWN, decided_by="a restore"))

@@ -15,7 +15,9 @@ from callout.domain.people import display_number
 from callout.store.account_tables import users
 from callout.store.bulk import chunks, update_each
 from callout.store.command_tables import roll_call_people
+from callout.store.information_tables import informed
 from callout.store.rows import fetch, select_for
+from callout.store.schedule_tables import days_off, on_call_overrides, shifts
 from callout.store.tables import (
     attempts,
     events,
@@ -28,6 +30,7 @@ from callout.store.tables import (
     questions,
     replies,
     responses,
+    tours,
     wrong_numbers,
 )
 
@@ -36,6 +39,8 @@ ERASED = "(erased)"
 _PROSE = (
     *responses.c["reason", "note", "answer_number", "acknowledged_from"],
     *roll_call_people.c["reason", "answered_from"],
+    *informed.c["reason", "answered_from"],
+    tours.c.acknowledged_from,
     attempts.c.body,
     events.c.actor,
 )
@@ -75,6 +80,9 @@ def find_traces(tx: sa.Connection, person: FormerPersonRow) -> Traces:
         sa.select(phones.c.number).where(phones.c.person_id == person.id),
         sa.select(number_checks.c.number).where(number_checks.c.person_id == person.id),
         sa.select(attempts.c.number).where(attempts.c.response_id.in_(_responses_of(person))),
+        sa.select(attempts.c.number)
+        .join(informed, attempts.c.informed_id == informed.c.id)
+        .where(informed.c.person_id == person.id),
     )
     contacts = {*tx.scalars(used), person.email} - {"", ERASED}
     # A phone that someone else still has stays on record, with its opt-out.
@@ -120,7 +128,8 @@ def erase(tx: sa.Connection, traces: Traces) -> None:
 
 def _take_off_roster(tx: sa.Connection, person: FormerPersonRow) -> None:
     """A blank row is left for the incidents to point at. Marked as a guest, it is on no roster."""
-    for table in (phones, number_checks, former_numbers):
+    tx.execute(informed.update().where(informed.c.person_id == person.id).values(name=ERASED, said=""))
+    for table in (phones, number_checks, former_numbers, shifts, days_off, on_call_overrides):
         tx.execute(table.delete().where(table.c.person_id == person.id))
     tx.execute(links.delete().where(links.c.response_id.in_(_responses_of(person))))
     tx.execute(users.update().where(users.c.person_id == person.id).values(person_id=None))

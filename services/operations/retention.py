@@ -9,10 +9,12 @@ from callout.installation import Installation
 from callout.store.command_tables import commands, roll_call_people, roll_calls
 from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
+from callout.store.information_tables import informed
 from callout.store.rows import fetch_first
 from callout.store.tables import (
     attempts,
     incidents,
+    orders,
     people,
     replies,
     responses,
@@ -63,10 +65,14 @@ def _old_messages(tx: sa.Connection, before: datetime) -> dict[sa.Column[str], l
     ended = sa.or_(attempts.c.incident_id.is_(None), attempts.c.incident_id.not_in(_OPEN_INCIDENTS))
     first_open = tx.scalar(sa.select(sa.func.min(incidents.c.opened_at)).where(is_open)) or before
     past = sa.select(roll_calls.c.id).where(roll_calls.c.at < before, roll_calls.c.incident_id.not_in(_OPEN_INCIDENTS))
+    old_orders = sa.select(orders.c.id).where(
+        orders.c.created_at < before, orders.c.incident_id.not_in(_OPEN_INCIDENTS)
+    )
     which = {
         attempts.c.body: (attempts.c.created_at < before, attempts.c.state.not_in(UNSENT), ended),
         replies.c.body: (replies.c.sent_at < min(before, first_open),),
         responses.c.note: (responses.c.answered_at < before, responses.c.incident_id.not_in(_OPEN_INCIDENTS)),
+        informed.c.said: (informed.c.order_id.in_(old_orders),),
         roll_call_people.c.said: (roll_call_people.c.roll_call_id.in_(past),),
     }
     return {

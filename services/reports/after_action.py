@@ -26,6 +26,7 @@ from services.reports.record import Record
 from services.reports.results import headline_results, strength_over_time
 from services.reports.scorecard import contact_blocks, times_blocks
 from services.reports.seal import current_seal
+from services.reports.staffing import staffing_blocks
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,7 @@ def after_action_report(tx: sa.Connection, record: Record, version: Version) -> 
         "How people were contacted": contact_blocks(record),
         "Response and arrival times": times_blocks(record),
         "Personnel and hours": hours_blocks(record),
+        **dict(staffing_blocks(tx, record)),
         "Costs": _costs(record, version),
         "Attachments": [
             table("File:5|Size:1#", ((each.name, f"{ceil(each.size / 1024):,} KB") for each in attached(tx, version)))
@@ -127,7 +129,9 @@ def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
         theirs = [each for each in texts if each.order_id == order.id and each.text]
         # Texts to shared phones differ only by a name.
         said = [each.text for each in theirs if not each.addressee] or [each.text for each in theirs[:1]]
-        if order.spoken:
+        if order.standing:
+            how = f' (sent by {order.entered_by}, on standing authority for "{order.standing}")'
+        elif order.spoken:
             how = f" (spoken to {order.entered_by}, not confirmed)"
         else:
             how = f" (entered by {order.entered_by})" if order.entered_by else ""
@@ -136,7 +140,7 @@ def _orders(tx: sa.Connection, record: Record) -> Iterator[list[object]]:
             order.kind.replace("_", " ").capitalize(),
             order.authorized_by + how,
             order.covered,
-            "\n".join(said),
+            "\n".join(said) or order.description,
         ]
 
 
@@ -144,9 +148,10 @@ def _timeline(tx: sa.Connection, record: Record) -> Iterator[tuple[datetime, str
     incident = record.incident
     for order in record.orders:
         kind = "an update" if order.kind is OrderKind.UPDATE else f"a {order.kind.replace('_', '-')}"
-        yield order.created_at, f"{order.authorized_by} ordered {kind}: {order.description}"
+        did = "sent information" if order.kind is OrderKind.INFORMATION else f"ordered {kind}"
+        yield order.created_at, f"{order.authorized_by} {did}: {order.description}"
     answers = sorted(member.answer.at for member in record.called if member.answer)
-    arrivals = sorted(member.tours[0].started_at for member in record.worked)
+    arrivals = sorted(member.arrivals[0].started_at for member in record.came)
     ends = [tour.ended_at for member in record.worked for tour in member.tours]
     for moments, what in ((answers, "answer"), (arrivals, "arrival")):
         if moments:

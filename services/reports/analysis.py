@@ -18,6 +18,7 @@ from services.accounts.access import CONSOLE, Actor, Right
 from services.reports.document import Bars, Block, Boxes, Document, Heading, Words, table
 from services.reports.record import read_record
 from services.reports.scorecard import Score, median, minutes, score, target_of, took
+from services.reports.training import training_blocks
 
 
 def open_improvements(installation: Installation, actor: Actor) -> list[OpenImprovementRow]:
@@ -37,6 +38,7 @@ def yearly_analysis(installation: Installation, actor: Actor, year: int) -> Docu
     this, before = _year(installation, year), _year(installation, year - 1)
     with installation.db.read() as tx:
         last = tx.scalar(sa.select(sa.func.max(orders.c.created_at)).where(orders.c.kind == OrderKind.RECALL))
+        training = training_blocks(tx, today)
     rows = (
         (
             f"{day:%m/%d}",
@@ -84,6 +86,8 @@ def yearly_analysis(installation: Installation, actor: Actor, year: int) -> Docu
             text=f"In time means within {installation.settings.target_minutes} minutes, or by the reporting time.",
             small=True,
         ),
+        Heading(text="ICS and NIMS training by rank"),
+        *training,
         Heading(text="Open improvements"),
         table("Action:5|From:2|Owner:2|Due:2", due),
     ]

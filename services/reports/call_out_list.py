@@ -42,7 +42,14 @@ def lines(record: Record, members: list[Member] | None = None) -> list[TourLine]
         for member in (record.members if members is None else members)
         for row in [member.row]
         for tour in member.tours
-        for worked in [(tour.assignment, local(tour.started_at), local_or_none(tour.ended_at), tour.hours)]
+        for worked in [
+            (
+                tour.assignment or ("Held over" if tour.held_over else ""),
+                local(tour.started_at),
+                local_or_none(tour.ended_at),
+                tour.hours,
+            )
+        ]
     ]
 
 

@@ -11,7 +11,7 @@ import sqlalchemy as sa
 from callout.domain.attempts import State
 from callout.domain.hours import hours_between
 from callout.domain.orders import OrderInForce
-from callout.domain.pay import ZERO, PayLine, Span, cents, pay_lines
+from callout.domain.pay import ZERO, PayLine, Span, cents, pay_lines, within_shift
 from callout.domain.people import full_name
 from callout.domain.purposes import Purpose
 from callout.domain.response_state.status import Status
@@ -58,6 +58,10 @@ class Tour:
     assignment: str
     regular_hours: Decimal
     approved_by: str
+    # Set if `regular_hours` come from the schedule.
+    shift_ends_at: datetime | None
+    at_work_since: datetime
+    held_over: bool
 
     @property
     def hours(self) -> Decimal | None:
@@ -88,6 +92,15 @@ class Member:
     @property
     def hours(self) -> Decimal:
         return sum((tour.hours or ZERO for tour in self.tours), ZERO)
+
+    @property
+    def arrivals(self) -> list[Tour]:
+        """Their tours at the incident, and not on their ordinary assignment."""
+        return [tour for tour in self.tours if not tour.held_over]
+
+    @property
+    def was_held_over(self) -> bool:
+        return bool(self.tours) and self.tours[0].held_over
 
     @cached_property
     def call(self) -> OrderGivenRow | None:
@@ -134,6 +147,10 @@ class Record:
         return [member for member in self.members if member.tours]
 
     @property
+    def came(self) -> list[Member]:
+        return [member for member in self.members if member.arrivals]
+
+    @property
     def called(self) -> list[Member]:
         return [member for member in self.members if member.call]
 
@@ -157,7 +174,7 @@ class Record:
         for member in self.members:
             row, spans = (
                 member.row,
-                [Span(t.started_at, t.ended_at, t.regular_hours) for t in member.tours if t.ended_at],
+                [Span(t.started_at, t.ended_at, t.regular_hours, t.shift_ends_at) for t in member.tours if t.ended_at],
             )
             rate = None if row.guest_from else rates.get(row.employee_number.casefold(), rates.get(row.rank.casefold()))
             lines = pay_lines(spans, member.standby_hours, rate, rules, settings.zone)
@@ -213,9 +230,13 @@ def read_record(tx: sa.Connection, installation: Installation, actor: Actor, inc
     for tour in tx.execute(sa.select(tours).join(responses).where(on_incident).order_by(tours.c.started_at)).all():
         posts = [f"{each.was} until {each.at.astimezone(zone):%H:%M}" for each in earlier.get(tour.id, ())]
         assignment = "; ".join(filter(None, [*posts, tour.assignment]))
-        regular = cents(Decimal(tour.regular_minutes) / 60)
+        regular, shift_ends_at = cents(Decimal(tour.regular_minutes) / 60), None
+        if tour.shift_ends_at and tour.shift_ends_at >= tour.started_at and not tour.regular_is_entered:
+            shift_ends_at = tour.shift_ends_at
+            regular = within_shift(tour.started_at, tour.ended_at or tour.started_at, shift_ends_at)
+        shift = (shift_ends_at, tour.at_work_since or tour.started_at, tour.held_over)
         members[tour.response_id].tours.append(
-            Tour(tour.id, tour.started_at, tour.ended_at, assignment, regular, tour.approved_by)
+            Tour(tour.id, tour.started_at, tour.ended_at, assignment, regular, tour.approved_by, *shift)
         )
 
     corrected = sa.select(corrections).join(responses).where(on_incident).order_by(corrections.c.id)

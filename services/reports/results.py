@@ -19,7 +19,7 @@ _DAY = timedelta(days=1)
 
 
 def _strength(record: Record) -> Steps:
-    tours = [tour for member in record.members for tour in member.tours]
+    tours = [tour for member in record.members for tour in member.arrivals]
     changes = [(tour.started_at, 1) for tour in tours] + [(tour.ended_at, -1) for tour in tours if tour.ended_at]
     return steps((moment.astimezone(UTC), change) for moment, change in changes)
 
@@ -55,7 +55,9 @@ def headline_results(record: Record, other_costs: Iterable[Decimal]) -> Figures:
             )
         )
     arrival = f"Median {took(median(whole.arrived))} from the order" if whole.arrived else ""
-    items.append(Figure(label="People who came", value=f"{len(record.worked):,}", note=arrival))
+    items.append(Figure(label="People who came", value=f"{len(record.came):,}", note=arrival))
+    if whole.held_over:
+        items.append(Figure(label="Held over", value=f"{whole.held_over:,}", note="On their ordinary assignments"))
     if whole.expected:
         note = f"{whole.assembled_in_time:,} of {whole.expected:,}, within {minutes(target)} min or by the time ordered"
         items.append(Figure(label="Assembled in time", value=whole.assembled_share, note=note))

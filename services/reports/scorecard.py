@@ -25,8 +25,9 @@ class Score:
     arrived: list[timedelta]
     answered_in_time: int
     assembled_in_time: int
-    # Those called, less any who were released before they were due.
+    # Those called, less any who were held over, or released before they were due.
     expected: int
+    held_over: int
 
     def time_to(self, share: float) -> timedelta | None:
         """Until this share of those called had answered, if it ever did."""
@@ -53,7 +54,7 @@ def score(members: list[Member], target: timedelta) -> Score:
         return max(moment - member.call.ordered_at, timedelta())
 
     answered = sorted(since(each, each.answer.at) for each in members if each.answer)
-    came = [(each, each.tours[0].started_at) for each in members if each.tours]
+    came = [(each, each.tours[0].started_at) for each in members if each.tours and not each.was_held_over]
     # Someone told to report at 19:00 is on time at 19:00, whatever the target.
     punctual = (since(each, at) <= target or (each.due_at is not None and at <= each.due_at) for each, at in came)
     return Score(
@@ -63,7 +64,8 @@ def score(members: list[Member], target: timedelta) -> Score:
         arrived=sorted(since(each, at) for each, at in came),
         answered_in_time=sum(wait <= target for wait in answered),
         assembled_in_time=sum(punctual),
-        expected=sum(not _released_early(each, target) for each in members),
+        expected=sum(not (each.was_held_over or _released_early(each, target)) for each in members),
+        held_over=sum(each.was_held_over for each in members),
     )
 
 
@@ -109,8 +111,12 @@ def _assembled(whole: Score) -> str:
     counted = (
         f"{whole.assembled_in_time} of {whole.expected} ({whole.assembled_share})" if whole.expected else "None due"
     )
-    early = whole.called - whole.expected
-    return f"{counted}; {early} released before they were due" if early else counted
+    early, held = whole.called - whole.expected - whole.held_over, whole.held_over
+    return (
+        counted
+        + (f"; {early} released before they were due" if early else "")
+        + (f"; {held} held over" if held else "")
+    )
 
 
 def times_blocks(record: Record) -> list[Block]:

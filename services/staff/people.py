@@ -22,6 +22,7 @@ from callout.store.wrong_numbers import is_wrong
 from rosters.cells import read_list
 from rosters.phones import read_phones
 from rosters.plan import PLAN_DOCUMENT, current_plan, parse_plan
+from rosters.qualifications import read_qualifications
 from rosters.rows import merge_phones
 from services.accounts.access import Actor, Right
 from services.staff.saving import save
@@ -43,6 +44,7 @@ class PersonEntry(BaseModel):
     squad_override: Label = ""
     email: Label = ""
     teams: Annotated[OneLine, Field(max_length=500)] = ""
+    qualifications: Annotated[OneLine, Field(max_length=2000)] = ""
     phones: Annotated[list[tuple[Label, PhoneKind]], Field(max_length=10)] = []
     take_home_car: bool = False
     inactive: bool = False
@@ -63,7 +65,14 @@ def staff(installation: Installation, actor: Actor) -> dict[int, Person]:
 
 def search(everyone: dict[int, Person], words: str) -> dict[int, Person]:
     def text(person: Person) -> str:
-        parts = (person.name, person.employee_number, person.rank, person.division, *person.teams)
+        parts = (
+            person.name,
+            person.employee_number,
+            person.rank,
+            person.division,
+            person.qualifications,
+            *person.teams,
+        )
         return " ".join([*parts, *(phone.number for phone in person.phones)]).casefold().replace("-", "")
 
     wanted = words.casefold().replace("-", "").split()
@@ -162,7 +171,13 @@ def _person(entry: PersonEntry, plan: SquadPlan, faults: Faults) -> Person:
     squad = plan.find(entry.squad_override) if entry.squad_override else None
     if entry.squad_override and not squad:
         faults.add(Invalid("There is no such squad.", field="squad_override"))
+    try:
+        qualifications = read_qualifications(entry.qualifications)
+    except ValueError as error:
+        qualifications = ""
+        faults.add(Invalid(str(error), field="qualifications"))
     read: dict[str, Any] = {
+        "qualifications": qualifications,
         "teams": read_list(entry.teams),
         "phones": tuple(merge_phones(phones)),
         "squad_override": squad.id if squad else None,

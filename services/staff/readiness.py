@@ -83,7 +83,9 @@ class _Facts:
         )
 
         # Any answer that we understood shows that the number reaches its person.
-        understood = replies.c.meaning.in_([Meaning.COMING, Meaning.AGREED, Meaning.UNABLE, Meaning.HERE, Meaning.OUT])
+        understood = replies.c.meaning.in_(
+            [Meaning.COMING, Meaning.AGREED, Meaning.UNABLE, Meaning.HERE, Meaning.OUT, Meaning.OFF]
+        )
         proofs = (
             sa.select(replies.c.number, sa.func.max(replies.c.sent_at)).where(understood).group_by(replies.c.number),
             sa.select(attempts.c.number, sa.func.max(attempts.c.picked_up_at))

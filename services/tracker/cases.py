@@ -30,6 +30,7 @@ class _Contact:
     question_id: int
     # As plain text, so that a spoiled row of an order long past cannot cost them their reply.
     footing: str
+    holds_over: bool
     called_at: datetime | None
     by_phone: bool
     run: int | None
@@ -49,6 +50,7 @@ class _Contact:
 _CONTACTS = (
     sa.select(recipients.c.id.label("recipient_id"), recipients.c.question_id, recipients.c.called_at)
     .add_columns(sa.type_coerce(notices.c.footing, sa.Text).label("footing"))
+    .add_columns(notices.c.held_until.is_not(None).label("holds_over"))
     .add_columns(sa.or_(orders.c.by_text, orders.c.by_voice).label("by_phone"))
     .add_columns(*attempts.c["run", "channel", "state", "started_at", "picked_up_at"])
     .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id).outerjoin(attempts))
@@ -185,8 +187,9 @@ def _told_otherwise(tx: sa.Connection, response: Response, called: list[_Contact
 
 
 def _asks_the_same(contact: _Contact, order: Recipient) -> bool:
-    """Word that they were not needed does not, although it belongs to the same head count."""
-    return contact.question_id == order.question_id and (contact.footing != OrderInForce.STOOD_DOWN or not order.asks)
+    """Word that they were not needed does not, nor does a hold-over ask what the recall in its place does."""
+    is_alike = contact.footing != OrderInForce.STOOD_DOWN and contact.holds_over == order.notice.holds_over
+    return contact.question_id == order.question_id and (is_alike or not order.asks)
 
 
 def _why_unheard(tx: sa.Connection, order: Recipient, contacts: list[_Contact]) -> Heard:

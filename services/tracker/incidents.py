@@ -3,7 +3,7 @@
 from datetime import datetime
 
 import sqlalchemy as sa
-from pydantic import BaseModel
+from pydantic import BaseModel, Field
 
 from callout.domain.attempts import QUEUED
 from callout.domain.errors import Conflict, Invalid, NotFound
@@ -20,7 +20,9 @@ from callout.store.command import in_command, loose_ends, stop_roll_calls
 from callout.store.command_tables import commands
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open, name_key, require_open
+from callout.store.information import stop_information
 from callout.store.outbox import withdraw
+from callout.store.reliefs import end_rotations
 from callout.store.responses.reading import load_responses
 from callout.store.responses.writing import apply_to_all
 from callout.store.rows import fetch
@@ -47,6 +49,7 @@ class Order(BaseModel):
     authorized_by: str
     entered_by: str
     spoken: bool
+    standing: str = Field("", description="The template for which a dispatcher had standing authority to send it.")
     created_at: datetime
     recipients: int
     needed: int | None
@@ -174,6 +177,8 @@ def close_incident(installation: Installation, actor: Actor, incident_id: int) -
         unreached = sa.and_(attempts.c.purpose == Purpose.ALERT, attempts.c.id.not_in(_ABOUT_DANGER))
         withdraw(tx, sa.and_(attempts.c.incident_id == incident_id, unreached, attempts.c.state.in_(QUEUED)), act.at)
         stop_roll_calls(tx, incident_id, act.at)
+        end_rotations(tx, incident_id, act)
+        stop_information(tx, incident_id, act.at)
         record(tx, act.event("incident.closed", incident_id))
         left = loose_ends(tx, incident_id, covered)
     if left and not viewer.sees_everyone:

@@ -9,7 +9,7 @@ from fastapi.staticfiles import StaticFiles
 
 from callout.installation import Installation
 from callout.telephony.carrier import connect
-from services.web import api, api_command, api_reports, monitoring, webhooks
+from services.web import api, api_command, api_reports, api_staffing, monitoring, webhooks
 from services.web.compression import Compression
 from services.web.failures import handle_errors
 from services.web.headers import SafetyHeaders
@@ -50,6 +50,7 @@ def create_app(installation: Installation) -> FastAPI:
     app.include_router(webhooks.router)
     app.include_router(monitoring.router)
     app.include_router(api.router)
+    app.include_router(api_staffing.router)
     app.include_router(api_reports.router)
     app.include_router(api_command.router)
     for router in ROUTERS:

@@ -9,10 +9,10 @@ from rosters.sheets import MOST_BYTES
 from services.web.problems import problem
 
 _USUAL = 1024 * 1024
-# A roster comes back from its preview in base 64.
 _SPECIAL = {
     "/twilio/": 64 * 1024,
-    "/roster/import": MOST_BYTES * 4 // 3 + _USUAL,
+    "/(roster|schedule)/import": MOST_BYTES + _USUAL,
+    "/api/v1/schedule/shifts": 4 * _USUAL,
     # Far more than a seal may have, so that its page can say what is wrong with a camera's photo.
     "/admin/seal": 20 * _USUAL,
     r"/incidents/\d+/report/edit": 11 * _USUAL,

@@ -19,6 +19,7 @@ from services.tracker.replies import calls, phone_in
 from services.tracker.replies.number_checks import check_keyed
 from services.tracker.replies.roll_calls import roll_call_keyed
 from services.tracker.replies.texts import receive_text
+from services.tracker.replies.welfare import welfare_keyed
 from services.web import phone_menu
 from services.web.context import LARGEST_ID, ThisInstallation
 from services.web.posted import Form, not_recorded
@@ -129,6 +130,11 @@ def number_check(installation: ThisInstallation, form: Form, check: Id) -> Respo
 @router.post("/roll-call")
 def roll_call(installation: ThisInstallation, form: Form, person: Id, attempt: Id) -> Response:
     return form.say(roll_call_keyed(installation, person, attempt, form["CallSid"], form["Digits"]))
+
+
+@router.post("/welfare")
+def welfare_check(installation: ThisInstallation, form: Form, person: Id, attempt: Id) -> Response:
+    return form.say(welfare_keyed(installation, person, attempt, form["CallSid"], form["Digits"]))
 
 
 @router.post("/test")

@@ -19,6 +19,8 @@ class Meaning(StrEnum):
     UNABLE = "unable"
     HERE = "here"
     OUT = "out"
+    # Not working the shift that the schedule shows.
+    OFF = "off"
     # A request for the officer's private page.
     LINK = "link"
     # The answer to a number check, right or wrong.

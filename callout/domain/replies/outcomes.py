@@ -14,6 +14,9 @@ class Verdict(Enum):
     STILL_ON_DUTY = auto()
     CHECK_IN = auto()
     CHECK_OUT = auto()
+    HELD_OVER = auto()
+    # They were told to hold over, and are being sent the recall instead.
+    RECALLED_INSTEAD = auto()
 
 
 class Flag(StrEnum):
@@ -29,12 +32,15 @@ class Flag(StrEnum):
     ONLY_ON_STANDBY = "only_on_standby"
     FORGOTTEN_TOUR = "forgotten_tour"
     TOUR_CLASH = "tour_clash"
+    MAY_BE_OFF = "may_be_off"
+    OFF_AFTER_SHIFT = "off_after_shift"
     INACTIVE = "inactive"
     WHICH = "which"
     NOT_AN_APPROVAL = "not_an_approval"
     AFTER_ROLL_CALL = "after_roll_call"
     AFTER_ALERT = "after_alert"
     AFTER_MESSAGE = "after_message"
+    AFTER_WELFARE_CHECK = "after_welfare_check"
     AFTER_CLOSE = "after_close"
     NOTHING_OPEN = "nothing_open"
     STRANGER = "stranger"
@@ -51,7 +57,13 @@ class Flag(StrEnum):
 # A later answer settles none of these. Of several flags on one text, the first of them here is shown.
 LASTING = (Flag.DANGER, Flag.WRONG_NUMBER, Flag.WHOSE_NUMBER, Flag.PICTURE, Flag.CONVERSATION, Flag.QUESTION)
 # It read as an answer, but followed another text of ours, and was not recorded.
-ABOUT_OTHER_THINGS = (Flag.NOT_AN_APPROVAL, Flag.AFTER_ROLL_CALL, Flag.AFTER_ALERT, Flag.AFTER_MESSAGE)
+ABOUT_OTHER_THINGS = (
+    Flag.NOT_AN_APPROVAL,
+    Flag.AFTER_ROLL_CALL,
+    Flag.AFTER_ALERT,
+    Flag.AFTER_MESSAGE,
+    Flag.AFTER_WELFARE_CHECK,
+)
 
 
 PLAIN_FLAG = {
@@ -67,13 +79,16 @@ PLAIN_FLAG = {
     Flag.ONLY_ON_STANDBY: "Said here, but is only on standby.",
     Flag.FORGOTTEN_TOUR: "Said out, with a tour open for more than a day. Enter its real end. This may also be a no.",
     Flag.TOUR_CLASH: "This does not fit their other tours.",
+    Flag.MAY_BE_OFF: "Told to hold over, but answers like someone who is coming in. They may not be on shift.",
+    Flag.OFF_AFTER_SHIFT: "Said off after their shift's end. Check them out, or void the tour if they never worked.",
+    Flag.AFTER_WELFARE_CHECK: "Sent after a welfare check, so it may be about that and not about their order.",
     Flag.INACTIVE: "This person is inactive on the roster.",
     Flag.WHICH: "Could be for more than one person or incident. Asked which.",
     Flag.NOT_AN_APPROVAL: "Sent after a request to approve an order, which a text cannot do.",
     Flag.AFTER_ROLL_CALL: "Sent after a roll call, so it may be about that and not about their order.",
     Flag.AFTER_ALERT: "Sent after an alert about someone else, so it may be about that and not about their order.",
     Flag.AFTER_MESSAGE: "Sent after command's text on a closed incident, so it may not be about their order.",
-    Flag.AFTER_CLOSE: "Sent after the incident was closed. If they came in, enter their tour under its Reports.",
+    Flag.AFTER_CLOSE: "Sent after the incident was closed. If they came in, enter their tour under its Hours.",
     Flag.NOTHING_OPEN: "No call-out was open for this person.",
     Flag.STRANGER: "The number is not on the roster.",
     Flag.FAULT: "Callout failed to read this reply.",

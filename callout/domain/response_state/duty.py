@@ -18,6 +18,12 @@ def responded(state: ResponseState, at: datetime, via: str) -> ResponseState:
     return replace(state, answered_at=max(at, state.answered_at or at), answered_via=via)
 
 
+def without_hold_over(state: ResponseState) -> ResponseState:
+    """As if they had never agreed to stay."""
+    order = state.order and replace(state.order, arrived=False)
+    return replace(state, on_duty_since=None, sent_home=False, hold_over=None, order=order)
+
+
 def check_in(state: ResponseState, started_at: datetime, at: datetime, via: str, heard: Heard) -> Change:
     """`at` is when they, or a supervisor, said so."""
     state = replace(responded(state, at, via), on_duty_since=started_at)
@@ -30,7 +36,7 @@ def arrive(state: ResponseState, due_by: datetime, at: datetime, heard: Heard) -
     """Their being here answers an order that is due by `due_by`, or else the turn that they were waiting for."""
     order, answer = state.order, state.answer
     answers = order is not None and order.is_due_by(due_by) and heard in (Heard.THE_ORDER, Heard.BEFORE_UPDATE)
-    if not (answers and order and order.is_recall) and state.waiting == state.reserves:
+    if not (answers and order and order.is_recall) and state.waiting == state.reserves and not state.hold_over:
         turn = next((each for each in state.reserves if each.is_due_by(due_by)), None)
         state = replace(state, reserves=tuple(replace(r, arrived=True) if r is turn else r for r in state.reserves))
     if order is None:
@@ -85,7 +91,7 @@ def _tour_over(state: ResponseState) -> ResponseState:
 def undo_check_out(state: ResponseState, event: CheckOutUndone, now: datetime) -> Change:
     """Unlike a new check-in, it acknowledges nothing and answers no next tour."""
     order, was_over = state.order, state.ending is Ending.TOUR_OVER
-    state = replace(state, on_duty_since=event.started_at, sent_home=event.sent_home)
+    state = replace(state, on_duty_since=event.started_at, sent_home=event.sent_home, hold_over=event.hold_over)
     if was_over:
         state = replace(state, ending=_ending_under(order))
     if order is None or not was_over:

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 from callout.domain.orders import Notice
 from callout.domain.replies.meaning import Reading
 from callout.domain.replies.outcomes import Flag, Ignored, Verdict
-from callout.domain.response_state.facts import Miss, ResponseState
+from callout.domain.response_state.facts import HoldOver, Miss, ResponseState
 
 
 @dataclass(frozen=True)
@@ -91,6 +91,10 @@ class Replied:
     # Empty if something other than a phone showed who it was: a PIN, an e-mailed link, a supervisor.
     number: str = ""
 
+    @property
+    def is_their_own(self) -> bool:
+        return self.via in ("text", "call", "link")
+
 
 @dataclass(frozen=True)
 class Doubted:
@@ -129,6 +133,7 @@ class CheckOutUndone:
 
     started_at: datetime
     sent_home: bool
+    hold_over: HoldOver | None = None
 
 
 @dataclass(frozen=True)
@@ -210,6 +215,13 @@ class Withdraw(Enum):
     EVERYTHING = auto()
 
 
+class Release(Enum):
+    """What becomes of a hold-over's tour when it is over before the shift is."""
+
+    ENDED = auto()
+    VOIDED = auto()
+
+
 @dataclass(frozen=True)
 class HistoryLine:
     kind: str
@@ -231,3 +243,4 @@ class Change:
     history: tuple[HistoryLine, ...] = ()
     # A commander's text that has not gone was written for how they stood before, and must not follow the news.
     withdraws_messages: bool = False
+    release: Release | None = None

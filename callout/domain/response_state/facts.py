@@ -115,6 +115,14 @@ class Answer:
 
 
 @dataclass(frozen=True)
+class HoldOver:
+    """A tour on their ordinary assignment. `number` is the phone whose word began it, if not a supervisor's."""
+
+    shift_ends_at: datetime
+    number: str = ""
+
+
+@dataclass(frozen=True)
 class ResponseState:
     # The order in force, and the head counts for which they wait their turn, oldest first.
     order: Recipient | None = None
@@ -141,6 +149,7 @@ class ResponseState:
     # The start of their open tour, and whether command has released them from it.
     on_duty_since: datetime | None = None
     sent_home: bool = False
+    hold_over: HoldOver | None = None
 
     ending: Ending | None = None
     # What came of each number after a miss, or how long their leave lasts.

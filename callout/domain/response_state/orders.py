@@ -6,7 +6,7 @@ from callout.domain.frozen import replace
 from callout.domain.orders import Form, Instructions, Notice, OrderInForce
 from callout.domain.response_state.contact import started, stopped
 from callout.domain.response_state.duty import EARLY
-from callout.domain.response_state.events import Called, Change, HistoryLine, StoodDown, Updated, Withdraw
+from callout.domain.response_state.events import Called, Change, HistoryLine, Release, StoodDown, Updated, Withdraw
 from callout.domain.response_state.facts import Ending, Progress, Recipient, ResponseState
 from callout.domain.response_state.status import (
     SILENT,
@@ -28,7 +28,7 @@ def call(state: ResponseState, event: Called, now: datetime) -> Change:
         has_head_count=event.has_head_count,
         tier=event.tier,
         supervises=event.supervises,
-        report_at=event.notice.instructions.report_at or now,
+        report_at=event.notice.instructions.due_at or now,
     )
     if not event.in_reserve:
         return _ask(state, asked, now)
@@ -55,6 +55,7 @@ def _ask(state: ResponseState, asked: Recipient, now: datetime) -> Change:
         heard_order=may_have_heard(state) and not has_declined(state),
         on_duty_since=state.on_duty_since,
         sent_home=state.sent_home,
+        hold_over=state.hold_over,
         inactive=state.inactive,
         closed=state.closed,
     )
@@ -80,6 +81,9 @@ def update_notice(state: ResponseState, given: Instructions, change: str, now: d
     order = state.order
     assert order
     form = Form.ORDER_UPDATED if off_duty_status(state) in SILENT else Form.UPDATE
+    if given.held_until and given.report_at and given.report_at > given.held_until and not state.on_duty:
+        # They are not wanted until after their shift, so can go home first.
+        form, given = Form.ORDER_UPDATED, replace(given, held_until=None)
     # A new reporting time is not for someone who has already reported. It is for someone with a next tour.
     if state.on_duty and (given.report_at is None or (order.arrived and order.is_due_by(now))):
         form, given = Form.ON_DUTY, replace(given, report_at=None)
@@ -110,7 +114,7 @@ def update(state: ResponseState, event: Updated, now: datetime) -> Change:
             order, question_id=event.order_id, has_head_count=False, arrived=True, report_at=state.on_duty_since
         )
         state = replace(state, ending=None)
-    new_time = event.notice.instructions.report_at
+    new_time = event.notice.instructions.due_at
     # "Now" said afresh is not answered by a tour that was already over.
     due_since = now if event.sets_time and not state.on_duty else _due_since(order, now)
     following = _following(order, event.order_id, event.notice, event.tier)
@@ -158,7 +162,15 @@ def must_be_told(state: ResponseState) -> bool:
     return state.on_duty or may_have_heard(state)
 
 
+def is_let_off(state: ResponseState, now: datetime) -> bool:
+    """Whether a stand-down ends their hold-over there and then, because their shift has not ended."""
+    return state.hold_over is not None and now < state.hold_over.shift_ends_at
+
+
 def stand_down(state: ResponseState, event: StoodDown, now: datetime) -> Change:
+    if is_let_off(state, now):
+        on_shift = replace(state, on_duty_since=None, sent_home=False, hold_over=None, heard_order=True)
+        return replace(stand_down(on_shift, event, now), release=Release.ENDED)
     if state.order is None and not must_be_told(state):
         return Change(
             replace(state, reserves=(), ending=_unless_tour_over(state, Ending.STOOD_DOWN)),

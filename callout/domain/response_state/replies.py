@@ -6,9 +6,10 @@ from callout.domain.frozen import replace
 from callout.domain.orders import NOT_NEEDED_FORMS
 from callout.domain.replies.meaning import Meaning
 from callout.domain.replies.outcomes import Flag, Ignored, Verdict
+from callout.domain.response_state import hold_overs
 from callout.domain.response_state.contact import acknowledged, can_try_again, restarted, started
-from callout.domain.response_state.duty import EARLY, arrive, check_in, check_out, responded
-from callout.domain.response_state.events import Change, Heard, HistoryLine, Replied, Retimed, Withdraw
+from callout.domain.response_state.duty import EARLY, arrive, check_in, check_out, responded, without_hold_over
+from callout.domain.response_state.events import Change, Heard, HistoryLine, Release, Replied, Retimed, Withdraw
 from callout.domain.response_state.facts import Answer, Ending, Progress, Recipient, ResponseState
 from callout.domain.response_state.orders import let_go
 from callout.domain.response_state.status import (
@@ -33,6 +34,8 @@ def reply(state: ResponseState, event: Replied, now: datetime) -> Change:
         return _out(state, event)
     if meaning is Meaning.HERE:
         return _here(state, event, now)
+    if meaning is Meaning.OFF and not (state.inactive or (answer and event.at < answer.sent_at)):
+        return hold_overs.off(state, event, now)
     if answer and event.at < answer.sent_at:
         undoes_nod = answer.is_nod and meaning in (Meaning.UNCLEAR, Meaning.UNABLE) and is_under_orders(state)
         if not (undoes_nod and event.heard in _KNOWS_THE_QUESTION):
@@ -46,10 +49,17 @@ def reply(state: ResponseState, event: Replied, now: datetime) -> Change:
         return _after_release(state, order, event, now)
     if order and event.heard not in _KNOWS_THE_QUESTION and not state.ending:
         return _to_another_order(state, event, now)
+    is_newest = state.answered_at is None or event.at >= state.answered_at
+    if meaning is Meaning.UNABLE and is_newest and hold_overs.can_take_back(state, event.at):
+        state = without_hold_over(state)
+        assert state.order
+        return replace(_no(state, state.order, event), release=Release.VOIDED)
     if order is None or state.ending or (state.on_duty and not has_next_tour(state, event.at)):
         return _during_or_after_tour(state, event, now)
     if meaning in _NODS:
         return _nod(state, order, event, now)
+    if meaning is Meaning.ESTIMATE and order.notice.holds_over:
+        return doubt(state, Flag.MAY_BE_OFF)
     if meaning is Meaning.ESTIMATE and not (answer and answer.yes and order.is_recall and not state.in_doubt):
         return doubt(state, Flag.DOES_NOT_FIT)
     return _no(state, order, event) if meaning is Meaning.UNABLE else _yes(state, order, event, now)
@@ -122,6 +132,10 @@ def _here(state: ResponseState, event: Replied, now: datetime) -> Change:
         return doubt(state, Flag.ARRIVED_LATE)
     if event.heard_only_standby and event.heard is Heard.ORDER_MISSED and not state.ending:
         return _to_another_order(state, event, now)
+    # "Here" from someone on shift means where they are.
+    is_asked = hold_overs.is_asked_to_stay(state) and event.heard in _KNOWS_THE_QUESTION
+    if order and is_asked and not hold_overs.is_too_late(order, event):
+        return hold_overs.agree(state, order, event, now)
     # On standby, "here" may mean only "I am listening".
     if event.heard_only_standby or (order and order.asks and not order.is_recall):
         return doubt(state, Flag.ONLY_ON_STANDBY)
@@ -174,6 +188,8 @@ def _nod(state: ResponseState, order: Recipient, event: Replied, now: datetime) 
 
 
 def _yes(state: ResponseState, order: Recipient, event: Replied, now: datetime) -> Change:
+    if order.notice.holds_over and not state.on_duty:
+        return hold_overs.agree(state, order, event, now)
     if event.filled and not holds_place(state):
         heard_it = replace(responded(state, event.at, event.via), unreached=False, in_doubt=False)
         return _not_needed(let_go(heard_it, True, now), event)

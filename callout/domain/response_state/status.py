@@ -128,6 +128,13 @@ def is_expected(state: ResponseState, now: datetime) -> bool:
     return waited_for and (not state.on_duty or has_next_tour(state, now))
 
 
+def is_on_shift(state: ResponseState) -> bool:
+    """Held over, or told to hold over and not yet heard from."""
+    if state.on_duty:
+        return state.hold_over is not None
+    return state.order is not None and state.order.notice.holds_over and is_under_orders(state)
+
+
 def has_forgotten_tour(state: ResponseState, at: datetime) -> bool:
     return state.on_duty_since is not None and at - state.on_duty_since > LONGEST_OWN_TOUR
 

@@ -7,7 +7,7 @@ from callout.domain.frozen import replace
 from callout.domain.orders import Form
 from callout.domain.replies.outcomes import Verdict
 from callout.domain.response_state import contact, duty, events, orders, replies
-from callout.domain.response_state.events import Change, Event, Heard, HistoryLine, Withdraw
+from callout.domain.response_state.events import Change, Event, Heard, HistoryLine, Release, Withdraw
 from callout.domain.response_state.facts import Ending, Progress, Recipient, ResponseState
 from callout.domain.response_state.status import already_covered, is_under_orders
 
@@ -89,7 +89,7 @@ def _step(state: ResponseState, event: Event, now: datetime) -> Change:
         case events.GotNewNumber():
             return contact.try_new_number(state, now)
         case events.NumberWasWrong():
-            return contact.disown_number(state, event, now)
+            return _disown(state, event, now)
         case events.Deactivated():
             return Change(state, withdraw=Withdraw.EVERYTHING, history=(HistoryLine("deactivated"),))
         case events.Reactivated():
@@ -103,8 +103,20 @@ def _step(state: ResponseState, event: Event, now: datetime) -> Change:
             assert_never(event)
 
 
+def _disown(state: ResponseState, event: events.NumberWasWrong, now: datetime) -> Change:
+    """A hold-over that rests on a stranger's yes never began."""
+    if state.hold_over is None or state.hold_over.number != event.number:
+        return contact.disown_number(state, event, now)
+    unanswered = replace(duty.without_hold_over(state), answered_at=None, answered_via="")
+    change = contact.disown_number(unanswered, event, now)
+    lines = (HistoryLine("wrong_number", {"answer_dropped": True}),)
+    return replace(change, history=lines, release=Release.VOIDED)
+
+
 def _enforce_rules(state: ResponseState, now: datetime) -> ResponseState:
     """What must hold after any event, so that no event has to remember it."""
+    if state.hold_over and not _is_still_held(state):
+        state = replace(state, hold_over=None)
     if state.closed:
         state = orders.once_closed(state)
     state = _chase_if_unanswered(state, now)
@@ -115,6 +127,12 @@ def _enforce_rules(state: ResponseState, now: datetime) -> ResponseState:
         wanted = (each for each in state.reserves if each.arrived or not already_covered(state, each.notice, now))
         state = replace(state, reserves=tuple(wanted))
     return state
+
+
+def _is_still_held(state: ResponseState) -> bool:
+    """Someone who has since reported for a recall has left their assignment."""
+    order = state.order
+    return state.on_duty and not (order and order.is_recall and order.arrived and not order.notice.holds_over)
 
 
 def _chase_if_unanswered(state: ResponseState, now: datetime) -> ResponseState:

@@ -17,6 +17,7 @@ from callout.domain.response_state.facts import (
     NEVER_COVERED,
     Answer,
     Ending,
+    HoldOver,
     Miss,
     Progress,
     Reach,
@@ -74,7 +75,7 @@ _FACTS = (
     .add_columns(*responses.c["needs_ride", "answer_reply_id", "answer_is_nod", "answer_number", "in_doubt"])
     .add_columns(*responses.c["answered_at", "answered_via", "acknowledged_from", "note", "can_come_at"])
     .add_columns(*responses.c["unreached", "miss", "heard_order", "ending"], tours.c.started_at)
-    .add_columns(tours.c.released_at.is_not(None))
+    .add_columns(tours.c.released_at.is_not(None), *tours.c["held_over", "shift_ends_at", "acknowledged_from"])
     .outerjoin(tours, sa.and_(tours.c.response_id == responses.c.id, tours.c.ended_at.is_(None)))
 )
 _DETAILS = slice(2, 14)
@@ -103,7 +104,8 @@ _RECIPIENTS = (
 )
 _NOTICES = (
     sa.select(*notices.c["id", "footing", "form", "description", "report_at", "assembly_point"])
-    .add_columns(*notices.c["alternate_assembly_point", "equipment", "change", "addressee", "drill"])
+    .add_columns(*notices.c["alternate_assembly_point", "equipment", "squad_leader", "rest_first", "held_until"])
+    .add_columns(*notices.c["change", "addressee", "drill"])
     .where(notices.c.id.in_(sa.bindparam("ids", expanding=True)))
 )
 
@@ -160,8 +162,8 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
     in_force, reserves = _recipients(tx, [row[2] for row in rows])
     found = []
     for row in rows:
-        reason, yes, *answer, in_doubt, answered_at, via, acknowledged_from, note, can_come_at = row[_DETAILS.stop : -6]
-        unreached, miss, heard, ending, since, sent_home = row[-6:]
+        reason, yes, *answer, in_doubt, answered_at, via, acknowledged_from, note, can_come_at = row[_DETAILS.stop : -9]
+        unreached, miss, heard, ending, since, sent_home, is_held, shift_ends_at, held_by = row[-9:]
         state = replace(
             NEVER_COVERED,
             order=in_force.get(row[2]),
@@ -178,6 +180,7 @@ def _load(tx: sa.Connection, which: sa.ColumnElement[bool]) -> list[Response]:
             heard_order=heard,
             on_duty_since=since,
             sent_home=bool(sent_home),
+            hold_over=HoldOver(shift_ends_at, held_by) if is_held else None,
             ending=ending,
             detail=reason if miss or ending is Ending.ON_LEAVE else "",
             inactive=bool(row[0]),

@@ -10,13 +10,15 @@ import sqlalchemy as sa
 
 from callout.domain.orders import Notice
 from callout.domain.people import Person
-from callout.domain.response_state.events import Change, Event, Withdraw
+from callout.domain.response_state.events import Change, Event, Release, Withdraw
 from callout.domain.response_state.facts import NEVER_COVERED, Progress, Recipient, ResponseState
 from callout.domain.response_state.status import holds_place, reason_of, status_of
 from callout.domain.response_state.transitions import apply
 from callout.store import outbox
 from callout.store.bulk import chunks, insert_all, insert_one, update_each
 from callout.store.events import Provenance, record_all
+from callout.store.hold_overs import settle_hold_overs
+from callout.store.information import withdraw_stay_away
 from callout.store.responses.reading import Response
 from callout.store.responses.timers import recount
 from callout.store.reviews import clear_reviews
@@ -159,7 +161,9 @@ class _Batch:
         self._all_withdrawn: list[int] = []
         self._messages_withdrawn: list[int] = []
         self._being_called: list[int] = []
+        self._newly_called: list[int] = []
         self._settled: dict[int, datetime] = {}
+        self._hold_overs: dict[int, Release | None] = {}
         self._history: list[dict[str, Any]] = []
 
     def add_new(self, response_id: int, state: ResponseState) -> None:
@@ -168,6 +172,7 @@ class _Batch:
         self._new_recipients += ({"response_id": response_id, **row} for row in self._first_rows[id(state)])
         if state.order:
             self._being_called.append(response_id)
+            self._newly_called.append(response_id)
 
     def add_known(self, response: Response, change: Change) -> None:
         before, after = response.state, change.state
@@ -190,6 +195,10 @@ class _Batch:
             self._messages_withdrawn.append(response.id)
         if new and new.due_at and (old is None or (new.id, new.run) != (old.id, old.run)):
             self._being_called.append(response.id)
+        if new and new.asks and (old is None or not old.asks or old.question_id != new.question_id):
+            self._newly_called.append(response.id)
+        if change.release or (before.hold_over and after.on_duty and not after.hold_over):
+            self._hold_overs[response.id] = change.release
         if change.settles_until:
             self._settled[response.id] = change.settles_until
         self._history += (
@@ -252,6 +261,9 @@ class _Batch:
             outbox.withdraw(tx, sa.and_(attempts.c.response_id.in_(chunk), outbox.is_message), now)
         if self._being_called:
             outbox.withdraw_number_checks(tx, self._being_called, now)
+        if self._newly_called:
+            withdraw_stay_away(tx, self._newly_called, now)
+        settle_hold_overs(tx, self._hold_overs, self._act)
         clear_reviews(tx, self._settled, now)
         recount(tx, self._head_counts, now)
         record_all(tx, self._history)

@@ -26,6 +26,7 @@ class OrderRow:
     authorized_by: str
     entered_by: str
     spoken: bool
+    standing: str
     created_at: datetime
     fingerprint: str
     request: dict[str, Any]
@@ -50,3 +51,5 @@ class TourRow:
     started_at: datetime
     ended_at: datetime | None
     assignment: str
+    held_over: bool
+    at_work_since: datetime | None

@@ -23,6 +23,7 @@ class Need(StrEnum):
     CAN_COME_LATER = "can_come_later"
     OVERDUE = "overdue"
     LONG_TOURS = "long_tours"
+    UNCALLED = "uncalled"
     OPTED_OUT = "opted_out"
     UNACKNOWLEDGED = "unacknowledged"
     MESSAGE_FAILED = "message_failed"
@@ -39,6 +40,7 @@ PLAIN_NEED = {
     Need.CAN_COME_LATER: "Unable now, but can come later",
     Need.OVERDUE: "Overdue",
     Need.LONG_TOURS: "On a long tour",
+    Need.UNCALLED: "Came without being called",
     Need.OPTED_OUT: "Opted out of texts",
     Need.UNACKNOWLEDGED: "Have not acknowledged the update",
     Need.MESSAGE_FAILED: "Did not get command's text",
@@ -60,6 +62,7 @@ def attention(board: Board) -> Attention:
         Need.CAN_COME_LATER: [e for e in people if e.can_come_at and Status.UNABLE in (e.status, e.next_tour)],
         Need.OVERDUE: [each for each in people if each.overdue],
         Need.LONG_TOURS: [each for each in people if each.long_tour],
+        Need.UNCALLED: [each for each in people if each.uncalled],
         Need.OPTED_OUT: [each for each in people if each.opted_out],
         Need.UNACKNOWLEDGED: [e for e in people if e.update_pending and not e.out_of_touch and e.status not in SILENT],
         Need.MESSAGE_FAILED: [each for each in people if each.message_failed],

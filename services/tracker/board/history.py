@@ -26,6 +26,8 @@ _PLAIN = {
     "tour.corrected": "Tour corrected: {reason}",
     "deactivated": "Made inactive on the roster",
     "reactivated": "Made active again",
+    "held_over": "Marked held over",
+    "recalled_instead": "Not on shift, so sent the recall instead",
     "key": "Pressed {key}",
     "not_needed": "Not needed: the order was filled",
     "danger.passed_on": "Flagged as urgent, and being texted to a supervisor",
@@ -89,7 +91,7 @@ def _words(attempt: AttemptRow, hidden: set[tuple[int, datetime]]) -> str:
 
 
 def _of_attempt(attempt: AttemptRow) -> str:
-    unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.MESSAGE, Purpose.ROLL_CALL)
+    unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.MESSAGE, Purpose.ROLL_CALL, Purpose.REMINDER)
     kind = "Text back" if attempt.channel is Channel.SMS and not unprompted else NOUNS[attempt.channel].capitalize()
     outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)
     return f"{kind} to {display_number(attempt.number, attempt.extension)}: {outcome}"

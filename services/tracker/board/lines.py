@@ -19,6 +19,7 @@ from callout.domain.replies.outcomes import Flag, with_pictures
 from callout.domain.response_state.facts import Progress, ResponseState
 from callout.domain.response_state.status import (
     Status,
+    is_on_shift,
     is_out_of_touch,
     is_untold,
     next_tour_status,
@@ -33,12 +34,14 @@ from callout.store.tables import (
     alerts,
     attempts,
     numbers,
+    orders,
     people,
     phones,
     recipients,
     replies,
     responses,
     reviews,
+    tours,
     wrong_numbers,
 )
 from services.tracker.board.models import Covered, PersonResponse
@@ -99,6 +102,7 @@ class _Queries(NamedTuple):
     told: sa.Executable
     replied: sa.Executable
     messages: sa.Executable
+    uncalled: sa.Select[Any]
 
 
 def _queries(which: sa.ColumnElement[bool]) -> _Queries:
@@ -126,6 +130,12 @@ def _queries(which: sa.ColumnElement[bool]) -> _Queries:
         .join(responses)
         .where(which, attempts.c.purpose == sa.literal_column(f"'{Purpose.MESSAGE}'"))
         .order_by(attempts.c.id),
+        # Until someone gives them an assignment. A guest comes by arrangement, as does everyone where nobody is called.
+        uncalled=sa.select(responses.c.id)
+        .join(tours)
+        .where(which, tours.c.ended_at.is_(None), tours.c.assignment == "", responses.c.guest_from == "")
+        .where(~sa.exists().where(recipients.c.response_id == responses.c.id, recipients.c.called_at.is_not(None)))
+        .where(sa.exists().where(orders.c.incident_id == responses.c.incident_id)),
     )
 
 
@@ -146,13 +156,17 @@ class _Facts:
         now: datetime,
     ) -> None:
         self._local, self._now = cache(installation.local_or_none), now
-        self._long_before = now - timedelta(hours=installation.settings.long_tour_hours)
+        long_before = now - timedelta(hours=installation.settings.long_tour_hours)
+        self._long = {
+            t.response_id for t in worked if not t.ended_at and (t.at_work_since or t.started_at) < long_before
+        }
         self._assignments = {tour.response_id: tour.assignment for tour in worked if tour.ended_at is None}
         incident = {"incident": incident_id}
         flagged, self._drivers = tx.execute(_DOUBTED).all(), set(tx.scalars(queries.drivers, incident))
         self._doubted, self._urgent = {who for who, _ in flagged}, {who for who, is_danger in flagged if is_danger}
         self._replied = {who: with_pictures(*said) for who, *said in tx.execute(queries.replied, incident)}
         self._message_failed: dict[int, bool] = dict(tx.execute(queries.messages, incident).all())
+        self._uncalled = set(tx.scalars(queries.uncalled, incident)) if self._assignments else set()
         self._wrong: dict[int, list[Phone]] = {}
         self._phones: dict[int, list[Phone]] = defaultdict(list)
         self._opted_out = set()
@@ -188,7 +202,7 @@ class _Facts:
             untold=is_untold(state),
             next_tour=next_tour_status(state, self._now),
             overdue=status is Status.COMING and strength.is_overdue(_expected_at(state), state.answered_at, self._now),
-            long_tour=state.on_duty_since is not None and state.on_duty_since < self._long_before,
+            long_tour=response.id in self._long,
             opted_out=response.person_id in self._opted_out,
             answered_at=self._local(state.answered_at),
             answered_via=state.answered_via,
@@ -202,5 +216,7 @@ class _Facts:
             can_come_at=self._local(state.can_come_at),
             urgent=response.id in self._urgent,
             replied=self._replied.get(response.id, ""),
+            on_shift=is_on_shift(state),
+            uncalled=state.on_duty and response.id in self._uncalled,
             message_failed=self._message_failed.get(response.id, False),
         )

@@ -10,19 +10,21 @@ from callout.domain.people import Phone
 from callout.domain.response_state.status import PLAIN_STATUS, Status
 from services.accounts.access import Actor
 from services.tracker.board.follow_up import Review
+from services.tracker.board.outlook import Outlook, Skill
 from services.tracker.rides import Ride
 
 Counts = dict[Status, int]
-NOT_CONTACTED = "not_contacted"
-_PLAIN = list(PLAIN_STATUS.items())
-_AFTER_PENDING = list(PLAIN_STATUS).index(Status.PENDING) + 1
+NOT_CONTACTED, HELD_OVER = "not_contacted", "held_over"
+# Each status that has a part which is counted apart, with that part and its label.
+_APART = {Status.PENDING: (NOT_CONTACTED, "Not contacted yet"), Status.ON_DUTY: (HELD_OVER, "Held over")}
 STANDINGS: dict[str, str] = dict(
-    [*_PLAIN[:_AFTER_PENDING], (NOT_CONTACTED, "Not contacted yet"), *_PLAIN[_AFTER_PENDING:]]
+    each for status, label in PLAIN_STATUS.items() for each in ((status, label), _APART.get(status)) if each
 )
 
 
-def by_standing(counts: Counts, not_contacted: int) -> dict[str, int]:
+def by_standing(counts: Counts, not_contacted: int, held_over: int) -> dict[str, int]:
     apart = {Status.PENDING: counts[Status.PENDING] - not_contacted, NOT_CONTACTED: not_contacted}
+    apart |= {Status.ON_DUTY: counts[Status.ON_DUTY] - held_over, HELD_OVER: held_over}
     return {each: apart[each] if each in apart else counts[Status(each)] for each in STANDINGS}
 
 
@@ -68,10 +70,14 @@ class PersonResponse(Covered):
     urgent: bool = Field(False, description="An unresolved reply says that they may be hurt or in danger.")
     replied: str = Field("", description="Their latest reply to a commander's text.")
     message_failed: bool = Field(False, description="A commander's latest text to them did not get through.")
+    on_shift: bool = Field(False, description="They are held over on their ordinary assignment, or told to be.")
+    uncalled: bool = Field(False, description="They checked in without having been called.")
 
     @property
     def standing(self) -> str:
-        """Their status, except that someone who has had no chance to answer is set apart."""
+        """Their status, except that someone who has had no chance to answer, or is held over, is set apart."""
+        if self.on_shift and self.status is Status.ON_DUTY:
+            return HELD_OVER
         return NOT_CONTACTED if self.status is Status.PENDING and not self.contacted else self.status
 
     def as_seen_by(self, actor: Actor) -> "PersonResponse":
@@ -96,6 +102,10 @@ class NotContacted(BaseModel):
     divisions: dict[str, int] = {}
 
 
+class HeldOver(NotContacted):
+    """How many of those who are counted as on duty are on their ordinary assignments. Strength leaves them out."""
+
+
 class Board(BaseModel):
     """The counts cover the agency. The lists hold only those whom the viewer may see."""
 
@@ -110,18 +120,27 @@ class Board(BaseModel):
     alarms: list[str]
     not_contacted: NotContacted = NotContacted()
     rides: list[Ride] = []
+    held_over: HeldOver = HeldOver()
+    outlook: Outlook | None = None
+    skills: list[Skill] = []
 
     @property
     def standings(self) -> dict[str, int]:
-        return by_standing(self.totals, self.not_contacted.total)
+        return by_standing(self.totals, self.not_contacted.total, self.held_over.total)
 
     @property
     def squad_standings(self) -> dict[str, dict[str, int]]:
-        return {name: by_standing(n, self.not_contacted.squads.get(name, 0)) for name, n in self.squads.items()}
+        return {
+            name: by_standing(n, self.not_contacted.squads.get(name, 0), self.held_over.squads.get(name, 0))
+            for name, n in self.squads.items()
+        }
 
     @property
     def division_standings(self) -> dict[str, dict[str, int]]:
-        return {name: by_standing(n, self.not_contacted.divisions.get(name, 0)) for name, n in self.divisions.items()}
+        return {
+            name: by_standing(n, self.not_contacted.divisions.get(name, 0), self.held_over.divisions.get(name, 0))
+            for name, n in self.divisions.items()
+        }
 
     def as_seen_by(self, actor: Actor) -> "Board":
         if actor.sees_everyone:

@@ -3,10 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
 from callout.domain import strength
+from callout.domain.response_state.duty import EARLY
 from callout.domain.response_state.status import (
     Status,
 )
@@ -23,7 +25,17 @@ from callout.store.tables import (
 from services.accounts.access import Actor, Right
 from services.tracker.board.follow_up import open_reviews
 from services.tracker.board.lines import Line, read_lines
-from services.tracker.board.models import NOT_CONTACTED, Board, Counts, NotContacted, PersonResponse, Strength
+from services.tracker.board.models import (
+    HELD_OVER,
+    NOT_CONTACTED,
+    Board,
+    Counts,
+    HeldOver,
+    NotContacted,
+    PersonResponse,
+    Strength,
+)
+from services.tracker.board.outlook import Outlook, read_outlook, read_skills
 from services.tracker.rides import read_rides
 
 NONE = "none"
@@ -57,11 +69,12 @@ class BoardReader:
     def __init__(self, installation: Installation, incident_id: int) -> None:
         self._installation, self._incident_id = installation, incident_id
         self._lines: dict[int, Line] = {}
+        self._outlook: Outlook | None = None
 
     def read(self, only: Collection[int] | None = None) -> Board:
         """The whole agency's board: narrow it with `as_seen_by` before anyone sees it.
 
-        With `only`, the lines of other responses stay as they were last read.
+        With `only`, the lines of other responses and the outlook stay as they were last read.
         """
         installation, incident_id, now = self._installation, self._incident_id, self._installation.clock()
         with installation.db.read() as tx:
@@ -71,6 +84,10 @@ class BoardReader:
             read = read_lines(tx, installation, incident_id, only, worked, now)
             to_review = open_reviews(tx, installation, incident)
             raised, rides = alarms(tx, installation), read_rides(tx, incident_id)
+            skills = read_skills(tx, installation, incident_id, now)
+            if only is None:
+                spent = {line.shown.employee_number for line in read.values() if _is_spent(line, now)}
+                self._outlook = None if incident.closed_at else read_outlook(tx, installation, worked, spent, now)
         self._lines = read if only is None else self._lines | read
         called, not_called, expected = [], [], []
         for line in sorted(self._lines.values(), key=lambda line: line.sort_key):
@@ -86,18 +103,33 @@ class BoardReader:
             totals=_tally(person.status for person in called),
             squads=_tally_by(called, lambda person: person.squad),
             divisions=_tally_by(called, lambda person: person.division),
-            strength=_strength(installation, expected, worked, now),
+            strength=_strength(installation, expected, [tour for tour in worked if not tour.held_over], now),
             people=called,
             not_called=not_called,
             reviews=to_review,
             alarms=raised,
-            not_contacted=NotContacted(
-                total=len(waiting),
-                squads=Counter(person.squad or NONE for person in waiting),
-                divisions=Counter(person.division or NONE for person in waiting),
-            ),
+            not_contacted=NotContacted(**_counted(waiting)),
             rides=rides,
+            held_over=HeldOver(**_counted([each for each in called if each.on_shift and each.standing == HELD_OVER])),
+            outlook=self._outlook,
+            skills=skills,
         )
+
+
+def _counted(people: list[PersonResponse]) -> dict[str, Any]:
+    return {
+        "total": len(people),
+        "squads": Counter(person.squad or NONE for person in people),
+        "divisions": Counter(person.division or NONE for person in people),
+    }
+
+
+def _is_spent(line: Line, now: datetime) -> bool:
+    """Whether they cannot be a relief: they cannot come, cannot be found, or are coming for this period."""
+    if not isinstance(line.shown, PersonResponse):
+        return False
+    is_due = line.expected_at is None or line.expected_at <= now + EARLY
+    return line.shown.status in (Status.UNABLE, Status.UNREACHED) or (line.shown.status is Status.COMING and is_due)
 
 
 def latest_event(installation: Installation, incident_id: int) -> int:

@@ -63,6 +63,7 @@ _IN_FORCE = (
     .order_by(notices.c.order_id)
 )
 _LATEST = sa.select(*orders.c["kind", "description"]).where(orders.c.incident_id == sa.bindparam("incident"))
+_LATEST = _LATEST.where(orders.c.kind != OrderKind.INFORMATION)
 
 
 def summarize(installation: Installation, incident_id: int) -> Summary:

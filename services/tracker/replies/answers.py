@@ -6,7 +6,7 @@ from uuid import uuid4
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Invalid
-from callout.domain.replies.meaning import Reading
+from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import PLAIN_FLAG, Flag, Ignored, Verdict
 from callout.domain.response_state.events import Doubted, Replied
 from callout.domain.response_state.facts import ResponseState
@@ -14,9 +14,10 @@ from callout.domain.response_state.transitions import apply
 from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.events import Provenance
-from callout.store.head_counts import open_places
+from callout.store.head_counts import is_surplus
 from callout.store.responses.writing import save_changes
 from callout.store.reviews import flag_reply
+from callout.store.schedule_tables import days_off
 from callout.store.tables import replies
 from services.tracker.cases import Case
 from services.tracker.tours.duty import end_tour, start_tour
@@ -32,7 +33,12 @@ class Outcome:
     advice: str = ""
 
 
-_FORGOTTEN_TOUR = "Your last tour was never ended, so give a supervisor your hours. If you cannot come in, reply NO"
+_ADVICE = {
+    Flag.FORGOTTEN_TOUR: "Your last tour was never ended, so give a supervisor your hours. "
+    "If you cannot come in, reply NO",
+    Flag.MAY_BE_OFF: "If you are on shift, stay on your assignment and reply YES. If you are not working, reply OFF",
+    Flag.OFF_AFTER_SHIFT: "If your tour is over, text OUT. If you were not working, tell a supervisor",
+}
 
 
 def record_answer(
@@ -55,14 +61,16 @@ def record_answer(
         heard=case.heard,
         heard_only_standby=case.heard_only_standby,
         follows_order=follows_order,
-        filled=order is not None and order.has_head_count and open_places(tx, order.question_id) <= 0,
+        filled=order is not None and order.has_head_count and is_surplus(tx, order.question_id, response.person_id),
         reply_id=reply_id,
         number=act.number,
     )
     change, why, advice = apply(case.state, replied, now), "", ""
     try:
         if change.outcome is Verdict.CHECK_IN:
-            start_tour(tx, response, act.at, None, "", act)
+            start_tour(tx, installation, response, act.at, None, "", act)
+        elif change.outcome is Verdict.HELD_OVER and (since := change.state.on_duty_since):
+            start_tour(tx, installation, response, since, None, "", act, change.state.hold_over)
         elif change.outcome is Verdict.CHECK_OUT:
             end_tour(tx, response, act.at, act)
     except (Conflict, Invalid) as error:
@@ -70,10 +78,12 @@ def record_answer(
         if isinstance(error, Conflict):
             advice = "You are still checked in on another call-out, so see a supervisor"
     save_changes(tx, [(response, change)], act, now)
+    if change.outcome is Verdict.RECALLED_INSTEAD and reading.meaning is Meaning.OFF:
+        insert_one(tx, days_off, person_id=response.person_id, shift_ends_at=case.notice.instructions.held_until)
     assert change.outcome
     if isinstance(change.outcome, Flag):
         why = why or PLAIN_FLAG[change.outcome]
-        advice = _FORGOTTEN_TOUR if change.outcome is Flag.FORGOTTEN_TOUR else advice
+        advice = _ADVICE.get(change.outcome, advice)
     return Outcome(change.outcome, change.state, why, advice)
 
 

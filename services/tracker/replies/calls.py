@@ -11,6 +11,7 @@ from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.outcomes import Flag, Ignored, Verdict
 from callout.domain.response_state.events import ReadTheOrder
 from callout.domain.response_state.facts import Ending
+from callout.domain.response_state.hold_overs import is_asked_to_stay
 from callout.domain.response_state.status import PLAIN_STATUS, Status, is_under_orders, may_have_heard
 from callout.domain.speech import Speech
 from callout.domain.wording import STAY_ON_TOUR
@@ -29,7 +30,7 @@ from services.tracker.replies.answers import Outcome, flag_without_text, record_
 from services.tracker.replies.callers import TO_A_WRONG_NUMBER, note_caller, number_on_the_line
 from services.tracker.replies.confirmations import confirm
 
-_KEYS = {"1": Meaning.COMING, "2": Meaning.UNABLE}
+_KEYS = {"1": Meaning.COMING, "2": Meaning.UNABLE, "5": Meaning.OFF}
 # Only on a call that the officer made, so that a sleepy thumb cannot start a tour.
 _CALLER_KEYS = _KEYS | {"3": Meaning.HERE, "4": Meaning.OUT}
 _SAID: dict[Verdict | Flag | Ignored, str] = {
@@ -39,6 +40,7 @@ _SAID: dict[Verdict | Flag | Ignored, str] = {
     Verdict.STOOD_DOWN: "You have been stood down. Do not report.",
     Verdict.STILL_ON_DUTY: "Thank you. You are on duty.",
     Verdict.ACKNOWLEDGE: "Thank you.",
+    Verdict.HELD_OVER: "You are marked as held over. Stay on your assignment.",
     Verdict.CHECK_IN: "You are checked in.",
     Verdict.CHECK_OUT: "You are checked out. Thank you.",
 }
@@ -118,7 +120,8 @@ def _caller_keys(speech: Speech, case: Case) -> str:
     other = f"If you are not {case.name}, press 0."
     if case.state.on_duty:
         return f"You are on duty. Press 4 to check out. {speech.keys(case.notice)} {other}"
-    arrive = "Press 3 to check in at the assembly point." if case.order is None or case.order.is_recall else ""
+    is_recall = case.order is None or case.order.is_recall
+    arrive = "Press 3 to check in at the assembly point." if is_recall and not case.notice.holds_over else ""
     return f"{speech.keys(case.notice)} {arrive} {other}"
 
 
@@ -127,12 +130,13 @@ def key_pressed(
 ) -> Script:
     meaning = (_KEYS if attempt_id else _CALLER_KEYS).get(key)
     with installation.db.write() as tx:
-        now = installation.clock()
+        now, case = installation.clock(), case_of(tx, response_id, heard_id)
+        if meaning is Meaning.OFF and case.up_to_date and not is_asked_to_stay(case.state):
+            meaning = None
         if attempt_id:
             mark_picked_up(tx, attempt_id, sid, now, **({"keyed": True, "cause": None} if meaning else {}))
         if is_wrong(tx, number := number_on_the_line(tx, response_id, attempt_id, sid)):
             return TO_A_WRONG_NUMBER
-        case = case_of(tx, response_id, heard_id)
         if not case.up_to_date or not meaning or case.state.closed:
             changed = "The order has changed." if meaning else "" if key == "9" else "That is not one of the choices."
             return read_order(installation, case, attempt_id, preface=changed)
@@ -147,6 +151,8 @@ def key_pressed(
         flag_without_text(tx, case, outcome, reading, f"pressed {key} on a call, for {meaning}", act)
         if outcome.result is Verdict.COMING:
             _put_in_writing(tx, installation, case, outcome, act)
+        elif outcome.result is Verdict.RECALLED_INSTEAD:
+            return read_order(installation, case_of(tx, response_id), attempt_id, preface="You are recalled instead.")
     if outcome.result is Verdict.COMING:
         return _ask_estimate(installation, response_id, heard_id)
     return Script(then=f"{_said(outcome)} Goodbye.")

@@ -16,8 +16,9 @@ from callout.domain.response_state.facts import ResponseState
 from callout.domain.response_state.status import PLAIN_STATUS, SILENT, Status, has_next_tour, is_under_orders
 from callout.domain.wording import Texts
 from callout.installation import Installation
+from callout.store.events import Provenance
 from callout.store.outbox import Message, enqueue_one
-from callout.store.roster import only_former_staff_hold
+from callout.store.roster import only_former_staff_hold, phones_of
 from callout.store.rows import fetch, select_for
 from callout.store.tables import attempts, replies
 from services.tracker.cases import Case
@@ -25,7 +26,7 @@ from services.tracker.replies.answers import Outcome
 
 _WINDOW = timedelta(hours=12)
 _MOST_ALIKE, _MOST_IN_ALL = 2, 20
-_UNDERSTOOD = (Meaning.COMING, Meaning.UNABLE, Meaning.HERE, Meaning.OUT)
+_UNDERSTOOD = (Meaning.COMING, Meaning.UNABLE, Meaning.HERE, Meaning.OUT, Meaning.OFF)
 
 
 def confirm(
@@ -52,7 +53,7 @@ def _words(texts: Texts, verdict: Verdict, case: Case, after: ResponseState, at:
         case Verdict.STANDING_BY:
             return texts.standing_by()
         case Verdict.UNABLE:
-            return texts.unable()
+            return texts.unable(holds_over=case.notice.holds_over)
         case Verdict.UNABLE_NEXT_TOUR:
             return texts.unable_next_tour()
         case Verdict.NOT_NEEDED:
@@ -67,10 +68,26 @@ def _words(texts: Texts, verdict: Verdict, case: Case, after: ResponseState, at:
             return texts.checked_in(at, stood_down=case.order is not None and not case.order.asks)
         case Verdict.CHECK_OUT:
             return texts.checked_out(at)
-        case Verdict.ACKNOWLEDGE:
+        case Verdict.HELD_OVER:
+            assert after.hold_over
+            return texts.held_over(after.hold_over.shift_ends_at)
+        case Verdict.ACKNOWLEDGE | Verdict.RECALLED_INSTEAD:
             return ""
         case _:
             assert_never(verdict)
+
+
+def tell_held_over(
+    tx: sa.Connection, installation: Installation, case: Case, outcome: Outcome, act: Provenance
+) -> None:
+    """A supervisor's word has stopped their ladder. If it was wrong, this text is how they find out."""
+    if outcome.result is Verdict.HELD_OVER and (held := outcome.state.hold_over):
+        texts, person_id = (
+            installation.texts(drill=case.response.drill, about=case.notice.addressee),
+            case.response.person_id,
+        )
+        for phone in phones_of(tx, [person_id], act)[person_id].to_text()[:1]:
+            send_back(tx, installation, phone.number, texts.held_over(held.shift_ends_at, act.actor), case=case)
 
 
 def _was_coming(case: Case) -> bool:
@@ -99,6 +116,8 @@ def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, c
         choices = "Text OUT when your tour ends"
     elif case.state.ending:
         choices = "Do not report"
+    elif case.notice.holds_over:
+        choices = "Reply YES if you are on shift and will stay, or OFF if you are not working"
     drill = all(each.response.drill for each in cases)
     texts = installation.texts(drill=drill)
     body = texts.not_recorded(advice) if advice else texts.clarify(state, choices)

@@ -32,6 +32,7 @@ class OwnOrder:
     notice: Notice
     status: Status
     acknowledged: bool
+    held_over: bool
     next_tour: Status | None
     eta: datetime | None
     needs_ride: bool
@@ -79,6 +80,7 @@ def own_order(installation: Installation, token: str) -> OwnOrder:
         notice=replace(case.notice, instructions=case.notice.instructions.as_of(now)),
         status=case.response.status or Status.PENDING,
         acknowledged=not case.awaiting,
+        held_over=case.state.hold_over is not None,
         next_tour=next_tour_status(case.state, now),
         eta=answer.eta if answer else None,
         needs_ride=answer is not None and answer.needs_ride,

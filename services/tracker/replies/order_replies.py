@@ -11,7 +11,9 @@ from callout.domain.replies.meaning import Estimate, Meaning, Reading
 from callout.domain.replies.outcomes import ABOUT_OTHER_THINGS, Flag
 from callout.domain.replies.places import with_plain_places
 from callout.domain.replies.reader import Vocabulary, read_reply
+from callout.domain.replies.shift_words import is_bare_off, says_off, says_staying
 from callout.domain.response_state.events import Doubted
+from callout.domain.response_state.hold_overs import can_take_back, is_asked_to_stay
 from callout.domain.response_state.replies import casts_doubt
 from callout.domain.response_state.status import has_forgotten_tour, is_under_orders
 from callout.installation import Installation
@@ -35,6 +37,7 @@ from services.tracker.replies.routing import (
     labels,
     narrow,
     remember_question,
+    still_live,
     with_last_told,
 )
 
@@ -51,6 +54,23 @@ _LAST_TEXTS = (
 
 
 def read_for(tx: sa.Connection, installation: Installation, number: str, body: str, cases: list[Case]) -> Reading:
+    """A hold-over has words of its own."""
+    reading, now = _read(tx, installation, number, body, cases), installation.clock()
+    held = [case for case in cases if is_asked_to_stay(case.state)]
+    if not held or reading.danger or reading.meaning in (Meaning.OPT_OUT, Meaning.WRONG_NUMBER, *ASKS_NOTHING):
+        return reading
+    # "Off duty" from someone who has worked past their shift is a check-out.
+    is_leaving = reading.meaning is Meaning.OUT and any(
+        e.state.on_duty and not can_take_back(e.state, now) for e in held
+    )
+    if says_off(body) and not is_leaving:
+        return Reading(Meaning.OFF, is_plain=is_bare_off(body))
+    if says_staying(body) and all(case in held for case in still_live(cases, now)):
+        return Reading(Meaning.COMING, is_plain=True)
+    return reading
+
+
+def _read(tx: sa.Connection, installation: Installation, number: str, body: str, cases: list[Case]) -> Reading:
     """Reads a text with the agency's own words, and with what its writer and their phone may sign it."""
     settings, signature = installation.settings, []
     meanings = (Meaning.COMING, Meaning.UNABLE, Meaning.HERE, Meaning.OUT)
@@ -113,7 +133,7 @@ def act_on(
 
 def _possible(cases: list[Case], meaning: Meaning, at: datetime, last: LastAsked | None) -> list[Case]:
     possible = narrow(cases, meaning, at)
-    if last is None or not is_fresh(last, at) or meaning in (*NODS, Meaning.OUT):
+    if last is None or not is_fresh(last, at) or meaning in (*NODS, Meaning.OUT, Meaning.OFF):
         return possible
     # Our last text may have been about something else, such as another incident's stand-down.
     return possible if last.purpose is Purpose.CLARIFICATION else with_last_told(possible, cases, last)

@@ -18,6 +18,7 @@ from services.tracker.cases import Case
 from services.tracker.replies.confirmations import send_back
 from services.tracker.replies.roll_calls import may_be_about_roll_call
 from services.tracker.replies.routing import is_fresh, narrow
+from services.tracker.replies.welfare import Asked, was_just_asked
 
 _YES_OR_NO = (Meaning.COMING, Meaning.AGREED, Meaning.UNABLE)
 
@@ -31,13 +32,20 @@ class OtherSubject:
 
 
 def other_subject(
-    reading: Reading, cases: list[Case], on_the_roll: list[RollCallPersonRow], last: LastAsked | None, at: datetime
+    reading: Reading,
+    cases: list[Case],
+    on_the_roll: list[RollCallPersonRow],
+    checked_on: list[Asked],
+    last: LastAsked | None,
+    at: datetime,
 ) -> OtherSubject | None:
     if last is None or not is_fresh(last, at):
         return None
     is_yes_or_no = reading.meaning in _YES_OR_NO
     if is_yes_or_no and last.purpose is Purpose.APPROVAL:
         return OtherSubject(Flag.NOT_AN_APPROVAL, narrow(cases, reading.meaning, at))
+    if is_yes_or_no and was_just_asked(checked_on, last, at) and (reading.is_plain or not _asked(cases, at)):
+        return OtherSubject(Flag.AFTER_WELFARE_CHECK, _asked(cases, at))
     if is_yes_or_no and may_be_about_roll_call(on_the_roll, last, at):
         flag, at_stake = Flag.AFTER_ROLL_CALL, _asked(cases, at)
     elif last.purpose is Purpose.ALERT and not reading.is_plain:
@@ -75,13 +83,19 @@ def _would_change(reading: Reading, cases: list[Case], at: datetime) -> list[Cas
 
 def ask_again(tx: sa.Connection, installation: Installation, reply: ReplyRow, subject: OtherSubject) -> None:
     flag_reply(tx, reply.id, [case.response.id for case in subject.cases], subject.flag)
-    drill = subject.flag is not Flag.NOT_AN_APPROVAL and all(case.response.drill for case in subject.cases)
+    drill = (
+        subject.flag is not Flag.NOT_AN_APPROVAL
+        and bool(subject.cases)
+        and all(case.response.drill for case in subject.cases)
+    )
     texts = installation.texts(drill=drill)
     match subject.flag:
         case Flag.NOT_AN_APPROVAL:
             advice = texts.not_an_approval(called=bool(subject.cases))
         case Flag.AFTER_ROLL_CALL:
             advice = texts.after_roll_call()
+        case Flag.AFTER_WELFARE_CHECK:
+            advice = texts.after_welfare_check()
         case _:
             advice = texts.send_again()
     send_back(tx, installation, reply.number, advice, Purpose.CLARIFICATION, drill=drill)

@@ -14,6 +14,7 @@ from callout.domain.replies.meaning import Meaning
 from callout.domain.replies.reader import first_line
 from callout.domain.replies.signature import shared_endings
 from callout.domain.response_state.facts import Ending
+from callout.domain.response_state.hold_overs import is_asked_to_stay
 from callout.store.bulk import put
 from callout.store.last_asked import LastAsked
 from callout.store.rows.call_out import ReplyRow
@@ -65,6 +66,8 @@ def narrow(cases: list[Case], meaning: Meaning, at: datetime) -> list[Case]:
     """Drops the cases that the facts rule out."""
     if meaning is Meaning.OUT:
         return [case for case in cases if case.state.on_duty] or list(cases)
+    if meaning is Meaning.OFF:
+        cases = [case for case in cases if is_asked_to_stay(case.state)] or cases
     fresh = still_live(cases, at)
     # Of one person's incidents, a reply cannot be about one that they have not been told of.
     told = {case.response.person_id for case in fresh if case.told}

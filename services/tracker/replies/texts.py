@@ -26,6 +26,7 @@ from callout.store.tables import number_checks, replies
 from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from services.tracker.cases import Case, just_closed, open_cases
+from services.tracker.replies import welfare
 from services.tracker.replies.concerns import flag_concerns
 from services.tracker.replies.confirmations import send_back
 from services.tracker.replies.conversation import in_conversation, take_part
@@ -117,14 +118,19 @@ def _take_in(
         record(tx, Provenance(text.sent_at, number, "text").event("reply", reply=reply.id, test=test_id))
         return
     safe = not opted_out and says_safe(on_the_roll, word.body, last)
+    checked_on = [] if safe else welfare.asked_about_welfare(tx, holders, latest)
+    in_need = welfare.needs_help(checked_on, text.body, reading, last, latest)
+    # A call for help that also answers their order does both.
+    about_welfare = in_need is False or (bool(in_need) and not (reading.danger and cases))
+    reading = replace(reading, danger=True) if in_need else reading
     disowns = bool(holders) and reading.meaning is Meaning.WRONG_NUMBER
     of_another = disowns and may_mean_another_number(tx, word, last, latest)
     plain = _plain_meaning(text, reading, cases, latest)
-    is_right = None if safe or of_another else check_answer(tx, word, plain, last, latest)
+    is_right = None if safe or about_welfare or of_another else check_answer(tx, word, plain, last, latest)
     disowned = not holders and is_wrong(tx, number)
     kept_as = Meaning.WRONG_NUMBER if disowned else reading.meaning
-    reply = _keep(tx, installation, text, Meaning.CHECKED if safe or is_right is not None else kept_as)
-    talk = in_conversation(tx, installation, reply, reading, cases, last, latest)
+    reply = _keep(tx, installation, text, Meaning.CHECKED if safe or about_welfare or is_right is not None else kept_as)
+    talk = None if about_welfare else in_conversation(tx, installation, reply, reading, cases, last, latest)
     act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else number, "text", number)
     about = [case.response for case in cases] or late
     kept = [act.event("reply", each.incident_id, each.id, reply=reply.id) for each in about]
@@ -132,7 +138,13 @@ def _take_in(
 
     _follow_keywords(tx, installation, text, reading.meaning, act)
     take_reply(tx, installation, on_the_roll, text.body, act, safe)
-    if safe:
+    welfare.take_welfare_reply(tx, checked_on, text.body, in_need, act, installation.clock())
+    if about_welfare:
+        drill = all(each.drill for each in checked_on)
+        if not in_need:
+            thanks = installation.texts(drill=drill).welfare_noted(alone=welfare.is_one_person(checked_on))
+            send_back(tx, installation, number, thanks, drill=drill)
+    elif safe:
         drill = all(each.drill for each in on_the_roll)
         thanks = installation.texts(drill=drill).accounted_for(alone=len(on_the_roll) == 1)
         send_back(tx, installation, number, thanks, drill=drill)
@@ -148,7 +160,7 @@ def _take_in(
         take_check_reply(tx, installation, reply, is_right, cases, act)
     elif talk:
         take_part(tx, installation, reply, reading, talk, cases, last)
-    elif subject := other_subject(reading, cases, on_the_roll, last, latest):
+    elif subject := other_subject(reading, cases, on_the_roll, checked_on, last, latest):
         ask_again(tx, installation, reply, subject)
     elif cases:
         act_on(tx, installation, reply, reading, cases, last)
@@ -156,7 +168,7 @@ def _take_in(
         flag_reply(tx, reply.id, [each.id for each in late], Flag.AFTER_CLOSE)
         drill = all(each.drill for each in late)
         send_back(tx, installation, number, installation.texts(drill=drill).over(), drill=drill)
-    elif reading.meaning not in ASKS_NOTHING:
+    elif reading.meaning not in ASKS_NOTHING and not _only_acknowledges(tx, reading, number, latest):
         # A stranger is told nothing, not even that there is a call-out.
         flag_reply(
             tx, reply.id, [], Flag.NOTHING_OPEN if holders else Flag.FROM_WRONG_NUMBER if disowned else Flag.STRANGER
@@ -169,6 +181,11 @@ def _take_in(
     elif disowned and reading.danger:
         # The number may have been marked as a joke, or by mistake.
         flag_reply(tx, reply.id, [], Flag.DANGER)
+
+
+def _only_acknowledges(tx: sa.Connection, reading: Reading, number: str, at: datetime) -> bool:
+    """Information to two thousand people must not raise as many flags."""
+    return reading.meaning in NODS and not reading.note and welfare.was_just_informed(tx, number, at)
 
 
 def _plain_meaning(text: InboundText, reading: Reading, cases: list[Case], at: datetime) -> Meaning | None:

@@ -18,6 +18,7 @@ from callout.store.tables import alerts, attempts, danger_alerts, incidents, lin
 from callout.store.wrong_numbers import mark_right, mark_wrong
 from services.accounts.access import Actor, Right
 from services.tracker.replies.roll_calls import take_back_answers
+from services.tracker.replies.welfare import take_back_welfare_answers
 
 # How long after an incident closes its stand-down, and its alerts, may still matter to anyone.
 _STILL_MATTERS = timedelta(hours=12)
@@ -37,6 +38,7 @@ def stop_using(tx: sa.Connection, installation: Installation, number: str, act: 
     # Whoever holds a private link can answer as the officer.
     tx.execute(links.delete().where(links.c.number == number))
     take_back_answers(tx, number, act, now)
+    take_back_welfare_answers(tx, number, now)
     stopped_a_stand_down = sa.and_(
         incidents.c.closed_at > now - _STILL_MATTERS, responses.c.acknowledged_from == number
     )

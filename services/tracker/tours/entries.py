@@ -29,15 +29,22 @@ from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case, case_of
 from services.tracker.replies.answers import record_answer
+from services.tracker.replies.confirmations import tell_held_over
 from services.tracker.tours.duty import end_tour, reassign, start_tour
 
 # A phone's clock may run a little ahead of ours.
 _AHEAD = timedelta(minutes=5)
 # What may come of each status that a supervisor enters.
 _FITS = {
-    "coming": (Verdict.COMING, Verdict.NOT_NEEDED),
+    "coming": (Verdict.COMING, Verdict.NOT_NEEDED, Verdict.HELD_OVER),
+    "off": (Verdict.RECALLED_INSTEAD,),
     "standing_by": (Verdict.STANDING_BY, Verdict.NOT_NEEDED),
     "unable": (Verdict.UNABLE, Verdict.UNABLE_NEXT_TOUR),
+}
+_GIVES: dict[object, Status] = {
+    Verdict.NOT_NEEDED: Status.RELEASED,
+    Verdict.HELD_OVER: Status.ON_DUTY,
+    Verdict.RECALLED_INSTEAD: Status.PENDING,
 }
 
 
@@ -48,7 +55,9 @@ class _ForPerson(BaseModel):
 
 
 class AnswerEntry(_ForPerson):
-    status: Literal["coming", "unable", "standing_by"]
+    status: Literal["coming", "unable", "standing_by", "off"] = Field(
+        description='For someone told to hold over, "coming" means that they stay, and "off" sends them the recall.'
+    )
     eta_minutes: StrictInt | None = Field(None, ge=0, le=LONGEST_MINUTES)
     needs_ride: StrictBool | None = None
     note: Annotated[OneLine, Field(max_length=300, description="How the answer was got, such as by radio.")] = ""
@@ -103,16 +112,17 @@ def enter_answer(installation: Installation, actor: Actor, incident_id: int, ent
         if case.order is None:
             raise Conflict(f"{case.name} has not been called on this incident.", field="employee_number")
         estimate = None if entry.eta_minutes is None else Estimate(minutes=entry.eta_minutes)
-        meaning = Meaning.UNABLE if entry.status == "unable" else Meaning.COMING
+        meaning = Meaning.COMING if entry.status == "standing_by" else Meaning(entry.status)
         outcome = record_answer(tx, installation, case, Reading(meaning, estimate, entry.needs_ride), act)
         if outcome.result not in _FITS[entry.status]:
             status, orders = PLAIN_STATUS[case.response.status or Status.PENDING], case.notice.footing.replace("_", " ")
             raise Conflict(
                 f"That does not fit: {case.name} is {status.lower()}, with orders: {orders}.", field="status"
             )
+        tell_held_over(tx, installation, case, outcome, act)
         if entry.note:
             record(tx, act.event("note", incident_id, case.response.id, note=entry.note))
-    return Status.RELEASED if outcome.result is Verdict.NOT_NEEDED else Status(entry.status)
+    return _GIVES.get(outcome.result) or Status(entry.status)
 
 
 def check_in(installation: Installation, actor: Actor, incident_id: int, entry: CheckIn) -> Tour:
@@ -129,7 +139,7 @@ def _check_in(tx: sa.Connection, installation: Installation, actor: Actor, incid
     case = find_case(tx, actor, incident_id, entry.employee_number, add=True)
     if ended_at is None:
         require_open(get_incident(tx, incident_id))
-    tour_id = start_tour(tx, case.response, started_at, ended_at, entry.assignment or "", act)
+    tour_id = start_tour(tx, installation, case.response, started_at, ended_at, entry.assignment or "", act)
     apply_event(tx, case.response, CheckedIn(started_at, act.via, ended_at), act, act.at)
     return _tour(tx, installation, tour_id, case)
 

@@ -23,7 +23,7 @@ from callout.store.rows.call_out import TourRow
 from callout.store.tables import corrections, reassignments, responses, tours
 from services.accounts.access import Actor, Right, Role
 from services.tracker.cases import Case, case_of
-from services.tracker.tours.duty import check_span, end_tour
+from services.tracker.tours.duty import by_the_schedule, check_span, end_tour
 from services.tracker.tours.entries import past_time
 
 
@@ -82,7 +82,10 @@ def _amend(
         raise Invalid("That is more than the tour's hours.", field="regular_hours")
     values: dict[str, object] = {"started_at": started_at, "approved_by": ""}
     values |= {} if change.assignment is None else {"assignment": change.assignment}
-    values |= {} if change.regular_hours is None else {"regular_minutes": round(change.regular_hours * 60)}
+    if started_at != tour.started_at and (shift := by_the_schedule(tx, installation, tour.person_id, started_at)):
+        values |= {"at_work_since": shift["at_work_since"]} if tour.held_over else shift
+    if change.regular_hours is not None:
+        values |= {"regular_minutes": round(change.regular_hours * 60), "regular_is_entered": True}
     tx.execute(tours.update().where(tours.c.id == tour.id).values(values))
     if tour.ended_at:
         tx.execute(tours.update().where(tours.c.id == tour.id).values(ended_at=ended_at))

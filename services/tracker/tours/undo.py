@@ -7,6 +7,7 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict
 from callout.domain.response_state.events import CheckOutUndone
+from callout.domain.response_state.facts import HoldOver
 from callout.installation import Installation
 from callout.store.command_tables import holdings, positions
 from callout.store.events import Provenance, record
@@ -30,6 +31,8 @@ _KINDS = ("checked_in", "checked_out", "tour.corrected")
 class _Tour(TourRow):
     approved_by: str
     released_at: datetime | None
+    shift_ends_at: datetime | None
+    acknowledged_from: str
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,5 +93,8 @@ def _reopen(tx: sa.Connection, tour: _Tour, case: Case, tap: Tap, act: Provenanc
         others = holdings.c.position_id == row.position_id, holdings.c.leads, holdings.c.ended_at.is_(None)
         leads = row.leads and not tx.scalar(sa.exists().where(*others).select())
         tx.execute(holdings.update().where(holdings.c.id == row.id).values(ended_at=None, leads=leads))
-    apply_event(tx, case.response, CheckOutUndone(tour.started_at, tour.released_at is not None), act, act.at)
+    held_over = HoldOver(tour.shift_ends_at, tour.acknowledged_from) if tour.held_over and tour.shift_ends_at else None
+    apply_event(
+        tx, case.response, CheckOutUndone(tour.started_at, tour.released_at is not None, held_over), act, act.at
+    )
     return {"started_at": tour.started_at, "ended_at": None}

@@ -14,7 +14,7 @@ router = APIRouter(prefix="/o/{token}")
 
 
 class _Answer(BaseModel):
-    answer: Literal["coming", "unable", "here", "out"]
+    answer: Literal["coming", "unable", "here", "out", "off"]
     heard: int
     minutes: Annotated[int, Field(ge=0, le=LONGEST_MINUTES)]
 

@@ -10,6 +10,7 @@ from rosters.plan import Example, default_plan_text, parse_plan, plan_text
 from services.accounts.access import Right
 from services.accounts.choosing import from_roster
 from services.staff import people
+from services.staff.expiring import expiring
 from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
 from services.tracker.replies.wrong_numbers import vouch_for_number
@@ -93,7 +94,12 @@ def change_plan(page: SignedIn) -> Response:
 
 @router.get("/roster/readiness")
 def show_readiness(page: SignedIn) -> Response:
-    return page.show("roster/readiness.html", readiness=readiness(page.installation, page.actor), Risk=Risk)
+    return page.show(
+        "roster/readiness.html",
+        readiness=readiness(page.installation, page.actor),
+        Risk=Risk,
+        expiring=expiring(page.installation, page.actor),
+    )
 
 
 @router.post("/roster/readiness")

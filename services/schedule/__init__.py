@@ -1,0 +1,1 @@
+"""Who is working, rested and on call."""
