@@ -1,5 +1,7 @@
 """Undo at the assembly point."""
 
+import pytest
+
 
 def test_undoing_a_check_in_calls_that_person_again(agency):
     officer = agency.person()
@@ -60,3 +62,20 @@ def test_only_ones_own_entry_is_undone_and_only_soon_and_not_past_an_order(agenc
     refused.append(recall.post(undo))
 
     assert [each.status_code for each in refused] == [409] * 3
+
+
+@pytest.mark.parametrize(("path", "body"), [("undo", {}), ("corrections", {"strike_out": True, "reason": "Not them"})])
+def test_a_tap_on_the_wrong_name_loses_no_ride_no_estimate_and_no_unread_reply(agency, path, body):
+    rider, late, doubtful = agency.people(3)
+    recall = agency.chief.recalls()
+    rider.mobile.sends("RIDE"), late.mobile.sends("YES 40"), doubtful.mobile.sends("YES")
+    doubtful.mobile.sends("maybe not, the road is under water")
+    before = recall.board()
+
+    for each in (rider, late, doubtful):
+        recall.post(f"tours/{recall.post('tours', each).json()['id']}/{path}", **body).raise_for_status()
+
+    def shown(board):
+        return [(e["status"], e["needs_ride"], e["eta"]) for e in board["people"]], board["reviews"]
+
+    assert shown(recall.board()) == shown(before)

@@ -132,6 +132,10 @@ def correct_tours(state: ResponseState, event: ToursCorrected, now: datetime) ->
     if state.closed:
         came_since = ended_at is not None and order.called_at is not None and ended_at >= order.called_at
         return Change(state if came_since else _left_untold(state))
+    if order.asks and (answer := state.standing_answer) and answer.yes:
+        answer = replace(answer, eta=answer.eta or event.eta, needs_ride=answer.needs_ride or event.needs_ride)
+        state = replace(state, answer=answer)
+    state = replace(state, in_doubt=state.in_doubt or event.in_doubt)
     # The tour may have stopped an update or a stand-down on its way.
     stopped_short = order.progress is Progress.ANSWERED or order.called_at is None
     if stopped_short and order.reach < Reach.SENT and (order.order_id != order.question_id or not order.asks):

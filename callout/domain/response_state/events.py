@@ -142,6 +142,10 @@ class ToursCorrected:
 
     on_duty_since: datetime | None
     last_ended_at: datetime | None
+    # What a voided check-in had cleared.
+    eta: datetime | None = None
+    needs_ride: bool = False
+    in_doubt: bool = False
 
 
 @dataclass(frozen=True)

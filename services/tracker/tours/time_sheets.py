@@ -25,6 +25,7 @@ from services.accounts.access import Actor, Right, Role
 from services.tracker.cases import Case, case_of
 from services.tracker.tours.duty import by_the_schedule, check_span, end_tour
 from services.tracker.tours.entries import past_time
+from services.tracker.tours.false_arrivals import NOTHING, Cleared, take_back_arrival
 
 
 class Correction(BaseModel):
@@ -101,15 +102,18 @@ def void_tour(tx: sa.Connection, tour: TourRow, case: Case, act: Provenance) -> 
     tx.execute(reassignments.delete().where(reassignments.c.tour_id == tour.id))
     tx.execute(tours.delete().where(tours.c.id == tour.id))
     end_holdings(tx, [] if tour.ended_at else [tour.response_id], act.at)
-    _follow_correction(tx, case, act)
+    _follow_correction(tx, case, act, take_back_arrival(tx, tour, case.response.state))
     return {"started_at": None, "ended_at": None}
 
 
-def _follow_correction(tx: sa.Connection, case: Case, act: Provenance) -> None:
+def _follow_correction(tx: sa.Connection, case: Case, act: Provenance, cleared: Cleared = NOTHING) -> None:
     left = fetch(tx, TourRow, sa.select(tours).where(tours.c.response_id == case.response.id))
     corrected = ToursCorrected(
         on_duty_since=next((tour.started_at for tour in left if tour.ended_at is None), None),
         last_ended_at=max((tour.ended_at for tour in left if tour.ended_at), default=None),
+        eta=cleared.eta,
+        needs_ride=cleared.needs_ride,
+        in_doubt=cleared.in_doubt,
     )
     apply_event(tx, case.response, corrected, act, act.at)
 
