@@ -1,17 +1,20 @@
 """Pairing someone who needs a ride with a driver. A ride changes nobody's answer, and is watched until they arrive."""
 
+from collections import defaultdict
 from datetime import datetime
 from enum import StrEnum
-from typing import assert_never
+from typing import Any, assert_never
 
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field
 
 from callout.domain.errors import Conflict
 from callout.domain.lanes import Stage
+from callout.domain.orders import OrderInForce
 from callout.domain.people import display_number, full_name
 from callout.domain.purposes import Purpose
-from callout.domain.response_state.status import Status
+from callout.domain.response_state.facts import IN_FORCE
+from callout.domain.response_state.status import SILENT, Status
 from callout.fields import Label
 from callout.installation import Installation
 from callout.settings import TO_ORDER
@@ -20,12 +23,12 @@ from callout.store.incidents import get_incident, require_open
 from callout.store.outbox import Message, enqueue
 from callout.store.responses.reading import Response, get_response
 from callout.store.roster import phones_of
-from callout.store.tables import responses, rides, tours
+from callout.store.tables import notices, orders, recipients, responses, rides, tours
 from services.accounts.access import Actor
 from services.tracker.tours.entries import find_case
 
 NAMES_ANOTHER_DIVISION = "(about a ride with someone in another division)"
-_CAN_DRIVE = (Status.COMING, Status.ON_DUTY)
+_IN_OR_COMING = (Status.COMING, Status.ON_DUTY)
 
 
 class RideState(StrEnum):
@@ -33,6 +36,8 @@ class RideState(StrEnum):
     # The driver is no longer coming, or needs a ride too.
     DRIVER_LOST = "driver_lost"
     DRIVER_CAME_ALONE = "driver_came_alone"
+    # One of them has had a new recall since, or they are no longer due at the same time and place.
+    ORDERS_CHANGED = "orders_changed"
     # The rider no longer wants it, and the driver has not been told.
     NOT_NEEDED = "not_needed"
 
@@ -69,33 +74,64 @@ class Paired(BaseModel):
 
 _rider, _driver = responses.alias("rider"), responses.alias("driver")
 _NAMED = ("employee_number", "first_name", "last_name", "division", "status", "needs_ride")
+_drivers_tours = sa.exists().where(tours.c.response_id == rides.c.driver_id)
 _RIDES = (
-    sa.select(*_rider.c[_NAMED], *(_driver.c[name].label(f"driver_{name}") for name in _NAMED))
-    .add_columns((_rider.c.answer_order_id == rides.c.question_id).label("same_order"))
-    .add_columns(
-        sa.exists()
-        .where(tours.c.response_id == rides.c.driver_id, tours.c.started_at > rides.c.at)
-        .label("driver_came")
-    )
+    sa.select(*rides.c["rider_id", "driver_id", "question_id", "at"])
+    .add_columns(*_rider.c[_NAMED], *(_driver.c[name].label(f"driver_{name}") for name in _NAMED))
+    .add_columns(_drivers_tours.where(tours.c.started_at > rides.c.at).label("driver_came"))
+    .add_columns(_drivers_tours.where(tours.c.ended_at > rides.c.at).label("driver_left"))
     .select_from(rides.join(_rider, _rider.c.id == rides.c.rider_id).join(_driver, _driver.c.id == rides.c.driver_id))
     .where(rides.c.incident_id == sa.bindparam("incident"), rides.c.ended_at.is_(None))
     .where(~sa.exists().where(tours.c.response_id == rides.c.rider_id, tours.c.started_at > rides.c.at))
     .order_by(rides.c.id)
 )
+_THEIR_ORDERS = (
+    sa.select(*recipients.c["response_id", "order_id", "question_id", "progress"], orders.c.created_at)
+    .add_columns(*notices.c["footing", "report_at", "assembly_point"])
+    .select_from(recipients.join(notices).join(orders, orders.c.id == recipients.c.order_id))
+    .where(
+        recipients.c.response_id.in_(
+            sa.union(
+                *(
+                    sa.select(who).where(rides.c.incident_id == sa.bindparam("incident"), rides.c.ended_at.is_(None))
+                    for who in rides.c["rider_id", "driver_id"]
+                )
+            )
+        ),
+        sa.or_(recipients.c.called_at.is_not(None), recipients.c.progress.in_(IN_FORCE)),
+    )
+)
+
+
+def _state_of(ride: sa.Row[Any], riders: list[sa.Row[Any]], drivers: list[sa.Row[Any]]) -> RideState | None:
+    """None for a ride that is over. `riders` and `drivers` are the orders that each has been given."""
+    since = [each for each in drivers if each.created_at > ride.at]
+    let_go = ride.driver_left or any(each.footing is OrderInForce.STOOD_DOWN for each in since)
+    drives = ride.driver_status in _IN_OR_COMING and not (ride.driver_needs_ride or let_go)
+    rider, driver = (next((e for e in given if e.progress in IN_FORCE), None) for given in (riders, drivers))
+    same_order = rider is not None and rider.question_id == ride.question_id
+    if not (ride.needs_ride and ride.status in _IN_OR_COMING):
+        # A rider who has yet to answer a new recall has not given up the ride.
+        return RideState.NOT_NEEDED if drives and not ride.driver_came and ride.status not in SILENT else None
+    if not (rider and same_order):
+        return RideState.ORDERS_CHANGED if drives and not ride.driver_came else None
+    if not drives:
+        return RideState.DRIVER_LOST
+    if ride.driver_came:
+        return RideState.DRIVER_CAME_ALONE
+    if driver and ride.driver_status is Status.COMING and max(driver.created_at, rider.created_at) > ride.at:
+        apart = (driver.report_at, driver.assembly_point) != (rider.report_at, rider.assembly_point)
+        return RideState.ORDERS_CHANGED if apart else RideState.ARRANGED
+    return RideState.ARRANGED
 
 
 def read_rides(tx: sa.Connection, incident_id: int) -> list[Ride]:
     """Those that are neither done nor off."""
-    found = []
-    for row in tx.execute(_RIDES, {"incident": incident_id}):
-        drives = row.driver_status in _CAN_DRIVE and not row.driver_needs_ride
-        if not (row.needs_ride and row.same_order and row.status is Status.COMING):
-            state = RideState.NOT_NEEDED if drives and not row.driver_came else None
-        elif not drives:
-            state = RideState.DRIVER_LOST
-        else:
-            state = RideState.DRIVER_CAME_ALONE if row.driver_came else RideState.ARRANGED
-        if state:
+    found, given, rows = [], defaultdict(list), tx.execute(_RIDES, {"incident": incident_id}).all()
+    for order in tx.execute(_THEIR_ORDERS, {"incident": incident_id}) if rows else ():
+        given[order.response_id].append(order)
+    for row in rows:
+        if state := _state_of(row, given[row.rider_id], given[row.driver_id]):
             found.append(
                 Ride(
                     employee_number=row.employee_number,
@@ -133,6 +169,8 @@ def what_is_wrong(ride: Ride) -> str:
             return f"{ride.driver_name} was to drive them, and no longer can."
         case RideState.DRIVER_CAME_ALONE:
             return f"{ride.driver_name} was to drive them, and has checked in without them."
+        case RideState.ORDERS_CHANGED:
+            return f"Orders have changed since {ride.driver_name} was asked to drive them. Pair them afresh."
         case RideState.NOT_NEEDED:
             return f"{ride.driver_name} is still to pick them up."
         case _:
@@ -156,12 +194,15 @@ def pair(installation: Installation, actor: Actor, incident_id: int, pairing: Pa
             raise Conflict(f"No ride is arranged for {rider.name}.", field="employee_number")
         tx.execute(rides.update().where(*theirs).values(ended_at=act.at))
         news: list[tuple[Response, str]] = []
-        if before and before.status in _CAN_DRIVE and not (driver and driver.id == before.id):
+        if before and before.status in _IN_OR_COMING and not (driver and driver.id == before.id):
             news.append((before, f"{before.name}: you no longer need to pick up {rider.name}. Your own order stands"))
         if driver:
             news += _arrange(tx, rider, driver, act)
         elif _wants_a_ride(rider):
             news.append((rider, f"{rider.name}: your ride is off. Command knows that you still need one"))
+        elif rider.status is Status.COMING:
+            # A plain yes to a new recall drops the need for a ride, though they may still be counting on it.
+            news.append((rider, f"{rider.name}: your ride is off. If you still need one, reply RIDE"))
         untold = _text(tx, installation, news, act)
         kind, detail = ("ride.paired", {"driver": driver.id}) if driver else ("ride.called_off", {})
         record_all(tx, [act.event(kind, incident_id, rider.id, **detail)])
@@ -172,14 +213,15 @@ def pair(installation: Installation, actor: Actor, incident_id: int, pairing: Pa
 
 
 def _wants_a_ride(rider: Response) -> bool:
+    """Someone on duty may want one for their next tour."""
     answer = rider.state.standing_answer
-    return rider.status is Status.COMING and answer is not None and answer.needs_ride
+    return rider.status in _IN_OR_COMING and answer is not None and answer.needs_ride
 
 
 def _arrange(tx: sa.Connection, rider: Response, driver: Response, act: Provenance) -> list[tuple[Response, str]]:
     if not _wants_a_ride(rider):
         raise Conflict(f"{rider.name} is not waiting for a ride.", field="employee_number")
-    if driver.status not in _CAN_DRIVE or _wants_a_ride(driver):
+    if driver.status not in _IN_OR_COMING or _wants_a_ride(driver):
         raise Conflict(f"{driver.name} cannot drive: they are not coming or on duty, or need a ride.", field="driver")
     assert rider.state.order
     made = {"rider_id": rider.id, "driver_id": driver.id, "question_id": rider.state.order.question_id, "at": act.at}

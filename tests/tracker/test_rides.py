@@ -71,3 +71,49 @@ def test_a_driver_in_another_division_is_not_named(agency):
     assert recall.board(commander)["rides"][0]["driver_name"] == "A driver in another division"
     for tab in ("", "/messages", f"/people/{rider.number}"):
         assert driver.name not in commander.browser().opens(recall.path + tab).text, tab
+
+
+@pytest.mark.parametrize("kind", ["recall", "update"])
+def test_a_rider_whose_driver_is_ordered_in_for_another_time_needs_attention_again(agency, paired, kind):
+    recall, rider, driver, _ = paired
+
+    agency.chief.recalls(kind=kind, people=[driver.number], report_at="2026-03-05T07:00")
+    driver.mobile.sends("YES")
+
+    assert f"Need a ride 1 {rider.name} Orders have changed since {driver.name}" in attention(agency, recall)
+
+
+def test_a_new_recall_does_not_pass_for_the_rider_giving_up_the_ride(agency, paired):
+    recall, rider, driver, _ = paired
+    agency.chief.recalls(assembly_point="Armory")
+    driver.mobile.sends("YES")
+    assert "No longer need" not in attention(agency, recall)
+
+    rider.mobile.sends("YES")
+    agency.chief.browser().opens(recall.path).presses("Tell the driver")
+
+    assert "your ride is off. If you still need one, reply RIDE" in rider.mobile.texts[-1]
+    rider.mobile.sends("RIDE")
+    assert f"Need a ride 1 {rider.name}" in attention(agency, recall)
+
+
+def test_a_ride_ends_with_the_drivers_stand_down(agency, paired):
+    recall, _, driver, _ = paired
+    recall.stand_down(people=[driver.number])
+
+    agency.chief.recalls(people=[driver.number])
+    driver.mobile.sends("YES")
+
+    assert "and no longer can" in attention(agency, recall)
+
+
+def test_someone_on_duty_can_be_paired_for_their_next_tour(agency):
+    rider, driver = agency.person(first_name="Ann"), agency.person(first_name="Bo", take_home_car=True)
+    recall = agency.chief.recalls()
+    recall.post("tours", rider)
+    agency.chief.recalls(report_at="2026-03-05T07:00")
+    rider.mobile.sends("RIDE"), driver.mobile.sends("YES")
+
+    agency.chief.browser().opens(recall.path).presses(f"Pair with {driver.name}")
+
+    assert "Nothing needs you" in attention(agency, recall)
