@@ -31,6 +31,25 @@ def test_the_strip_shows_a_recall_that_stands_beside_a_partial_stand_down(agency
     assert "Recall: Flooding Report to Armory When Now" in agency.chief.browser().opens(recall.path).text
 
 
+def test_the_strip_tells_no_more_than_is_so_when_orders_differ_or_go_unanswered(agency):
+    first, second, _ = agency.person(), agency.person(), agency.person("B")
+    recall, page = agency.chief.recalls("A"), agency.chief.browser()
+
+    def strip():
+        return page.opens(f"{recall.path}/strip").text
+
+    first.mobile.sends("NO"), second.mobile.sends("NO")
+    assert "Recall: Flooding Report to Training Room" in strip()
+    recall.post("tours", first), recall.post("tours", second)
+    agency.chief.puts_on_standby("B")
+    assert "Recall and standby: Flooding Report to Training Room" in strip()
+    recall.update("Bring the boat", people=[first.number])
+    assert "Update for 1 person: Bring the boat" in strip()
+    agency.chief.recalls("A", report_at="2026-03-05T07:00")
+    second.mobile.sends("YES")
+    assert "Answered 33% 1 of 3" in strip()
+
+
 def test_those_not_contacted_yet_are_not_shown_as_silent_and_the_board_says_how_long_is_left(make_agency):
     agency = make_agency(sms_segments_per_second=0.02)
     first, *_, last = agency.people(6)

@@ -19,7 +19,10 @@ from callout.store.tables import attempts, notices, orders, recipients, response
 
 @dataclass(frozen=True)
 class Summary:
-    """`kinds`, `places` and `times` are of the orders in force, the commonest first. A time of None is now."""
+    """`kinds`, `places` and `times` are of the orders in force, the commonest first. A time of None is now.
+
+    `change` is an update's words. `changed_for` is how many it was given to, or None if that is all under orders.
+    """
 
     counts: dict[Status, int]
     answered: int
@@ -27,6 +30,7 @@ class Summary:
     stood_down: bool
     description: str
     change: str
+    changed_for: int | None
     places: list[str]
     times: list[datetime | None]
 
@@ -55,21 +59,36 @@ _COUNTS = sa.select(responses.c.status, sa.func.count(), sa.func.count(responses
 _COUNTS = _COUNTS.where(_ON_INCIDENT, responses.c.status.is_not(None)).group_by(responses.c.status)
 _TERMS = notices.c["order_id", "footing", "description", "change", "assembly_point", "report_at"]
 _IN_FORCE = (
-    sa.select(*_TERMS, sa.func.count().label("people"))
+    sa.select(*_TERMS, responses.c.status, sa.func.count().label("people"))
     .select_from(recipients.join(responses).join(notices))
     .where(_ON_INCIDENT, recipients.c.progress.in_(IN_FORCE), responses.c.ending.is_(None))
-    .where(notices.c.footing != OrderInForce.STOOD_DOWN, responses.c.status != Status.UNABLE)
-    .group_by(*_TERMS)
+    .where(notices.c.footing != OrderInForce.STOOD_DOWN)
+    .group_by(*_TERMS, responses.c.status)
     .order_by(notices.c.order_id)
 )
-_LATEST = sa.select(*orders.c["kind", "description"]).where(orders.c.incident_id == sa.bindparam("incident"))
+# Being on duty is no answer to a recall for a next tour, or to another place.
+_ON_DUTY_AND_SILENT = (
+    sa.select(sa.func.count(responses.c.answered_at))
+    .select_from(recipients.join(responses).join(notices))
+    .where(_ON_INCIDENT, responses.c.status == Status.ON_DUTY, recipients.c.progress.in_(IN_FORCE))
+    .where(notices.c.footing == OrderInForce.RECALL, ~recipients.c.arrived)
+    .where(responses.c.answer_order_id.is_distinct_from(recipients.c.question_id))
+)
+_LATEST = sa.select(*orders.c["id", "kind", "description"]).where(orders.c.incident_id == sa.bindparam("incident"))
 _LATEST = _LATEST.where(orders.c.kind != OrderKind.INFORMATION)
 
 
 def summarize(installation: Installation, incident_id: int) -> Summary:
     with installation.db.read() as tx:
-        counted, in_force = (tx.execute(query, {"incident": incident_id}).all() for query in (_COUNTS, _IN_FORCE))
+        counted, given = (tx.execute(query, {"incident": incident_id}).all() for query in (_COUNTS, _IN_FORCE))
         latest = tx.execute(_LATEST.order_by(orders.c.id.desc()).limit(1), {"incident": incident_id}).first()
+        silent = tx.scalar(_ON_DUTY_AND_SILENT, {"incident": incident_id}) or 0
+    # An order that everyone has declined still stands, until there is another.
+    in_force = [row for row in given if row.status is not Status.UNABLE]
+    in_force = in_force or [row for row in given if latest and row.order_id == latest.id]
+    # The place and the time are a recall's, so the words beside them must be too.
+    newest = ([row for row in in_force if row.footing is OrderInForce.RECALL] or in_force)[-1:]
+    told = sum(row.people for row in in_force if row.order_id == newest[0].order_id)
     kinds, places, times = Counter[OrderInForce](), Counter[str](), Counter[datetime | None]()
     for row in in_force:
         kinds[row.footing] += row.people
@@ -78,11 +97,12 @@ def summarize(installation: Installation, incident_id: int) -> Summary:
             times[row.report_at] += row.people
     return Summary(
         counts=dict.fromkeys(Status, 0) | {status: people for status, people, _ in counted},
-        answered=sum(answered for status, _, answered in counted if status not in SILENT),
+        answered=sum(answered for status, _, answered in counted if status not in SILENT) - silent,
         kinds=[each for each, _ in kinds.most_common()],
         stood_down=not in_force and latest is not None and latest.kind is OrderKind.STAND_DOWN,
-        description=in_force[-1].description if in_force else latest.description if latest else "",
-        change=in_force[-1].change if in_force else "",
+        description=newest[0].description if newest else latest.description if latest else "",
+        change=newest[0].change if newest else "",
+        changed_for=told if told < kinds.total() else None,
         places=[each for each, _ in places.most_common()],
         times=[each for each, _ in times.most_common()],
     )
