@@ -171,6 +171,21 @@ def test_a_name_that_is_nearly_an_open_incidents_asks_which_is_meant(agency):
     assert chief.presses("Add to Mill Creek flood").presses("Send REAL").path == recall.path
 
 
+def test_each_page_on_the_way_to_sending_can_be_gone_back_to_and_says_no_less_than_happened(agency):
+    agency.person(), agency.person("B")
+    agency.chief.recalls("A", incident="Mill Creek flood")
+    order = {"incident": "Mill Crek flood", "description": "More", "squads": "B", "assembly_point": "Gym"}
+    page = agency.chief.browser().opens("/orders/new").presses("Review", **order)
+    question = page.answer.url
+
+    # A browser cannot go back to the answer to a post.
+    form = page.presses("Add to Mill Creek flood").presses("Change").answer
+    assert form.request.method == "GET" and "Nothing was done" not in page.text
+    page.presses("Review").presses("Send REAL")
+
+    assert "Sent at 14:00" in page.opens(question).text and "Nothing has been sent" not in page.text
+
+
 def test_review_says_how_far_off_a_time_is_and_challenges_a_distant_one(agency):
     agency.person()
     chief = agency.chief.browser()

@@ -64,9 +64,10 @@ def review(page: Page, values: dict[str, Any]) -> Response:
         if "incident" not in settled and (
             meant := near_misses(page.installation, request.incident, drill=preview.drill)
         ):
-            return page.show("ask_incident.html", meant=meant, preview=preview, **carried)
+            added = filter(None, (_sent(page, values | {"incident": name}) for name in meant))
+            return page.show("ask_incident.html", meant=meant, preview=preview, sent=next(added, sent), **carried)
         if "time" not in settled and preview.distant_time:
-            return page.show("ask_time.html", preview=preview, **carried)
+            return page.show("ask_time.html", preview=preview, sent=sent, **carried)
     drafted = drafted_lately(page.installation, request)
     return page.show("review.html", **review_context(page, preview), **carried, sent=sent, drafted=drafted)
 
@@ -79,7 +80,7 @@ def _carried(page: Page) -> OrderRequest:
 def new_order(page: SignedIn) -> Response:
     if page.kept:
         page.resume()
-        return show_form(page, posted_order(page))
+        return show_form(page, as_values(_carried(page)) if page["order"] else posted_order(page))
     return show_form(page, {"report_at": "now", "equipment": page.installation.settings.default_equipment})
 
 
@@ -121,7 +122,12 @@ def review_again(page: SignedIn) -> Response:
 
 @router.post("/orders/change")
 def change(page: SignedIn) -> Response:
-    return show_form(page, as_values(_carried(page)))
+    request = _carried(page)
+    if not page.owner:
+        return show_form(page, as_values(request))
+    # At an address of its own, as the review is.
+    page.actor.require(Right.PREVIEW)
+    return page.go(page.carry(Typed({"order": [page["order"]]}, undone=False), "/orders/new"))
 
 
 @router.post("/orders/skip-unable")
