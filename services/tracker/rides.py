@@ -233,9 +233,10 @@ def _arrange(tx: sa.Connection, rider: Response, driver: Response, act: Provenan
         return f"{person.name}, {display_number(numbers[0].number, numbers[0].extension)}" if numbers else person.name
 
     place = rider.state.order.notice.instructions.assembly_point
+    next_step = "They will call you" if phones[driver.person_id].to_text() else "Call them now: we could not text them"
     return [
         (driver, f"{driver.name}: pick up {reach(rider)}, for {place}. Call them now to say when and where"),
-        (rider, f"{rider.name}: your ride is {reach(driver)}. They will call you"),
+        (rider, f"{rider.name}: your ride is {reach(driver)}. {next_step}"),
     ]
 
 

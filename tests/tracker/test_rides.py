@@ -117,3 +117,13 @@ def test_someone_on_duty_can_be_paired_for_their_next_tour(agency):
     agency.chief.browser().opens(recall.path).presses(f"Pair with {driver.name}")
 
     assert "Nothing needs you" in attention(agency, recall)
+
+
+def test_a_rider_is_not_left_waiting_for_a_call_from_a_driver_who_cannot_be_texted(agency):
+    rider, driver = agency.person(), agency.person(mobile=False, home=True)
+    recall = agency.chief.recalls()
+    rider.mobile.sends("RIDE"), recall.post("responses", driver, status="coming")
+
+    assert recall.post("rides", rider, driver=driver.number).json()["untold"] == [driver.name]
+
+    assert "Call them now: we could not text them" in rider.mobile.texts[-1]
