@@ -71,6 +71,7 @@ def test_an_item_is_settled_where_it_stands_and_a_ride_is_left_as_it_was(agency)
     rider.mobile.sends("RIDE"), rider.mobile.sends("maybe")
     page = agency.user("commander").browser().opens(recall.path)
 
+    assert f"Text {missing.name}" not in page.answer.text and f"Text {rider.name}" in page.answer.text
     page.presses(f"Unable: {missing.name}").presses(f"Coming: {rider.name}")
 
     assert [recall.status_of(each) for each in (missing, rider)] == ["unable", "coming"]

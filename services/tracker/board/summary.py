@@ -40,8 +40,9 @@ class Summary:
 
     @property
     def percent_answered(self) -> int:
-        """Rounded down, so that it says 100 only when it is everyone."""
-        return 100 * self.answered // self.called if self.called else 0
+        """Rounded as in the reports, except that it says 100 only when it is everyone."""
+        most = 100 if self.answered == self.called else 99
+        return min(round(100 * self.answered / self.called), most) if self.called else 0
 
 
 @dataclass(frozen=True)
