@@ -47,6 +47,8 @@ class _Direct(httpx.BaseTransport):
         return self._loop.run_until_complete(self._answer(request))
 
     async def _answer(self, request):
+        # The body is read here and again by the client, so a compressed one would be unpacked twice.
+        request.headers["Accept-Encoding"] = "identity"
         answer = await self._app.handle_async_request(request)
         return httpx.Response(answer.status_code, headers=answer.headers, content=await answer.aread())
 
