@@ -119,7 +119,8 @@ def _recorded(tx: sa.Connection, incident_id: int) -> Iterator[LogLine]:
     for row in tx.execute(sa.select(orders).where(orders.c.incident_id == incident_id)):
         what = f"{row.kind.replace('_', '-').capitalize()} of {row.covered} ordered: {row.description}"
         if row.kind is OrderKind.INFORMATION:
-            what = f"{'Welfare check' if row.request.get('welfare_check') else 'Information'} sent to {row.covered}: {row.description}"
+            kind = "Welfare check" if row.request.get("welfare_check") else "Information"
+            what = f"{kind} sent to {row.covered}: {row.description}"
         if row.standing:
             what += f' (Sent by {row.entered_by}, on standing authority for "{row.standing}".)'
         yield LogLine(at=row.created_at, text=what, by=row.authorized_by)

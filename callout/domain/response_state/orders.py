@@ -84,6 +84,8 @@ def update_notice(state: ResponseState, given: Instructions, change: str, now: d
     if given.held_until and given.report_at and given.report_at > given.held_until and not state.on_duty:
         # They are not wanted until after their shift, so can go home first.
         form, given = Form.ORDER_UPDATED, replace(given, held_until=None)
+    if state.on_duty and state.hold_over is None and given.held_until:
+        given = replace(given, held_until=None)
     # A new reporting time is not for someone who has already reported. It is for someone with a next tour.
     if state.on_duty and (given.report_at is None or (order.arrived and order.is_due_by(now))):
         form, given = Form.ON_DUTY, replace(given, report_at=None)
