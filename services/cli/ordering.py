@@ -198,7 +198,7 @@ def describe(shown: Preview) -> str:
     silence = plain_duration(timedelta(seconds=shown.call_after_seconds))
     ringing = f" Phones ring after {silence} of silence." if shown.call_after_seconds else " Phones ring at once."
     lines += ["", f"About {plain_duration(timedelta(seconds=shown.estimated_seconds))} to reach everyone."]
-    if set(BY_PHONE) <= set(shown.channels) and shown.kind not in (OrderKind.STAND_DOWN, OrderKind.INFORMATION):
+    if set(BY_PHONE) <= set(shown.channels) and shown.awaits_answers:
         lines[-1] += ringing
     lines.append(shown.estimate_assumes)
     return "\n".join(map(plain, [*lines, *(f"WARNING: {warning}" for warning in shown.warnings)]))

@@ -95,6 +95,7 @@ class Preview(BaseModel):
     estimated_seconds: int
     estimate_assumes: str = Field("", description="What `estimated_seconds` counts and assumes, in words.")
     warnings: list[str]
+    awaits_answers: bool = Field(True, description="If not, a phone rings only when no text gets through.")
     distant_time: datetime | None = Field(None, description="A reporting time that it gives, over three days away.")
 
 
@@ -160,6 +161,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         estimate_assumes=estimate.assumes,
         warnings=warnings,
         distant_time=distant,
+        awaits_answers=request.kind is not OrderKind.STAND_DOWN,
     )
 
 
@@ -216,6 +218,7 @@ def _preview_information(installation: Installation, request: OrderRequest) -> P
         estimated_seconds=int(estimate.time.total_seconds()),
         estimate_assumes=f"{estimate.assumes} It waits for any recall that is going out.",
         warnings=warnings,
+        awaits_answers=request.welfare_check,
     )
 
 

@@ -83,5 +83,14 @@ class OrderRequest(SquadInstructions):
         """For those whom it names. Each on-call rotation is a head count of its own."""
         return bool(self.needed or self.needed_by_qualification)
 
+    @property
+    def whom(self) -> str:
+        """In words, for a list of templates."""
+        squads = ["the whole agency"] if "all" in self.squads else [each.upper() for each in self.squads]
+        places = (f"{count} {name}" for name, count in self.needed_by_qualification.items())
+        on_call = (f"the on-call {name}" for name in self.on_call)
+        named = ", ".join([*places, *on_call, *squads, *self.divisions, *self.teams, *self.people, *self.contacts])
+        return named or ("everyone" if self.welfare_check else "those not called")
+
     def fingerprint(self) -> str:
         return hashlib.sha256(self.model_dump_json(exclude_defaults=True).encode()).hexdigest()

@@ -32,6 +32,15 @@ class Result(StrEnum):
     SENT = "sent"
 
 
+PLAIN_RESULT = {
+    Result.NEEDS_HELP: "Needs help",
+    Result.NOT_REACHED: "Not reached",
+    Result.WAITING: "Being contacted",
+    Result.SAFE: "Safe",
+    Result.SENT: "Sent",
+}
+
+
 class Told(BaseModel):
     """An outside contact has no employee number."""
 

@@ -6,6 +6,7 @@ import pyotp
 
 from services.accounts.two_step import turn_on
 from services.accounts.users import actor_named
+from tests.support.shifts import set_up_a_schedule
 from tests.support.users import RECALL, User
 
 PASSWORD, SECRET, MAP = "granite otter lamplight", "JBSWY3DPEHPK3PXP" * 2, bytes(range(256))
@@ -52,6 +53,12 @@ def live_in(agency):
         past.post(f"after-action-report/{step}").raise_for_status()
 
     agency.chief.recalls("C", needed=2, call_after_seconds=0)
+    held, later = agency.person("D", qualifications="diver (2027-06-30)"), agency.person("E")
+    set_up_a_schedule(agency, held, later)
+    agency.chief.recalls("D", "E", stagger={"squads": ["E"], "rotate": True})
+    held.mobile.sends("YES")
+    agency.chief.post("/incidents/2/mutual-aid", {"agency": "County", "kind": "Boats", "asked": 2}).raise_for_status()
+    agency.chief.orders(incident="Flood", kind="information", description="Stay home", contacts=["City administrator"])
     agency.user("dispatcher").post("/drafts", RECALL | {"incident": "Fire", "squads": "all"}).raise_for_status()
     agency.pause()
     agency.chief.recalls("A")

@@ -72,8 +72,27 @@ API = {
         under=INCIDENT,
     ),
     **allow(AUTHORITY | {"commander"}, "POST", "/close", under=INCIDENT),
+    **allow(EVERY, "GET", "/schedule/sources", "/schedule/patterns", "/on-call", "/contacts"),
+    **allow(KEEPERS, "POST", "/shifts", "/patterns", "/patterns/{pattern_id}/delete", under="/schedule"),
+    **allow(KEEPERS, "POST", "/on-call", "/on-call/{rotation_id}/overrides", "/contacts"),
+    **allow(OPERATIONS, "GET", "/rotation", "/information", "/mutual-aid", under=INCIDENT),
+    **allow(OPERATIONS, "POST", "/hold-over", "/information/{order_id}/answers", "/mutual-aid", under=INCIDENT),
+    **allow(AUTHORITY, "POST", "/rotation/stop", under=INCIDENT),
 }
 PAGES = {
+    **allow(EVERY, "GET", "/schedule", "/on-call", "/roster/contacts"),
+    **allow(KEEPERS, "GET", "/import", "/patterns/new", "/patterns/{pattern_id}", under="/schedule"),
+    **allow(KEEPERS, "POST", "/import", "/patterns/new", "/patterns/{pattern_id}", under="/schedule"),
+    **allow(KEEPERS, "POST", "/patterns/{pattern_id}/delete", "/sources/{import_id}/remove", under="/schedule"),
+    **allow(KEEPERS, "GET", "/on-call/new", "/on-call/{rotation_id}"),
+    **allow(KEEPERS, "POST", "/on-call/new", "/roster/contacts", "/roster/contacts/{contact_id}/remove"),
+    **allow(
+        KEEPERS, "POST", "", "/delete", "/overrides", "/overrides/{override_id}/delete", under="/on-call/{rotation_id}"
+    ),
+    **allow(OPERATIONS, "GET", "/staffing", "/hold-over", "/information/{order_id}", under=INCIDENT),
+    **allow(OPERATIONS, "POST", "/hold-over", "/information/{order_id}", "/mutual-aid", under=INCIDENT),
+    **allow(AUTHORITY, "POST", "/rotation/stop", under=INCIDENT),
+    **allow({"chief"}, "POST", "/templates/{template_id}/standing"),
     **allow(OPEN, "GET", "/login", "/setup/{token}", "/setup/{token}/admin", "/o/{token}"),
     **allow(OPEN, "POST", "/login", "/logout", "/setup/{token}", "/setup/{token}/admin", "/o/{token}"),
     **allow(EVERY, "GET", "/", "/login/code", "/account", "/account/password", "/account/two-step"),

@@ -11,16 +11,19 @@ from callout.store.tables import events
 from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
+from tests.support.shifts import set_up_a_schedule
 from tests.support.users import RECALL
 from tests.web.test_access import OPEN, PAGES
 
 TASKS = "commander positions/assign positions facts channels periods equipment releases close roll-call"
 TABS = "tours/2 check-in command log messages hours attention in-charge report report/edit"
-TABS += " people/0701 people/0702 people/0703"
+TABS += " people/0701 people/0702 people/0703 staffing hold-over information/3 orders/information"
 WALKS = {
     "chief": [
         *("/", "/orders/new", "/templates/1", "/templates/1/edit", "/drafts/1", "/designees", "/account", "/analysis"),
         *("/account/password", "/account/two-step", "/roster/people/1", "/roster/people/new", "/roster/plan"),
+        *("/schedule/import", "/schedule/patterns/new", "/schedule/patterns/1", "/schedule", "/roster/contacts"),
+        *("/on-call/new", "/on-call/1", "/on-call"),
         *("/roster/import", "/roster/readiness", "/incidents/1", "/incidents/1/orders/update"),
         *(f"/incidents/1/{tab}" for tab in TABS.split()),
         *(f"/incidents/1/command/{task}" for task in TASKS.split()),
@@ -54,6 +57,12 @@ def busy(make_agency):
     )
     recall.post("tours", came)
     recall.post("tours", gone, started_at="2026-03-04T10:00", ended_at="2026-03-04T11:00")
+    held, later = agency.person("B"), agency.person("C")
+    set_up_a_schedule(agency, held, later)
+    agency.chief.recalls("B", "C", stagger={"squads": ["C"], "rotate": True}, channels=["sms"])
+    agency.chief.orders(
+        incident="Flood", kind="information", description="Are you well?", welfare_check=True, squads=["C"]
+    )
     agency.user("dispatcher").post("/drafts", RECALL | {"incident": "Fire", "squads": "all"})
     chief = actor_named(agency.installation, "Chief Vale", "test")
     save_template(agency.installation, chief, "T", OrderRequest(**RECALL | {"description": "More", "squads": "all"}))

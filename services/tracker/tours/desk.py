@@ -33,6 +33,7 @@ class Name:
     radio_number: str
     status: Status | None
     assignment: str | None
+    held_over: bool | None
 
     @property
     def name(self) -> str:
@@ -62,10 +63,10 @@ def read_desk(installation: Installation, viewer: Actor, incident_id: int, wante
     """A search also finds those on the roster who were not called. `viewer` has been checked."""
     now, words = installation.clock(), words_of(wanted.words)
     called = sa.select(responses.c.id.label("response_id"), *responses.c["person_id", *_SHOWN, "status"])
-    called = called.add_columns(tours.c.assignment).where(responses.c.incident_id == incident_id)
+    called = called.add_columns(tours.c.assignment, tours.c.held_over).where(responses.c.incident_id == incident_id)
     called = called.outerjoin(tours, sa.and_(tours.c.response_id == responses.c.id, tours.c.ended_at.is_(None)))
     others = sa.select(sa.null().label("response_id"), people.c.id.label("person_id"), *people.c[_SHOWN])
-    others = others.add_columns(sa.null().label("status"), sa.null().label("assignment"))
+    others = others.add_columns(sa.null().label("status"), sa.null().label("assignment"), sa.null().label("held_over"))
     others = others.where(people.c.id.not_in(called.with_only_columns(responses.c.person_id)))
     others = others.where(sa.or_(~people.c.inactive, people.c.employee_number == wanted.words.strip()))
     with installation.db.read() as tx:

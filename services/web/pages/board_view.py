@@ -9,6 +9,7 @@ from markupsafe import Markup
 from callout.installation import Installation
 from services.accounts.access import Actor
 from services.accounts.choosing import words_of
+from services.intake.reliefs import NextRelief
 from services.tracker.board.attention import Drivers, attention
 from services.tracker.board.models import STANDINGS, Board, PersonResponse
 from services.tracker.board.summary import Sending
@@ -28,6 +29,7 @@ class Built:
     board: Board
     problems: list[str]
     sending: list[Sending]
+    relief: NextRelief | None
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,7 @@ from callout.domain.squads import label_key
 from callout.health import health
 from callout.installation import Installation
 from services.accounts.access import CONSOLE, Actor
+from services.intake.reliefs import next_relief
 from services.tracker.board.overview import BoardReader, changed_since, latest_event
 from services.tracker.board.summary import sending
 from services.tracker.incidents import Incident, describe_incident
@@ -87,6 +88,7 @@ class Feed:
                 watched.reader.read(only),
                 health(installation).problems,
                 sending(installation, incident_id),
+                next_relief(installation, CONSOLE, incident_id),
             )
             watched.version = version
             # A very large board is read less often, so that it cannot crowd out the replies that it is showing.

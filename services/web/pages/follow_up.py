@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from callout.domain.errors import NotFound
-from callout.domain.response_state.status import PLAIN_STATUS
+from callout.domain.response_state.status import PLAIN_STATUS, Status
 from callout.fields import Label
 from services.tracker import incidents
 from services.tracker.board import follow_up
@@ -42,7 +42,8 @@ def record_answer(page: SignedIn, incident_id: int) -> Response:
     entry = entries.AnswerEntry.model_validate(given | {"eta_minutes": minutes, "needs_ride": ride})
     status = entries.enter_answer(page.installation, page.actor, incident_id, entry)
     name = candidates(page.installation, page.actor, incident_id, "called").label(entry.employee_number)
-    return page.back(f"{name}: recorded as {PLAIN_STATUS[status].lower()}, under your name.")
+    said = {Status.ON_DUTY: "held over", Status.PENDING: "not working"}.get(status) or PLAIN_STATUS[status].lower()
+    return page.back(f"{name}: recorded as {said}, under your name.")
 
 
 @router.post("/links")

@@ -14,7 +14,8 @@ from services.tracker.incidents import list_incidents
 from services.web.forms.faults import with_every_fault
 from services.web.pages.page import Page
 
-_PER_SQUAD = ("report_at", "assembly_point", "equipment")
+_PLACES = "needed_by_qualification."
+_PER_SQUAD = ("report_at", "assembly_point", "equipment", "squad_leader")
 # Put in place of a faulty value, so that the faults after it are found too.
 _STAND_INS = {"incident": "?", "description": "Words", "squads": ["all"], "report_at": "now", "assembly_point": "Here"}
 
@@ -44,18 +45,35 @@ def posted_order(page: Page) -> dict[str, Any]:
         if name.startswith("squad.") and field in _PER_SQUAD and page[name].strip():
             own.setdefault(squad, {})[field] = page[name]
     fields: dict[str, Any] = {
-        **{name: page[name] for name in ("kind", "alternate_assembly_point", "equipment")},
-        **{name: page.several(name) for name in ("squads", "divisions", "teams", "priority_squads")},
+        **{name: page[name] for name in ("kind", "alternate_assembly_point", "equipment", "squad_leader")},
+        **{
+            name: page.several(name)
+            for name in ("squads", "divisions", "teams", "priority_squads", "on_call", "contacts")
+        },
         **{name: bool(page[name]) for name in ("include_on_leave", "skip_unable", "use_alternate")},
+        **{name: bool(page[name]) for name in ("not_called", "welfare_check")},
         **{name: _whole(page[name]) for name in ("needed", "call_after_seconds")},
         "people": _people(page),
         "report_at": page["report_at"] or page["when"],
         "assembly_point": page["assembly_point"].strip() or page["place"],
         "squad_instructions": own,
+        "on_shift": page["on_shift"],
+        "needed_by_qualification": {
+            name.removeprefix(_PLACES): _whole(page[name].strip())
+            for name in page.form
+            if name.startswith(_PLACES) and page[name].strip() not in ("", "0")
+        },
         "channels": page["channels"].split(),
     }
     given = {name: value for name, value in fields.items() if value or (value == 0 and value is not False)}
     drill = {"drill": page["nature"] == "drill"} if page["nature"] else {}
+    later = {
+        "squads": page.several("stagger.squads"),
+        "report_at": page["stagger.report_at"],
+        "rotate": bool(page["rotate"]),
+    }
+    if given.get("kind", "recall") == "recall" and (page["stagger"] or any(later.values())):
+        given["stagger"] = {name: value for name, value in later.items() if value}
     return {"incident": page["incident"], "description": page["description"], **given, **drill}
 
 

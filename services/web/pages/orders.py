@@ -16,6 +16,7 @@ from services.intake.orders import place_order
 from services.intake.preview import Preview
 from services.intake.request import OrderRequest
 from services.intake.second_thoughts import Sent, drafted_lately, near_misses, sent_lately
+from services.intake.templates import standing_template
 from services.tracker.incidents import describe_incident
 from services.web.forms.faults import FORM_ERRORS
 from services.web.forms.typed import Typed
@@ -23,6 +24,8 @@ from services.web.pages.order_form import as_values, checked_order, posted_order
 from services.web.pages.page import Page, SignedIn
 
 router = APIRouter()
+_STAY_HOME = {"description": "Do not self-deploy. Rest, and you will be called if needed", "not_called": True}
+_WELFARE = {"description": "We are checking on everyone", "welfare_check": True, "squads": ["all"]}
 
 
 def review_context(page: Page, preview: Preview) -> dict[str, Any]:
@@ -69,7 +72,10 @@ def review(page: Page, values: dict[str, Any]) -> Response:
         if "time" not in settled and preview.distant_time:
             return page.show("ask_time.html", preview=preview, sent=sent, **carried)
     drafted = drafted_lately(page.installation, request)
-    return page.show("review.html", **review_context(page, preview), **carried, sent=sent, drafted=drafted)
+    standing = standing_template(page.installation, request) if page.actor.may(Right.DRAFT) else ""
+    return page.show(
+        "review.html", **review_context(page, preview), **carried, sent=sent, drafted=drafted, standing=standing
+    )
 
 
 def _carried(page: Page) -> OrderRequest:
@@ -81,6 +87,8 @@ def new_order(page: SignedIn) -> Response:
     if page.kept:
         page.resume()
         return show_form(page, as_values(_carried(page)) if page["order"] else posted_order(page))
+    if page["kind"] == OrderKind.INFORMATION:
+        return show_form(page, {"kind": OrderKind.INFORMATION})
     return show_form(page, {"report_at": "now", "equipment": page.installation.settings.default_equipment})
 
 
@@ -88,9 +96,10 @@ def new_order(page: SignedIn) -> Response:
 def further_order(page: SignedIn, incident_id: int, kind: OrderKind) -> Response:
     page.actor.require(Right.PREVIEW)
     incident = describe_incident(page.installation, page.actor, incident_id)
-    starting = {
+    starting: dict[OrderKind, dict[str, Any]] = {
         OrderKind.RECALL: {"report_at": "now", "equipment": page.installation.settings.default_equipment},
         OrderKind.STAND_DOWN: {"description": "The call-out is over"},
+        OrderKind.INFORMATION: _WELFARE if page["welfare"] else _STAY_HOME,
     }
     values = {"incident": incident.name, "kind": kind, "drill": incident.drill, **starting.get(kind, {})}
     return show_form(page, values, incident=incident)
@@ -142,6 +151,8 @@ def send(page: SignedIn) -> Response:
         placed = place_order(page.installation, page.actor, request, page["key"])
     except Invalid as error:
         return show_form(page, as_values(request), error)
+    if request.kind is OrderKind.INFORMATION:
+        return page.go(f"/incidents/{placed.incident_id}/information/{placed.id}", "It is going out.")
     return page.go(f"/incidents/{placed.incident_id}", "The order is going out.")
 
 

@@ -17,6 +17,7 @@ from callout.settings import DESCRIPTIONS
 from services.accounts.access import WHAT_ROLES_DO, Right, Role
 from services.tracker.board.attention import PLAIN_NEED, Need
 from services.tracker.board.models import STANDINGS
+from services.tracker.board.outlook import looking_ahead
 from services.tracker.board.summary import summarize
 from services.tracker.rides import what_is_wrong
 from services.web.forms.faults import label_of
@@ -31,6 +32,7 @@ FLAGS = {
     "needs_ride": "Needs a ride",
     "overdue": "Overdue",
     "long_tour": "Long tour",
+    "uncalled": "Came uncalled",
     "opted_out": "Opted out",
     "update_pending": "Update not acknowledged",
     "out_of_touch": "Not reached",
@@ -102,6 +104,7 @@ TEMPLATES.globals |= {
     "PLAIN_STATUS": PLAIN_STATUS,
     "both_readings": both_readings,
     "label_of": label_of,
+    "looking_ahead": looking_ahead,
     "paged": paged,
     "qr_code": _qr_code,
     "strength_chart": strength_chart,

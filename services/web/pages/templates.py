@@ -86,6 +86,13 @@ def edit_template(page: SignedIn, template_id: Id) -> Response:
     return page.go("/", "Template saved. Nothing was sent.")
 
 
+@router.post("/{template_id}/standing")
+def set_standing(page: SignedIn, template_id: Id) -> Response:
+    given = page["given"] == "yes"
+    templates.set_standing(page.installation, page.actor, template_id, given=given)
+    return page.go("/", "Dispatchers may now send it without approval." if given else "It needs approval again.")
+
+
 @router.post("/{template_id}/delete")
 def delete_template(page: SignedIn, template_id: Id) -> Response:
     templates.delete_template(page.installation, page.actor, template_id)
