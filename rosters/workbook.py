@@ -10,6 +10,7 @@ import re
 import resource
 import sys
 import zipfile
+from collections.abc import Sequence
 from contextlib import suppress
 from datetime import date
 
@@ -24,6 +25,14 @@ def _text(value: object) -> str:
     if isinstance(value, date):
         return value.isoformat()
     return str(value)
+
+
+def _texts(rows: Sequence[Sequence[object]]) -> list[list[str]]:
+    """Midnight comes as a bare date, so it is given its time back in a column where others have one."""
+    timed = {index for row in rows for index, value in enumerate(row) if isinstance(value, datetime)}
+    return [
+        [_text(v) + ("T00:00:00" if i in timed and type(v) is date else "") for i, v in enumerate(row)] for row in rows
+    ]
 
 
 def _restore_zeros(data: bytes, sheets: dict[str, list[list[str]]]) -> None:
@@ -54,7 +63,7 @@ def read(data: bytes, most_rows: int) -> dict[str, object]:
             rows += sheet.end[0] + 1 if sheet.end else 0
             if rows > most_rows:
                 return {"refused": "rows"}
-            sheets[name] = [list(map(_text, row)) for row in sheet.to_python(skip_empty_area=False)]
+            sheets[name] = _texts(sheet.to_python(skip_empty_area=False))
     except PasswordError:
         return {"refused": "password"}
     except CalamineError:

@@ -21,8 +21,9 @@ _NOT_SPOKEN = ("sms", "status", "machine", "probe")
 # A PIN must not be written into an address, which the provider and the proxy both log. Twilio's retries carry it.
 _SECRET = ("pin", "authority/pin")
 # What to text instead, by the address and the key.
-_WORDS = {("key", "3"): "here", ("key", "4"): "out", ("roll-call", "1"): "safe"}
-_NOT_YES_OR_NO = ("roll-call", "check", "test")
+_WORDS = {("key", "3"): "here", ("key", "4"): "out", ("key", "5"): "off", ("roll-call", "1"): "safe"}
+_WORDS |= {("welfare", "1"): "safe", ("welfare", "2"): "need"}
+_NOT_YES_OR_NO = ("roll-call", "welfare", "check", "test")
 
 
 class Posted(dict[str, str]):

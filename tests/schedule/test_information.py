@@ -82,8 +82,8 @@ def test_a_welfare_check_asks_everyone_and_passes_a_need_on(agency):
     sergeant.mobile.sends("SAFE")
     assert "call 911" in in_need.mobile.sends("NEED a boat for my parents")[0]
     assert "NEED a boat for my parents" in sergeant.mobile.texts[-1]
-    agency.wait(minutes=3, step=60)
-    by_key.mobile.expect_call().presses("2")
+    agency.wait(125)
+    assert "call 9 1 1" in by_key.mobile.expect_call().presses("2").last_heard
     assert "pressed 2 on a welfare check" in sergeant.mobile.texts[-1]
     agency.wait(minutes=45, step=60)
     everyone = (sergeant, working, in_need, by_key, silent)

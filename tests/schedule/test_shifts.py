@@ -102,8 +102,8 @@ def test_a_bad_shift_by_the_api_stores_nothing(agency):
     assert (refused.json()["errors"][0]["field"], on_shift(agency)) == ("shifts.1.ends_at", [])
 
 
-def test_the_command_imports_what_it_can_and_reports_the_rest(shell, tmp_path):
-    agency, callout = shell
+def test_the_command_imports_what_it_can_and_reports_the_rest(shell, callout, tmp_path):
+    agency = shell
     officer, file, now = agency.person(), tmp_path / "shifts.csv", agency.clock()
     span = [(now + timedelta(hours=hours)).isoformat(timespec="minutes") for hours in (-1, 3)]
     file.write_bytes(as_csv((officer.number, *span), ("9999", *span)))
@@ -118,8 +118,8 @@ def test_the_command_imports_what_it_can_and_reports_the_rest(shell, tmp_path):
 def test_a_workbooks_date_cells_keep_their_time(agency):
     officer, workbook, out = agency.person(), openpyxl.Workbook(), io.BytesIO()
     workbook.active.append(["employee_number", "starts_at", "ends_at"])
-    workbook.active.append([officer.number, datetime(2026, 3, 4, 6), datetime(2026, 3, 4, 18, 30)])
-    workbook.active.append([officer.number, datetime(2026, 3, 6, 0), datetime(2026, 3, 7, 0)])
+    workbook.active.append([officer.number, *map(datetime.fromisoformat, ("2026-03-04T06:00", "2026-03-04T18:30"))])
+    workbook.active.append([officer.number, *map(datetime.fromisoformat, ("2026-03-06T00:00", "2026-03-07T00:00"))])
     workbook.save(out)
     assert import_file(agency.installation, CONSOLE, out.getvalue(), Origin("Excel")).shifts == 2
     assert "until 18:30" in agency.chief.previews()["on_shift"][0]["reason"]
@@ -182,7 +182,8 @@ def test_a_feed_is_followed_and_one_that_fails_leaves_its_last_shifts(make_agenc
 def test_qualifications_come_from_the_roster_and_show_in_readiness_and_the_analysis(agency):
     header = "employee_number,name,rank,mobile,qualifications"
     agency.imports(
-        f"{header}\n1,Ann Roe,Sergeant,870-555-0101,ICS-100; IS 700.b; paramedic (2026-04-30)\n2,Bo Poe,Sergeant,870-555-0102,"
+        f"{header}\n1,Ann Roe,Sergeant,870-555-0101,ICS-100; IS 700.b; paramedic (2026-04-30)\n"
+        "2,Bo Poe,Sergeant,870-555-0102,"
     )
     chief = agency.chief.browser()
 

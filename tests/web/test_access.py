@@ -9,7 +9,7 @@ from services.accounts.access import Role
 from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
-from services.web import api, api_command, api_reports
+from services.web import api, api_command, api_reports, api_staffing
 from services.web.pages import ROUTERS
 from tests.support.users import RECALL
 
@@ -181,6 +181,14 @@ BODIES = {
     **{name: {"employee_number": "0701"} for name in ("answers", "debriefings", "rides")},
     **{name: {"name": "Parade"} for name in ("incidents", "channels")},
     **{name: {"squad": "A"} for name in ("units", "relief")},
+    "shifts": {"shifts": []},
+    "patterns": {"name": "Days", "cycle": "XO", "anchor": "2026-03-02", "starts": "06:00", "hours": 12},
+    "on-call": {"name": "detective", "people": ["0701"], "first_day": "2026-03-02"},
+    "overrides": {"employee_number": "0701", "ends_at": "2026-03-09T08:00"},
+    "contacts": {"name": "Mayor", "number": "501-555-0142"},
+    "hold-over": {"shift": "A"},
+    "mutual-aid": {"agency": "County", "kind": "Boats", "asked": 1},
+    f"{INCIDENT}/information/{{order_id}}/answers": {"employee_number": "0701", "needs_help": False},
     "positions": {"title": "North"},
     "dissolve": {"position": "North"},
     "assign": {"employee_number": "0701", "position": "North"},
@@ -222,7 +230,7 @@ def busy_agency(make_agency):
 
 
 def test_every_route_has_its_place_in_the_table():
-    assert routes(api.router, api_reports.router, api_command.router) == {
+    assert routes(api.router, api_reports.router, api_command.router, api_staffing.router) == {
         (method, f"/api/v1{path}") for method, path in API
     }
     assert routes(*ROUTERS) == PAGES.keys()
@@ -234,7 +242,7 @@ def test_each_role_gets_exactly_its_part_of_the_api(make_agency):
     tokens = {role: {"Authorization": f"Bearer {agency.user(role).token}"} for role in Role}
     for (method, path), roles in sorted(API.items(), key=lambda entry: entry[0][1].endswith("/close")):
         for role, headers in tokens.items():
-            body = BODIES.get(path.rpartition("/")[2], ORDER) if method == "POST" else None
+            body = BODIES.get(path, BODIES.get(path.rpartition("/")[2], ORDER)) if method == "POST" else None
             answer = agency.http.request(method, f"/api/v1{filled(path)}", json=body, headers=headers)
             assert answer.status_code < 500 and (answer.status_code == 403) == (role not in roles), (role, method, path)
 

@@ -59,6 +59,7 @@ def _as_text(pattern: dict[str, Any]) -> dict[str, str]:
 
 
 def _stored(page: Page, pattern_id: int) -> dict[str, str]:
+    shifts.require_whole_agency(page.actor)
     for each in patterns.list_patterns(page.installation, page.actor):
         if each.id == pattern_id:
             return _as_text(each.model_dump())
@@ -112,7 +113,6 @@ def add_pattern(page: SignedIn) -> Response:
 
 @router.post("/patterns/{pattern_id}")
 def change_pattern(page: SignedIn, pattern_id: Id) -> Response:
-    shifts.require_whole_agency(page.actor)
     stored = _stored(page, pattern_id)
     return _save(page, stored | changes(page.typed, stored), pattern_id)
 
