@@ -11,7 +11,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import date, datetime, time
 from pathlib import Path
 from typing import IO, Any
 
@@ -29,6 +29,7 @@ Convert = Callable[[Any], Any]
 _CODECS: dict[type, tuple[Convert, Convert]] = {
     datetime: (datetime.isoformat, datetime.fromisoformat),
     date: (date.isoformat, date.fromisoformat),
+    time: (time.isoformat, time.fromisoformat),
     bytes: (lambda data: base64.b64encode(data).decode(), base64.b64decode),
 }
 

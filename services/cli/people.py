@@ -55,7 +55,7 @@ plan = typer.Typer(help="The squad plan, which puts people in squads.", no_args_
 
 _SHOWN = (
     *("employee_number", "first_name", "last_name", "rank", "division", "shift", "squad", "radio_number"),
-    *("phones", "inactive", "qualifications"),
+    *("phones", "inactive"),
 )
 _PLAN_BYTES = 2**20
 _LISTED = 200

@@ -21,6 +21,12 @@ def set_inactive(agency, officer, inactive=True):
     agency.wait(1)
 
 
+def report_page(visitor):
+    """Without the strip above it, whose times gain their day once it is past."""
+    text = visitor.opens("/incidents/1/report?version=1").text
+    return text[text.index("After Action Report APPROVED") :]
+
+
 def test_old_messages_and_former_staff_are_erased_and_the_approved_report_stays_whole(agency):
     with agency.paused():
         former = live_in(agency)
@@ -29,7 +35,7 @@ def test_old_messages_and_former_staff_are_erased_and_the_approved_report_stays_
     agency.imports(f"ID,First,Last,Cell,Home\n{former.number},Pat,Peña,{former.mobile.number},903-555-0177\n")
     set_inactive(agency, former)
     before = what_users_see(agency, agency.chief.token)
-    page = agency.chief.browser().opens("/incidents/1/report?version=1").text
+    page = report_page(agency.chief.browser())
     traces = ["out of town", "Marked COMING", "5550101", "555-0101", "555-0177", "pena@example.gov"]
     agency.wait(hours=24 * 400)
     assert [words for words in traces if words not in on_record(agency)] == []
@@ -45,7 +51,7 @@ def test_old_messages_and_former_staff_are_erased_and_the_approved_report_stays_
         name for name in ("report", "attachment", "call-out-list.csv", "tours", "log") if after[name] != before[name]
     ] == []
     chief = agency.chief.browser()
-    assert chief.opens("/incidents/1/report?version=1").text == page
+    assert report_page(chief) == page
     assert "Peña" not in chief.opens("/roster").text and "erased" not in chief.text
     assert {
         chief.opens(path).status for path in ("/incidents/1", "/incidents/1/command", "/roster/readiness", "/audit")

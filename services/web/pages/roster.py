@@ -1,8 +1,8 @@
 """The roster: people, the squad plan, exports and readiness."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Query, Response
 
 from callout.domain.times import clock_face
 from rosters.export import as_csv, as_xlsx
@@ -14,7 +14,7 @@ from services.staff.expiring import expiring
 from services.staff.number_check import check_numbers, contact_card
 from services.staff.readiness import Risk, readiness
 from services.tracker.replies.wrong_numbers import vouch_for_number
-from services.web.context import ThisInstallation
+from services.web.context import LARGEST_ID, ThisInstallation
 from services.web.downloads import download
 from services.web.forms.changes import changes
 from services.web.forms.faults import FORM_ERRORS
@@ -37,9 +37,9 @@ def card(installation: ThisInstallation) -> Response:
 
 
 @router.get("/roster")
-def list_people(page: SignedIn) -> Response:
+def list_people(page: SignedIn, start: Annotated[int, Query(ge=0, le=LARGEST_ID)] = 0) -> Response:
     found = list(people.search(people.staff(page.installation, page.actor), page["q"]).items())
-    return page.show("roster/people.html", people=paged(found, page["start"], _PAGE))
+    return page.show("roster/people.html", people=paged(found, str(start), _PAGE))
 
 
 @router.get("/roster/export.{kind}")
