@@ -1,6 +1,7 @@
 """Simulated officers. Each one's nature comes from the seed and their number, so a run can be repeated."""
 
 import random
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import Enum, auto
@@ -42,6 +43,10 @@ class Habits:
     wakes_to_a_call: float = 0.85
     unable_by_phone: float = 0.12
     unable_next_tour: float = 0.1
+    # Of those told to hold over: how many the schedule is wrong about, and how many are too busy to answer.
+    not_working: float = 0.03
+    busy_on_shift: float = 0.3
+    family_needs_help: float = 0.02
     speed: float = 1
 
 
@@ -53,13 +58,27 @@ _WORDS = {
     Nature.UNCLEAR: ("Yes if I can find a sitter", "Is this a drill?"),
     Nature.OPTS_OUT: ("STOP",),
 }
+_SAY_YES = (Nature.TEXTS_YES, Nature.TEXTS_ESTIMATE)
+_WILL_STAY = ("YES", "10-4", "Will do", "Copy, holding over")
+# Texts and calls that ask nothing of an officer, whatever else they say.
+_NO_ANSWER = re.compile(r"(INFORMATION|REMINDER)( for [^:]+)?:|\. Information\. |An order (needs|sent on) your")
+_ORDER_FOR_NOW = re.compile(r"(RECALL|UPDATE|Recall|Update)\b.*Report now")
+
+
+class Shift(Enum):
+    """Where someone really is when they are told to hold over."""
+
+    WORKING = auto()
+    # Looks at no phone, so a supervisor must answer for them.
+    BUSY = auto()
+    OFF = auto()
 
 
 @dataclass
 class Officer:
     """`answer` is the last thing that they meant, "coming" or "unable", and `answered_at` when they first did.
 
-    `next_tour` is what they answered, while on duty, to a recall for a later tour.
+    `next_tour` is what they answered to a recall for a later time. Someone who is `held_over` is also `on_duty`.
     """
 
     numbers: Sequence[str]
@@ -71,6 +90,11 @@ class Officer:
     on_duty: bool = False
     stood_down: bool = False
     next_tour: str | None = None
+    shift: Shift | None = None
+    held_over: bool = False
+
+    def start_afresh(self) -> None:
+        self.read, self.answer, self.next_tour = False, None, None
 
 
 class Officers:
@@ -92,6 +116,16 @@ class Officers:
         """Everyone on duty goes home. Officers keep no time of day, so their shifts change only when this is called."""
         for officer in self.by_number.values():
             self._check_out(officer)
+            officer.shift = None
+            if officer.next_tour != "coming":
+                officer.start_afresh()
+
+    async def end_hold_overs(self) -> None:
+        """Those who were held over go home."""
+        for officer in self.by_number.values():
+            if officer.held_over:
+                self._check_out(officer)
+                officer.start_afresh()
 
     async def start_next_tours(self) -> None:
         """Those who agreed to a next tour come back for it."""
@@ -116,39 +150,91 @@ class Officers:
         if "Reply with the word TEST" in message.body:
             self._texts(officer, "TEST", (10, 30))
             return
-        if self._is_called_off(officer, message.body):
-            return
-        if "ROLL CALL" in message.body and officer.on_duty:
+        if "WELFARE CHECK" in message.body:
+            if officer.on_duty or officer.nature in _WORDS:
+                words = "NEED sandbags at the house" if self._needs_help(officer) else "SAFE"
+                self._texts(officer, words, self._habits.reads_text)
+        elif not (_NO_ANSWER.search(message.body) or self._is_called_off(officer, message.body)):
+            self._notice_if_wanted_now(officer, message.body)
+            self._reads(officer, message)
+
+    def _reads(self, officer: Officer, message: Message) -> None:
+        if "HOLD OVER" in message.body:
+            self._timeline.after(self._delay(officer, self._habits.reads_text), partial(self._reply_on_shift, officer))
+        elif "Marked HELD OVER by" in message.body:
+            if self._shift_of(officer) is Shift.OFF:
+                self._texts(officer, "OFF", self._habits.reads_text)
+            else:
+                self._decide_to_stay(officer, True)
+        elif "ROLL CALL" in message.body and officer.on_duty:
             self._texts(officer, "SAFE", self._habits.reads_text)
         elif "RECALL" in message.body and "Report at" in message.body and officer.on_duty:
             self._texts(officer, "YES" if self._takes_next_tour(officer) else "NO", self._habits.reads_text)
-        elif "UPDATE:" in message.body and officer.answer == "coming":
+        elif "UPDATE:" in message.body and (officer.answer == "coming" or officer.on_duty):
             self._texts(officer, "YES", self._habits.reads_text)
         elif (
             ("Reply YES" in message.body or "YES/NO?" in message.body) and not officer.read and officer.nature in _WORDS
         ):
             # After a standby there is still a recall to read.
-            recalled = "RECALL" in message.body
+            recalled, later = "RECALL" in message.body or "Report now" in message.body, "Report at" in message.body
             officer.read, officer.stood_down = recalled, False
-            self._timeline.after(self._delay(officer, self._habits.reads_text), partial(self._reply, officer, recalled))
+            reply = partial(self._reply, officer, recalled, later)
+            self._timeline.after(self._delay(officer, self._habits.reads_text), reply)
+
+    def _notice_if_wanted_now(self, officer: Officer, words: str) -> None:
+        """Someone who is held over, or resting for a later tour, has a new order to answer."""
+        if (officer.held_over or (officer.next_tour and not officer.on_duty)) and _ORDER_FOR_NOW.search(words):
+            officer.held_over = officer.on_duty = False
+            officer.start_afresh()
+
+    def _needs_help(self, officer: Officer) -> bool:
+        return officer.dice.random() < self._habits.family_needs_help
+
+    def _shift_of(self, officer: Officer) -> Shift:
+        if officer.shift is None:
+            luck, off = officer.dice.random(), self._habits.not_working
+            busy = luck < off + self._habits.busy_on_shift
+            officer.shift = Shift.OFF if luck < off else Shift.BUSY if busy else Shift.WORKING
+        return officer.shift
+
+    async def _reply_on_shift(self, officer: Officer) -> None:
+        if officer.nature not in _WORDS or officer.read or officer.answer or self._shift_of(officer) is Shift.BUSY:
+            return
+        if officer.shift is Shift.OFF:
+            words = "OFF"
+        elif officer.nature in (Nature.UNCLEAR, Nature.OPTS_OUT):
+            officer.read, words = True, _WORDS[officer.nature][-1]
+        else:
+            self._decide_to_stay(officer, officer.nature is not Nature.TEXTS_NO)
+            words = officer.dice.choice(_WILL_STAY) if officer.held_over else "NO"
+        await self._simulator.messages.send_from(officer.numbers[0], words)
+
+    def _decide_to_stay(self, officer: Officer, stays: bool) -> None:
+        officer.answer, officer.read, officer.stood_down = "coming" if stays else "unable", True, False
+        officer.answered_at = officer.answered_at or self._timeline.now()
+        officer.held_over = officer.on_duty = stays
 
     def _texts(self, officer: Officer, words: str, after: tuple[float, float]) -> None:
         send = partial(self._simulator.messages.send_from, officer.numbers[0], words)
         self._timeline.after(self._delay(officer, after), send)
 
-    async def _reply(self, officer: Officer, recalled: bool) -> None:
+    async def _reply(self, officer: Officer, recalled: bool, later: bool) -> None:
         if recalled and officer.stood_down:
             return
         if officer.answer is None or officer.nature is Nature.OPTS_OUT:
             if officer.nature not in (Nature.UNCLEAR, Nature.OPTS_OUT):
-                self._decide(officer, officer.nature is not Nature.TEXTS_NO, recalled)
-            await self._simulator.messages.send_from(officer.numbers[0], officer.dice.choice(_WORDS[officer.nature]))
+                self._decide(officer, officer.nature is not Nature.TEXTS_NO, recalled, later)
+            # Nobody says "20 minutes out" of a tour that is hours away.
+            words = ("YES",) if later and officer.nature in _SAY_YES else _WORDS[officer.nature]
+            await self._simulator.messages.send_from(officer.numbers[0], officer.dice.choice(words))
 
-    def _decide(self, officer: Officer, coming: bool, recalled: bool) -> None:
+    def _decide(self, officer: Officer, coming: bool, recalled: bool, later: bool) -> None:
         officer.answer = ("coming" if coming else "unable") if recalled else None
         officer.stood_down = False
         officer.answered_at = officer.answered_at or self._timeline.now()
-        if coming and recalled and self._habits.drives_in:
+        if recalled and later:
+            officer.next_tour = officer.answer
+        elif coming and recalled and self._habits.drives_in:
             self._timeline.after(self._delay(officer, self._habits.drives_in), partial(self._arrive, officer))
 
     def _takes_next_tour(self, officer: Officer) -> bool:
@@ -167,6 +253,8 @@ class Officers:
         if not (stood_down or "are not needed" in words):
             return False
         officer.next_tour = None
+        if "hold-over is canceled" in words:
+            officer.held_over = officer.on_duty = False
         # Not being needed for the next tour does not end this one.
         if stood_down or not officer.on_duty:
             # They are ready to be called out afresh.
@@ -176,7 +264,7 @@ class Officers:
 
     def _check_out(self, officer: Officer) -> None:
         if officer.on_duty:
-            officer.on_duty = False
+            officer.held_over = officer.on_duty = False
             self._texts(officer, "OUT", self._habits.debriefs)
 
     def _phone_rings(self, call: Call) -> None:
@@ -207,16 +295,36 @@ class Officers:
 
     async def _press(self, officer: Officer, call: Call) -> None:
         said = " ".join(call.heard)
-        if self._is_called_off(officer, said):
+        self._notice_if_wanted_now(officer, said)
+        if "Welfare check" in said:
+            await call.press("2" if self._needs_help(officer) else "1")
+        elif _NO_ANSWER.search(said):
+            pass
+        elif self._is_called_off(officer, said):
             await call.press("1")
+        elif "Press 5 if you are not working" in said:
+            await self._press_on_shift(officer, call)
         elif "Recall" in said and "Report at" in said and officer.on_duty:
             await call.press("1" if self._takes_next_tour(officer) else "2")
-        elif call.wants_digits and officer.nature is not Nature.UNCLEAR:
-            if officer.answer is None:
-                declines = officer.nature is Nature.TEXTS_NO
-                declines |= officer.nature is Nature.SLEEPS and officer.dice.random() < self._habits.unable_by_phone
-                self._decide(officer, not declines, "Recall" in said)
-            await call.press("2" if officer.answer == "unable" or officer.nature is Nature.TEXTS_NO else "1")
-            # The last place may have gone while they listened.
-            self._is_called_off(officer, call.heard[-1])
+        else:
+            await self._press_for_order(officer, call, said)
         await call.hang_up()
+
+    async def _press_for_order(self, officer: Officer, call: Call, said: str) -> None:
+        if not call.wants_digits or officer.nature is Nature.UNCLEAR:
+            return
+        if officer.answer is None:
+            declines = officer.nature is Nature.TEXTS_NO
+            declines |= officer.nature is Nature.SLEEPS and officer.dice.random() < self._habits.unable_by_phone
+            self._decide(officer, not declines, "Recall" in said or "Report now" in said, "Report at" in said)
+        await call.press("2" if officer.answer == "unable" or officer.nature is Nature.TEXTS_NO else "1")
+        # The last place may have gone while they listened.
+        self._is_called_off(officer, call.heard[-1])
+
+    async def _press_on_shift(self, officer: Officer, call: Call) -> None:
+        if self._shift_of(officer) is Shift.OFF:
+            await call.press("5")
+            await self._press_for_order(officer, call, call.heard[-1])
+        elif officer.shift is Shift.WORKING and officer.nature is not Nature.UNCLEAR:
+            self._decide_to_stay(officer, officer.nature is not Nature.TEXTS_NO)
+            await call.press("1" if officer.held_over else "2")
