@@ -7,7 +7,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test system quick lint bench soak
 
-# ARGS=--auto plays two days of a call-out in the terminal instead.
+# ARGS=--auto plays three days of a flood in the terminal instead.
 demo: $(READY)
 	$(BIN)/callout demo $(ARGS)
 

@@ -22,7 +22,7 @@ app = typer.Typer(
 
 
 @app.command()
-def demo(auto: Annotated[bool, typer.Option("--auto", help="Play two days of a call-out, and exit.")] = False) -> None:
+def demo(auto: Annotated[bool, typer.Option("--auto", help="Play three days of a flood, and exit.")] = False) -> None:
     """Try Callout on a sample agency with simulated phones. Needs no settings."""
     from services.cli.demo import story, visit
 

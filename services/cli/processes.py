@@ -32,6 +32,9 @@ from workers.worker import Duty, Worker
 
 log = structlog.get_logger()
 
+# How often a worker looks for a relief to put to the chief, or a reminder to send.
+RELIEF_SECONDS = 30.0
+
 _WATCH_SECONDS = 5
 
 
@@ -74,11 +77,11 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
         thread.join()
 
 
-def make_worker(installation: Installation, redis_url: str) -> Worker:
+def make_worker(installation: Installation, redis_url: str, relief_seconds: float = RELIEF_SECONDS) -> Worker:
     chores: dict[str, Duty] = {
         "number check": (partial(check_on_schedule, installation), 60, 60),
         "retention": (partial(apply_retention, installation), 1, 3600),
-        "reliefs": (partial(keep_reliefs, installation), 1, 30),
+        "reliefs": (partial(keep_reliefs, installation), min(1, relief_seconds), relief_seconds),
         "schedule": (ScheduleKeeper(installation).run_once, 1, 60),
         "notify": (Notifier(installation).run_once, 0.5, 1),
     }
@@ -106,10 +109,12 @@ def watching(installation: Installation, *, beats: bool) -> Iterator[None]:
 
 
 @contextmanager
-def running_worker(installation: Installation, redis_url: str) -> Iterator[None]:
+def running_worker(
+    installation: Installation, redis_url: str, relief_seconds: float = RELIEF_SECONDS
+) -> Iterator[None]:
     # dramatiq makes the senders' event loop itself, so a faster kind can only be chosen through the policy.
     asyncio.set_event_loop_policy(uvloop.EventLoopPolicy())
-    worker = make_worker(installation, redis_url)
+    worker = make_worker(installation, redis_url, relief_seconds)
     try:
         worker.start()
         yield

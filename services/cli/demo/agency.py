@@ -17,11 +17,12 @@ from callout.domain.people import Person
 from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.settings import Settings
-from rosters.sample import SAMPLE_AGENCY, SAMPLE_NUMBER, SAMPLE_TIMEZONE, sample_roster
+from rosters.sample import SAMPLE_AGENCY, SAMPLE_NUMBER, SAMPLE_TIMEZONE
 from services.accounts.access import CONSOLE, Role
 from services.accounts.tokens import create_token
-from services.accounts.users import add_user
-from services.cli.processes import listen, running_worker, web_server
+from services.accounts.users import actor_named, add_user
+from services.cli.demo.staffing import qualified_roster, set_up_staffing
+from services.cli.processes import RELIEF_SECONDS, listen, running_worker, web_server
 from services.cli.valkey import EmbeddedValkey
 from services.simulator.account import Account
 from services.simulator.officers import Habits, Officers
@@ -30,12 +31,13 @@ from services.staff.importing import import_roster
 from services.web.app import create_app
 
 CHIEF = "Sample Chief"
-_SEED = 3
+# With this seed, every kind of officer is among those whom the story calls.
+_SEED = 7
 
 
 @dataclass(frozen=True)
 class Pace:
-    """The carrier's rates, how much faster than life officers act, and the ladder's and waves' waits in seconds."""
+    """The carrier's rates, how much faster than life officers act, Callout's own waits in seconds, and its rounds."""
 
     segments: int
     calls: int
@@ -43,6 +45,8 @@ class Pace:
     silence: int
     round_gap: int
     wave: int = 300
+    rounds: int = 3
+    relief_check: float = RELIEF_SECONDS
 
 
 @dataclass
@@ -90,11 +94,12 @@ def sample_agency(pace: Pace, prepare: Callable[[Demo, FastAPI], None] = lambda 
             calls_per_second=pace.calls,
             call_after_seconds=pace.silence,
             round_gap_seconds=pace.round_gap,
+            ladder_rounds=pace.rounds,
             wave_seconds=pace.wave,
         )
         installation = Installation.open(settings, clock)
         stack.callback(installation.db.close)
-        people = import_roster(installation, CONSOLE, sample_roster()).added
+        people = import_roster(installation, CONSOLE, qualified_roster(installation.local(clock()).date())).added
         numbers = [[phone.number for phone in person.phones if not phone.extension] for person in people]
         officers = Officers(simulator, numbers, Habits(speed=pace.officers), _SEED)
         add_user(installation, CONSOLE, CHIEF, Role.CHIEF, employee_number=people[0].employee_number)
@@ -102,6 +107,9 @@ def sample_agency(pace: Pace, prepare: Callable[[Demo, FastAPI], None] = lambda 
         api = stack.enter_context(httpx.Client(base_url=f"{url}/api/v1", headers=token, trust_env=False, timeout=30))
         demo, app = Demo(clock, installation, simulator, officers, api, people), create_app(installation)
         prepare(demo, app)
-        stack.enter_context(running_worker(installation, stack.enter_context(EmbeddedValkey(folder)).url))
+        # After `prepare`, so that an incident played in the past goes the same way on any day of the week.
+        set_up_staffing(installation, actor_named(installation, CHIEF, "demo"), people)
+        valkey = stack.enter_context(EmbeddedValkey(folder))
+        stack.enter_context(running_worker(installation, valkey.url, pace.relief_check))
         stack.enter_context(web_server(installation, listener, app))
         yield demo

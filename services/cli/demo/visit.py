@@ -5,6 +5,7 @@ import os
 import secrets
 import sys
 import webbrowser
+from datetime import timedelta
 from functools import partial
 from importlib.resources import files
 from typing import Annotated
@@ -14,6 +15,7 @@ from fastapi.responses import HTMLResponse
 from fastapi.staticfiles import StaticFiles
 
 from callout.domain.errors import NotFound
+from callout.domain.people import Person
 from services.accounts.access import CONSOLE, Role
 from services.accounts.agency import save_agency
 from services.accounts.sessions import Stage, open_session
@@ -24,6 +26,7 @@ from services.cli.processes import until_stopped
 from services.cli.terminal import note
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
+from services.schedule.shifts import ShiftList, import_list
 from services.simulator.calls import Call
 from services.web.headers import POLICY
 from services.web.pages.page import Anyone, Page
@@ -80,8 +83,13 @@ def prepare(key: str, demo: Demo, app: FastAPI) -> None:
     for name, role, division in _OTHERS.values():
         add_user(installation, CONSOLE, name, role, division)
     play_past_incident(demo, chief)
+    holder = next(person for person in demo.people if person.squad == "A" and person.rank == "Sergeant")
+    # Off the schedule, the visitor gets a recall at any hour, and never a hold-over.
+    since = installation.local(installation.clock()).date() - timedelta(days=1)
+    days_off = ShiftList(shifts=[], off=[holder.employee_number], first_day=since, last_day=since + timedelta(days=365))
+    import_list(installation, chief, days_off)
     app.mount("/demo/static", StaticFiles(packages=[("services.cli.demo", "static")]))
-    app.include_router(_phone(demo), include_in_schema=False)
+    app.include_router(_phone(demo, holder), include_in_schema=False)
     app.state.beside = "/demo/phone"
     names = {"chief": CHIEF} | {label: name for label, (name, _, _) in _OTHERS.items()}
     app.state.roles = [(label.capitalize(), f"/demo/{key}?as={label}", name) for label, name in names.items()]
@@ -97,9 +105,8 @@ def prepare(key: str, demo: Demo, app: FastAPI) -> None:
         return page.go("/")
 
 
-def _phone(demo: Demo) -> APIRouter:
+def _phone(demo: Demo, holder: Person) -> APIRouter:
     router, twilio = APIRouter(prefix="/demo/phone"), demo.simulator
-    holder = next(person for person in demo.people if person.squad == "A" and person.rank == "Sergeant")
     number = holder.phones[0].number
     demo.officers.left_alone |= {phone.number for phone in holder.phones}
     template = TEMPLATES.from_string(files("services.cli.demo").joinpath("phone.html").read_text(encoding="utf-8"))
