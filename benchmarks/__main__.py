@@ -3,7 +3,7 @@
 import logging
 import sys
 
-from benchmarks import boards, imports, night, paced, pages, reports, unpaced
+from benchmarks import boards, imports, night, paced, pages, preview, reports, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
@@ -17,6 +17,7 @@ BENCHMARKS = {
             boards.boards,
             pages.pages,
             imports.imports,
+            preview.preview,
             reports.reports,
             night.night,
         ),
