@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Flag
+from callout.domain.response_state.hold_overs import can_take_back, is_asked_to_stay
 from callout.domain.response_state.status import has_next_tour, is_under_orders
 from callout.installation import Installation
 from callout.store.last_asked import LastAsked
@@ -47,7 +48,7 @@ def other_subject(
     if is_yes_or_no and was_just_asked(checked_on, last, at) and (reading.is_plain or not _asked(cases, at)):
         return OtherSubject(Flag.AFTER_WELFARE_CHECK, _asked(cases, at))
     if is_yes_or_no and may_be_about_roll_call(on_the_roll, last, at):
-        flag, at_stake = Flag.AFTER_ROLL_CALL, _asked(cases, at)
+        flag, at_stake = Flag.AFTER_ROLL_CALL, _asked(cases, at) + _taken_back(reading, cases, at)
     elif last.purpose is Purpose.ALERT and not reading.is_plain:
         flag, at_stake = Flag.AFTER_ALERT, _would_change(reading, cases, at)
     elif last.purpose is Purpose.MESSAGE and not (reading.is_plain and reading.meaning is Meaning.HERE):
@@ -67,10 +68,17 @@ def _asked(cases: list[Case], at: datetime) -> list[Case]:
     ]
 
 
+def _taken_back(reading: Reading, cases: list[Case], at: datetime) -> list[Case]:
+    """Those whose hold-over a no would void."""
+    return [case for case in cases if reading.meaning is Meaning.UNABLE and can_take_back(case.state, at)]
+
+
 def _would_change(reading: Reading, cases: list[Case], at: datetime) -> list[Case]:
     """A nod is left out, since it counts only if the order was our last word."""
     if reading.meaning is Meaning.HERE:
         return [] if any(case.state.on_duty for case in cases) else narrow(cases, reading.meaning, at)
+    if reading.meaning is Meaning.OFF:
+        return [case for case in cases if is_asked_to_stay(case.state)]
     if reading.meaning not in (Meaning.COMING, Meaning.UNABLE):
         return []
 
@@ -78,7 +86,7 @@ def _would_change(reading: Reading, cases: list[Case], at: datetime) -> list[Cas
         answer, adds = case.state.standing_answer, reading.estimate or reading.needs_ride
         return answer is not None and answer.yes == (reading.meaning is Meaning.COMING) and not (case.awaiting or adds)
 
-    return [case for case in _asked(cases, at) if not repeats(case)]
+    return [case for case in _asked(cases, at) if not repeats(case)] + _taken_back(reading, cases, at)
 
 
 def ask_again(tx: sa.Connection, installation: Installation, reply: ReplyRow, subject: OtherSubject) -> None:
