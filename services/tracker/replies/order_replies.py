@@ -59,11 +59,14 @@ def read_for(tx: sa.Connection, installation: Installation, number: str, body: s
     held = [case for case in cases if is_asked_to_stay(case.state)]
     if not held or reading.danger or reading.meaning in (Meaning.OPT_OUT, Meaning.WRONG_NUMBER, *ASKS_NOTHING):
         return reading
-    # "Off duty" from someone who has worked past their shift is a check-out.
+    # "Off duty" from someone who has worked past their shift, or who is at an incident, is a check-out.
     is_leaving = reading.meaning is Meaning.OUT and any(
-        e.state.on_duty and not can_take_back(e.state, now) for e in held
+        e.state.on_duty and not can_take_back(e.state, now) for e in cases
     )
-    if says_off(body) and not is_leaving:
+    # On a shared phone, "I'm off today" may be the other person's no.
+    writers = {case.response.person_id for case in still_live(cases, now)}
+    is_theirs = is_bare_off(body) or writers <= {case.response.person_id for case in held}
+    if says_off(body) and is_theirs and not is_leaving:
         return Reading(Meaning.OFF, is_plain=is_bare_off(body))
     if says_staying(body) and all(case in held for case in still_live(cases, now)):
         return Reading(Meaning.COMING, is_plain=True)
