@@ -35,7 +35,7 @@ from services.tracker.replies.number_checks import check_answer, record_check, t
 from services.tracker.replies.order_replies import ASKS_NOTHING, NODS, act_on, read_for, reconsider
 from services.tracker.replies.other_numbers import ask_whose_number, may_mean_another_number
 from services.tracker.replies.other_subjects import ask_again, other_subject
-from services.tracker.replies.roll_calls import asked_of, says_safe, take_reply
+from services.tracker.replies.roll_calls import asked_of, may_be_about_roll_call, says_safe, take_reply
 from services.tracker.replies.routing import narrow
 from services.tracker.replies.wrong_numbers import stop_using
 
@@ -118,7 +118,10 @@ def _take_in(
         record(tx, Provenance(text.sent_at, number, "text").event("reply", reply=reply.id, test=test_id))
         return
     safe = not opted_out and says_safe(on_the_roll, word.body, last)
-    checked_on = [] if safe else welfare.asked_about_welfare(tx, holders, latest)
+    checked_on = welfare.asked_about_welfare(tx, holders, latest)
+    # SAFE to a roll call says nothing of their family, and takes back no call for help.
+    if safe and (may_be_about_roll_call(on_the_roll, last, latest) or not welfare.awaits_safe(checked_on)):
+        checked_on = []
     in_need = welfare.needs_help(checked_on, text.body, reading, last, latest)
     # A call for help that also answers their order does both.
     about_welfare = in_need is False or (bool(in_need) and not (reading.danger and cases))

@@ -60,6 +60,10 @@ def was_just_asked(asked: list[Asked], last: LastAsked | None, at: datetime) -> 
     return is_last and any(each.answered_at is None for each in asked)
 
 
+def awaits_safe(asked: list[Asked]) -> bool:
+    return any(each.answered_at is None for each in asked) and not any(each.needs_help for each in asked)
+
+
 def needs_help(asked: list[Asked], body: str, reading: Reading, last: LastAsked | None, at: datetime) -> bool | None:
     """What the text says to a welfare check, or None if it is no answer to one."""
     if not asked or reading.meaning in (Meaning.OPT_OUT, Meaning.WRONG_NUMBER, Meaning.AUTOMATIC):
