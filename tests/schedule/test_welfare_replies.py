@@ -38,3 +38,26 @@ def test_safe_to_a_later_roll_call_is_no_answer_to_a_welfare_check(agency, words
 
     assert "accounted for" in officer.mobile.sends("SAFE")[0]
     assert result(flood) == stays
+
+
+@pytest.mark.parametrize("words", ["Yes, thank you", "No we are fine", "No thanks", "I'm here"])
+def test_what_may_answer_the_welfare_check_answers_no_recall(agency, words):
+    officer = agency.person()
+    flood = agency.chief.recalls()
+    checks(agency)
+
+    assert "reply SAFE or NEED" in officer.mobile.sends(words)[0]
+    assert (flood.status_of(officer), flood.response_of(officer)["needs_review"]) == ("pending", True)
+
+
+@pytest.mark.parametrize("words", ["On my way", "yes 20"])
+def test_what_can_only_be_about_the_recall_answers_it(agency, words):
+    officer = agency.person()
+    flood = agency.chief.recalls()
+    checks(agency)
+
+    officer.mobile.sends(words)
+    assert flood.status_of(officer) == "coming"
+    agency.chief.orders(incident="Flood", kind="information", description="Dam failed", welfare_check=True)
+    officer.mobile.sends("HERE")
+    assert flood.status_of(officer) == "on_duty"

@@ -23,6 +23,7 @@ _WHO = r"(?:i am|i m|im|we are|we re|were|all|both|everyone|everyone is|family|f
 _WELL = r"(?:safe|ok|okay|fine|good|all right|alright|no help needed|don t need (?:any )?(?:help|anything))"
 _SAYS_WELL = re.compile(rf"(?:(?:yes|{_WHO}) )*{_WELL}(?: (?:{_WELL}|{_WHO}|{_POLITE}))*")
 _NEEDS = re.compile(r"(?:(?:no|yes|i|we) )*need\b(?! (?:nothing|no help|none))")
+_YES_OR_NO = re.compile(r"\W*(?:y|yes|yep|yeah|yup|ok|okay|n|no|nope|nah|negative|affirmative)\b", re.IGNORECASE)
 _LONGEST = 120
 
 
@@ -48,6 +49,10 @@ def says_well(text: str, *, just_asked: bool) -> bool:
     """Unless the welfare check was our last word, only SAFE counts."""
     words = _words(text)
     return bool(_SAYS_WELL.fullmatch(words)) and (just_asked or "safe" in words)
+
+
+def opens_with_yes_or_no(text: str) -> bool:
+    return bool(_YES_OR_NO.match(text))
 
 
 def says_need(text: str) -> bool:

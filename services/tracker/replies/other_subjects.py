@@ -8,6 +8,7 @@ import sqlalchemy as sa
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Flag
+from callout.domain.replies.shift_words import opens_with_yes_or_no
 from callout.domain.response_state.hold_overs import can_take_back, is_asked_to_stay
 from callout.domain.response_state.status import has_next_tour, is_under_orders
 from callout.installation import Installation
@@ -33,6 +34,7 @@ class OtherSubject:
 
 
 def other_subject(
+    body: str,
     reading: Reading,
     cases: list[Case],
     on_the_roll: list[RollCallPersonRow],
@@ -45,7 +47,7 @@ def other_subject(
     is_yes_or_no = reading.meaning in _YES_OR_NO
     if is_yes_or_no and last.purpose is Purpose.APPROVAL:
         return OtherSubject(Flag.NOT_AN_APPROVAL, narrow(cases, reading.meaning, at))
-    if is_yes_or_no and was_just_asked(checked_on, last, at) and (reading.is_plain or not _asked(cases, at)):
+    if was_just_asked(checked_on, last, at) and _may_be_about_welfare(body, reading, _asked(cases, at)):
         return OtherSubject(Flag.AFTER_WELFARE_CHECK, _asked(cases, at))
     if is_yes_or_no and may_be_about_roll_call(on_the_roll, last, at):
         flag, at_stake = Flag.AFTER_ROLL_CALL, _asked(cases, at) + _taken_back(reading, cases, at)
@@ -57,6 +59,14 @@ def other_subject(
     else:
         return None
     return OtherSubject(flag, at_stake) if at_stake else None
+
+
+def _may_be_about_welfare(body: str, reading: Reading, asked: list[Case]) -> bool:
+    """Words such as "on my way" cannot be, nor can "here" from someone who said that they were coming."""
+    if reading.meaning is Meaning.HERE:
+        return bool(asked) and not any((answer := case.state.standing_answer) and answer.yes for case in asked)
+    is_bare = (reading.is_plain or opens_with_yes_or_no(body)) and not (reading.estimate or reading.needs_ride)
+    return reading.meaning in _YES_OR_NO and (is_bare or not asked)
 
 
 def _asked(cases: list[Case], at: datetime) -> list[Case]:

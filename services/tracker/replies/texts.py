@@ -163,7 +163,7 @@ def _take_in(
         take_check_reply(tx, installation, reply, is_right, cases, act)
     elif talk:
         take_part(tx, installation, reply, reading, talk, cases, last)
-    elif subject := other_subject(reading, cases, on_the_roll, checked_on, last, latest):
+    elif subject := other_subject(text.body, reading, cases, on_the_roll, checked_on, last, latest):
         ask_again(tx, installation, reply, subject)
     elif cases:
         act_on(tx, installation, reply, reading, cases, last)
