@@ -61,3 +61,13 @@ def test_what_can_only_be_about_the_recall_answers_it(agency, words):
     agency.chief.orders(incident="Flood", kind="information", description="Dam failed", welfare_check=True)
     officer.mobile.sends("HERE")
     assert flood.status_of(officer) == "on_duty"
+
+
+def test_a_key_for_help_names_nobody_to_another_division(agency):
+    officer = agency.person(last_name="Okafor")
+    flood = checks(agency)
+    agency.wait(125)
+    officer.mobile.expect_call().presses("2")
+
+    board = flood.board(agency.user("supervisor", "CID"))
+    assert ([each["urgent"] for each in board["reviews"]], "Okafor" in str(board)) == ([True], False)

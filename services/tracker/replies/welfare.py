@@ -121,7 +121,7 @@ def welfare_keyed(installation: Installation, row_id: int, attempt_id: int, sid:
             return Script(then="That is not one of the choices. Text the word safe, or the word need. Goodbye.")
         if is_wrong(tx, number := mark_picked_up(tx, attempt_id, sid, now, keyed=True, cause=None).number):
             return TO_A_WRONG_NUMBER
-        said = "" if key == "1" else f"({asked.name} pressed 2 on a welfare check, to ask for help)"
+        said = "" if key == "1" else "(pressed 2 on a welfare check, to ask for help)"
         record_welfare(tx, asked, key == "2", said, Provenance(now, asked.name, "call", number), now)
         if key == "1":
             return Script(then="You are marked as safe. Goodbye.")
