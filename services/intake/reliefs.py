@@ -10,7 +10,7 @@ import structlog
 from pydantic import BaseModel
 
 from callout.domain.errors import CalloutError, Conflict, Unavailable
-from callout.domain.orders import DraftState, Instructions
+from callout.domain.orders import DraftState, OrderKind
 from callout.domain.purposes import Purpose
 from callout.domain.response_state.facts import IN_FORCE
 from callout.domain.response_state.status import Status, off_duty_status
@@ -30,19 +30,21 @@ from services.accounts.access import Actor, Right
 from services.intake.approvals import describe_draft, submit_within
 from services.intake.current_state import responses_on
 from services.intake.instructions import PERIOD
-from services.intake.request import OrderRequest
+from services.intake.request import OrderRequest, SquadInstructions
 
 log = structlog.get_logger()
 
 _NOTICE, _REMINDER = timedelta(hours=4), timedelta(hours=1)
 _ROTATION = Actor("The rotation", "system")
 _TERMS = ("assembly_point", "alternate_assembly_point", "equipment", "squad_leader")
+_Terms = dict[str, Any]
 
 
 @dataclass(frozen=True, slots=True)
 class _Turn:
     id: int
     incident_id: int
+    order_id: int
     teams: list[list[int]]
     next_team: int
     next_at: datetime
@@ -131,25 +133,11 @@ def _move_on(tx: sa.Connection, installation: Installation, turn: _Turn, act: Pr
 
 
 def _put(tx: sa.Connection, installation: Installation, turn: _Turn) -> dict[str, object]:
-    """The team is told the place and equipment that most of each squad was last told."""
     incident, first = get_incident(tx, turn.incident_id), OrderRequest.model_validate(turn.request)
-    roster, known, plan = load_people(tx), responses_on(tx, incident.id), current_plan(tx)
-    day = installation.local(turn.next_at).date()
+    roster, day = load_people(tx), installation.local(turn.next_at).date()
     team = {key: each for key in turn.teams[turn.next_team] if not (each := roster[key]).inactive}
     team = {key: each for key, each in team.items() if first.include_on_leave or not each.on_leave(day)}
-    told: dict[str | None, list[Instructions]] = defaultdict(list)
-    # Those at work have the latest word, so they speak for the incident where the team has none.
-    for key, response in known.items():
-        if (order := response.state.order) and order.is_recall and not response.state.ending:
-            told[None].append(order.notice.instructions)
-            if key in team and team[key].squad:
-                told[team[key].squad].append(order.notice.instructions)
-    by_squad = {squad: given.model_dump(include=set(_TERMS)) for squad, given in first.squad_instructions.items()}
-    by_squad = {found.id: terms for squad, terms in by_squad.items() if (found := plan.find(squad))}
-    usual = first.model_dump(include=set(_TERMS))
-    if not by_squad and told[None]:
-        usual = _commonest(told[None])
-    by_squad |= {squad: _commonest(theirs) for squad, theirs in told.items() if squad in by_squad and squad}
+    usual, by_squad = _latest_terms(tx, turn, first)
     relief = {
         **first.model_dump(include={"channels", "call_after_seconds"}),
         **usual,
@@ -166,8 +154,44 @@ def _put(tx: sa.Connection, installation: Installation, turn: _Turn) -> dict[str
     return {"draft_id": submit_within(tx, installation, _ROTATION, OrderRequest.model_validate(relief)).id}
 
 
-def _commonest(given: list[Instructions]) -> dict[str, Any]:
-    return {name: Counter(getattr(each, name) for each in given).most_common(1)[0][0] or None for name in _TERMS}
+def _latest_terms(tx: sa.Connection, turn: _Turn, first: OrderRequest) -> tuple[_Terms, dict[str, _Terms]]:
+    """The place, equipment and leader for everyone, and those that squads have of their own.
+
+    Each is what most of those now recalled were last told. Where nobody is, the orders so far decide.
+    """
+    plan, usual, by_squad = current_plan(tx), dict[str, Any](), defaultdict[str, _Terms](dict)
+    later = sa.select(orders.c.request).where(orders.c.incident_id == turn.incident_id, orders.c.id > turn.order_id)
+    later = later.where(orders.c.kind == OrderKind.UPDATE).order_by(orders.c.id)
+    updates = map(OrderRequest.model_validate, tx.scalars(later).all())
+    for request in (first, *(e for e in updates if not e.names_anyone or "all" in map(str.casefold, e.squads))):
+        if request.use_alternate:
+            for terms in (*by_squad.values(), usual):
+                terms.pop("assembly_point", None)
+                if alternate := terms.pop("alternate_assembly_point", None):
+                    terms["assembly_point"] = alternate
+        usual |= (for_all := _given(request))
+        for terms in by_squad.values():
+            for name in for_all:
+                terms.pop(name, None)
+        for squad, own in request.squad_instructions.items():
+            if found := plan.find(squad):
+                by_squad[found.id] |= _given(own)
+    told = [
+        (each.squad or "", order.notice.instructions)
+        for each in responses_on(tx, turn.incident_id).values()
+        if (order := each.state.order) and order.is_recall and not each.state.ending
+    ]
+    for name in _TERMS:
+        said = defaultdict[str | None, Counter[str]](Counter)
+        for squad, given in told:
+            said[squad if name in by_squad.get(squad, ()) else None][getattr(given, name)] += 1
+        for whose, counts in said.items():
+            (by_squad[whose] if whose else usual)[name] = counts.most_common(1)[0][0] or None
+    return usual, dict(by_squad)
+
+
+def _given(given: SquadInstructions) -> _Terms:
+    return {name: value for name in _TERMS if (value := getattr(given, name))}
 
 
 def _due_soon(tx: sa.Connection, now: datetime) -> list[int]:
