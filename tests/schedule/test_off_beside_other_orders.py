@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.shifts import works
+from tests.support.shifts import hours_on, works
 
 pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
 
@@ -44,3 +44,15 @@ def test_only_a_bare_off_is_taken_to_be_from_the_one_held_over(sharing):
     assert (flood.status_of(held), flood.response_of(other)["needs_review"]) == ("on_duty", True)
     held.mobile.sends("OFF")
     assert flood.status_of(held) == "pending"
+
+
+@pytest.mark.parametrize(("moved_to", "words"), [(None, "Report at 17:00"), (16, "Report at 06:00")])
+def test_off_after_an_update_brings_the_reporting_time_in_force(agency, moved_to, words):
+    officer = agency.person()
+    works(agency, officer)
+    flood = agency.chief.recalls(report_at=hours_on(agency, 3))
+    officer.mobile.sends("YES")
+    flood.update(report_at=moved_to and hours_on(agency, moved_to))
+
+    assert "Stay on your assignment" in officer.mobile.texts[-1]
+    assert words in officer.mobile.sends("OFF")[0]

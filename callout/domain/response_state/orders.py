@@ -88,7 +88,8 @@ def update_notice(state: ResponseState, given: Instructions, change: str, now: d
         given = replace(given, held_until=None)
     # A new reporting time is not for someone who has already reported. It is for someone with a next tour.
     if state.on_duty and (given.report_at is None or (order.arrived and order.is_due_by(now))):
-        form, given = Form.ON_DUTY, replace(given, report_at=None)
+        # Someone held over keeps it for the recall that OFF would bring.
+        form, given = Form.ON_DUTY, given if given.held_until else replace(given, report_at=None)
     return replace(order.notice, form=form, change=change, instructions=given, addressee="")
 
 
