@@ -195,7 +195,9 @@ def _with_places(
     for place, line in count.on_call.items():
         for key in line:
             effect = by_id.setdefault(key, OrderEffect(key, roster[key], known.get(key)))
-            effect.fits, effect.called_anyway = effect.fits | {place}, key in anyway
+            effect.fits |= {place}
+            # A backup's yes to their own squad's recall must not release the one who is on call.
+            effect.called_anyway |= key in anyway or (key == line[0] and not anyway.isdisjoint(line))
     return list(by_id.values())
 
 
