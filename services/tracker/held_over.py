@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict, Field
 from callout.domain.errors import Conflict, Invalid
 from callout.domain.replies.meaning import Meaning, Reading
 from callout.domain.replies.outcomes import Verdict
+from callout.domain.response_state.events import Heard
 from callout.domain.response_state.facts import IN_FORCE
 from callout.domain.response_state.hold_overs import is_asked_to_stay
 from callout.domain.response_state.status import SILENT
@@ -18,6 +19,7 @@ from callout.fields import Label
 from callout.installation import Installation
 from callout.store.incidents import get_incident, require_open
 from callout.store.responses.reading import Response, load_responses
+from callout.store.roster import phones_of
 from callout.store.tables import notices, recipients, responses
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case
@@ -65,7 +67,7 @@ def unacknowledged(installation: Installation, actor: Actor, incident_id: int) -
 
 
 def acknowledge_hold_over(installation: Installation, actor: Actor, incident_id: int, who: WhoStays) -> int:
-    """Each is texted, so that someone who is not at work can still reply OFF. Returns how many."""
+    """Each is texted or called, so that someone who is not at work can still reply OFF. Returns how many."""
     if bool(who.shift) == bool(who.people):
         raise Invalid("Name either a shift or some people.", field="people")
     named, held = set(who.people), 0
@@ -79,7 +81,10 @@ def acknowledge_hold_over(installation: Installation, actor: Actor, incident_id:
     with installation.db.write() as tx:
         act, meant = actor.act(installation.clock()), list(filter(is_meant, _silent(tx, actor, incident_id)))
         require_open(get_incident(tx, incident_id))
-        for case in (Case(each.response) for each in meant):
+        phones = phones_of(tx, [each.response.person_id for each in meant], act)
+        for response in (each.response for each in meant):
+            # With no text to correct a mistake, their calls go on, as for an update that has yet to reach them.
+            case = Case(response, Heard.THE_ORDER if phones[response.person_id].to_text() else Heard.BEFORE_UPDATE)
             outcome = record_answer(tx, installation, case, Reading(Meaning.COMING), act)
             tell_held_over(tx, installation, case, outcome, act)
             held += outcome.result is Verdict.HELD_OVER

@@ -78,7 +78,7 @@ def add_an_outside_contact(
 def acknowledge_a_hold_over(
     installation: ThisInstallation, user: TokenUser, incident_id: int, who: WhoStays
 ) -> Counted:
-    """For a whole shift, or for some people. Each is texted, and can still reply OFF."""
+    """For a whole shift, or for some people. Each is texted or called, and can still reply OFF."""
     return Counted(people=acknowledge_hold_over(installation, user, incident_id, who))
 
 

@@ -45,7 +45,7 @@ def acknowledge(page: SignedIn, incident_id: int) -> Response:
     page.actor.require(Right.RECORD)
     who = held_over.WhoStays(people=page.several("people"))
     count = held_over.acknowledge_hold_over(page.installation, page.actor, incident_id, who)
-    return page.back(f"Marked as held over, under your name: {count}. Each is being texted.")
+    return page.back(f"Marked as held over, under your name: {count}. Each is being texted or called.")
 
 
 @router.post("/rotation/stop")
