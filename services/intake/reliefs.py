@@ -91,8 +91,7 @@ def keep_reliefs(installation: Installation) -> bool:
     """Whether there was anything to do. It takes the writers' lock only then."""
     with installation.db.read() as tx:
         now = installation.clock()
-        near = fetch(tx, _Turn, _TURNS.where(reliefs.c.next_at <= now + _NOTICE))
-        turns = [turn.id for turn in near if turn.next_at <= now or _is_unasked(tx, installation, turn)]
+        turns = [turn.id for turn in _due_turns(tx, installation, now)]
         to_remind = bool(_due_soon(tx, now))
     if to_remind:
         with installation.db.write() as tx:
@@ -100,9 +99,10 @@ def keep_reliefs(installation: Installation) -> bool:
     return sum(_take_turn(installation, turn_id) for turn_id in turns) > 0 or to_remind
 
 
-def _is_unasked(tx: sa.Connection, installation: Installation, turn: _Turn) -> bool:
-    """A draft that lapsed with no decision is put again."""
-    return turn.draft_id is None or describe_draft(tx, installation, turn.draft_id).stale
+def _due_turns(tx: sa.Connection, installation: Installation, now: datetime) -> list[_Turn]:
+    """Those whose time has come, and those to put to the chief. A draft that lapsed with no decision is put again."""
+    near = fetch(tx, _Turn, _TURNS.where(reliefs.c.next_at <= now + _NOTICE))
+    return [e for e in near if e.next_at <= now or not e.draft_id or describe_draft(tx, installation, e.draft_id).stale]
 
 
 def _take_turn(installation: Installation, turn_id: int) -> bool:
@@ -110,7 +110,7 @@ def _take_turn(installation: Installation, turn_id: int) -> bool:
     try:
         with installation.db.write() as tx:
             act = _ROTATION.act(installation.clock())
-            for turn in fetch(tx, _Turn, _TURNS.where(reliefs.c.id == turn_id, reliefs.c.next_at.is_not(None))):
+            for turn in (each for each in _due_turns(tx, installation, act.at) if each.id == turn_id):
                 withdraw_relief(tx, turn.draft_id, act)
                 changes = (
                     _move_on(tx, installation, turn, act) if turn.next_at <= act.at else _put(tx, installation, turn)

@@ -28,7 +28,7 @@ from callout.store.events import record
 from callout.store.incidents import get_incident, is_open
 from callout.store.key_values import delete_document, made_once, read_fields, write_document
 from callout.store.rows import fetch_readable, select_for
-from callout.store.tables import events, incidents, responses, reviews
+from callout.store.tables import events, incidents, responses, reviews, tours
 from services.accounts.access import Actor, Right
 
 log = structlog.get_logger()
@@ -172,6 +172,7 @@ def _describe(
     incident = get_incident(tx, incident_id)
     about = {"id": incident.id, "name": incident.name, "drill": incident.drill, "closed": bool(incident.closed_at)}
     doubted = set(tx.scalars(sa.select(reviews.c.response_id).where(reviews.c.cleared_at.is_(None))))
+    held = set(tx.scalars(sa.select(tours.c.response_id).where(tours.c.held_over, tours.c.ended_at.is_(None))))
     # Someone whose check-in was voided may have no status again, and must not be left as on duty.
     came = sa.exists().where(events.c.response_id == responses.c.id, events.c.kind == "checked_in")
     listed = sa.or_(responses.c.status.is_not(None), came)
@@ -187,6 +188,7 @@ def _describe(
                 "name": full_name(row.first_name, row.last_name),
                 "eta": installation.local(row.eta).isoformat() if row.eta else None,
                 "needs_review": row.id in doubted,
+                **({"held_over": True} if row.id in held else {}),
             }
             for row in rows
         ]

@@ -1,6 +1,6 @@
 """A supervisor acknowledges a hold-over for those whom they can see at work."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from typing import Annotated
 
@@ -17,6 +17,7 @@ from callout.domain.response_state.status import SILENT
 from callout.domain.squads import label_key
 from callout.fields import Label
 from callout.installation import Installation
+from callout.store.events import Provenance
 from callout.store.incidents import get_incident, require_open
 from callout.store.responses.reading import Response, load_responses
 from callout.store.roster import phones_of
@@ -66,6 +67,12 @@ def unacknowledged(installation: Installation, actor: Actor, incident_id: int) -
     return sorted(asked, key=lambda each: (each.response.division, each.shift, each.response.last_name))
 
 
+def on_a_supervisors_word(tx: sa.Connection, case: Case, act: Provenance) -> Case:
+    """With no text to correct a mistake, their calls go on, as for an update that has yet to reach them."""
+    person_id = case.response.person_id
+    return case if phones_of(tx, [person_id], act)[person_id].to_text() else replace(case, heard=Heard.BEFORE_UPDATE)
+
+
 def acknowledge_hold_over(installation: Installation, actor: Actor, incident_id: int, who: WhoStays) -> int:
     """Each is texted or called, so that someone who is not at work can still reply OFF. Returns how many."""
     if bool(who.shift) == bool(who.people):
@@ -81,10 +88,7 @@ def acknowledge_hold_over(installation: Installation, actor: Actor, incident_id:
     with installation.db.write() as tx:
         act, meant = actor.act(installation.clock()), list(filter(is_meant, _silent(tx, actor, incident_id)))
         require_open(get_incident(tx, incident_id))
-        phones = phones_of(tx, [each.response.person_id for each in meant], act)
-        for response in (each.response for each in meant):
-            # With no text to correct a mistake, their calls go on, as for an update that has yet to reach them.
-            case = Case(response, Heard.THE_ORDER if phones[response.person_id].to_text() else Heard.BEFORE_UPDATE)
+        for case in (on_a_supervisors_word(tx, Case(each.response), act) for each in meant):
             outcome = record_answer(tx, installation, case, Reading(Meaning.COMING), act)
             tell_held_over(tx, installation, case, outcome, act)
             held += outcome.result is Verdict.HELD_OVER

@@ -20,6 +20,7 @@ from tests.support.lived_in import admin_can_sign_in, live_in, what_users_see
 from tests.support.users import Callout, User
 
 STILLED = {"attempts", "documents", "drafts", "events", "leases", "orders", "recipients", "responses", "sessions"}
+STILLED |= {"informed", "reliefs"}
 
 
 @pytest.fixture
@@ -67,7 +68,7 @@ def test_a_backup_made_while_running_restores_whole_and_sends_nothing_stale(
     target = point_at(into)
     restored = callout("restore", "night.zip")
 
-    assert restored.code == 0 and "Open when it was made: Flood" in restored.err and "not reached: 3" in restored.err
+    assert restored.code == 0 and "Open when it was made: Flood" in restored.err and "not reached: 4" in restored.err
     assert everything(target, STILLED) == before
     again = make_agency(chief=False, start=AFTERNOON + timedelta(hours=2, minutes=1), **target)
     assert what_users_see(again, token) == seen and admin_can_sign_in(again)
@@ -76,8 +77,10 @@ def test_a_backup_made_while_running_restores_whole_and_sends_nothing_stale(
     chief = User(again, "Chief Vale", token)
     flood = Callout(chief, "Flood", {"incident_id": 2})
     assert {(each["status"], "restored from a backup" in each["reason"]) for each in flood.board()["people"]} == {
-        ("unreached", True)
+        ("unreached", True),
+        ("on_duty", False),
     }
+    assert chief.get(f"{flood.path}/rotation").json() is None
     assert chief.post("/drafts/1/approve").status_code == 409
     again.phone("+18705550103").sends("NO")
     again.wait(hours=1, step=600)

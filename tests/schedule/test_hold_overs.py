@@ -179,6 +179,7 @@ def test_someone_held_over_can_be_brought_in(agency, held):
     flood = agency.chief.recalls()
     held.mobile.sends("YES")
     agency.chief.recalls(on_shift="recall")
+    assert "Report now to Training Room" in held.mobile.sends("YES")[0]
     held.mobile.sends("HERE")
     assert (flood.status_of(held), flood.board()["held_over"]["total"]) == ("on_duty", 0)
 

@@ -128,3 +128,11 @@ def test_mutual_aid_adds_up_by_agency_and_kind(agency):
         {"agency": "County SO", "kind": "Boats", "asked": 4, "received": 2}
     ]
     assert "County SO" in agency.chief.browser().http.get(f"{flood.path}/report").text
+
+
+@pytest.mark.parametrize(("words", "result"), [("No need", "waiting"), ("No, need water", "needs_help")])
+def test_no_need_is_no_call_for_help(agency, words, result):
+    officer = agency.person()
+    flood = informs(agency, "The levee has failed", welfare_check=True)
+    officer.mobile.sends(words)
+    assert results(flood) == {officer.name: result}

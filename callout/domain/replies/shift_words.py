@@ -56,4 +56,6 @@ def opens_with_yes_or_no(text: str) -> bool:
 
 
 def says_need(text: str) -> bool:
-    return bool(_NEEDS.match(" ".join(re.findall(r"\w+", text[:_LONGEST].casefold()))))
+    """Only a comma tells "no need" from a no and then a need."""
+    words = " ".join(re.findall(r"\w+", text[:_LONGEST].casefold()))
+    return bool(_NEEDS.match(words)) and not re.match(r"(?i)\W*no need\b", text)

@@ -166,7 +166,13 @@ def _during_or_after_tour(state: ResponseState, event: Replied, now: datetime) -
     agrees = meaning is Meaning.COMING or (meaning is Meaning.AGREED and event.follows_order)
     if agrees and order and not order.arrived and not state.ending:
         change = _yes(state, order, event, now)
-        return change if change.outcome is not Verdict.COMING else replace(change, outcome=Verdict.STILL_ON_DUTY)
+        # Someone held over is being called away from their assignment, so has yet to arrive.
+        is_away = state.hold_over is not None and not order.notice.holds_over
+        return (
+            change
+            if is_away or change.outcome is not Verdict.COMING
+            else replace(change, outcome=Verdict.STILL_ON_DUTY)
+        )
     return _acknowledge(state, event, Verdict.STILL_ON_DUTY)
 
 

@@ -25,7 +25,9 @@ class Outlook(BaseModel):
     limit_hours: int
     past_limit: int = Field(description="How many on duty have passed it.")
     passing: list[tuple[datetime, int]] = Field(description="When the others will, and how many.")
-    rested: int = Field(description="Those not at work, not due now, not on leave, not unable and not short of rest.")
+    rested: int = Field(
+        description="Those who are rested and could come, and are not on shift now or when the next pass."
+    )
 
 
 class Skill(BaseModel):
@@ -49,10 +51,11 @@ def read_outlook(
             passing[-1] = (passing[-1][0], passing[-1][1] + 1)
         else:
             passing.append((installation.local(moment), 1))
-    workload, today = Workload(tx, installation, now, now), installation.local(now).date()
+    wanted_at = next((each for each in times if each > now), now)
+    workload, today = Workload(tx, installation, now, wanted_at), installation.local(now).date()
     rested = sum(
         not (each.inactive or each.employee_number in spent or key in workload.on_a_tour or each.on_leave(today))
-        and not workload.strain(key, each, now)[0]
+        and not (workload.strain(key, each, now)[0] or workload.shift_at(key, each, wanted_at))
         for key, each in load_people(tx).items()
     )
     return Outlook(limit_hours=limit, past_limit=sum(each <= now for each in times), passing=passing, rested=rested)

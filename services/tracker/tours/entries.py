@@ -28,6 +28,7 @@ from callout.store.tables import people, responses, tours
 from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case, case_of
+from services.tracker.held_over import on_a_supervisors_word
 from services.tracker.replies.answers import record_answer
 from services.tracker.replies.confirmations import tell_held_over
 from services.tracker.tours.duty import end_tour, reassign, start_tour
@@ -113,6 +114,8 @@ def enter_answer(installation: Installation, actor: Actor, incident_id: int, ent
             raise Conflict(f"{case.name} has not been called on this incident.", field="employee_number")
         estimate = None if entry.eta_minutes is None else Estimate(minutes=entry.eta_minutes)
         meaning = Meaning.COMING if entry.status == "standing_by" else Meaning(entry.status)
+        if meaning is Meaning.COMING and case.notice.holds_over:
+            case = on_a_supervisors_word(tx, case, act)
         outcome = record_answer(tx, installation, case, Reading(meaning, estimate, entry.needs_ride), act)
         if outcome.result not in _FITS[entry.status]:
             status, orders = PLAIN_STATUS[case.response.status or Status.PENDING], case.notice.footing.replace("_", " ")
