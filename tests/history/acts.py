@@ -49,5 +49,15 @@ class RosterChange:
 
 
 @dataclass
+class Hired:
+    """`qualifications` gives the last day of each."""
+
+    at: float
+    person: str
+    squad: str
+    qualifications: dict
+
+
+@dataclass
 class NumberCheck:
     at: float

@@ -1,6 +1,6 @@
 """Follows what each person may have answered: by text, by key, or through a supervisor."""
 
-from tests.history import words
+from tests.history import hold_overs, words
 from tests.history.facts import ANSWER_SHOWN, CALLS, DAY, EXPECTED, HOUR, NO, SILENT, YES, Answer, Reply
 from tests.history.orders import orders_in
 from tests.history.words import Says
@@ -20,7 +20,7 @@ def take_text(history, traffic, posted):
     reply = Reply(traffic.at, traffic.number, traffic.words, says, prompt=posted and not waiting)
     reply.rows = {case: case.row for case in cases if case.status and not case.incident.closed_at}
     asked = [each.words for each in history.last_asked[traffic.number].values()]
-    reply.answers_a_check = says in (Says.SAFE, Says.CONFIRM) or any(map(words.asks_something_else, asked))
+    reply.answers_a_check = says in (Says.SAFE, Says.CONFIRM, Says.NEED) or any(map(words.asks_something_else, asked))
     history.replies[traffic.sid] = reply
     if says is Says.WRONG_NUMBER:
         if traffic.number not in history.disowned and any(map(words.gives_a_number, asked)):
@@ -36,6 +36,11 @@ def take_text(history, traffic, posted):
         disturb(history, cases)
     in_order = all(each.says in _PLAIN for each in waiting)
     for case in cases:
+        if says is Says.OFF or (says is Says.CHOICE and any(each.says is Says.OFF for each in earlier)):
+            sure = says is Says.OFF and reply.prompt and not reply.answers_a_check and _listed(history, case) == [case]
+            hold_overs.says_off(history, case, reply.at, sure)
+            if sure and case in history.step.must_recall:
+                history.step.must_void.add(case)
         if says is Says.CHOICE:
             values = {value for each in earlier if reply.at - each.at < DAY for value in _chosen(case, each)}
         elif reply.prompt and (_is_not_for(history, case, reply, named) or _is_conversation(history, case, reply)):
@@ -44,8 +49,10 @@ def take_text(history, traffic, posted):
             values = _values(history, case, reply)
         if values and (says is Says.CHOICE or _may_count(history, case)):
             sure = says in _PLAIN and in_order and _must_count(history, case, reply, named)
+            if case.held_until and says is Says.YES and words.may_sound_like_driving_in(text if named else reply.text):
+                sure = False
             for value in values:
-                _add(case, Answer(value, sure, reply), reply.at)
+                _add(history, case, Answer(value, sure, reply), reply.at)
 
 
 def _disown(history, reply, cases):
@@ -54,6 +61,8 @@ def _disown(history, reply, cases):
     history.holders[reply.number].clear()
     _may_be_a_stranger(cases, reply.at)
     for case in cases:
+        if reply.prompt and case.is_held_over and case.held_by == reply.number and history.knows(case):
+            history.step.must_void.add(case)
         if case.sources <= {reply.number} and history.knows(case) and not (case.tours or case.incident.closed_at):
             case.answers = []
 
@@ -88,7 +97,7 @@ def _values(history, case, reply):
         return {_PLAIN[reply.says]}
     if reply.says is Says.UNKNOWN:
         return {YES, NO}
-    if reply.says is Says.CONFIRM:
+    if reply.says is Says.CONFIRM or (reply.says is Says.HERE and case.held_until):
         return {YES}
     if reply.says is Says.OK or (reply.says is Says.RECEIPT and (case.kind != "recall" or not history.knows(case))):
         return {YES} if _may_nod(history, case, reply) else set()
@@ -97,6 +106,8 @@ def _values(history, case, reply):
 
 def _chosen(case, reply):
     """A letter stands for an earlier text."""
+    if reply.says is Says.HERE and case.held_until:
+        return {YES}
     if reply.says in (Says.OK, Says.CONFIRM) or (reply.says is Says.RECEIPT and case.kind != "recall"):
         return {YES}
     return {YES, NO} if reply.says is Says.UNKNOWN else {_PLAIN[reply.says]} if reply.says in _PLAIN else set()
@@ -106,6 +117,9 @@ def _may_nod(history, case, reply):
     if not history.knows(case):
         return True
     asked = history.last_asked[reply.number].values()
+    if reply.prompt and history.informed_at[reply.number] > max(history.tried_at[reply.number], case.heard_at + 1):
+        # Information was the last that we said.
+        return False
     about_it = any(words.heading(each.words) and case.chain & {*orders_in(history, each.words)} for each in asked)
     # The order may have reached another of their phones since this one last had anything.
     about_it |= bool(case.chain & case.heard) and all(each.at < case.heard_at for each in asked)
@@ -162,6 +176,10 @@ def _binds(history, case, value, prompt):
         return False
     if case.incident.closed_at or case.let_go or case.may_have_served:
         return False
+    if case.held_until and value == NO and case.is_held_over:
+        return prompt and hold_overs.can_take_back(case, history.now)
+    if case.held_until and value == YES and not (prompt and hold_overs.could_start(history, case, history.now)):
+        return False
     if case.order.needed and not (prompt and (case.status in EXPECTED or value == NO)):
         return False
     return case.status in ANSWER_SHOWN or (case.due_later and history.now < min(case.terms.moments))
@@ -172,7 +190,7 @@ def take_webhook(history, traffic):
     reply = history.replies[traffic.sid]
     for case in history.cases_at(reply.number):
         if reply.says in _PLAIN and max(case.given_at, case.heard_at) > reply.at and not reply.prompt:
-            _add(case, Answer(_PLAIN[reply.says], False, reply), traffic.at)
+            _add(history, case, Answer(_PLAIN[reply.says], False, reply), traffic.at)
 
 
 def take_key(history, traffic, prompt):
@@ -180,36 +198,77 @@ def take_key(history, traffic, prompt):
     if not history.complete:
         # Whoever keys a PIN may be on any phone.
         for case in history.cases if traffic.words in _KEYS else ():
-            _add(case, Answer(_KEYS[traffic.words], False), traffic.at)
+            _add(history, case, Answer(_KEYS[traffic.words], False), traffic.at)
         return
     cases, orders = history.cases_at(traffic.number), orders_in(history, prompt.words)
     waiting = any(history.in_flight(case.person) for case in cases)
     disturb(history, cases)
     if traffic.words == "2" and "number check" in prompt.words:
         _may_be_a_stranger(cases, traffic.at)
+    for case in cases:
+        about_it = bool(case.chain & {*orders})
+        if traffic.words == "5":
+            sure = "Press 5" in prompt.words and case.notice in orders and case.heard_at >= case.given_at
+            hold_overs.says_off(history, case, traffic.at, sure and not waiting)
+        elif traffic.words == "3" and case.held_until and about_it:
+            _add(history, case, Answer(YES, False), traffic.at, keyed_on=traffic.number)
     for case in cases if traffic.words in _KEYS else ():
         value = _KEYS[traffic.words]
         # A call to say that they are not needed quotes no order, and 2 still means that they cannot come.
         declines = value == NO and case.order and case.order.needed and words.calls_it_off(prompt.words)
         if case.chain & {*orders} or (case.obscure and orders) or declines or "If that is wrong" in prompt.words:
             asks = "can stand by" in prompt.words or "are coming" in prompt.words
+            asks = "will stay" in prompt.words if case.held_until else asks
             current = asks and case.notice in orders and not case.order.needed
             sure = current and not waiting and _binds(history, case, value, prompt=True)
-            _add(case, Answer(value, sure), traffic.at, keyed_on=traffic.number)
+            _add(history, case, Answer(value, sure), traffic.at, keyed_on=traffic.number)
 
 
 def take_entry(history, case, request):
     asked = request.body["status"]
-    value, waiting = ANSWER_SHOWN[asked], history.in_flight(case.person)
-    sure = request.answer["status"] == asked and not waiting and _binds(history, case, value, prompt=True)
+    waiting = history.in_flight(case.person)
+    if asked == "off":
+        hold_overs.says_off(history, case, request.at, not waiting)
+        return
+    value = ANSWER_SHOWN[asked]
+    taken = request.answer["status"] == asked or bool(case.held_until)
+    sure = taken and not waiting and _binds(history, case, value, prompt=True)
     case.told_in_person = True
     case.called_off_at = request.at if request.answer["status"] == "released" else case.called_off_at
-    _add(case, Answer(value, sure), request.at)
+    _add(history, case, Answer(value, sure), request.at)
 
 
-def _add(case, answer, at, keyed_on=None):
+def take_vouching(history, incident, request):
+    """A supervisor acknowledges a hold-over for those who have not answered."""
+    for case in incident.cases.values():
+        named = case.person in request.body.get("people", [case.person])
+        if named and case.held_until and case.status in ("pending", "unreached"):
+            sure = "people" in request.body and not history.in_flight(case.person) and not case.obscure
+            case.told_in_person = True
+            _add(history, case, Answer(YES, sure and _binds(history, case, YES, prompt=True)), request.at)
+
+
+def _of_a_hold_over(history, case, answer, at, source):
+    """Notes what must come of the answer. Only their own yes can be too late."""
+    step = history.step
+    if answer.value == YES and source and hold_overs.is_late(case, at, hold_overs.SLACK):
+        step.may_recall.update([case] if not answer.reply else [])
+        if answer.sure and hold_overs.is_late(case, at):
+            step.must_recall.add(case)
+        answer.sure = False
+    elif answer.sure and answer.value == YES:
+        step.must_hold.add(case)
+        case.held_by = source
+    elif answer.sure and case.is_held_over:
+        step.must_void.add(case)
+
+
+def _add(history, case, answer, at, keyed_on=None):
+    source = answer.reply.number if answer.reply else keyed_on
+    if case.held_until and history.complete:
+        _of_a_hold_over(history, case, answer, at, source)
     case.answers.append(answer)
-    case.sources.add(answer.reply.number if answer.reply else keyed_on)
+    case.sources.add(source)
     case.answered_at = at
     if answer.value == NO:
         give_up_places(case)

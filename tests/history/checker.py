@@ -1,10 +1,13 @@
 """Reads the API whenever the agency has come to rest, and checks the ten rules against what has happened."""
 
+import json
+import re
 import threading
 from collections import deque
+from dataclasses import replace
 
 from services.simulator.network import Traffic
-from tests.history import words
+from tests.history import staffing, words
 from tests.history.acts import Request, moment
 from tests.history.facts import History, Incident, Order, Step, Tour
 from tests.history.ledger import Ledger
@@ -31,6 +34,7 @@ class Checker:
         self._http, self._clock, self._ledger = http, clock, Ledger(self.history)
         self._acts, self._turn = deque(), threading.Lock()
         self._token, self._divisions, self._stopped = None, {}, False
+        self._approved = set()
 
     def meet(self, name, role, division, token):
         if role in _SEE_EVERYONE and not self._token:
@@ -96,6 +100,8 @@ class Checker:
 
     def _read(self, acts, waited):
         history = self.history
+        if history.complete:
+            acts[:] = map(self._as_an_order, acts)
         requests = [act for act in acts if isinstance(act, Request) and act.ok]
         if history.complete:
             self._take_orders(requests)
@@ -109,14 +115,29 @@ class Checker:
             unsettled = on_duty or any(case.unwanted_since for case in incident.cases.values())
             if history.complete and incident.closed_at and not (theirs or unsettled or waited):
                 continue
+            # A hold-over can be taken back and begun again between two readings.
+            in_play = texts and any(case.is_held_over for case in incident.cases.values())
             incident.board = self._json(f"/incidents/{incident.id}/responses")
             for row in (*incident.board["people"], *incident.board["not_called"]):
                 incident.case(row["employee_number"]).name = row["name"]
                 for phone in row.get("phones", ()):
                     history.holders[phone["number"]].add(row["employee_number"])
-            both_ways = {words.Says.HERE, words.Says.OUT} <= texts
+            held = any(case.held_until for case in incident.cases.values())
+            both_ways = {words.Says.HERE, words.Says.OUT} <= texts or in_play or (held and len(texts) > 1)
             if on_duty != _on_duty(incident.board) or both_ways or any("tours" in each.action for each in theirs):
                 incident.tours = [Tour.read(each) for each in self._json(f"/incidents/{incident.id}/tours")]
+
+    def _as_an_order(self, act):
+        """An approval gives the order that the draft holds, unless it has been given already."""
+        if not (isinstance(act, Request) and act.ok and re.fullmatch(r"/drafts/\d+/approve", act.path)):
+            return act
+        if act.path in self._approved:
+            return act
+        self._approved.add(act.path)
+        incident_id = act.answer["incident_id"]
+        newest = max(self._json(f"/incidents/{incident_id}")["orders"], key=lambda each: each["id"])
+        body = {name: value for name, value in act.answer["request"].items() if value}
+        return replace(act, path="/orders", body=body, text=json.dumps(newest | {"incident_id": incident_id}))
 
     def _take_orders(self, requests):
         """When every act is seen, the requests say all that there is to know of incidents and orders."""
@@ -127,6 +148,9 @@ class Checker:
                 incident_id = placed["incident_id"]
                 incident = incidents.setdefault(incident_id, Incident(incident_id, body["incident"]))
                 order = Order(placed["id"], incident, body["kind"], body["description"], request.at, body.get("needed"))
+                if staffing.is_in_kind(body):
+                    order.places = staffing.places_of(body)
+                    order.needed = len(order.places)
                 incident.orders.setdefault(order.id, order)
             elif request.action == "close":
                 incidents[request.incident_id].closed_at = request.at

@@ -31,6 +31,6 @@ def begin(request, valkey, capsys):
             dice = random.Random(name)
             # Some run across the night on which the clocks go forward.
             agency.start_over(kept.empty, AFTERNOON + timedelta(hours=dice.randrange(72)))
-            return Moves(agency, dice)
+            return Moves(agency, dice, random.Random(f"features of {name}"))
 
         yield begin

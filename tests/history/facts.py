@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 
 from services.simulator.network import Traffic
 from tests.history.acts import moment
+from tests.history.staffing import Staffing, most_filled
 from tests.history.words import Says
 
 HOUR, DAY = 3600, 86_400
@@ -26,7 +27,9 @@ class Order:
     """`body` and `preview` are known only of an order that was previewed just before it was given.
 
     Of a head count's places, `holders` surely hold one and `may_hold` may have kept one under a later order.
-    `volunteers` are all who may ever have taken one.
+    `volunteers` are all who may ever have taken one. One in kind lists its `places`, and those that each person `fits`.
+
+    `moments` and `shift_ends` are by person: when it may want them, and when their shift may have been due to end.
     """
 
     id: int
@@ -40,10 +43,20 @@ class Order:
     holders: set = field(default_factory=set)
     may_hold: set = field(default_factory=set)
     volunteers: set = field(default_factory=set)
+    places: list = field(default_factory=list)
+    fits: dict = field(default_factory=dict)
+    moments: dict = field(default_factory=dict)
+    shift_ends: dict = field(default_factory=dict)
 
-    @property
-    def surely_filled(self):
-        return bool(self.needed) and len(self.holders) >= self.needed
+    def has_room(self, person, taken):
+        """Whether a place is left for them if these people have one."""
+        if not self.places:
+            return len(taken) < self.needed
+        others = [self.fits.get(each, ()) for each in taken - {person}]
+        return most_filled(self.places, [*others, self.fits.get(person, ())]) > most_filled(self.places, others)
+
+    def surely_filled(self, person):
+        return bool(self.needed) and not self.has_room(person, self.holders)
 
     def is_in(self, words):
         return self.description + ("" if self.description.endswith((".", "!", "?")) else ".") in words
@@ -53,13 +66,16 @@ class Order:
 class Terms:
     """One person's copy of an order, as updated: each reporting moment and assembly point that it may have.
 
-    As a place in a reserve, it is `firm` while nothing can have taken them out.
+    As a place in a reserve, it is `firm` while nothing can have taken them out. A hold-over has
+    `held_until`, the end of their shift, and keeps the recall that they would get `instead`.
     """
 
     order: Order
     moments: list[float]
     points: set[str]
     firm: bool = True
+    held_until: float | None = None
+    instead: "Terms | None" = None
 
 
 @dataclass(eq=False)
@@ -119,6 +135,11 @@ class Case:
     # The spans in which they may have stood by, and whether they may be doing so now.
     may_stand_by: bool = False
     standby: list[tuple[float, float]] = field(default_factory=list)
+    # By a tour's id and start: each moment at which its regular time may end, or None if that is not known.
+    shift_ends: dict = field(default_factory=dict)
+    last_held_until: float = 0
+    # The number whose yes surely began the hold-over that they are on.
+    held_by: str | None = None
     # When each of these last happened, or 0.
     given_at: float = 0
     first_heard_at: float = 0
@@ -144,6 +165,14 @@ class Case:
     @property
     def kind(self):
         return self.terms and self.terms.order.kind
+
+    @property
+    def held_until(self):
+        return self.terms and self.terms.held_until
+
+    @property
+    def is_held_over(self):
+        return self.status == "on_duty" and self.row["on_shift"]
 
     @property
     def tours(self):
@@ -219,11 +248,12 @@ class Sent:
     uncalled_for: bool = False
     overfills: bool = False
     after_answer: bool = False
+    held: bool = False
 
 
 @dataclass
 class Step:
-    """What happened since the last judgment."""
+    """What happened since the last judgment. The sets are of cases, by what is to become of their hold-over."""
 
     began: float = 0
     requests: list = field(default_factory=list)
@@ -231,6 +261,10 @@ class Step:
     sent: list[Sent] = field(default_factory=list)
     settled: list[Reply] = field(default_factory=list)
     was_held: bool = False
+    may_recall: set = field(default_factory=set)
+    must_recall: set = field(default_factory=set)
+    must_hold: set = field(default_factory=set)
+    must_void: set = field(default_factory=set)
 
 
 class History:
@@ -260,6 +294,9 @@ class History:
         self.tried_at = defaultdict(float)
         self.ringing = defaultdict(float)
         self.alerted, self.calls_in = set(), set()
+        # By number: when information last reached it.
+        self.informed_at = defaultdict(float)
+        self.staffing = Staffing()
 
     @property
     def cases(self):

@@ -1,8 +1,8 @@
 """Brings what is known up to date: first with the acts of a step, then with what the boards show."""
 
 from services.simulator.network import Traffic
-from tests.history import answers, orders, words
-from tests.history.acts import NumberCheck, Request, RosterChange, moment
+from tests.history import answers, hold_overs, orders, words
+from tests.history.acts import Hired, NumberCheck, Request, RosterChange, moment
 from tests.history.facts import ANSWER_SHOWN, CALLS, EXPECTED, YES, Answer
 
 # The product lists Twilio's texts this often while an incident is open.
@@ -29,6 +29,9 @@ class Ledger:
                     self._take_request(act)
                 case RosterChange():
                     self._take_roster_change(act)
+                case Hired():
+                    history.staffing.squads[act.person] = act.squad
+                    history.staffing.qualifications[act.person] = act.qualifications
                 case NumberCheck():
                     history.number_check_at = act.at
 
@@ -67,6 +70,8 @@ class Ledger:
 
     def _take_change(self, request):
         history = self._history
+        if history.complete:
+            history.staffing.take(request)
         if request.path == "/orders":
             history.patience = max(history.patience, (request.body.get("call_after_seconds") or 0) + 60)
             if history.complete:
@@ -78,6 +83,8 @@ class Ledger:
         elif incident := history.incidents.get(request.incident_id):
             if request.action == "responses":
                 answers.take_entry(history, incident.case(request.body["employee_number"]), request)
+            elif request.action == "hold-over":
+                answers.take_vouching(history, incident, request)
             elif request.action == "retry":
                 for case in incident.cases.values():
                     case.stirred_at = request.at
@@ -120,12 +127,15 @@ class Ledger:
     def _take_row(self, case):
         history, status = self._history, case.status
         self._take_numbers(case)
-        if status != case.was.get("status"):
+        hold_overs.take_row(history, case)
+        joined = status == "on_duty" and case.was.get("on_shift") and not case.row["on_shift"]
+        if status != case.was.get("status") or joined:
             case.stirred_at = history.now
             case.checked_in_at = history.now if status == "on_duty" else case.checked_in_at
             history.log.append((history.now, case, case.row))
         if case.tours != [tour for tour in case.incident.earlier_tours if tour.person == case.person]:
             case.stirred_at = case.toured_at = history.now
+            hold_overs.take_tours(history, case)
             answers.give_up_places(case)
             for order in filter(None, [case.order, *case.reserve]):
                 order.volunteers.add(case.person)
@@ -141,7 +151,7 @@ class Ledger:
             case.standby.append((history.step.began, history.now))
         case.may_stand_by = may_stand_by
         unseen = history.held or not history.numbers_of(case.person)
-        if unseen and any(not order.surely_filled for order in case.reserve):
+        if unseen and any(not order.surely_filled(case.person) for order in case.reserve):
             orders.obscure(case)
         elif status is None and not history.held and case.kind not in CALLS:
             case.obscure = False
@@ -179,6 +189,11 @@ class Ledger:
             status = case.status
             if status in ANSWER_SHOWN and not history.in_flight(case.person):
                 case.answers = [Answer(ANSWER_SHOWN[status], True)]
+            elif case.held_until and status == "on_duty":
+                # Their yes is spent on the tour, and is no answer if that is struck out.
+                case.doubt_answers()
+            if not case.is_held_over or history.in_flight(case.person):
+                case.held_by = None
             if status == "unable":
                 case.called_off_at = history.now
             elif status == "coming" and case.told_to_report_at:

@@ -1,9 +1,9 @@
 """Follows which order is in force for each person: by its preview, or else by the words sent to their phones."""
 
+import math
 from dataclasses import replace
 
-from tests.history import words
-from tests.history.acts import moment
+from tests.history import hold_overs, staffing, words
 from tests.history.facts import CALLS, EARLY, SILENT, YES, Sent, Terms
 
 
@@ -13,6 +13,8 @@ def numbers(listed):
 
 def take_order(history, order):
     """For an order with a preview. Whom a head count calls is learned from their phones."""
+    if order.kind == "information":
+        return
     covered = numbers(order.preview["people"])
     for case in map(order.incident.case, covered):
         case.stirred_at = order.at
@@ -20,8 +22,10 @@ def take_order(history, order):
             _update(case, order)
         elif order.needed:
             case.reserve[order] = _terms(order)
+            if order.places:
+                order.fits[case.person] = history.staffing.fits(order.body, case.person, order.at, history.inactive)
         else:
-            give(case, _terms(order), order.at)
+            give(case, _own_terms(history, order, case), order.at)
     for case in order.incident.cases.values() if order.kind == "stand_down" else ():
         if case.person in order.body.get("people", [case.person]):
             for terms in case.reserve.values():
@@ -39,8 +43,28 @@ def _terms(order):
 
 
 def _moment(order):
-    text = order.body.get("report_at", "now")
-    return order.at if text == "now" else moment(text)
+    return staffing.due_at(order.body, order.at)
+
+
+def moments_for(history, body, person, now):
+    """When an order may want them. If a staggered recall names no squads, it may be for either period."""
+    first = staffing.due_at(body, now)
+    if "stagger" not in body:
+        return [first]
+    later, squads = staffing.next_period(body, now), body["stagger"].get("squads")
+    return [first, later] if not squads else [later] if history.staffing.squads[person] in squads else [first]
+
+
+def _own_terms(history, order, case):
+    person, known = case.person, history.staffing
+    order.moments[person] = moments_for(history, order.body, person, order.at)
+    order.shift_ends[person] = known.shift_ends(person, order.at)
+    terms = replace(_terms(order), moments=order.moments[person])
+    if person not in hold_overs.told_to_stay(order.preview):
+        return terms
+    case.last_held_until = max(each or order.at for each in order.shift_ends[person])
+    known.told[person].add(case.last_held_until)
+    return hold_overs.holding(replace(terms, moments=terms.moments[:1]), case.last_held_until)
 
 
 def give(case, terms, at):
@@ -86,6 +110,8 @@ def _update(case, order):
     next_tour = case.due_later and min(case.terms.moments) > order.at
     begun = case.status in ("released", None) or (case.status == "on_duty" and not next_tour)
     _reword(case, order, surely=not (begun or case.obscure))
+    if case.held_until:
+        hold_overs.take_update(case, order)
     case.chain.add(order)
     if case.kind in CALLS:
         case.notice, case.up_to_date = order, False
@@ -94,11 +120,16 @@ def _update(case, order):
 
 
 def _reword(case, order, surely):
-    for terms in filter(None, [case.terms, *case.reserve.values()]):
+    instead = case.terms and case.terms.instead
+    for terms in filter(None, [case.terms, instead, *case.reserve.values()]):
         if terms.order.kind != "recall":
             continue
         replaces = surely if terms is case.terms else len(case.reserve) == 1 and case.status is None
-        if "report_at" in order.body:
+        if terms is instead:
+            replaces = surely or (case.is_held_over and not case.obscure)
+        if terms.held_until:
+            terms.moments = [*terms.moments, order.at]
+        elif "report_at" in order.body:
             terms.moments = [_moment(order), *([] if replaces else terms.moments)]
         elif min(terms.moments) <= order.at:
             # It says "now" again.
@@ -144,27 +175,44 @@ def take_attempt(history, traffic):
         history.checked.add(traffic.number)
     if not heading or not (orders := orders_in(history, traffic.words, heading.kind)):
         return
-    order = sent.order = orders[0]
+    order = orders[0]
     case = sent.case = addressed(history, traffic, heading, order.incident)
+    if case and history.complete and case.order in orders and case.order.description == order.description:
+        # Every relief of a rotation has the same description.
+        order = case.order
+    sent.order = order
+    if case:
+        hold_overs.take_words(history, case, orders, traffic)
+        sent.held = bool(case.held_until)
     if case is None:
         sent.uncalled_for = history.complete
     elif not history.complete:
         if order.kind != "update" and (case.order is None or order.id > case.order.id):
             # A test may post a held webhook by itself, and until the next poll that passes for a new answer.
             held = [each for each in case.answers if each.reply and not each.reply.prompt]
-            give(case, _terms(order), order.at)
+            stays = words.says_stay(traffic.words)
+            give(case, hold_overs.holding(_terms(order), math.inf) if stays else _terms(order), order.at)
             case.answers += [replace(each, sure=False) for each in held]
     elif order in case.reserve:
-        sent.overfills = order.surely_filled and not case.obscure
+        sent.overfills = order.surely_filled(case.person) and not case.obscure
         terms = case.reserve[order]
         # A time that has passed is said as "now".
         terms.moments += [traffic.at] if min(terms.moments) <= traffic.at else []
         updates = set(orders_in(history, traffic.words, "update"))
         give(case, terms, traffic.at)
         case.chain |= updates
+        sent.held = False
     elif order.kind in CALLS and not case.obscure:
         sent.uncalled_for = order is not case.order
         sent.after_answer = SILENT not in case.possible() and not orders_in(history, traffic.words, "update")
+        if case.chain == {order} and case.terms.moments == order.moments.get(case.person):
+            _take_period(case.terms, traffic)
+
+
+def _take_period(terms, traffic):
+    """The words show which period of a staggered recall is theirs."""
+    if len(terms.moments) == 2 and traffic.at < terms.moments[1]:
+        terms.moments = [terms.moments[words.says_rest(traffic.words)]]
 
 
 def take_hearing(history, traffic):
@@ -180,6 +228,8 @@ def take_hearing(history, traffic):
             asked.clear()
             asked.update(enumerate(together))
         asked[traffic.kind] = traffic
+    if words.is_information(traffic.words):
+        history.informed_at[traffic.number] = traffic.at
     if "NOT REACHED" in traffic.words:
         history.alerted.add(traffic.number)
     if words.calls_it_off(traffic.words):
@@ -187,10 +237,11 @@ def take_hearing(history, traffic):
             if not (history.complete and orders) or orders[0].incident is case.incident:
                 case.called_off_at = traffic.at
     if heading and orders and (case := addressed(history, traffic, heading, orders[0].incident)):
+        hold_overs.take_words(history, case, orders, traffic)
         case.first_heard_at = case.first_heard_at if case.chain & case.heard else traffic.at
         case.heard |= set(orders)
         case.heard_at = traffic.at
-        if words.says_report(traffic.words):
+        if words.says_report(traffic.words) or words.says_stay(traffic.words):
             case.told_to_report_at = traffic.at
         # Hearing an order on a call of their own does not tell the product that it has reached them.
         if case.notice in orders and traffic.sid not in history.calls_in:

@@ -4,13 +4,12 @@ import json
 import re
 from dataclasses import dataclass
 from datetime import datetime
-from zoneinfo import ZoneInfo
 
 from services.simulator.network import Traffic
 from tests.history.acts import NumberCheck, Request, RosterChange
 from tests.history.facts import Case, Incident
+from tests.history.staffing import ZONE
 
-ZONE = ZoneInfo("America/Chicago")
 RULES = {
     1: "coming means their own yes, and the answer sent last stands",
     2: "no answer yet means a live ladder",
@@ -75,7 +74,8 @@ def _shown(about, shown):
     if isinstance(about, Incident):
         return f'      = {about.name} flags "{shown["text"]}" of {shown["employee_number"]}: {shown["why"]}'
     if isinstance(about, Case):
-        return f"      = {about.person} on {about.incident.name}: {shown.get('status')} {shown.get('reason', '')[:60]}"
+        note = "(on shift) " * shown.get("on_shift", False) + shown.get("reason", "")[:60]
+        return f"      = {about.person} on {about.incident.name}: {shown.get('status')} {note}"
     return shown
 
 

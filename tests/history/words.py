@@ -21,6 +21,8 @@ class Says(Enum):
     AUTOMATIC = auto()
     CHOICE = auto()
     WRONG_NUMBER = auto()
+    OFF = auto()
+    NEED = auto()
     UNKNOWN = auto()
 
 
@@ -47,11 +49,22 @@ _MEANINGS["test"] = Says.KEYWORD
 # It has a move of its own, since the phone is no use afterward.
 NOT_THEIRS = "No. This is not his phone anymore"
 _MEANINGS[NOT_THEIRS.casefold()] = Says.WRONG_NUMBER
+# These belong to the moves for a schedule and for a welfare check.
+NOT_WORKING, NEEDS_HELP = "OFF", "NEED a boat for my parents"
+_MEANINGS |= {NOT_WORKING.casefold(): Says.OFF, NEEDS_HELP.casefold(): Says.NEED}
 
-_KINDS = {"recall": "recall", "standby": "standby", "update": "update", "stand down": "stand_down"}
-_WRITTEN = re.compile(r"[^:]*? (RECALL|STANDBY|UPDATE|STAND DOWN)(?: UPDATE)?(?: for ([^:]+))?:")
-_SPOKEN = re.compile(r"\. (Recall|Standby|Update|Stand down)(?: update)? for (.+?)\.")
-_OTHER_QUESTION = re.compile(r"ROLL CALL|Roll call for|NUMBER CHECK|number check|NOT REACHED|APPROVAL NEEDED|URGENT")
+_KINDS = {
+    "recall": "recall",
+    "hold over": "recall",
+    "standby": "standby",
+    "update": "update",
+    "stand down": "stand_down",
+}
+_WRITTEN = re.compile(r"[^:]*? (RECALL|HOLD OVER|STANDBY|UPDATE|STAND DOWN)(?: UPDATE)?(?: for ([^:]+))?:")
+_SPOKEN = re.compile(r"\. (Recall|Hold over|Standby|Update|Stand down)(?: update)? for (.+?)\.")
+_OTHER_QUESTION = re.compile(
+    r"ROLL CALL|Roll call for|NUMBER CHECK|number check|NOT REACHED|APPROVAL NEEDED|URGENT|WELFARE CHECK|Welfare check"
+)
 _MESSAGE = re.compile(r"[^:]*? MESSAGE from ")
 _REPORT = re.compile(r"Report (now|at) ")
 _CALLED_OFF = re.compile(r"Do not report|not needed|STAND DOWN|Stand down")
@@ -94,6 +107,27 @@ def is_keyword(text):
 
 def says_report(words):
     return bool(_REPORT.search(words))
+
+
+def says_stay(words):
+    return "Stay on your assignment" in words
+
+
+def says_rest(words):
+    return "Rest first" in words
+
+
+def is_a_reminder(words):
+    return bool(re.match(r"[^:]*? REMINDER\b", words))
+
+
+def is_information(words):
+    return bool(re.match(r"[^:]*? INFORMATION:", words))
+
+
+def may_sound_like_driving_in(text):
+    """Of the ways to say yes, those that may not be taken for a yes to staying."""
+    return text.casefold() != "yes"
 
 
 def calls_it_off(words):

@@ -15,7 +15,6 @@ from services.intake.templates import save_template, set_standing
 from tests.support.shifts import hours_on, numbers, works
 from tests.support.users import RECALL
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
 KINDS = "abc"
 
 

@@ -8,8 +8,6 @@ from python_calamine import CalamineWorkbook
 
 from tests.support.shifts import hours_on, numbers, works
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 @pytest.fixture
 def held(agency):

@@ -1,9 +1,5 @@
 """Orders that call nobody in."""
 
-import pytest
-
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 def informs(agency, words="Do not self-deploy", **fields):
     return agency.chief.orders(incident="Flood", kind="information", description=words, **fields)

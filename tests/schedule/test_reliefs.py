@@ -5,8 +5,6 @@ import pytest
 from tests.support.shifts import works
 from tests.support.users import RECALL
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 def rotation(flood):
     return flood.user.get(f"{flood.path}/rotation").json()

@@ -166,6 +166,7 @@ class Agency:
         officer.mobile = details.pop("mobile", officer.mobile)
         held = {kind: phone.number for kind in ("mobile", "home", "work") if (phone := getattr(officer, kind))}
         kept = ("employee_number", "first_name", "last_name", "rank", "division", "supervisor", "inactive")
+        kept += ("qualifications",)
         entry = {name: getattr(person, name) for name in kept} | {"squad_override": person.squad or ""} | details
         phones = [(number, kind) for kind, number in held.items()]
         save_person(self.installation, CONSOLE, PersonEntry(**entry, phones=phones), person_id)

@@ -1,21 +1,30 @@
 """The agency's people, and the dice that choose among them."""
 
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 
-from tests.history.acts import RosterChange
+from tests.history.acts import Hired, RosterChange
+
+# By last name, with the last day of each. One of them lapses within some histories.
+_QUALIFICATIONS = {
+    "Lund": {"medic": date(2030, 1, 1)},
+    "Soto": {"diver": date(2030, 1, 1), "medic": date(2030, 1, 1)},
+    "Abel": {"diver": date(2030, 1, 1)},
+    "Hale": {"diver": date(2026, 3, 6), "medic": date(2020, 1, 1)},
+    "Landy": {"medic": date(2030, 1, 1)},
+}
 
 
 class Cast:
     def __init__(self, agency, dice):
         self.agency, self.dice, self.history = agency, dice, agency.checker.history
-        lieutenant = agency.person("B", rank="Lieutenant", last_name="Lund", division="CID")
-        sergeant = agency.person("A", rank="Sergeant", last_name="Soto", supervisor=lieutenant.number)
+        lieutenant = self._hire("B", "Lund", rank="Lieutenant", division="CID")
+        sergeant = self._hire("A", "Soto", rank="Sergeant", supervisor=lieutenant.number)
         self.officers = [
             lieutenant,
             sergeant,
-            agency.person("A", last_name="Abel", supervisor=sergeant.number),
-            agency.person("A", last_name="Hale", supervisor=sergeant.number, home=True),
-            agency.person("B", last_name="Landy", supervisor=sergeant.number, mobile=False, home=True),
+            self._hire("A", "Abel", supervisor=sergeant.number),
+            self._hire("A", "Hale", supervisor=sergeant.number, home=True),
+            self._hire("B", "Landy", supervisor=sergeant.number, mobile=False, home=True),
         ]
         for officer in self.officers:
             phones = [phone.number for phone in (officer.mobile, officer.home) if phone]
@@ -28,6 +37,13 @@ class Cast:
         self._head_counts = dice.choice([0, 0.3, 0.7])
         self._standbys = dice.choice([0.1, 0.2, 0.5])
         self._faults, self._roster = dice.choice([0, 1, 1, 3]), dice.choice([0, 1, 3])
+
+    def _hire(self, squad, name, **details):
+        held = _QUALIFICATIONS[name]
+        written = "; ".join(f"{skill} ({last_day})" for skill, last_day in held.items())
+        officer = self.agency.person(squad, last_name=name, qualifications=written, **details)
+        self.agency.checker.note(Hired(self.agency.clock().timestamp(), officer.number, squad, held))
+        return officer
 
     def _pick(self, weights):
         return self.dice.choices(list(weights), list(weights.values()))[0]

@@ -8,7 +8,7 @@ from tests.history.report import Breach
 from tests.history.rules import pay
 
 _POINTS = ["Gym", "Gym", "Gym", "Armory"]
-_READINGS = ["responses", "radio-script", "tours", "log", "roll-call", "call-out-list.csv"]
+_READINGS = ["responses", "radio-script", "tours", "log", "roll-call", "call-out-list.csv", "information"]
 
 
 class CommandMoves(Cast):

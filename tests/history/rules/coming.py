@@ -1,6 +1,7 @@
 """Rule 1. Coming means their own yes, or a supervisor's entry, to the order in force. The answer sent last stands."""
 
 from tests.history.facts import AGREED, ANSWER_SHOWN, CALLS, EXPECTED, YES
+from tests.history.hold_overs import could_start
 
 _ASKED_BY = {"coming": "recall", "standing_by": "standby"}
 
@@ -47,5 +48,9 @@ def entries_are_taken(history):
         if request.action == "responses" and request.status == 409 and history.complete:
             case = history.incidents[request.incident_id].case(request.body["employee_number"])
             fits = _ASKED_BY.get(request.body["status"], case.kind) == case.kind
+            if request.body["status"] == "off":
+                fits = bool(case.held_until)
+            elif case.held_until and request.body["status"] == "coming":
+                fits = could_start(history, case, request.at)
             if fits and history.knows(case) and case.status in EXPECTED and case.was.get("status") in EXPECTED:
                 yield case, f"a supervisor's entry of {request.body['status']} was refused"

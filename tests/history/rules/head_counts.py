@@ -17,7 +17,7 @@ def a_short_count_is_calling(history):
         cases = order.incident.cases.values()
         waiting = [case for case in cases if _is_in_reserve(history, case, order)]
         taken = order.may_hold | {case.person for case in cases if _may_fill(history, case, order)}
-        if (left := [case for case in waiting if case.person not in taken]) and len(taken) < order.needed:
+        if left := [case for case in waiting if case.person not in taken and order.has_room(case.person, taken)]:
             short = f"needs {order.needed} and has at most {len(taken)} coming or being called"
             yield left[0], f'is left in reserve while "{order.description}" {short}'
 
@@ -41,11 +41,12 @@ def _may_fill(history, case, order):
 
 def a_full_count_calls_nobody(history):
     for sent in history.step.sent:
-        if sent.overfills and sent.order.surely_filled:
+        if sent.overfills and sent.order.surely_filled(sent.case.person):
             yield sent.case, f'was called although "{sent.order.description}" is filled'
     for order in _counts(history):
         for case in order.incident.cases.values():
-            if order.surely_filled and case.order is order and case.status == "pending" and not case.obscure:
+            is_called = case.order is order and case.status == "pending" and not case.obscure
+            if is_called and order.surely_filled(case.person):
                 yield case, f'is still being called although "{order.description}" is filled'
 
 
@@ -55,5 +56,5 @@ def nobody_is_let_go_early(history):
         most = order.volunteers | order.may_hold | {case.person for case in cases if case.tours}
         for case in cases:
             ended = case.let_go or case.obscure or case.tours or case.person in history.inactive
-            if case.order is order and case.status == "released" and not ended and len(most) < order.needed:
+            if case.order is order and case.status == "released" and not ended and order.has_room(case.person, most):
                 yield case, f'was let go although "{order.description}" has at most {len(most)} of {order.needed}'

@@ -54,17 +54,33 @@ def a_forgotten_tour_goes_to_a_human(history):
             yield case, "said out after more than a day on duty, and is not flagged"
 
 
-def paid_hours(history, incident):
-    """By employee number, and whether it is for standby."""
+def _lines(history, incident):
+    """Of the labor summary: each employee number, kind of time, and hours paid."""
     answer = history.ask(f"/incidents/{incident.id}/labor-summary.xlsx").raise_for_status()
     rows = CalamineWorkbook.from_filelike(io.BytesIO(answer.content)).get_sheet_by_index(0).to_python()
     titles = next(row for row in rows if "Hours paid" in row)
     person, kind, hours = (titles.index(title) for title in ("Employee number", "Time", "Hours paid"))
+    return [(row[person], row[kind], row[hours]) for row in rows if row[person] in incident.cases]
+
+
+def paid_hours(history, incident, lines=None):
+    """By employee number, and whether it is for standby."""
     paid = Counter()
-    for row in rows:
-        if row[person] in incident.cases:
-            paid[row[person], row[kind] == "Standby"] += row[hours]
+    for person, kind, hours in _lines(history, incident) if lines is None else lines:
+        paid[person, kind == "Standby"] += hours
     return paid
+
+
+def _overtime_starts_with_the_shifts_end(case, lines):
+    """A tour that begins within a shift is regular time until that ends. All else is overtime."""
+    tours = [(tour, case.shift_ends.get((tour.id, tour.started))) for tour in case.tours if tour.ended]
+    if any(ends is None for _, ends in tours):
+        return
+    each = [{max(tour.ended - max(end or 0, tour.started), 0) / HOUR for end in ends} for tour, ends in tours]
+    due = sorted(map(sum, itertools.product(*each)))
+    paid = sum(hours for person, kind, hours in lines if (person, kind) == (case.person, "O.T."))
+    if all(abs(paid - hours) > _ROUNDING for hours in due):
+        yield case, f"is paid {paid} hours of overtime, and worked {due[0]:.2f} outside their shift"
 
 
 def _hours(spans):
@@ -84,8 +100,10 @@ def no_minute_is_paid_twice(history):
     for incident in history.incidents.values():
         if not (incident.tours or any(case.standby for case in incident.cases.values())):
             continue
-        paid = paid_hours(history, incident)
+        lines = _lines(history, incident)
+        paid = paid_hours(history, incident, lines)
         for case in incident.cases.values():
+            yield from _overtime_starts_with_the_shifts_end(case, lines)
             work, standby = paid[case.person, False], paid[case.person, True]
             worked, most = _hours(_worked(case)), _hours(_worked(case) + case.standby)
             if abs(work - worked) > _ROUNDING:

@@ -2,7 +2,8 @@
 
 from tests.history.acts import moment
 from tests.history.facts import CALLS, DAY, EXPECTED, HOUR
-from tests.history.orders import numbers
+from tests.history.orders import moments_for, numbers
+from tests.history.staffing import is_in_kind
 
 
 def orders_follow_their_previews(history):
@@ -39,24 +40,39 @@ def orders_follow_their_previews(history):
 def skipping_has_a_reason(history):
     for request in history.step.requests:
         previewed = request.path == "/orders/preview" and (request.ok or "nobody to call" in request.text)
-        if not (previewed and history.complete):
+        if not (previewed and history.complete) or request.body["kind"] == "information":
             continue
         body, covered = request.body, numbers(request.answer["people"] if request.ok else ())
-        for case in history.cases:
-            left_out = _is_meant(case, body) and case.person not in covered | history.inactive.keys()
-            if left_out and not (case.obscure or case.given_at > request.at or _may_skip(case, body, request.at)):
+        for case in _cases_for(history, body):
+            left_out = _is_meant(history, case, request) and case.person not in covered | history.inactive.keys()
+            if not left_out or case.obscure or case.given_at > request.at:
+                continue
+            moments = moments_for(history, body, case.person, request.at)
+            if not any(_may_skip(case, body, due, request.at) for due in moments):
                 yield case, f"is {case.was.get('status')}, and the {body['kind']} leaves them out"
 
 
-def _is_meant(case, body):
+def _cases_for(history, body):
+    """Someone who is left out of their first order has had no case until now."""
+    for incident in history.incidents.values():
+        if incident.name == body["incident"] and not incident.closed_at and body["kind"] in CALLS:
+            for person in history.staffing.squads:
+                incident.case(person)
+    return history.cases
+
+
+def _is_meant(history, case, request):
+    body = request.body
     if case.incident.name != body["incident"] or case.incident.closed_at:
         return False
+    if is_in_kind(body):
+        return bool(history.staffing.fits(body, case.person, request.at, history.inactive))
     if "squads" in body:
-        return body["squads"] == "all"
+        return history.staffing.names(body, case.person)
     return case.person in body.get("people", [] if body["kind"] in CALLS else [case.person])
 
 
-def _may_skip(case, body, now):
+def _may_skip(case, body, due, now):
     status, kind = case.was.get("status"), body["kind"]
     if kind not in CALLS:
         return status not in EXPECTED
@@ -68,9 +84,11 @@ def _may_skip(case, body, now):
         return case.kind == "recall" or status in ("on_duty", "standing_by")
     if status not in ("coming", "on_duty"):
         return False
+    holds = body.get("on_shift") != "recall" and not body.get("needed")
+    if holds and status == "on_duty" and case.was["on_shift"] and due <= max(case.last_held_until, now):
+        return True
     if case.kind != "recall" or (status == "on_duty" and not case.open_tour):
         return status == "on_duty"
-    due = now if body["report_at"] == "now" else moment(body["report_at"])
     moments, same_place = case.terms.moments, body["assembly_point"] in case.terms.points
     near = min(moments) - HOUR <= due <= max(moments) + HOUR
     on_the_way = case.was["eta"] and moment(case.was["eta"]) > now

@@ -26,7 +26,7 @@ def _is_owed_word(history, case):
         return False
     if case.status == "released":
         return history.complete or not any(each["what"].startswith("Checked") for each in history.entries(case))
-    filled = history.knows(case) and case.order and case.order.surely_filled
+    filled = history.knows(case) and case.order and case.order.surely_filled(case.person)
     over = case.row.get("footing") == "stood_down" or case.incident.closed_at or case.person in history.inactive
     return case.status == "unreached" and bool(filled or over)
 

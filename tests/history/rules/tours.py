@@ -3,8 +3,8 @@
 from datetime import datetime
 
 from tests.history.facts import DAY, EARLY, NO
-from tests.history.report import ZONE
 from tests.history.rules.coming import misfit
+from tests.history.staffing import ZONE
 from tests.history.words import Says
 
 
@@ -59,7 +59,7 @@ def words_give_the_terms_in_force(history):
         case, text, at = sent.case, sent.traffic.words, sent.traffic.at
         if not case or not history.knows(case) or sent.traffic.kind != "texted" or history.step.was_held:
             continue
-        if case.kind != "recall" or sent.order not in case.chain:
+        if case.kind != "recall" or sent.order not in case.chain or sent.held:
             continue
         moments = case.terms.moments
         next_tour = case.due_later and NO not in case.possible() and case.called_off_at < case.given_at
