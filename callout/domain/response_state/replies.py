@@ -194,7 +194,10 @@ def _nod(state: ResponseState, order: Recipient, event: Replied, now: datetime) 
 
 
 def _yes(state: ResponseState, order: Recipient, event: Replied, now: datetime) -> Change:
-    if order.notice.holds_over and not state.on_duty:
+    if order.notice.holds_over:
+        # Kept as an answer, it would show them as coming if their tour were struck out.
+        if state.on_duty:
+            return _acknowledge(state, event, Verdict.STILL_ON_DUTY)
         return hold_overs.agree(state, order, event, now)
     if event.filled and not holds_place(state):
         heard_it = replace(responded(state, event.at, event.via), unreached=False, in_doubt=False)
