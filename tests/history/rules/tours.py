@@ -40,6 +40,8 @@ def here_and_out_are_taken(history):
             yield case, f'"{reply.text}" did not end their tour'
         recalled = case.kind == "recall" and case.up_to_date and case.given_at < reply.at
         due = recalled and reply.at > max(case.terms.moments) - EARLY
+        # "On scene" from someone told to hold over may mean that they drove in.
+        due = due and (not case.held_until or reply.text == "HERE")
         if reply.says is Says.HERE and due and case.was.get("status") in ("pending", "coming") and not case.open_tour:
             yield case, f'"{reply.text}" did not start a tour'
 
