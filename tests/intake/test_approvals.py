@@ -138,7 +138,7 @@ def test_someone_who_loses_their_authority_during_a_call_can_do_nothing_more_on_
     installation = night.agency.installation
 
     def becomes(role, disabled=False):
-        change_user(installation, CONSOLE, night.actor.user_id, role, "", night.asleep.number, disabled)
+        change_user(installation, CONSOLE, night.actor.user_id, role=role, disabled=disabled)
 
     save_template(installation, night.actor, "Flood plan", OrderRequest(**ORDER))
     if loss == "term ended":

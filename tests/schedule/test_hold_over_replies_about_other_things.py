@@ -4,8 +4,6 @@ import pytest
 
 from tests.support.shifts import works
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 def test_a_no_to_a_roll_call_leaves_them_held_over(agency):
     officer = agency.person()

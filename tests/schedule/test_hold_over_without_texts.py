@@ -4,8 +4,6 @@ import pytest
 
 from tests.support.shifts import works
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 @pytest.mark.parametrize(("key", "status"), [("5", "pending"), ("1", "on_duty")])
 def test_their_calls_go_on_until_they_answer(agency, key, status):

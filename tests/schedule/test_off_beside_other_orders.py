@@ -4,8 +4,6 @@ import pytest
 
 from tests.support.shifts import hours_on, works
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 def test_off_duty_ends_a_tour_on_another_incident(agency):
     officer = agency.person()

@@ -1,8 +1,5 @@
 """An order that names a squad and an on-call rotation."""
 
-import pytest
-
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
 
 
 def test_a_backups_yes_to_their_squads_recall_does_not_release_the_one_on_call(agency):

@@ -2,8 +2,6 @@
 
 import pytest
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 @pytest.mark.parametrize(
     ("own", "update", "words"),

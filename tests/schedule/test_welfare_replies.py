@@ -2,8 +2,6 @@
 
 import pytest
 
-pytestmark = pytest.mark.unchecked(reason="the checker does not read these orders yet")
-
 
 def checks(agency):
     return agency.chief.orders(incident="Flood", kind="information", description="Levee failed", welfare_check=True)

@@ -56,7 +56,6 @@ def test_those_on_duty_answer_a_next_tour_by_text_or_key_and_come_back_for_it(ag
 
 QUICK = {"reads_text": (5, 5), "picks_up": (5, 5), "listens": (5, 5)}
 BY_TEXT_OR_KEY = pytest.mark.parametrize("channel", ["sms", "voice"])
-UNCHECKED = pytest.mark.unchecked(reason="the checker does not read these orders yet")
 
 
 def an_hour_on(agency):
@@ -79,7 +78,6 @@ def test_someone_recalled_for_later_agrees_and_stays_home_until_then(agency, cha
     assert recall.status_of(person) == "on_duty"
 
 
-@UNCHECKED
 @BY_TEXT_OR_KEY
 def test_a_hold_over_is_acknowledged_or_answered_off_or_left_to_a_supervisor(agency, channel):
     people = agency.people(3, shift="C")
@@ -100,7 +98,6 @@ def test_a_hold_over_is_acknowledged_or_answered_off_or_left_to_a_supervisor(age
     assert not recall.board()["reviews"]
 
 
-@UNCHECKED
 @BY_TEXT_OR_KEY
 def test_someone_held_over_or_resting_comes_in_when_wanted_now(agency, channel):
     held, resting = agency.person("A"), agency.person("B")
@@ -115,7 +112,6 @@ def test_someone_held_over_or_resting_comes_in_when_wanted_now(agency, channel):
     assert (recall.board()["held_over"]["total"], recall.board()["totals"]["on_duty"]) == (0, 2)
 
 
-@UNCHECKED
 def test_a_reminder_gets_no_reply_and_brings_nobody_in_early(agency):
     first, later = agency.person("A"), agency.person("B")
     simulate(agency, [first, later], **QUICK)
@@ -128,7 +124,6 @@ def test_a_reminder_gets_no_reply_and_brings_nobody_in_early(agency):
     assert recall.status_of(later) == "coming"
 
 
-@UNCHECKED
 @BY_TEXT_OR_KEY
 def test_information_is_not_taken_for_an_order_whatever_it_says(agency, channel):
     person = agency.person()
@@ -142,7 +137,6 @@ def test_information_is_not_taken_for_an_order_whatever_it_says(agency, channel)
     assert recall.status_of(person) == "on_duty"
 
 
-@UNCHECKED
 @BY_TEXT_OR_KEY
 @pytest.mark.parametrize(("in_need", "result"), [(0, "safe"), (1, "needs_help")])
 def test_a_welfare_check_is_answered(agency, channel, in_need, result):
