@@ -19,8 +19,8 @@ from callout.installation import Installation
 from callout.settings import Settings
 from callout.store.bulk import insert_one
 from callout.store.columns import Moment
+from callout.store.roster_tables import people
 from callout.store.schedule_tables import patterns, schedule_imports, shifts
-from callout.store.tables import people
 from callout.store.timetable import load_patterns
 from services.accounts.access import CONSOLE, Role
 from services.accounts.users import actor_named, add_user

@@ -10,7 +10,8 @@ import sqlalchemy as sa
 
 from benchmarks.rows import Row, at_most
 from benchmarks.site import invented_roster, mobile, site, wait_for
-from callout.store.tables import responses, tours
+from callout.store.tables import responses
+from callout.store.tour_tables import tours
 from services.simulator.account import Callbacks
 
 

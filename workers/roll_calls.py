@@ -19,8 +19,9 @@ from callout.store.command_tables import roll_call_people
 from callout.store.events import Provenance
 from callout.store.outbox import Message, enqueue
 from callout.store.roster import is_former, namesakes_on_one_phone, phones_of
+from callout.store.roster_tables import people
 from callout.store.rows import fetch, select_for
-from callout.store.tables import attempts, incidents, people, responses
+from callout.store.tables import attempts, incidents, responses
 
 # News of an attempt wakes its ladder. This is for what does not, such as a lane going down.
 _LOOK_AGAIN = timedelta(seconds=30)

@@ -18,7 +18,8 @@ from callout.store.head_counts import fits_by_response, open_places, places_by_k
 from callout.store.responses.reading import responses_by_id
 from callout.store.responses.writing import apply_to_all
 from callout.store.roster import is_former
-from callout.store.tables import attempts, incidents, notices, orders, people, recipients, responses
+from callout.store.roster_tables import people
+from callout.store.tables import attempts, incidents, notices, orders, recipients, responses
 
 _LOOK_AGAIN = timedelta(seconds=5)
 

@@ -15,7 +15,8 @@ from callout.store.bulk import chunks
 from callout.store.command_tables import commands, equipment, holdings, log_entries, roll_call_people, roll_calls
 from callout.store.outbox import withdraw
 from callout.store.responses.reading import Response
-from callout.store.tables import attempts, responses, reviews, tours
+from callout.store.tables import attempts, responses, reviews
+from callout.store.tour_tables import tours
 
 in_command = sa.and_(commands.c.began_at.is_not(None), commands.c.ended_at.is_(None))
 offered = sa.and_(commands.c.began_at.is_(None), commands.c.ended_at.is_(None))

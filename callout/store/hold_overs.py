@@ -9,7 +9,8 @@ from callout.store.bulk import chunks, insert_all, update_each
 from callout.store.command import end_holdings
 from callout.store.events import Provenance, record_all
 from callout.store.reports import report_changed
-from callout.store.tables import corrections, reassignments, responses, tours
+from callout.store.tables import responses
+from callout.store.tour_tables import corrections, reassignments, tours
 
 _VOIDED = "The hold-over was taken back"
 

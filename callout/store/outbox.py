@@ -18,9 +18,10 @@ from callout.store.bulk import chunks, insert_all
 from callout.store.columns import Moment
 from callout.store.events import Provenance, record_all
 from callout.store.responses.timers import alert_again, wake_ladders
+from callout.store.roster_tables import number_checks, phones
 from callout.store.rows import fetch
 from callout.store.rows.attempts import ClaimedRow, QueuedRow
-from callout.store.tables import attempts, number_checks, phones, responses
+from callout.store.tables import attempts, responses
 
 # How long a worker has to pick up released work, and then to send it, before the work is taken back.
 RELEASE_LEASE = timedelta(seconds=3)

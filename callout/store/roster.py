@@ -18,7 +18,7 @@ from callout.domain.people import Person, Phone, PhoneKind
 from callout.store.bulk import chunks, insert_all, put, update_each
 from callout.store.columns import UNREADABLE
 from callout.store.events import Provenance, record
-from callout.store.tables import numbers, people, phones, wrong_numbers
+from callout.store.roster_tables import numbers, people, phones, wrong_numbers
 
 log = structlog.get_logger()
 

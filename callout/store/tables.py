@@ -1,89 +1,17 @@
-"""The tables of people and call-outs. A change here needs a new migration."""
+"""The tables of call-outs. A change here needs a new migration."""
 
 import sqlalchemy as sa
 
 from callout.domain.attempts import Channel, State
 from callout.domain.causes import Cause
 from callout.domain.orders import DraftState, Form, OrderInForce, OrderKind, Post
-from callout.domain.people import PhoneKind
 from callout.domain.purposes import Purpose
 from callout.domain.replies.meaning import Meaning
 from callout.domain.replies.outcomes import Flag
 from callout.domain.response_state.facts import Ending, Miss, Progress
 from callout.domain.response_state.status import Status
 from callout.store.columns import count, flag, key, metadata, moment, one_of, partial_index, ref, text
-
-_DETAILS = ("first_name", "last_name", "rank", "division", "shift", "radio_number")
-
-people = sa.Table(
-    "people",
-    metadata,
-    key(),
-    sa.Column("employee_number", sa.Text, nullable=False, unique=True),
-    *map(text, _DETAILS),
-    sa.Column("teams", sa.JSON, nullable=False),
-    sa.Column("squad", sa.Text),
-    sa.Column("squad_override", sa.Text),
-    text("supervisor"),
-    flag("take_home_car"),
-    sa.Column("leave_from", sa.Date),
-    sa.Column("leave_until", sa.Date),
-    sa.Column("pin_hash", sa.Text),
-    sa.Column("consent_on", sa.Date),
-    flag("inactive"),
-    # Set for someone from another agency, or a walk-in who is not on the roster.
-    text("guest_from"),
-    text("email"),
-    # When they were first seen to be inactive, which is when the retention period starts.
-    moment("left_at"),
-    text("qualifications"),
-)
-
-phones = sa.Table(
-    "phones",
-    metadata,
-    key(),
-    ref("person_id", "people", index=True),
-    sa.Column("number", sa.Text, nullable=False, index=True),
-    sa.Column("kind", one_of(PhoneKind), nullable=False),
-    sa.Column("extension", sa.Text),
-)
-
-# What we have learned of a number, whoever holds it. `no_texts` says why it cannot be texted.
-numbers = sa.Table(
-    "numbers",
-    metadata,
-    sa.Column("number", sa.Text, primary_key=True),
-    sa.Column("no_texts", one_of(Cause)),
-    moment("changed_at", nullable=False),
-)
-
-wrong_numbers = sa.Table(
-    "wrong_numbers",
-    metadata,
-    sa.Column("number", sa.Text, primary_key=True),
-    moment("at", nullable=False),
-)
-
-# A wrong number that was taken off a person when it was given to someone else. No import gives it back.
-former_numbers = sa.Table(
-    "former_numbers",
-    metadata,
-    key(),
-    ref("person_id", "people"),
-    sa.Column("number", sa.Text, nullable=False),
-)
-
-number_checks = sa.Table(
-    "number_checks",
-    metadata,
-    key(),
-    ref("person_id", "people"),
-    sa.Column("number", sa.Text, nullable=False, index=True),
-    moment("due_at", nullable=False),
-    moment("answered_at"),
-    sa.Column("is_right", sa.Boolean),
-)
+from callout.store.roster_tables import DETAILS
 
 # Small named values: the squad plan, how far replies have been polled.
 documents = sa.Table(
@@ -211,7 +139,7 @@ responses = sa.Table(
     ref("incident_id", "incidents"),
     ref("person_id", "people"),
     text("employee_number"),
-    *map(text, _DETAILS),
+    *map(text, DETAILS),
     sa.Column("squad", sa.Text),
     *map(text, ("supervisor", "guest_from")),
     # Their answer.
@@ -402,53 +330,6 @@ rides = sa.Table(
     ref("question_id", "orders"),
     moment("at", nullable=False),
     moment("ended_at"),
-)
-
-tours = sa.Table(
-    "tours",
-    metadata,
-    key(),
-    ref("response_id", "responses", index=True),
-    ref("person_id", "people"),
-    moment("started_at", nullable=False),
-    moment("ended_at"),
-    text("assignment"),
-    # The part that fell in their scheduled shift. The rest is overtime.
-    count("regular_minutes"),
-    text("approved_by"),
-    moment("released_at"),
-    moment("debriefed_at"),
-    # For a tour that began in a scheduled shift: when that ends, and overtime starts.
-    moment("shift_ends_at"),
-    # A supervisor entered `regular_minutes`, which then wins over the schedule.
-    flag("regular_is_entered"),
-    # They are on their ordinary assignment, on the word of this phone or else of a supervisor.
-    flag("held_over"),
-    text("acknowledged_from"),
-    # When they last began work after a real break, if the schedule shows that to be before this tour.
-    moment("at_work_since"),
-    sa.Index("ix_tours_person", "person_id", "started_at"),
-)
-
-# A change of assignment within a tour. The tour itself holds the latest.
-reassignments = sa.Table(
-    "reassignments",
-    metadata,
-    key(),
-    ref("tour_id", "tours", index=True),
-    moment("at", nullable=False),
-    text("was"),
-)
-
-# What a tour's times were before each correction. With no new start, the tour was struck out.
-corrections = sa.Table(
-    "corrections",
-    metadata,
-    key(),
-    ref("response_id", "responses", index=True),
-    *(moment(name) for name in ("at", "was_started_at", "was_ended_at", "started_at", "ended_at")),
-    text("reason"),
-    text("made_by"),
 )
 
 events = sa.Table(

@@ -16,7 +16,7 @@ from callout.store.columns import UNREADABLE
 from callout.store.rows import fetch_readable
 from callout.store.rows.call_out import TourRow
 from callout.store.schedule_tables import days_off, patterns, schedule_imports, shifts
-from callout.store.tables import tours
+from callout.store.tour_tables import tours
 
 log = structlog.get_logger()
 

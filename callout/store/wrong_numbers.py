@@ -7,7 +7,7 @@ import sqlalchemy as sa
 
 from callout.store.bulk import chunks, put
 from callout.store.events import Provenance, record
-from callout.store.tables import former_numbers, wrong_numbers
+from callout.store.roster_tables import former_numbers, wrong_numbers
 
 _IS_WRONG = sa.select(wrong_numbers.c.number).where(wrong_numbers.c.number == sa.bindparam("number"))
 

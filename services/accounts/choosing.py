@@ -11,8 +11,8 @@ from callout.domain.errors import Ambiguous, Invalid
 from callout.domain.people import full_name
 from callout.domain.squads import label_key
 from callout.installation import Installation
+from callout.store.roster_tables import people
 from callout.store.rows import fetch, select_for
-from callout.store.tables import people
 from services.accounts.access import Actor, Right
 
 # More than this are found by typing, so that a page does not grow with the roster.

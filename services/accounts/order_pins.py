@@ -9,9 +9,9 @@ from callout.domain.errors import Invalid, TooFrequent
 from callout.installation import Installation
 from callout.store.account_tables import users
 from callout.store.events import Provenance, record
+from callout.store.roster_tables import people
 from callout.store.rows import fetch
 from callout.store.rows.accounts import UserRow
-from callout.store.tables import people
 from services.accounts.access import AUTHORITY, Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess
 from services.accounts.hashing import FOR_CALLS

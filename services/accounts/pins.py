@@ -9,7 +9,7 @@ from callout.domain.errors import Invalid, TooFrequent
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.roster import find_person
-from callout.store.tables import people
+from callout.store.roster_tables import people
 from services.accounts.access import Actor, Right
 from services.accounts.guesses import Limit, forget_guesses, may_guess, take_back_guess
 from services.accounts.hashing import FOR_CALLS, hash_secret

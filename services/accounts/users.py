@@ -11,9 +11,10 @@ from callout.store.account_tables import sessions, users
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.roster import find_person
+from callout.store.roster_tables import people
 from callout.store.rows import fetch, fetch_first, fetch_one
 from callout.store.rows.accounts import UserRow
-from callout.store.tables import documents, people
+from callout.store.tables import documents
 from services.accounts.access import Actor, Right, Role
 from services.accounts.guesses import forget_guesses
 from services.accounts.passwords import hash_password

@@ -18,7 +18,8 @@ from callout.store.roster import phones_of
 from callout.store.rows import Typed, fetch, fetch_first, select_for
 from callout.store.rows.call_out import IncidentRow
 from callout.store.rows.command import OnDutyRow, ParticipantRow
-from callout.store.tables import responses, tours
+from callout.store.tables import responses
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor, Right
 
 

@@ -14,7 +14,8 @@ from callout.store.command import end_holdings
 from callout.store.command_tables import equipment
 from callout.store.rows import fetch_first, select_for
 from callout.store.rows.command import IssuedItemRow, ParticipantRow
-from callout.store.tables import notices, orders, responses, tours
+from callout.store.tables import notices, orders, responses
+from callout.store.tour_tables import tours
 from rosters.plan import current_plan
 from services.accounts.access import Right, Role
 from services.command.chart import read_chart

@@ -19,7 +19,8 @@ from callout.store.command_tables import log_entries, roll_call_people, roll_cal
 from callout.store.events import record
 from callout.store.rows import fetch
 from callout.store.rows.command import LogEntryRow
-from callout.store.tables import events, orders, responses, tours
+from callout.store.tables import events, orders, responses
+from callout.store.tour_tables import tours
 from services.command.chart import read_chart
 from services.command.context import Asked, ById, Context, Done, Key, SomeWords
 from services.tracker.tours.entries import past_time

@@ -11,7 +11,7 @@ from callout.store.command import end_holdings
 from callout.store.command_tables import holdings, positions
 from callout.store.rows.call_out import TourRow
 from callout.store.rows.command import OnDutyRow
-from callout.store.tables import tours
+from callout.store.tour_tables import tours
 from rosters.plan import current_plan
 from services.command.chart import Box, Chart, read_chart
 from services.command.context import Addressee, Asked, Context, Done, Name, name_of

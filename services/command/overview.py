@@ -25,7 +25,8 @@ from callout.store.rows.command import (
     RadioChannelRow,
     RollCallPersonRow,
 )
-from callout.store.tables import attempts, responses, tours
+from callout.store.tables import attempts, responses
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor, Right
 from services.command.accountability import overdue, roll
 from services.command.chart import Box, Chart, read_chart

@@ -7,7 +7,8 @@ import sqlalchemy as sa
 from callout.store.responses.reading import Response, load_responses
 from callout.store.rows import fetch_readable
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import responses, tours
+from callout.store.tables import responses
+from callout.store.tour_tables import tours
 
 _RECENT = timedelta(days=90)
 

@@ -11,7 +11,8 @@ from callout.domain.response_state.status import Status, is_untold, status_of
 from callout.installation import Installation
 from callout.store.incidents import get_incident
 from callout.store.responses.reading import Response, load_responses
-from callout.store.tables import people, responses
+from callout.store.roster_tables import people
+from callout.store.tables import responses
 from services.accounts.access import Actor, Right
 
 _FEW = 8

@@ -16,23 +16,11 @@ from callout.store.account_tables import users
 from callout.store.bulk import chunks, update_each
 from callout.store.command_tables import roll_call_people
 from callout.store.information_tables import informed
+from callout.store.roster_tables import former_numbers, number_checks, numbers, people, phones, wrong_numbers
 from callout.store.rows import fetch, select_for
 from callout.store.schedule_tables import days_off, on_call_overrides, shifts
-from callout.store.tables import (
-    attempts,
-    events,
-    former_numbers,
-    links,
-    number_checks,
-    numbers,
-    people,
-    phones,
-    questions,
-    replies,
-    responses,
-    tours,
-    wrong_numbers,
-)
+from callout.store.tables import attempts, events, links, questions, replies, responses
+from callout.store.tour_tables import tours
 
 ERASED = "(erased)"
 # A number also stands beside answers, in reasons, in texts to supervisors, and in the audit trail.

@@ -28,7 +28,8 @@ from callout.store.events import record
 from callout.store.incidents import get_incident, is_open
 from callout.store.key_values import delete_document, made_once, read_fields, write_document
 from callout.store.rows import fetch_readable, select_for
-from callout.store.tables import events, incidents, responses, reviews, tours
+from callout.store.tables import events, incidents, responses, reviews
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor, Right
 
 log = structlog.get_logger()

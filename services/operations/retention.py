@@ -10,16 +10,10 @@ from callout.store.command_tables import commands, roll_call_people, roll_calls
 from callout.store.events import Provenance, record
 from callout.store.incidents import is_open
 from callout.store.information_tables import informed
+from callout.store.roster_tables import people
 from callout.store.rows import fetch_first
-from callout.store.tables import (
-    attempts,
-    incidents,
-    orders,
-    people,
-    replies,
-    responses,
-    tours,
-)
+from callout.store.tables import attempts, incidents, orders, replies, responses
+from callout.store.tour_tables import tours
 from services.operations.erasing import ERASED, FormerPersonRow, erase, find_traces
 from services.operations.expired import delete_expired
 

@@ -18,21 +18,12 @@ from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.command_tables import particulars
 from callout.store.incidents import get_incident
+from callout.store.roster_tables import people
 from callout.store.rows import fetch, select_for
 from callout.store.rows.call_out import IncidentRow, OrderRow
 from callout.store.rows.record import AnswerEventRow, ContactRow, CorrectionRow, OrderGivenRow, ResponseRow
-from callout.store.tables import (
-    attempts,
-    corrections,
-    events,
-    notices,
-    orders,
-    people,
-    reassignments,
-    recipients,
-    responses,
-    tours,
-)
+from callout.store.tables import attempts, events, notices, orders, recipients, responses
+from callout.store.tour_tables import corrections, reassignments, tours
 from services.accounts.access import Actor, Right
 from services.reports.standby import standby_hours
 

@@ -10,7 +10,8 @@ from callout.domain.hours import Period, hours_outside, standby_periods
 from callout.domain.orders import OrderInForce, OrderKind
 from callout.domain.response_state.status import Status
 from callout.store.rows.call_out import IncidentRow
-from callout.store.tables import events, incidents, notices, orders, recipients, responses, tours
+from callout.store.tables import events, incidents, notices, orders, recipients, responses
+from callout.store.tour_tables import tours
 
 
 def standby_hours(tx: sa.Connection, incident: IncidentRow, now: datetime) -> dict[int, Decimal]:

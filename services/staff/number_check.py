@@ -18,7 +18,8 @@ from callout.store.incidents import is_open
 from callout.store.key_values import read_document, write_document
 from callout.store.outbox import Message, enqueue
 from callout.store.roster import untextable
-from callout.store.tables import incidents, number_checks, phones, responses
+from callout.store.roster_tables import number_checks, phones
+from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
 from services.staff.readiness import PersonReadiness, Risk, readiness_of_each
 

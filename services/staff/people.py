@@ -17,7 +17,7 @@ from callout.installation import Installation
 from callout.store.events import record
 from callout.store.key_values import write_document
 from callout.store.roster import load_people
-from callout.store.tables import people
+from callout.store.roster_tables import people
 from callout.store.wrong_numbers import is_wrong
 from rosters.cells import read_list
 from rosters.phones import read_phones

@@ -15,7 +15,8 @@ from callout.domain.response_state.facts import Miss
 from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.roster import load_people
-from callout.store.tables import attempts, incidents, number_checks, numbers, replies, responses, wrong_numbers
+from callout.store.roster_tables import number_checks, numbers, wrong_numbers
+from callout.store.tables import attempts, incidents, replies, responses
 from services.accounts.access import Actor, Right
 
 

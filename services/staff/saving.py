@@ -17,7 +17,8 @@ from callout.store.outbox import withdraw
 from callout.store.responses.reading import Response, load_responses, responses_by_id
 from callout.store.responses.writing import apply_event, apply_to_all
 from callout.store.roster import is_former, load_people, save_people
-from callout.store.tables import attempts, former_numbers, orders, people, phones, recipients, responses
+from callout.store.roster_tables import former_numbers, people, phones
+from callout.store.tables import attempts, orders, recipients, responses
 from callout.store.wrong_numbers import mark_right, taken_off
 from rosters.changes import differences
 

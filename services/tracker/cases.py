@@ -14,7 +14,8 @@ from callout.store import lanes
 from callout.store.incidents import is_open
 from callout.store.responses.reading import Response, get_response, load_responses
 from callout.store.rows import fetch
-from callout.store.tables import attempts, events, incidents, notices, orders, recipients, responses, tours
+from callout.store.tables import attempts, events, incidents, notices, orders, recipients, responses
+from callout.store.tour_tables import tours
 
 _STILL_ARRIVING = timedelta(hours=12)
 # For someone checked in without having been called.

@@ -25,19 +25,10 @@ from callout.store.outbox import withdraw
 from callout.store.reliefs import end_rotations
 from callout.store.responses.reading import load_responses
 from callout.store.responses.writing import apply_to_all
+from callout.store.roster_tables import people
 from callout.store.rows import fetch
 from callout.store.rows.call_out import IncidentRow
-from callout.store.tables import (
-    attempts,
-    danger_alerts,
-    incidents,
-    notices,
-    orders,
-    people,
-    posts,
-    recipients,
-    responses,
-)
+from callout.store.tables import attempts, danger_alerts, incidents, notices, orders, posts, recipients, responses
 from services.accounts.access import Actor, Right, Role
 from services.accounts.users import find_user
 

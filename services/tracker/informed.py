@@ -16,8 +16,9 @@ from callout.fields import Label, OneLine
 from callout.installation import Installation
 from callout.store.incidents import get_incident
 from callout.store.information_tables import informed
+from callout.store.roster_tables import people
 from callout.store.rows import fetch_first
-from callout.store.tables import attempts, orders, people
+from callout.store.tables import attempts, orders
 from services.accounts.access import Actor, Right
 from services.tracker.replies.welfare import ASKED, Asked, record_welfare
 

@@ -23,7 +23,8 @@ from callout.store.incidents import get_incident, require_open
 from callout.store.outbox import Message, enqueue
 from callout.store.responses.reading import Response, get_response
 from callout.store.roster import phones_of
-from callout.store.tables import notices, orders, recipients, responses, rides, tours
+from callout.store.tables import notices, orders, recipients, responses, rides
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor
 from services.tracker.tours.entries import find_case
 

@@ -10,8 +10,8 @@ from callout.installation import Installation
 from callout.settings import Settings
 from callout.store.archive import open_archive
 from callout.store.command_tables import positions
+from callout.store.roster_tables import people, phones
 from callout.store.schema import metadata
-from callout.store.tables import people, phones
 from services.accounts.access import CONSOLE
 from services.operations.backup import back_up
 from tests.conftest import ON_POSTGRESQL

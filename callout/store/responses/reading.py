@@ -28,7 +28,9 @@ from callout.domain.response_state.status import FAULT_REASON, Status, status_of
 from callout.store.bulk import chunks
 from callout.store.columns import UNREADABLE
 from callout.store.roster import is_former
-from callout.store.tables import attempts, incidents, notices, people, recipients, responses, tours
+from callout.store.roster_tables import people
+from callout.store.tables import attempts, incidents, notices, recipients, responses
+from callout.store.tour_tables import tours
 
 log = structlog.get_logger()
 

@@ -15,7 +15,8 @@ from callout.installation import Installation
 from callout.settings import Settings
 from callout.store import outbox
 from callout.store.deliveries import record_results
-from callout.store.tables import attempts, tours
+from callout.store.tables import attempts
+from callout.store.tour_tables import tours
 from rosters.plan import default_plan_text, parse_plan
 from services.accounts.access import CONSOLE, Actor
 from services.cli.demo.agency import Demo

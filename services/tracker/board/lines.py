@@ -29,21 +29,10 @@ from callout.installation import Installation
 from callout.store.responses.reading import Response, load_responses
 from callout.store.reviews import is_waiting
 from callout.store.roster import PHONES, read_phone
+from callout.store.roster_tables import numbers, people, phones, wrong_numbers
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import (
-    alerts,
-    attempts,
-    numbers,
-    orders,
-    people,
-    phones,
-    recipients,
-    replies,
-    responses,
-    reviews,
-    tours,
-    wrong_numbers,
-)
+from callout.store.tables import alerts, attempts, orders, recipients, replies, responses, reviews
+from callout.store.tour_tables import tours
 from services.tracker.board.models import Covered, PersonResponse
 
 

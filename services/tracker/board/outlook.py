@@ -10,9 +10,11 @@ from callout.domain.qualifications import key_of, listed_in
 from callout.domain.response_state.status import Status
 from callout.installation import Installation
 from callout.store.roster import load_people
+from callout.store.roster_tables import people
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import people, responses, tours
+from callout.store.tables import responses
 from callout.store.timetable import has_schedule
+from callout.store.tour_tables import tours
 from services.schedule.workload import Workload
 
 # Those who pass the limit within this long of the first are counted with them.

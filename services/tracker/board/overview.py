@@ -17,11 +17,8 @@ from callout.installation import Installation
 from callout.store.incidents import get_incident
 from callout.store.rows import fetch_readable
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import (
-    events,
-    responses,
-    tours,
-)
+from callout.store.tables import events, responses
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor, Right
 from services.tracker.board.follow_up import open_reviews
 from services.tracker.board.lines import Line, read_lines

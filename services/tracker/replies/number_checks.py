@@ -13,8 +13,8 @@ from callout.store.events import Provenance, record
 from callout.store.last_asked import LastAsked
 from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of
+from callout.store.roster_tables import number_checks, people
 from callout.store.rows.call_out import ReplyRow
-from callout.store.tables import number_checks, people
 from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from callout.telephony.twiml import Script

@@ -21,8 +21,9 @@ from callout.store.last_asked import last_asked
 from callout.store.line_tests import LineTestReply, add_reply, note_webhook
 from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of, mark_number
+from callout.store.roster_tables import number_checks
 from callout.store.rows.call_out import ReplyRow
-from callout.store.tables import number_checks, replies
+from callout.store.tables import replies
 from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from services.tracker.cases import Case, just_closed, open_cases

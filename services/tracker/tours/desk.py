@@ -8,8 +8,10 @@ import sqlalchemy as sa
 from callout.domain.people import full_name
 from callout.domain.response_state.status import Status
 from callout.installation import Installation
+from callout.store.roster_tables import people
 from callout.store.rows import fetch
-from callout.store.tables import events, people, responses, tours
+from callout.store.tables import events, responses
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor
 from services.accounts.choosing import begins_each, words_of
 from services.tracker.tours.undo import UNDO_WITHIN, Tap, latest_taps

@@ -16,8 +16,9 @@ from callout.store.reports import report_changed
 from callout.store.responses.reading import Response
 from callout.store.roster import load_people
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import incidents, reassignments, responses, tours
+from callout.store.tables import incidents, responses
 from callout.store.timetable import Timetable, tours_since
+from callout.store.tour_tables import reassignments, tours
 
 _LONGEST = timedelta(days=14)
 

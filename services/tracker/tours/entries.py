@@ -22,9 +22,11 @@ from callout.store.events import record
 from callout.store.incidents import get_incident, require_open
 from callout.store.responses.writing import Newcomer, add_uncalled, apply_event
 from callout.store.roster import find_person, load_people, save_people
+from callout.store.roster_tables import people
 from callout.store.rows import fetch, select_for
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import people, responses, tours
+from callout.store.tables import responses
+from callout.store.tour_tables import tours
 from rosters.phones import read_phones
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case, case_of

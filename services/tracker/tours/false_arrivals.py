@@ -7,7 +7,8 @@ import sqlalchemy as sa
 
 from callout.domain.response_state.facts import ResponseState
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import events, notices, recipients, reviews, tours
+from callout.store.tables import events, notices, recipients, reviews
+from callout.store.tour_tables import tours
 
 
 @dataclass(frozen=True, slots=True)

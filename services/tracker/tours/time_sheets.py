@@ -20,7 +20,8 @@ from callout.store.reports import report_changed
 from callout.store.responses.writing import apply_event
 from callout.store.rows import fetch, fetch_first
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import corrections, reassignments, responses, tours
+from callout.store.tables import responses
+from callout.store.tour_tables import corrections, reassignments, tours
 from services.accounts.access import Actor, Right, Role
 from services.tracker.cases import Case, case_of
 from services.tracker.tours.duty import by_the_schedule, check_span, end_tour

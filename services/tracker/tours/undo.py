@@ -16,7 +16,8 @@ from callout.store.reports import report_changed
 from callout.store.responses.writing import apply_event
 from callout.store.rows import fetch_first
 from callout.store.rows.call_out import TourRow
-from callout.store.tables import events, orders, recipients, responses, tours
+from callout.store.tables import events, orders, recipients, responses
+from callout.store.tour_tables import tours
 from services.accounts.access import Actor, Right
 from services.tracker.cases import Case, case_of
 from services.tracker.tours.duty import check_span
