@@ -1,5 +1,7 @@
 """Orders that call nobody in."""
 
+import pytest
+
 
 def informs(agency, words="Do not self-deploy", **fields):
     return agency.chief.orders(incident="Flood", kind="information", description=words, **fields)

@@ -2,7 +2,7 @@ from pathlib import Path
 
 import sqlalchemy as sa
 
-from callout.store import tables
+from callout.store import roster_tables, tables
 from services.accounts.access import CONSOLE
 from services.staff.people import staff
 
@@ -20,10 +20,12 @@ def upload(visitor, text, **fields):
 
 def test_importing_again_changes_nothing(agency):
     agency.imports(CLEAN)
-    before = [agency.rows(sa.select(table)) for table in (tables.people, tables.phones, tables.events)]
+    before = [agency.rows(sa.select(table)) for table in (roster_tables.people, roster_tables.phones, tables.events)]
 
     assert agency.imports(CLEAN).unchanged == 9
-    assert [agency.rows(sa.select(table)) for table in (tables.people, tables.phones, tables.events)] == before
+    assert [
+        agency.rows(sa.select(table)) for table in (roster_tables.people, roster_tables.phones, tables.events)
+    ] == before
 
 
 def test_the_preview_stores_nothing_and_a_divisions_file_touches_only_that_division(agency):
