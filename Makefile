@@ -12,11 +12,13 @@ demo: $(READY)
 	$(BIN)/callout demo $(ARGS)
 
 # TEST_DATABASE=postgresql runs the same tests on a PostgreSQL that they start themselves.
-SYSTEM := tests/browser tests/deploy tests/faults tests/cli/test_installed.py
+SYSTEM := tests/browser tests/deploy tests/faults tests/cli/test_installed.py tests/cli/test_demo_agency.py
+SYSTEM += tests/formats tests/replies/test_examples.py tests/reports/test_demo.py
+SYSTEM += tests/web/test_access.py tests/web/test_every_form.py tests/web/test_page_sizes.py
 test: $(READY)
 	$(BIN)/pytest -n 4 --dist worksteal $(addprefix --ignore ,$(SYSTEM)) $(ARGS)
 
-# The tests that install Callout, kill its processes, or drive it through a browser or a proxy.
+# The slow tests: those that install Callout, kill its processes, drive a browser, or walk every page or format.
 system: $(READY)
 	$(BIN)/pytest -n 4 --dist worksteal $(SYSTEM) $(ARGS)
 

@@ -33,6 +33,7 @@ class ScheduleKeeper:
     def __init__(self, installation: Installation) -> None:
         self._installation = installation
         self._fetched_at: datetime | None = None
+        self._tidied_at: datetime | None = None
 
     def run_once(self) -> bool:
         installation, now = self._installation, self._installation.clock()
@@ -43,7 +44,11 @@ class ScheduleKeeper:
                 log.warning("the schedule's feed has changed state", problem=problem or "none")
                 with installation.db.write() as tx:
                     write_document(tx, _PROBLEM, problem)
-        return self._delete_old(now)
+        if self._tidied_at and abs(now - self._tidied_at) < _ABANDONED:
+            return False
+        deleted = self._delete_old(now)
+        self._tidied_at = None if deleted else now
+        return deleted
 
     def _fetch(self, url: str) -> str:
         """A feed that fails leaves its last shifts in force. Its address may hold a secret, so is never repeated."""
