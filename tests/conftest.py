@@ -2,6 +2,7 @@ import gc
 import os
 from contextlib import ExitStack
 from datetime import timedelta
+from itertools import groupby
 
 import pytest
 import redis
@@ -20,11 +21,18 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
+OF_STORAGE = {"test_migrations", "test_kept", "test_backup", "test_own_faults", "test_calls_under_a_lock", "test_soak"}
 SLOWEST = ["test_soak", "test_installed", "test_split_layout", "test_access", "test_serve", "test_in_chromium"]
 
 
 def pytest_configure(config):
     config.addinivalue_line("markers", "unchecked(reason): breaks things on purpose, so the history checker is off")
+
+
+def _sample(items, one_in):
+    """Some of every file's tests, and all of those that are about the database itself."""
+    by_file = [list(tests) for _, tests in groupby(items, key=lambda item: item.path)]
+    return [item for tests in by_file for item in tests[:: 1 if tests[0].path.stem in OF_STORAGE else one_in]]
 
 
 def pytest_collection_modifyitems(items):
@@ -33,6 +41,7 @@ def pytest_collection_modifyitems(items):
         items[:] = [item for item in items if {"storage", "make_agency", "havoc"} & set(item.fixturenames)]
         items[:] = [item for item in items if "screen" not in item.fixturenames]
         items[:] = [item for item in items if not item.get_closest_marker("once")]
+    items[:] = _sample(items, int(os.environ.get("TEST_ONE_IN", 1)))
     items.sort(key=lambda item: SLOWEST.index(item.path.stem) if item.path.stem in SLOWEST else len(SLOWEST))
     # Each worker is given one stretch of the list, so the tests are dealt out like cards.
     workers = int(os.environ.get("PYTEST_XDIST_WORKER_COUNT", 1))

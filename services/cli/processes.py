@@ -33,7 +33,7 @@ from workers.worker import Duty, Worker
 log = structlog.get_logger()
 
 # How often a worker looks for a relief to put to the chief, or a reminder to send.
-RELIEF_SECONDS = 30.0
+RELIEF_SECONDS = 60.0
 
 _WATCH_SECONDS = 5
 
