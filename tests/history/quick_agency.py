@@ -106,5 +106,5 @@ class QuickAgency(Agency):
         with self.installation.db.engine.connect() as connection:
             due = set(connection.scalars(_LOOKED_UP, {"now": self.clock()}))
         for name, (duty, _, rest) in self.worker.duties.items():
-            if rest < 60 and (name not in _LOOK_UPS or _LOOK_UPS[name] in due):
+            if (rest < 60 or name == "reliefs") and (name not in _LOOK_UPS or _LOOK_UPS[name] in due):
                 yield duty
