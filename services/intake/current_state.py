@@ -5,10 +5,8 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.store.responses.reading import Response, load_responses
-from callout.store.rows import fetch_readable
-from callout.store.rows.call_out import TourRow
 from callout.store.tables import responses
-from callout.store.tour_tables import tours
+from callout.store.timetable import tours_since
 
 _RECENT = timedelta(days=90)
 
@@ -20,9 +18,8 @@ def responses_on(tx: sa.Connection, incident_id: int) -> dict[int, Response]:
 
 def recent_seconds(tx: sa.Connection, now: datetime) -> dict[int, float]:
     """Call-out time worked in the last 90 days, by person id."""
-    since, worked = now - _RECENT, dict[int, float]()
-    recent = sa.select(tours).where(sa.or_(tours.c.ended_at.is_(None), tours.c.ended_at > since))
-    for tour in fetch_readable(tx, TourRow, recent, tours.c.id):
-        span = (tour.ended_at or now) - max(tour.started_at, since)
-        worked[tour.person_id] = worked.get(tour.person_id, 0) + span.total_seconds()
-    return worked
+    since = now - _RECENT
+    return {
+        person_id: sum(((tour.ended_at or now) - max(tour.started_at, since)).total_seconds() for tour in theirs)
+        for person_id, theirs in tours_since(tx, since).items()
+    }

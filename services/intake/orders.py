@@ -180,9 +180,7 @@ def _store_what_follows(tx: sa.Connection, plan: OrderPlan, order: OrderRow, act
             {"person_id": e.person_id, "fits": sorted(e.fits), "called_anyway": e.called_anyway} for e in plan.effects
         )
         insert_all(tx, candidates, ({"order_id": order.id, **row} for row in rows if row["fits"]))
-    if request.kind is OrderKind.STAND_DOWN and (
-        not request.names_anyone or "all" in map(str.casefold, request.squads)
-    ):
+    if request.kind is OrderKind.STAND_DOWN and request.follows_up_with_everyone:
         end_rotations(tx, order.incident_id, act)
     if request.stagger and plan.next_period:
         # Someone who is already coming, or at work, is still in a team.

@@ -163,7 +163,7 @@ def _latest_terms(tx: sa.Connection, turn: _Turn, first: OrderRequest) -> tuple[
     later = sa.select(orders.c.request).where(orders.c.incident_id == turn.incident_id, orders.c.id > turn.order_id)
     later = later.where(orders.c.kind == OrderKind.UPDATE).order_by(orders.c.id)
     updates = map(OrderRequest.model_validate, tx.scalars(later).all())
-    for request in (first, *(e for e in updates if not e.names_anyone or "all" in map(str.casefold, e.squads))):
+    for request in (first, *(e for e in updates if e.follows_up_with_everyone)):
         if request.use_alternate:
             for terms in (*by_squad.values(), usual):
                 terms.pop("assembly_point", None)

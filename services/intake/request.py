@@ -79,6 +79,11 @@ class OrderRequest(SquadInstructions):
         return bool(self.squads or self.divisions or self.teams or self.people)
 
     @property
+    def follows_up_with_everyone(self) -> bool:
+        """For an update or a stand-down, which goes to all who were called unless it names only some."""
+        return not self.names_anyone or "all" in map(str.casefold, self.squads)
+
+    @property
     def has_head_count(self) -> bool:
         """For those whom it names. Each on-call rotation is a head count of its own."""
         return bool(self.needed or self.needed_by_qualification)
