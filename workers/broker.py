@@ -20,7 +20,7 @@ from callout.clock import Clock
 
 log = structlog.get_logger()
 
-Send = Callable[[list[int]], Coroutine[Any, Any, None]]
+Send = Callable[[list[int], str], Coroutine[Any, Any, None]]
 
 _THREADS = 32
 _BYPASS = timedelta(seconds=5)
@@ -31,7 +31,7 @@ _CONSUMER_TIMEOUT_MS = 20
 
 
 class Broker:
-    """Messages carry only attempt ids, with no delays or retries: the database holds all that matters."""
+    """Messages carry only attempt ids and their lane, with no delays or retries: the database holds the rest."""
 
     def __init__(self, url: str, clock: Clock) -> None:
         self._clock = clock
@@ -55,14 +55,14 @@ class Broker:
         # Nothing is ever delayed, so that queue need not be polled.
         self._worker.consumers["send.DQ"].stop()
 
-    def hand_out(self, ids: list[int]) -> None:
-        if not self.down and not (self._bypass_until and self._clock() < self._bypass_until):
+    def hand_out(self, ids: list[int], lane: str, is_local: bool = False) -> None:
+        if not (is_local or self.down) and not (self._bypass_until and self._clock() < self._bypass_until):
             try:
-                self._actor.send(ids)
+                self._actor.send(ids, lane)
                 return
             except redis.RedisError as error:
                 self._went(down=True, why=str(error))
-        sending = asyncio.run_coroutine_threadsafe(self._send(ids), self.loop)
+        sending = asyncio.run_coroutine_threadsafe(self._send(ids, lane), self.loop)
         self._direct.add(sending)
         sending.add_done_callback(self._sent_directly)
 

@@ -1,12 +1,14 @@
 """Does whatever is due, and releases attempts at each lane's rate, most urgent first."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import partial
 
 import sqlalchemy as sa
 
+from callout.bad_rows import each_alone
+from callout.channels.transport import Pace, Transport
 from callout.domain import slowdown
 from callout.domain.attempts import NOUNS, Channel, State
 from callout.domain.lanes import Pacer
@@ -23,10 +25,9 @@ from callout.store.tables import attempts, orders, recipients, reviews
 from workers.danger_alerts import alert_to_danger, due_dangers
 from workers.failover import fail_over
 from workers.information import due_information, fail_information, send_information
-from workers.isolation import Stalls, each_alone
+from workers.isolation import Stalls
 from workers.planner import climb_ladders, due_ladders, fail_ladder
 from workers.roll_calls import call_the_roll, due_on_the_roll, fail_on_the_roll
-from workers.sender import BATCH
 from workers.unreached_alerts import alert_supervisors, due_alerts
 from workers.waves import due_waves, run_waves
 
@@ -56,10 +57,10 @@ _OUTLOOK = sa.select(
     *(_any(outbox.is_waiting, attempts.c.channel == lane).label(f"waiting_{lane}") for lane in Channel),
     *(_released(lane).label(f"released_{lane}") for lane in Channel),
 )
-_CALLS_UNDER_WAY = sa.select(sa.func.count()).where(
+_UNDER_WAY = sa.select(sa.func.count()).where(
     attempts.c.state.in_([State.RELEASED, State.SENDING, State.UNKNOWN, State.SENT]),
     attempts.c.due_at.is_not(None),
-    attempts.c.channel == Channel.VOICE,
+    attempts.c.channel == sa.bindparam("lane"),
 )
 
 
@@ -93,7 +94,8 @@ class Dispatcher:
         self,
         installation: Installation,
         stalls: Stalls,
-        hand_out: Callable[[list[int]], None],
+        transports: Mapping[Channel, Transport],
+        hand_out: Callable[[list[int], str, bool], None],
         on_unclaimed: Callable[[], None],
     ) -> None:
         self._installation, self._stalls, self._hand_out, self._on_unclaimed = (
@@ -102,7 +104,7 @@ class Dispatcher:
             hand_out,
             on_unclaimed,
         )
-        self._pacers = {lane: Pacer(0) for lane in Channel}
+        self._transports, self._pacers = transports, {lane: Pacer(0) for lane in transports}
         self._failed_at: dict[tuple[str, int], datetime] = {}
 
     def run_once(self) -> bool:
@@ -121,11 +123,11 @@ class Dispatcher:
         for label, duty in _DUTIES.items():
             if outlook[label] or stalls.is_failing(duty.name):
                 worked |= stalls.run(duty.name, partial(self._do, duty))
-        for lane in Channel:
+        for lane, transport in self._transports.items():
             name = f"{NOUNS[lane]}s waiting to go"
             if worked or outlook[f"waiting_{lane}"] or stalls.is_failing(name):
-                pacer = self._pacer(lane, slowed.get(lane))
-                worked |= stalls.run(name, partial(self._release, lane, pacer, outlook[f"released_{lane}"]))
+                pacer = self._pacer(lane, (pace := transport.pace()).rate, slowed.get(lane))
+                worked |= stalls.run(name, partial(self._release, lane, pace, pacer, outlook[f"released_{lane}"]))
         return worked
 
     def _take_back(self, lapsed: bool) -> bool:
@@ -157,29 +159,25 @@ class Dispatcher:
         each_alone(ids, work, fail)
         return bool(ids)
 
-    def _pacer(self, lane: Channel, slower: slowdown.Slowdown | None) -> Pacer:
+    def _pacer(self, lane: Channel, usual: float, slower: slowdown.Slowdown | None) -> Pacer:
         """A lane's rate changes with its account, and when the carrier throttles it."""
-        installation, rates = self._installation, self._installation.rates
-        by_phone = {Channel.SMS: rates.segments_per_second, Channel.VOICE: rates.calls_per_second}
-        usual = by_phone.get(lane, installation.settings.emails_per_second)
-        if (rate := slower.rate(usual, installation.clock()) if slower else usual) != self._pacers[lane].rate:
+        if (rate := slower.rate(usual, self._installation.clock()) if slower else usual) != self._pacers[lane].rate:
             self._pacers[lane] = Pacer(rate)
         return self._pacers[lane]
 
-    def _release(self, channel: Channel, pacer: Pacer, unclaimed: int) -> bool:
-        installation = self._installation
-        # If senders stall, little enough is out that it does not flood the carrier when they resume.
-        window = 2 * installation.settings.max_requests_in_flight
+    def _release(self, channel: Channel, pace: Pace, pacer: Pacer, unclaimed: int) -> bool:
+        installation, window, batch = self._installation, pace.window, pace.batch
         room = (min(window, max(1, round(pacer.rate / 2))) if pacer.rate else window) - unclaimed
         # Unpaced, refilling half the window at a time makes for few commits and whole batches.
         if room < (1 if pacer.rate else window // 2) or not pacer.ready(installation.clock()):
             return False
         with installation.db.read() as tx:
-            if not self._choose(tx, channel, 1, installation.clock())[0]:
+            if not self._choose(tx, channel, pace, 1, installation.clock())[0]:
                 return False
         with installation.db.write() as tx:
             now = installation.clock()
-            candidates, held = self._choose(tx, channel, room if pacer.rate else room - room % min(BATCH, room), now)
+            most = room if pacer.rate else room - room % min(batch, room)
+            candidates, held = self._choose(tx, channel, pace, most, now)
             ids = []
             for attempt in candidates:
                 if pacer.ready(now):
@@ -188,18 +186,18 @@ class Dispatcher:
             outbox.release(tx, ids, now)
             if held and ids:
                 lanes.probed(tx, held, now)
-        for start in range(0, len(ids), BATCH):
-            self._hand_out(ids[start : start + BATCH])
+        for start in range(0, len(ids), batch):
+            self._hand_out(ids[start : start + batch], channel, pace.is_local)
         return bool(ids)
 
     def _choose(
-        self, tx: sa.Connection, channel: Channel, room: int, now: datetime
+        self, tx: sa.Connection, channel: Channel, pace: Pace, room: int, now: datetime
     ) -> tuple[list[QueuedRow], LaneRow | None]:
         """What may go now, and the lane's row if it is held and this is only a test of it."""
         lane = lanes.troubled(tx).get(channel)
         held = lane if lane and lane.probe_at else None
         if held and held.probe_at:
             room = int(held.probe_at <= now)
-        if channel is Channel.VOICE and (cap := self._installation.rates.max_concurrent_calls):
-            room = min(room, cap - tx.execute(_CALLS_UNDER_WAY).scalar_one())
+        if pace.under_way:
+            room = min(room, pace.under_way - tx.execute(_UNDER_WAY, {"lane": channel}).scalar_one())
         return (outbox.next_in_lane(tx, channel, now, room, probe=bool(held)) if room > 0 else []), held

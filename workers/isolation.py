@@ -1,7 +1,7 @@
-"""Keeps one failure from stopping other work, and keeps track of work that has stopped."""
+"""Keeps one duty's failure from stopping the others, and keeps track of work that has stopped."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from datetime import datetime
 
@@ -14,26 +14,6 @@ from callout.health import OVERDUE
 log = structlog.get_logger()
 
 _LOG_EVERY_SECONDS = 30
-
-
-def each_alone(ids: Sequence[int], work: Callable[[Sequence[int]], None], fail: Callable[[int], None]) -> None:
-    """Does `work` for all the rows at once. If that fails, it finds those at fault, and calls `fail` for each.
-
-    `work` must undo itself when it fails, as a transaction does. A database that is away is no row's fault.
-    """
-    if not ids:
-        return
-    try:
-        work(ids)
-    except Unavailable:
-        raise
-    except Exception:
-        if len(ids) > 1:
-            each_alone(ids[: len(ids) // 2], work, fail)
-            each_alone(ids[len(ids) // 2 :], work, fail)
-        else:
-            log.exception("failed on one row, which is set aside", row=ids[0])
-            fail(ids[0])
 
 
 class Stalls:

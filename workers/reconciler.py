@@ -1,7 +1,7 @@
 """Asks Twilio about sends whose outcome never came back: those it may or may not have, and those with no callback."""
 
 import asyncio
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
 from datetime import datetime, timedelta
 from functools import partial
@@ -9,6 +9,8 @@ from functools import partial
 import sqlalchemy as sa
 import structlog
 
+from callout.bad_rows import each_alone
+from callout.channels.transport import Transport
 from callout.domain.attempts import BY_PHONE, CarrierResult, Channel, State
 from callout.domain.causes import Cause
 from callout.installation import Installation
@@ -17,7 +19,6 @@ from callout.store.rows import fetch
 from callout.store.rows.attempts import AttemptRow
 from callout.store.tables import attempts
 from callout.telephony.carrier import LONGEST_CALL, Carrier, CarrierError, through
-from workers.isolation import each_alone
 from workers.sender import fail_attempt
 
 log = structlog.get_logger()
@@ -39,8 +40,10 @@ _UNFINISHED = _DUE.where(
 
 
 class Reconciler:
-    def __init__(self, installation: Installation, carriers: list[Carrier]) -> None:
-        self._installation, self._carriers = installation, carriers
+    def __init__(
+        self, installation: Installation, carriers: list[Carrier], transports: Mapping[Channel, Transport]
+    ) -> None:
+        self._installation, self._carriers, self._transports = installation, carriers, transports
 
     async def search_once(self) -> bool:
         """Whether there was anything to do."""
@@ -91,12 +94,8 @@ class Reconciler:
             return unknown, set(tx.scalars(sa.select(attempts.c.sid).where(others, attempts.c.sid.is_not(None))))
 
     async def _search(self, attempt: AttemptRow, known: set[str]) -> CarrierResult | CarrierError | None:
-        # A mail server cannot be asked what it has had.
-        if attempt.channel is Channel.EMAIL:
-            return None
-        carrier = through(self._carriers, attempt.account)
         try:
-            found = await carrier.search(attempt.channel, attempt.number, attempt.body, _began(attempt), known)
+            found = await self._transports[attempt.channel].find(attempt, known)
         except CarrierError as error:
             log.warning("could not search for a send", attempt=attempt.id, why=str(error))
             return error

@@ -10,6 +10,10 @@ from typing import Any, TypeVar
 
 import structlog
 
+from callout.channels.phone import Lines
+from callout.channels.registry import open_transports
+from callout.channels.transport import Transport
+from callout.domain.attempts import Channel
 from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.store import leases
@@ -19,7 +23,6 @@ from workers.broker import Broker
 from workers.dispatcher import Dispatcher
 from workers.failover import Handback
 from workers.isolation import Stalls
-from workers.mailer import Mailer
 from workers.poller import Poller, Receive
 from workers.reconciler import Reconciler
 from workers.sender import Sender
@@ -48,17 +51,18 @@ class Worker:
         self.dispatching = False
 
         self.broker = Broker(redis_url, installation.clock)
-        self._carriers = carriers = self._on_loop(self._connect())
+        carriers, transports = self._on_loop(self._connect())
+        self._carriers, self._transports = carriers, transports
         self.slots = carriers[0].slots
-        self._mailer = Mailer(installation)
-        self.broker.consume(Sender(installation, carriers, self._mailer, self._stalls).send)
-        dispatcher = Dispatcher(installation, self._stalls, self.broker.hand_out, self._batches_unclaimed)
-        reconciler = Reconciler(installation, carriers)
+        self.broker.consume(Sender(installation, transports, self._stalls).send)
+        dispatcher = Dispatcher(installation, self._stalls, transports, self.broker.hand_out, self._batches_unclaimed)
+        reconciler = Reconciler(installation, carriers, transports)
         pollers = (Poller(installation, carrier, account, receive) for account, carrier in enumerate(carriers))
         self.duties: dict[str, Duty] = {
             "dispatch": (self._watched("dispatching", dispatcher.run_once), 0.015, 0.03),
             "search": (self._watched("searches for sends", self._blocking(reconciler.search_once)), 0.05, 0.5),
             "check": (self._watched("checks on sends", self._blocking(reconciler.check_once)), 0.25, 0.5),
+            "follow up": (self._watched("following up on sends", self._blocking(self._follow_up)), 0.05, 0.5),
             **{
                 f"poll {number}": (
                     self._watched(f"fetching replies from account {number}", self._blocking(each.run_once)),
@@ -72,8 +76,15 @@ class Worker:
             **chores,
         }
 
-    async def _connect(self) -> list[Carrier]:
-        return connect(self._installation.settings)
+    async def _connect(self) -> tuple[list[Carrier], dict[Channel, Transport]]:
+        carriers = connect(self._installation.settings)
+        return carriers, open_transports(self._installation, Lines(carriers))
+
+    async def _follow_up(self) -> bool:
+        return any(await asyncio.gather(*(each.follow_up() for each in self._transports.values())))
+
+    async def _close_transports(self) -> None:
+        await asyncio.gather(*(each.close() for each in self._transports.values()))
 
     def _blocking(self, work: Callable[[], Coroutine[Any, Any, bool]]) -> Callable[[], bool]:
         return lambda: self._on_loop(work())
@@ -104,16 +115,13 @@ class Worker:
 
     def renew(self) -> None:
         self.broker.check()
-        if self._mailer.pool.has_idle:
-            asyncio.run_coroutine_threadsafe(self._mailer.pool.close_idle(), self.broker.loop)
         with self._installation.db.write() as tx:
             self._installation.refresh(tx)
             dispatching, workers = leases.renew(
                 tx, self._name, self._installation.clock(), broker_down=self.broker.down, stalled=self._stalls.overdue()
             )
-            self._mailer.keep_leases(tx)
-        self._mailer.share_among(workers)
-        self.slots.limit = max(1, self._installation.settings.max_requests_in_flight // workers)
+            for transport in self._transports.values():
+                transport.keep_up(tx, workers)
         if dispatching != self.dispatching:
             log.info("dispatching" if dispatching else "another worker is dispatching", worker=self._name)
             self._stalls.forget()
@@ -154,14 +162,16 @@ class Worker:
     def stop(self) -> None:
         """Finishes the sends in hand, and gives up the lease so that another worker takes over at once."""
         self._stopping.set()
-        # First, because it takes over the leases of e-mails from the thread that is stopping.
-        mail_closed = asyncio.run_coroutine_threadsafe(self._mailer.close(), self.broker.loop)
+        # First, because the mailer takes over the leases of its e-mails from the thread that is stopping.
+        closed = asyncio.run_coroutine_threadsafe(self._close_transports(), self.broker.loop)
         for thread in self._threads:
             thread.join(REQUEST_SECONDS + 2)
         with suppress(Unavailable), self._installation.db.write() as tx:
             leases.resign(tx, self._name)
         self.broker.drain(REQUEST_SECONDS + 2)
-        mail_closed.result()
+        closed.result()
+        # Again, for a connection that one of the last batches opened.
+        self._on_loop(self._close_transports())
         for carrier in self._carriers:
             self._on_loop(carrier.close())
         self.broker.close()

@@ -84,6 +84,18 @@ _WORDS = {
         "E-mail is held up: the mail server or its sign-in service cannot be reached, is slow or is not accepting mail",
         "Callout keeps trying.",
     ),
+    Cause.PUSH_AWAY: (
+        "Pushes to the officers' app are held up: the push services cannot be reached",
+        "Callout keeps trying. Texts and calls do not wait for them.",
+    ),
+    Cause.PUSHOVER_AWAY: (
+        "Pushover alerts are held up: Pushover cannot be reached",
+        "Callout keeps trying. Texts and calls do not wait for them.",
+    ),
+    Cause.PUSHOVER_REFUSED: (
+        "Pushover alerts are NOT going out: Pushover refuses the agency's token, or the month's allowance is used up",
+        "Check CALLOUT_PUSHOVER_TOKEN and the account. Texts and calls do not wait for them.",
+    ),
 }
 
 
@@ -101,14 +113,16 @@ def alarm_words(
     hit = [lane for lane in same_account if cause in ACCOUNT_WIDE or (cause in SHARED and lane in down)] or [channel]
     said = [f"{fault.format(Lanes=_named(hit).capitalize(), lanes=_named(hit))}{_quoted(code)}."]
     said += ["This is the second account.", remedy] if account else [remedy]
-    if channel is not Channel.EMAIL and (channel in down or cause in ACCOUNT_WIDE):
+    if channel in BY_PHONE and (channel in down or cause in ACCOUNT_WIDE):
         working = [lane for lane in BY_PHONE if lane not in down and lane not in hit]
         said.append(f"{_named(working).capitalize()} still go." if working else "Use the radio meanwhile.")
     return " ".join(said)
 
 
 def alarm_for(cause: Cause) -> Cause:
-    """The ways in which Twilio can be away for now share one alarm."""
+    """The ways in which a service can be away for now share one alarm."""
+    if cause is Cause.PUSHOVER_UNSURE:
+        return Cause.PUSHOVER_AWAY
     return Cause.UNREACHABLE if cause in (Cause.THROTTLED, Cause.UNKNOWN) else cause
 
 

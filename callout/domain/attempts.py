@@ -1,6 +1,7 @@
-"""An attempt is one text, call or e-mail. These are its states, and what a carrier can say of it."""
+"""An attempt is one text, call, e-mail or push. These are its states, and what a carrier can say of it."""
 
 from dataclasses import dataclass
+from datetime import timedelta
 from enum import StrEnum
 
 from callout.domain.causes import PLAIN_CAUSE, Cause
@@ -10,10 +11,35 @@ class Channel(StrEnum):
     SMS = "sms"
     VOICE = "voice"
     EMAIL = "email"
+    PUSH = "push"
+    PUSHOVER = "pushover"
 
 
-BY_PHONE = (Channel.SMS, Channel.VOICE)
-NOUNS = {Channel.SMS: "text", Channel.VOICE: "call", Channel.EMAIL: "e-mail"}
+@dataclass(frozen=True, slots=True)
+class ChannelTraits:
+    noun: str
+    # Its outcome in words, once it has been accepted and once it is over.
+    sent: str
+    done: str
+    # It goes through a Twilio account, which later reports what became of it.
+    by_phone: bool = False
+    # It goes to a device that the officer enrolled, beside the ladder. It never stands in for a text or a call.
+    to_device: bool = False
+    # It goes on sounding after it is accepted, so must be stopped when it is withdrawn.
+    rings: bool = False
+
+
+CHANNELS = {
+    Channel.SMS: ChannelTraits("text", "sent", "delivered", by_phone=True),
+    Channel.VOICE: ChannelTraits("call", "calling", "answered", by_phone=True, rings=True),
+    Channel.EMAIL: ChannelTraits("e-mail", "handed to the mail server", "handed to the mail server"),
+    Channel.PUSH: ChannelTraits("push", "sent to the app", "sent to the app", to_device=True),
+    Channel.PUSHOVER: ChannelTraits("Pushover alert", "sounding", "sent to Pushover", to_device=True, rings=True),
+}
+BY_PHONE = tuple(channel for channel, traits in CHANNELS.items() if traits.by_phone)
+TO_DEVICE = tuple(channel for channel, traits in CHANNELS.items() if traits.to_device)
+RINGING = tuple(channel for channel, traits in CHANNELS.items() if traits.rings)
+NOUNS = {channel: traits.noun for channel, traits in CHANNELS.items()}
 
 
 class State(StrEnum):
@@ -48,6 +74,8 @@ class CarrierResult:
     by_machine: bool = False
     # The provider had to ask Callout for the call's words.
     fetches_words: bool = False
+    # The least time that the service wants before the same request is made again.
+    retry_after: timedelta = timedelta(0)
 
 
 def is_later(status: str, than: str | None) -> bool:
@@ -62,8 +90,4 @@ def plain_outcome(channel: Channel, state: State, cause: Cause | None) -> str:
         return f"not sent yet: {PLAIN_CAUSE[cause]}" if cause else "not sent yet"
     if cause:
         return PLAIN_CAUSE[cause]
-    if channel is Channel.EMAIL:
-        return "handed to the mail server"
-    if channel is Channel.SMS:
-        return "delivered" if state is State.DONE else "sent"
-    return "answered" if state is State.DONE else "calling"
+    return CHANNELS[channel].done if state is State.DONE else CHANNELS[channel].sent

@@ -47,6 +47,11 @@ class Cause(StrEnum):
     CREDENTIALS = "credentials"
     NO_FUNDS = "no_funds"
     UNREACHABLE = "unreachable"
+    DEVICE_GONE = "device_gone"
+    PUSH_AWAY = "push_away"
+    PUSHOVER_AWAY = "pushover_away"
+    PUSHOVER_UNSURE = "pushover_unsure"
+    PUSHOVER_REFUSED = "pushover_refused"
 
 
 class Scope(Enum):
@@ -80,6 +85,7 @@ _WORDS = {
         Cause.WRONG_NUMBER: "whoever has it said that it is a wrong number",
         Cause.BLOCKED: "blocked by the phone or its carrier",
         Cause.BAD_ADDRESS: "the mail server refused the address",
+        Cause.DEVICE_GONE: "the phone is no longer enrolled",
     },
     Extent(Scope.NUMBER, Lasts.A_ROUND): {
         Cause.PHONE_OFF: "phone off or out of coverage",
@@ -114,6 +120,7 @@ _WORDS = {
         Cause.DISABLED: "switched off for the Twilio account",
         Cause.BAD_REQUEST: "Twilio refused one of Callout's settings",
         Cause.MAIL_REFUSED: "the mail server refused Callout",
+        Cause.PUSHOVER_REFUSED: "Pushover refused the agency's token, or its allowance is used up",
     },
     Extent(Scope.LANE, Lasts.A_DAY): {Cause.TEXT_LIMIT: "the Twilio account's daily limit was reached"},
     # No attempt has this cause. It is what a run of failures shows of a lane.
@@ -122,6 +129,9 @@ _WORDS = {
         Cause.THROTTLED: "Twilio was too busy",
         Cause.UNKNOWN: "Twilio did not confirm it",
         Cause.MAIL_AWAY: "the mail server could not be reached",
+        Cause.PUSH_AWAY: "the push service could not be reached",
+        Cause.PUSHOVER_UNSURE: "Pushover did not confirm it",
+        Cause.PUSHOVER_AWAY: "Pushover could not be reached",
     },
     Extent(Scope.ACCOUNT, Lasts.UNTIL_FIXED): {
         Cause.CREDENTIALS: "Twilio refused the account",
@@ -144,6 +154,8 @@ PARTIAL = _those({Scope.NETWORK}, set(Lasts))
 NEEDS_FIXING = _those({Scope.LANE, Scope.ACCOUNT}, {Lasts.A_DAY, Lasts.UNTIL_FIXED})
 ACCOUNT_WIDE = _those({Scope.ACCOUNT}, {Lasts.UNTIL_FIXED})
 PASSING = _those(set(Scope), {Lasts.SECONDS})
+# The service may have the request.
+IN_DOUBT = frozenset({Cause.UNKNOWN, Cause.PUSHOVER_UNSURE})
 
 
 def cap_lifts_at(seen_at: datetime) -> datetime:

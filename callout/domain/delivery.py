@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 from enum import Enum, auto
 from typing import Any, NamedTuple
 
-from callout.domain.attempts import OPEN, CarrierResult, Channel, State, is_later
-from callout.domain.causes import ACCOUNT_WIDE, NEEDS_FIXING, PASSING, Cause
+from callout.domain.attempts import BY_PHONE, OPEN, RINGING, CarrierResult, Channel, State, is_later
+from callout.domain.causes import ACCOUNT_WIDE, IN_DOUBT, NEEDS_FIXING, PASSING, Cause
 
 MOST_TRIES = 8
 # A call may have to wait for others to end.
@@ -63,7 +63,7 @@ def advance(attempt: Stored, report: CarrierResult, now: datetime, lane: Lane) -
     change: dict[str, Any] = {}
     if attempt.sid is None:
         change = {"state": State.SENT, "sid": report.sid, "sent_at": now, "cause": None, "error_code": None}
-        ringing_unwanted = attempt.withdrawn and attempt.channel is Channel.VOICE
+        ringing_unwanted = attempt.withdrawn and attempt.channel in RINGING
         change |= {"finished_at": None, "due_at": now if ringing_unwanted else now + FIRST_STATUS_CHECK}
     if report.status in ("in-progress", "completed") and attempt.picked_up_at is None:
         change["picked_up_at"] = now
@@ -96,13 +96,15 @@ def _lacked_its_words(attempt: Stored, report: CarrierResult) -> bool:
 
 def _not_accepted(attempt: Stored, report: CarrierResult, now: datetime, lane: Lane) -> dict[str, Any]:
     why = {"cause": report.cause, "error_code": report.code}
-    if report.cause is Cause.UNKNOWN:
+    if report.cause in IN_DOUBT:
         return why | {"state": State.UNKNOWN, "due_at": now + max(SEARCH_AFTER, backoff(attempt.tries, lane))}
     # In an open lane, a refusal that seems to be the lane's may be this number's alone, so its ladder moves on.
-    is_the_lanes = lane is not Lane.OPEN or report.cause in ACCOUNT_WIDE or attempt.channel is Channel.EMAIL
+    is_the_lanes = lane is not Lane.OPEN or report.cause in ACCOUNT_WIDE or attempt.channel not in BY_PHONE
+    # Pushover blocks a sender that repeats a request that it has refused.
+    is_the_lanes &= report.cause is not Cause.PUSHOVER_REFUSED
     if report.cause in PASSING or (report.cause in NEEDS_FIXING and is_the_lanes):
         again = attempt._replace(cause=report.cause)
-        return why | retry(again, now + backoff(attempt.tries, lane), now, lane)
+        return why | retry(again, now + max(backoff(attempt.tries, lane), report.retry_after), now, lane)
     return why | {"state": State.FAILED, "due_at": None, "finished_at": now}
 
 

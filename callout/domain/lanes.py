@@ -10,6 +10,7 @@ LEAD = timedelta(milliseconds=400)
 # How long one call is assumed to hold a line when concurrent calls are capped.
 TYPICAL_CALL = timedelta(seconds=45)
 _LONGEST_BACKLOG = timedelta(minutes=1)
+BEHIND_FOR_APP = 2**30
 
 
 class Tier(IntEnum):
@@ -32,6 +33,11 @@ class Stage(IntEnum):
 def priority(stage: Stage, tier: Tier = Tier.EVERYONE, *, drill: bool = False) -> int:
     """Lower goes first. A drill gives way to anything real."""
     return 100 * drill + 10 * stage + tier
+
+
+def text_position(place: int, *, has_app: bool) -> int:
+    """Within a tier, those who get no push are texted first."""
+    return place + BEHIND_FOR_APP if has_app else place
 
 
 def call_position(place: int, *, texted_too: bool, at_once: bool) -> int:

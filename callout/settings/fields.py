@@ -124,6 +124,17 @@ class SettingFields(BaseModel):
         0.49, gt=0, description="Keep it within the mail server's limit. The default sends at most 30 in any minute."
     )
 
+    # The officers' app
+    push_hosts: str = Field(
+        "",
+        description="Push services to allow beside the browsers' own, as host:port, separated by commas. Plain http "
+        "only on loopback.",
+    )
+    pushover_token: SecretStr | None = Field(
+        None, description="The API token of the agency's Pushover application. With it, officers can link Pushover."
+    )
+    pushover_url: str = Field("https://api.pushover.net", description="Where Pushover's API is.")
+
     # The ladder
     call_after_seconds: Seconds = Field(
         120,

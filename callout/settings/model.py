@@ -152,7 +152,7 @@ class Settings(SettingFields):
             raise ValueError(f'"{value}" is not a time zone. Use a name such as America/Chicago')
         return value
 
-    @field_validator("public_url", "internal_url", "twilio_base_url", "second_twilio_base_url")
+    @field_validator("public_url", "internal_url", "twilio_base_url", "second_twilio_base_url", "pushover_url")
     @classmethod
     def _safe_url(cls, value: str) -> str:
         parts = urlsplit(value)
@@ -193,6 +193,14 @@ class Settings(SettingFields):
     def _places_with_addresses(cls, value: str) -> str:
         parse_addresses(value)
         return value
+
+    @field_validator("push_hosts")
+    @classmethod
+    def _hosts_with_ports(cls, value: str) -> str:
+        for each in split_list(value):
+            if not re.fullmatch(r"([A-Za-z0-9.-]+|\[[0-9A-Fa-f:]+\]):[0-9]{1,5}", each):
+                raise ValueError(f'"{each}" is not a host and a port, such as push.example.gov:443')
+        return ",".join(split_list(value)).lower()
 
     @field_validator("trusted_proxies")
     @classmethod

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import CarrierResult, Channel, State
+from callout.domain.attempts import BY_PHONE, TO_DEVICE, CarrierResult, Channel, State
 from callout.domain.causes import NEEDS_FIXING, Cause
 from callout.domain.delivery import Lane, Stored, advance, retry
 from callout.domain.errors import NotFound
@@ -18,6 +18,7 @@ from callout.domain.purposes import Purpose
 from callout.store import lanes
 from callout.store.bulk import update_each
 from callout.store.command_tables import roll_call_people
+from callout.store.devices import push_failed
 from callout.store.events import Provenance, record_all
 from callout.store.failover import on_second_account
 from callout.store.information_tables import informed
@@ -40,6 +41,7 @@ class _Rung(AttemptRow):
     order_id: int | None
     call_after_seconds: int | None
     informed_id: int | None
+    device_id: int | None
 
 
 _RUNGS = (
@@ -86,8 +88,8 @@ def record_results(
         settled = result.final or (result.status == "sent" and now - row.started_at > timedelta(seconds=15))
         # News of a failure that is already on record must not count twice.
         if ("state" in change or (settled and row.state is not State.FAILED)) and result.cause is not Cause.FAULT:
-            late = settled and result.sid is not None and row.channel is not Channel.EMAIL
-            account = 0 if row.channel is Channel.EMAIL else row.account
+            late = settled and result.sid is not None and row.channel in BY_PHONE
+            account = row.account if row.channel in BY_PHONE else 0
             if late and row.state is State.SENDING:
                 # The callback overtook the answer to our request, which will then be no news. It was accepted.
                 signals.append(lanes.Signal(row.channel, None, None, row.started_at, False, account, row.id))
@@ -165,8 +167,9 @@ def _apply(tx: sa.Connection, changes: list[tuple[_Rung, dict[str, Any]]], now: 
             level = logging.INFO if state is State.DONE else logging.WARNING
             log.log(level, "not reached", **about, cause=str(cause), code=change.get("error_code"))
         if row.recipient_id and state not in (State.WAITING, State.UNKNOWN):
-            # Nothing follows a text that has gone until its silence is over.
-            silence = row.call_after_seconds if state is State.SENT and row.channel is Channel.SMS else 0
+            # Nothing follows a text or a push that has gone until its silence is over.
+            is_read = row.channel in TO_DEVICE or (state is State.SENT and row.channel is Channel.SMS)
+            silence = row.call_after_seconds if is_read else 0
             due = now + timedelta(seconds=silence or 0)
             woken[row.recipient_id] = min(due, woken.get(row.recipient_id, due))
         if row.purpose is Purpose.ROLL_CALL:
@@ -177,6 +180,8 @@ def _apply(tx: sa.Connection, changes: list[tuple[_Rung, dict[str, Any]]], now: 
             failed_alerts.append(row.id)
         if row.channel is Channel.SMS and cause in (Cause.OPTED_OUT, Cause.LANDLINE):
             mark_number(tx, row.number, cause, Provenance(row.started_at or now, via="carrier"))
+        if row.device_id and cause:
+            push_failed(tx, row.device_id, row.recipient_id, cause, row.started_at or now, now)
     record_all(tx, written)
     wake_ladders(tx, woken)
     alert_again(tx, failed_alerts, now)
@@ -187,7 +192,7 @@ def _resend_blameless(
 ) -> None:
     """Those that were throttled, or failed with their lane, or went through an account that has since given way."""
     failed = [(row, change["cause"]) for row, change in changes if change.get("state") is State.FAILED]
-    if not (failed := [(row, cause) for row, cause in failed if row.channel is not Channel.EMAIL]):
+    if not (failed := [(row, cause) for row, cause in failed if row.channel in BY_PHONE]):
         return
     moved = on_second_account(tx)
     again = [

@@ -9,7 +9,7 @@ from typing import Any
 import sqlalchemy as sa
 
 from callout.domain import gsm
-from callout.domain.attempts import BY_PHONE, OPEN, QUEUED, UNSENT, Channel, State
+from callout.domain.attempts import BY_PHONE, OPEN, QUEUED, RINGING, UNSENT, Channel, State
 from callout.domain.causes import Cause
 from callout.domain.footers import with_opt_out
 from callout.domain.lanes import Stage, Tier, priority
@@ -35,7 +35,7 @@ ends_with_order = attempts.c.purpose.in_([purpose for purpose, traits in TRAITS.
 
 @dataclass(frozen=True, slots=True)
 class Message:
-    """A text, call or e-mail to send. The fields are described on the `attempts` table."""
+    """A text, call, e-mail or push to send. The fields are described on the `attempts` table."""
 
     purpose: Purpose
     number: str
@@ -47,6 +47,7 @@ class Message:
     recipient_id: int | None = None
     draft_id: int | None = None
     informed_id: int | None = None
+    device_id: int | None = None
     extension: str | None = None
     keys_to: str = ""
     account: int = 0
@@ -116,6 +117,7 @@ def _columns(message: Message, now: datetime, sender: str) -> dict[str, Any]:
         "recipient_id": message.recipient_id,
         "draft_id": message.draft_id,
         "informed_id": message.informed_id,
+        "device_id": message.device_id,
         "keys_to": message.keys_to,
         "account": message.account,
         "run": message.run,
@@ -160,6 +162,7 @@ def release(tx: sa.Connection, ids: list[int], now: datetime) -> None:
 
 # Written out, because SQLAlchemy leaves the table names out of SQLite's RETURNING.
 _ORDER_ID = "(SELECT order_id FROM recipients WHERE recipients.id = attempts.recipient_id)"
+_ADDRESS = "(SELECT address FROM devices WHERE devices.id = attempts.device_id AND devices.expired_at IS NULL)"
 _IN_USE = [(attempts.c.channel == lane, sa.bindparam(f"{lane}_account", type_=sa.Integer)) for lane in BY_PHONE]
 _CLAIM: sa.Executable = (
     attempts.update()
@@ -169,7 +172,7 @@ _CLAIM: sa.Executable = (
     # A test is of one account, whichever is in use.
     .values(account=sa.case((attempts.c.purpose == Purpose.TEST, attempts.c.account), *_IN_USE, else_=0))
     .returning(*attempts.c["id", "channel", "number", "extension", "body", "tries", "keys_to", "account"])
-    .returning(sa.literal_column(_ORDER_ID).label("order_id"))
+    .returning(sa.literal_column(_ORDER_ID).label("order_id"), sa.literal_column(_ADDRESS).label("address"))
 )
 
 
@@ -198,8 +201,8 @@ def unclaim(tx: sa.Connection, attempt: ClaimedRow, now: datetime) -> None:
 def withdraw(tx: sa.Connection, which: sa.ColumnElement[bool], now: datetime) -> None:
     """Cancels what is queued, and marks what is under way or has failed so that it is not repeated."""
     live = sa.and_(which, attempts.c.state.in_([*OPEN, State.FAILED]))
-    ringing = sa.and_(attempts.c.channel == Channel.VOICE, attempts.c.state == State.SENT)
-    # A phone that is ringing is looked at now, and the reconciler hangs up.
+    ringing = sa.and_(attempts.c.channel.in_(RINGING), attempts.c.state == State.SENT)
+    # A phone that is ringing is looked at now, and stopped.
     check_at = sa.case((ringing, sa.literal(now, attempts.c.due_at.type)), else_=attempts.c.due_at)
     if tx.execute(attempts.update().where(live).values(withdrawn=True, due_at=check_at)).rowcount:
         _end(tx, sa.and_(live, attempts.c.state.in_(QUEUED)), now, State.CANCELED)

@@ -77,4 +77,6 @@ number_checks = sa.Table(
     moment("due_at", nullable=False),
     moment("answered_at"),
     sa.Column("is_right", sa.Boolean),
+    # Confirming it brings a link to the app.
+    flag("invites"),
 )

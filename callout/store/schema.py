@@ -9,6 +9,7 @@ from callout.domain.errors import Invalid
 from callout.store import (
     account_tables,
     command_tables,
+    device_tables,
     form_tables,
     information_tables,
     report_tables,
@@ -22,7 +23,7 @@ from callout.store.columns import metadata
 
 __all__ = ["format_of", "formats", "metadata", "require_known", "upgrade"]
 # Importing a module of tables is what adds them to the metadata.
-__all__ += ["account_tables", "command_tables", "form_tables", "information_tables", "report_tables"]
+__all__ += ["account_tables", "command_tables", "device_tables", "form_tables", "information_tables", "report_tables"]
 __all__ += ["roster_tables", "schedule_tables", "system_tables", "tables", "tour_tables"]
 
 _MIGRATIONS = Path(__file__).with_name("migrations")

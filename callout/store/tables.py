@@ -56,6 +56,7 @@ orders = sa.Table(
     flag("by_voice"),
     flag("by_email"),
     count("call_after_seconds"),
+    flag("conference"),
     sa.Column("needed", sa.Integer),
     moment("wave_due_at"),
     # How many of `needed` are of each kind, if they are not all alike.
@@ -221,16 +222,18 @@ attempts = sa.Table(
     ref("draft_id", "drafts", nullable=True),
     # A row of `informed`.
     sa.Column("informed_id", sa.Integer),
+    # A row of `devices`, which may since have been removed.
+    sa.Column("device_id", sa.Integer),
     sa.Column("purpose", one_of(Purpose), nullable=False),
     sa.Column("channel", one_of(Channel), nullable=False),
-    # The address, for an e-mail.
+    # The address, for an e-mail. Empty for a push.
     sa.Column("number", sa.Text, nullable=False),
     sa.Column("extension", sa.Text),
     # Which of the Twilio accounts it last went through.
     count("account"),
-    # For a call: what it asks, a line break, and what it says if no key is pressed. An e-mail opens with its subject.
+    # For a call: what it asks, a line break, and what it says if no key is pressed. Others open with any title.
     text("body"),
-    # For a call: the webhook that its keys go to.
+    # For a call: the webhook that its keys go to. For a push: its `Handling`.
     text("keys_to"),
     # What it costs the lane: segments for a text, 1 for a call.
     count("units"),

@@ -142,6 +142,7 @@ def _store(
         "by_text": Channel.SMS in request.channels,
         "by_voice": Channel.VOICE in request.channels,
         "by_email": Channel.EMAIL in request.channels,
+        "conference": request.conference,
         "call_after_seconds": plan.call_after_seconds,
     }
     values |= (

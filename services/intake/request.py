@@ -3,9 +3,18 @@
 import hashlib
 from typing import Annotated, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, StrictBool, StrictInt
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    StrictBool,
+    StrictInt,
+    WithJsonSchema,
+)
 
-from callout.domain.attempts import BY_PHONE, Channel
+from callout.domain.attempts import BY_PHONE, TO_DEVICE, Channel
 from callout.domain.orders import OrderKind
 from callout.fields import Label, OneLine, Place
 
@@ -18,6 +27,13 @@ def _all_or_list(value: object) -> object:
     return value
 
 
+def _not_a_push(channel: Channel) -> Channel:
+    if channel in TO_DEVICE:
+        raise ValueError("must be sms, voice or email. Every order is also pushed to enrolled phones")
+    return channel
+
+
+_CHOSEN = [channel.value for channel in Channel if channel not in TO_DEVICE]
 Equipment = Annotated[OneLine, Field(max_length=300)]
 Labels = Annotated[list[Label], Field(max_length=200)]
 
@@ -56,7 +72,9 @@ class OrderRequest(SquadInstructions):
     priority_squads: Labels = Field([], description="Contacted right after the command staff.")
     include_on_leave: StrictBool = False
     skip_unable: StrictBool = Field(False, description="Leave out those who have said no on this incident.")
-    channels: list[Channel] = Field(list(BY_PHONE), min_length=1, max_length=len(Channel))
+    channels: list[Annotated[Channel, AfterValidator(_not_a_push), WithJsonSchema({"enum": _CHOSEN})]] = Field(
+        list(BY_PHONE), min_length=1, max_length=len(_CHOSEN)
+    )
     call_after_seconds: StrictInt | None = Field(None, ge=0, le=86_400)
     needed: StrictInt | None = Field(None, ge=1, le=50_000, description="A head count to fill, in waves.")
     drill: StrictBool | None = None
@@ -73,6 +91,7 @@ class OrderRequest(SquadInstructions):
     not_called: StrictBool = Field(False, description="For information: only those not called on the incident.")
     contacts: Labels = Field([], description="For information: outside contacts, by name.")
     welfare_check: StrictBool = Field(False, description="For information: ask whether they or their family need help.")
+    conference: StrictBool = Field(False, description="Offer the command staff a key that joins a conference call.")
 
     @property
     def names_anyone(self) -> bool:

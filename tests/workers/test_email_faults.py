@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 
+from callout.channels.email import Mailer
 from callout.domain.attempts import State
 from callout.domain.causes import Cause
 from callout.domain.delivery import MOST_TRIES
@@ -17,7 +18,6 @@ from tests.support.agency import AFTERNOON
 from tests.support.locks import locked
 from tests.support.mail import HANG_UP, until
 from workers import mail_retries
-from workers.mailer import Mailer
 
 PAT, LEE = "pat@example.gov", "lee@example.gov"
 NOT_SIGNED_IN = "530 5.7.57 Client not authenticated to send mail"

@@ -7,8 +7,8 @@ from typing import Any
 import sqlalchemy as sa
 import structlog
 
-from callout.domain.attempts import Channel, State
-from callout.domain.causes import Cause
+from callout.domain.attempts import TO_DEVICE, Channel, State
+from callout.domain.causes import IN_DOUBT, Cause
 from callout.domain.errors import NotFound
 from callout.domain.frozen import replace
 from callout.domain.orders import Instructions, Notice
@@ -84,15 +84,17 @@ _DETAILS = slice(2, 14)
 
 _REACHES = tuple(Reach)
 _is_text = attempts.c.channel == Channel.SMS
+# Nothing shows that a push was seen, so it may have reached them and no more.
+_is_read = attempts.c.channel.not_in([Channel.VOICE, *TO_DEVICE])
 _REACH = sa.case(
     (
         sa.or_(attempts.c.picked_up_at.is_not(None), sa.and_(_is_text, attempts.c.state == State.DONE)),
         Reach.DELIVERED.value,
     ),
-    (sa.and_(attempts.c.channel != Channel.VOICE, attempts.c.state.in_([State.SENT, State.DONE])), Reach.SENT.value),
+    (sa.and_(_is_read, attempts.c.state.in_([State.SENT, State.DONE])), Reach.SENT.value),
     (attempts.c.state.in_([State.SENDING, State.UNKNOWN, State.SENT, State.DONE]), Reach.POSSIBLY.value),
     (sa.and_(attempts.c.state == State.CANCELED, attempts.c.tries > 0), Reach.POSSIBLY.value),
-    (attempts.c.cause.in_([Cause.UNKNOWN, Cause.RESTORED]), Reach.POSSIBLY.value),
+    (attempts.c.cause.in_([*IN_DOUBT, Cause.PUSH_AWAY, Cause.RESTORED]), Reach.POSSIBLY.value),
     else_=Reach.NOTHING.value,
 )
 _RECIPIENTS = (

@@ -27,6 +27,8 @@ class ClaimedRow:
     keys_to: str
     account: int
     order_id: int | None
+    # Of its device, if that is still enrolled.
+    address: str | None
 
 
 @dataclass(frozen=True, slots=True)

@@ -9,6 +9,9 @@ from functools import partial
 import sqlalchemy as sa
 import structlog
 
+from callout.bad_rows import each_alone
+from callout.channels.email_retries import MailRetries, Setback
+from callout.channels.transport import Pace, Transport
 from callout.domain.attempts import CarrierResult, Channel
 from callout.domain.causes import Cause
 from callout.domain.errors import Unavailable
@@ -20,14 +23,13 @@ from callout.store import lanes, mail_attempts, outbox
 from callout.store.deliveries import record_results
 from callout.store.rows.attempts import ClaimedRow
 from callout.telephony.slots import Slots
-from workers.isolation import each_alone
-from workers.mail_retries import MailRetries, Setback
 
 log = structlog.get_logger()
 
 # Exchange Online allows a mailbox no more at once.
 _CONNECTIONS = 3
 _TURN_SECONDS = 1
+_WINDOW = 128
 # A send that takes longer counts against the lane, whose alarm follows 15 seconds later.
 _SLOW = timedelta(seconds=15)
 # Inside the minute that systemd and Compose give a worker to stop.
@@ -35,19 +37,25 @@ _STOP_SECONDS = 30
 _MOST_TRIES_TO_RECORD = 60
 
 
-class Mailer:
+class Mailer(Transport):
     def __init__(self, installation: Installation) -> None:
         self._installation, self._retries = installation, MailRetries()
-        self.pool = Pool(installation.settings, installation.clock)
-        self._turns = Slots(_CONNECTIONS)
+        self._pool, self._loop = Pool(installation.settings, installation.clock), asyncio.get_running_loop()
+        self._turns, self.claims = Slots(_CONNECTIONS), Slots(_WINDOW)
         self._in_hand: dict[ClaimedRow, datetime] = {}
         self._stopping = False
 
-    def share_among(self, workers: int) -> None:
-        self._turns.limit = max(1, _CONNECTIONS // workers)
+    def pace(self) -> Pace:
+        return Pace(self._installation.settings.emails_per_second, _WINDOW)
 
-    async def take_turn(self) -> bool:
-        """Whether a connection came free while the claim was fresh. If so, `send` must follow."""
+    def keep_up(self, tx: sa.Connection, workers: int) -> None:
+        self._turns.limit = max(1, _CONNECTIONS // workers)
+        if self._pool.has_idle:
+            asyncio.run_coroutine_threadsafe(self._pool.close_idle(), self._loop)
+        self._keep_leases(tx)
+
+    async def _take_turn(self) -> bool:
+        """Whether a connection came free while the claim was fresh."""
         try:
             async with asyncio.timeout(_TURN_SECONDS):
                 await self._turns.take()
@@ -58,6 +66,9 @@ class Mailer:
         return not self._stopping
 
     async def send(self, attempt: ClaimedRow) -> None:
+        """It records each outcome itself, since the rest of a batch may wait minutes for the server."""
+        if not await self._take_turn():
+            return await asyncio.to_thread(self._put_back, attempt)
         self._in_hand[attempt] = self._installation.clock()
         try:
             outcome = await self._converse(attempt)
@@ -73,8 +84,11 @@ class Mailer:
         finally:
             del self._in_hand[attempt]
 
-    def keep_leases(self, tx: sa.Connection) -> None:
-        """To be called every second, from any thread."""
+    def _put_back(self, attempt: ClaimedRow) -> None:
+        with self._installation.db.write() as tx:
+            outbox.unclaim(tx, attempt, self._installation.clock())
+
+    def _keep_leases(self, tx: sa.Connection) -> None:
         if not (in_hand := self._in_hand.copy()):
             return
         now = self._installation.clock()
@@ -92,7 +106,7 @@ class Mailer:
                 while self._in_hand:
                     await asyncio.to_thread(self._keep_leases_alone)
                     await asyncio.sleep(0.2)
-        await self.pool.close()
+        await self._pool.close()
 
     async def _converse(self, attempt: ClaimedRow) -> CarrierResult | Setback:
         settings, (subject, _, body) = self._installation.settings, attempt.body.partition("\n")
@@ -100,7 +114,7 @@ class Mailer:
             if not settings.smtp_host:
                 return CarrierResult(cause=Cause.FAILED)
             mail = compose(settings, attempt.number, subject, body, self._installation.clock(), attempt.id)
-            result = await self.pool.send(mail)
+            result = await self._pool.send(mail)
         except MailError as error:
             log.warning("an e-mail was not taken", attempt=attempt.id, why=str(error).replace(attempt.number, "…"))
             return self._retries.failed(attempt, error)
@@ -132,4 +146,4 @@ class Mailer:
 
     def _keep_leases_alone(self) -> None:
         with suppress(Unavailable), self._installation.db.write() as tx:
-            self.keep_leases(tx)
+            self._keep_leases(tx)
