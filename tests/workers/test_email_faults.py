@@ -5,6 +5,7 @@ from datetime import timedelta
 import pytest
 import sqlalchemy as sa
 
+from callout.channels import email_retries
 from callout.channels.email import Mailer
 from callout.domain.attempts import State
 from callout.domain.causes import Cause
@@ -17,7 +18,6 @@ from callout.store.tables import attempts
 from tests.support.agency import AFTERNOON
 from tests.support.locks import locked
 from tests.support.mail import HANG_UP, until
-from workers import mail_retries
 
 PAT, LEE = "pat@example.gov", "lee@example.gov"
 NOT_SIGNED_IN = "530 5.7.57 Client not authenticated to send mail"
@@ -173,7 +173,7 @@ def test_an_address_that_alone_is_not_relayed_stops_nobody_else_and_is_given_up(
 
 
 def test_even_an_outage_is_not_waited_out_for_ever_and_its_alarm_stays(agency, mail, monkeypatch):
-    monkeypatch.setattr(mail_retries, "MOST_TRIES_IN_AN_OUTAGE", 3)
+    monkeypatch.setattr(email_retries, "MOST_TRIES_IN_AN_OUTAGE", 3)
     officer = agency.person(email=PAT)
     mail.verdicts[PAT] = SEND_AS_DENIED
     recall = agency.chief.recalls(channels=["email"])
