@@ -13,13 +13,16 @@ from callout.domain.causes import Cause
 from callout.domain.ladder import HEARD, Attempt, Ladder, Phones, Step, Unreached, Wait, next_steps
 from callout.domain.people import Phone, PhoneKind
 from callout.domain.purposes import Purpose
+from callout.domain.pushes import Handling
 from callout.domain.response_state.status import FAULT_REASON
 from callout.installation import Installation
 from callout.store import lanes
 from callout.store.bulk import update_each
+from callout.store.devices import Device, devices_of
 from callout.store.events import Provenance
 from callout.store.information_tables import informed
 from callout.store.outbox import Message, enqueue
+from callout.store.pushes import pushes
 from callout.store.roster import phones_of, untextable
 from callout.store.rows import fetch, names_of, select_for
 from callout.store.tables import attempts, incidents, orders
@@ -61,7 +64,7 @@ def due_information(tx: sa.Connection, now: datetime) -> Sequence[int]:
 def send_information(tx: sa.Connection, installation: Installation, ids: Sequence[int], now: datetime) -> None:
     settings, act, due = installation.settings, Provenance(now), fetch(tx, _Due, _DUE, {"ids": ids, "now": now})
     phones, no_texts = phones_of(tx, {row.person_id for row in due if row.person_id}, act), untextable(tx, act)
-    down, history = lanes.down(tx), defaultdict(list)
+    down, history, devices = lanes.down(tx), defaultdict(list), devices_of(tx, settings, phones.keys())
     for row_id, *columns in tx.execute(_HISTORY, {"ids": ids}):
         history[row_id].append(Attempt(*columns))
     planned, changes = list[Message](), dict[int, dict[str, Any]]()
@@ -78,14 +81,16 @@ def send_information(tx: sa.Connection, installation: Installation, ids: Sequenc
             inform_only=not row.asks,
         )
         made = history[row.id]
-        has_lapsed = any(each.cause is Cause.LAPSED for each in made)
+        planned += _pushes(installation, row, devices[row.person_id]) if row.person_id and not made else []
+        by_phone = [each for each in made if each.channel in BY_PHONE]
+        has_lapsed = any(each.cause is Cause.LAPSED for each in by_phone)
         outcome = Unreached(_LAPSED) if has_lapsed else next_steps(made, theirs, ladder, now, down)
         changes[row.id] = {"due_at": now + _LOOK_AGAIN}
         if isinstance(outcome, Unreached):
             changes[row.id] = {"due_at": None, "reason": outcome.reason}
         elif not isinstance(outcome, Wait):
             planned += [_message(installation, row, step) for step in outcome]
-        elif outcome.until or _is_done(row, made, now):
+        elif outcome.until or _is_done(row, by_phone, now):
             changes[row.id] = {"due_at": outcome.until}
     enqueue(tx, planned, now, settings.twilio_from)
     update_each(tx, informed, changes)
@@ -99,6 +104,15 @@ def _is_done(row: _Due, made: list[Attempt], now: datetime) -> bool:
 
 def fail_information(tx: sa.Connection, row_id: int, now: datetime) -> None:
     update_each(tx, informed, {row_id: {"due_at": None, "reason": FAULT_REASON}})
+
+
+def _pushes(installation: Installation, row: _Due, devices: list[Device]) -> list[Message]:
+    """It is no call-out, so Pushover does not sound for it."""
+    purpose = Purpose.WELFARE_CHECK if row.asks else Purpose.INFORMATION
+    words = installation.texts(drill=row.drill).information_push(row.description, asks=row.asks)
+    about = Message(purpose, "", words, drill=row.drill, incident_id=row.incident_id, informed_id=row.id, round=1)
+    answers = ("well",) if row.asks else ()
+    return pushes(devices, about, Handling(f"information-{row.id}", answers=answers, about=row.id, seconds=6 * 3600))
 
 
 def _message(installation: Installation, row: _Due, step: Step) -> Message:

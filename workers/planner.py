@@ -4,27 +4,32 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import cache
+from functools import cache, partial
 
 import sqlalchemy as sa
 
 from callout.domain.attempts import Channel
 from callout.domain.causes import Cause
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
-from callout.domain.lanes import Stage, Tier, call_position
-from callout.domain.orders import Notice
-from callout.domain.people import display_number, full_name
+from callout.domain.lanes import Stage, Tier, call_position, text_position
+from callout.domain.orders import Notice, OrderInForce
+from callout.domain.people import Phone, display_number, full_name
 from callout.domain.purposes import Purpose
+from callout.domain.pushes import for_an_order
 from callout.domain.response_state.events import GaveUp
 from callout.domain.response_state.facts import Miss, Progress
 from callout.domain.response_state.status import FAULT_REASON
 from callout.domain.response_state.transitions import apply
+from callout.domain.speech import JOIN_CONFERENCE
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store import lanes
+from callout.store.conferences import conferring
+from callout.store.devices import Device, devices_of
 from callout.store.events import Provenance
 from callout.store.links import new_link
 from callout.store.outbox import Message, enqueue, never_texted
+from callout.store.pushes import pushes
 from callout.store.responses.reading import get_response, load_notices, responses_by_id
 from callout.store.responses.timers import schedule_ladders
 from callout.store.responses.writing import apply_event, save_changes
@@ -36,6 +41,7 @@ from callout.store.tables import attempts, orders, recipients, responses
 _PASS = 128
 # Words that give a reporting time are worked out again if they are still queued this long after it.
 _TIME_GOES_STALE = timedelta(hours=1)
+_PUSH = Step(Channel.PUSH, Phone(""), round=1)
 
 
 @dataclass(frozen=True, slots=True)
@@ -90,6 +96,7 @@ def climb_ladders(tx: sa.Connection, installation: Installation, recipient_ids: 
     for recipient_id, run, *columns in tx.execute(_HISTORY, {"ids": [row.id for row in due]}):
         history[recipient_id, run].append(Attempt(*columns))
     new = never_texted(tx, (phone.number for theirs in phones.values() for phone in theirs.to_text()))
+    devices = devices_of(tx, settings, {row.person_id for row in due if not history[row.id, row.run]})
     writer = _Writer(tx, installation, load_notices(tx, {row.notice_id for row in due}), new, now)
 
     planned: list[Message] = []
@@ -99,11 +106,14 @@ def climb_ladders(tx: sa.Connection, installation: Installation, recipient_ids: 
         assert row.progress is Progress.CALLING
         made = history[row.id, row.run]
         outcome = next_steps(made, phones[row.person_id], _ladder(row, settings, row.response_id in mailed), now, down)
+        theirs = [] if made else devices[row.person_id]
+        planned += writer.pushes(row, theirs)
         next_looks[row.id] = outcome.until if isinstance(outcome, Wait) else None
         if isinstance(outcome, Unreached):
             unreached[row.response_id] = outcome.reason
         elif not isinstance(outcome, Wait):
-            planned += (writer.message(row, step, made, outcome) for step in outcome)
+            has_app = any(device.channel not in down for device in theirs)
+            planned += (writer.message(row, step, made, outcome, has_app) for step in outcome)
             # The phones may be waiting on a timer, which must not depend on news from the mail server.
             next_looks[row.id] = now if any(step.channel is Channel.EMAIL for step in outcome) else None
     enqueue(tx, planned, now, settings.twilio_from)
@@ -143,29 +153,49 @@ class _Writer:
         self, tx: sa.Connection, installation: Installation, notices: dict[int, Notice], new: set[str], now: datetime
     ) -> None:
         self._tx, self._installation, self._notices, self._now = tx, installation, notices, now
-        self._never_texted, self._text = new, cache(self._order)
+        self._never_texted, self._text, self._push = new, cache(self._order), cache(self._order_push)
+        self._conferring = cache(partial(conferring, tx))
 
-    def message(self, row: _Due, step: Step, made: list[Attempt], together: list[Step]) -> Message:
-        notice, is_call = self._notices[row.notice_id], step.channel is Channel.VOICE
+    def pushes(self, row: _Due, devices: list[Device]) -> list[Message]:
+        if not devices:
+            return []
+        notice = self._notices[row.notice_id]
+        order = self._about(row, _PUSH, self._push(row.notice_id, row.called_at), Stage.FIRST, row.id)
+        handling = for_an_order(notice, row.incident_id, row.id, inform_only=row.inform_only)
+        link = partial(new_link, self._tx, self._installation.settings, row.response_id, self._now)
+        return pushes(devices, order, handling, link)
+
+    def message(self, row: _Due, step: Step, made: list[Attempt], together: list[Step], has_app: bool) -> Message:
+        is_call = step.channel is Channel.VOICE
         first = step.round == 1 and all(earlier.channel is not step.channel for earlier in made)
-        position = row.id
+        position, keys_to = text_position(row.id, has_app=has_app and step.channel is Channel.SMS), ""
         if is_call:
+            keys_to = f"key?response={row.response_id}&heard={row.id}{'&conference=1' if self._confers(row) else ''}"
             texted_too = any(each.channel is Channel.SMS for each in together)
             at_once = first and row.by_text and not row.call_after_seconds
             position = call_position(row.id, texted_too=texted_too, at_once=at_once)
+        words, stage = self._words(row, step, self._notices[row.notice_id]), Stage.FIRST if first else Stage.REPEAT
+        return self._about(row, step, words, stage, position, keys_to)
+
+    def _confers(self, row: _Due) -> bool:
+        is_wanted = self._notices[row.notice_id].footing is not OrderInForce.STOOD_DOWN
+        return row.tier == Tier.COMMAND and is_wanted and row.incident_id in self._conferring()
+
+    def _about(self, row: _Due, step: Step, body: str, stage: Stage, position: int, keys_to: str = "") -> Message:
+        notice = self._notices[row.notice_id]
         report_at = notice.instructions.as_of(self._now).due_at
         return Message(
             purpose=Purpose.NOTICE,
             channel=step.channel,
             number=step.phone.number,
             extension=step.phone.extension,
-            body=self._words(row, step, notice),
+            keys_to=keys_to,
+            body=body,
             drill=notice.drill,
             incident_id=row.incident_id,
             response_id=row.response_id,
             recipient_id=row.id,
-            keys_to=f"key?response={row.response_id}&heard={row.id}" if is_call else "",
-            stage=Stage.FIRST if first else Stage.REPEAT,
+            stage=stage,
             tier=Tier(row.tier),
             position=position,
             run=row.run,
@@ -177,6 +207,10 @@ class _Writer:
         notice, installation = self._notices[notice_id], self._installation
         return installation.texts(drill=notice.drill).order(notice, issued_at, installation.number, is_first=is_first)
 
+    def _order_push(self, notice_id: int, issued_at: datetime) -> str:
+        notice = self._notices[notice_id]
+        return self._installation.texts(drill=notice.drill).order_push(notice, issued_at)
+
     def _words(self, row: _Due, step: Step, notice: Notice) -> str:
         if step.channel is Channel.SMS:
             # For someone called from a reserve, the order is issued when their turn comes.
@@ -184,8 +218,7 @@ class _Writer:
         installation, name = self._installation, full_name(row.first_name, row.last_name)
         if step.channel is Channel.VOICE:
             speech = installation.speech(drill=notice.drill)
-            return (
-                f"{speech.notice(notice, notice.addressee or name)} {speech.keys(notice)}\n{speech.call_back(notice)}"
-            )
+            keys = f"{speech.keys(notice)} {JOIN_CONFERENCE}" if self._confers(row) else speech.keys(notice)
+            return f"{speech.notice(notice, notice.addressee or name)} {keys}\n{speech.call_back(notice)}"
         link = new_link(self._tx, installation.settings, row.response_id, self._now)
         return installation.texts(drill=notice.drill).email(notice, name, link, display_number(installation.number))

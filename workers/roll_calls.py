@@ -11,13 +11,16 @@ from callout.domain.attempts import Channel
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
 from callout.domain.people import full_name, name_with_number
 from callout.domain.purposes import Purpose
+from callout.domain.pushes import Handling
 from callout.domain.response_state.status import FAULT_REASON, INACTIVE_REASON
 from callout.installation import Installation
 from callout.store import lanes
 from callout.store.bulk import update_each
 from callout.store.command_tables import roll_call_people
+from callout.store.devices import Device, devices_of
 from callout.store.events import Provenance
 from callout.store.outbox import Message, enqueue
+from callout.store.pushes import pushes
 from callout.store.roster import is_former, namesakes_on_one_phone, phones_of
 from callout.store.roster_tables import people
 from callout.store.rows import fetch, select_for
@@ -69,13 +72,14 @@ def call_the_roll(tx: sa.Connection, installation: Installation, ids: Sequence[i
     silence = timedelta(seconds=settings.call_after_seconds)
     ladder = Ladder(call_after=silence, rounds=settings.ladder_rounds, round_gap=silence, last_wait=silence)
     phones, down = phones_of(tx, {row.person_id for row in due}, Provenance(now)), lanes.down(tx)
-    namesakes = namesakes_on_one_phone(tx, phones.keys())
-    planned, changes = [], dict[int, dict[str, Any]]()
+    namesakes, devices = namesakes_on_one_phone(tx, phones.keys()), devices_of(tx, settings, phones.keys())
+    planned, changes = list[Message](), dict[int, dict[str, Any]]()
     for row in due:
         made = fetch(tx, Attempt, _HISTORY, {"who": row.response_id, "roll_call": row.roll_call_id})
         outcome = (
             Unreached(INACTIVE_REASON) if row.former else next_steps(made, phones[row.person_id], ladder, now, down)
         )
+        planned += [] if made else _pushes(installation, row, devices[row.person_id])
         changes[row.id] = {"due_at": now + _LOOK_AGAIN}
         if isinstance(outcome, Unreached):
             changes[row.id] = {"due_at": None, "reason": outcome.reason}
@@ -89,6 +93,21 @@ def call_the_roll(tx: sa.Connection, installation: Installation, ids: Sequence[i
 
 def fail_on_the_roll(tx: sa.Connection, row_id: int, now: datetime) -> None:
     update_each(tx, roll_call_people, {row_id: {"due_at": None, "reason": FAULT_REASON}})
+
+
+def _pushes(installation: Installation, row: _Due, devices: list[Device]) -> list[Message]:
+    words = installation.texts(drill=row.drill).roll_call_push()
+    about = Message(
+        Purpose.ROLL_CALL,
+        "",
+        words,
+        drill=row.drill,
+        incident_id=row.incident_id,
+        response_id=row.response_id,
+        run=row.roll_call_id,
+        round=1,
+    )
+    return pushes(devices, about, Handling(f"roll-call-{row.incident_id}", True, answers=("safe",), about=row.id))
 
 
 def _message(installation: Installation, row: _Due, step: Step, has_namesake: bool) -> Message:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import sqlalchemy as sa
 
+from callout.domain.attempts import TO_DEVICE
 from callout.domain.orders import OrderInForce
 from callout.domain.qualifications import Places
 from callout.domain.response_state.events import Filled, TurnCame
@@ -52,6 +53,7 @@ _UNANSWERED = _ASKED.join(responses).where(responses.c.answer_yes.is_(None))
 _silent_too_long = sa.exists().where(
     attempts.c.recipient_id == recipients.c.id,
     attempts.c.run == recipients.c.run,
+    attempts.c.channel.not_in(TO_DEVICE),
     attempts.c.sent_at <= sa.bindparam("since"),
 )
 _HOPED_FOR = _UNANSWERED.where(

@@ -8,6 +8,7 @@ from typing import Any
 from callout.channels.subscriptions import agency_key, origin_of
 from callout.channels.transport import Pace, Transport
 from callout.channels.web_requests import Answer, Client, NoAnswer
+from callout.digests import digest
 from callout.domain.attempts import CarrierResult
 from callout.domain.causes import Cause
 from callout.domain.errors import Invalid
@@ -49,7 +50,8 @@ class WebPush(Transport):
             "Content-Encoding": "aes128gcm",
             "Content-Type": "application/octet-stream",
             "TTL": str(handling.seconds),
-            "Topic": handling.topic,
+            # Apple takes only base 64 here, and RFC 8030 no more than 32 characters of it.
+            "Topic": digest(handling.topic)[:32],
             "Urgency": "high",
         }
         sealed = WebPusher(subscription).encode(self._payload(attempt, handling))["body"]

@@ -44,10 +44,10 @@ class Pushover(Transport):
             return CarrierResult(cause=Cause.DEVICE_GONE)
         if not settings.pushover_token:
             return CarrierResult(cause=Cause.FAILED)
-        title, _, body = attempt.body.partition("\n")
+        title, body, *link = attempt.body.split("\n")
         form = {"user": attempt.address, "title": title[:_LONGEST_TITLE], "message": shortened(body, _MOST_CHARACTERS)}
-        if settings.public_url:
-            form |= {"url": settings.public_url + handling.opens, "url_title": "Answer" if handling.urgent else "Open"}
+        if settings.public_url and handling.urgent:
+            form |= {"url": link[0] if link else settings.public_url + handling.opens, "url_title": "Open to answer"}
         if handling.urgent:
             repeats = {"retry": str(_REPEAT_SECONDS), "expire": str(handling.seconds)}
             form |= {"priority": "2", "tags": self._tag(attempt.id), **repeats}

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
-from callout.domain.attempts import BY_PHONE, NOUNS, UNSENT, Channel, State, plain_outcome
+from callout.domain.attempts import BY_PHONE, NOUNS, TO_DEVICE, UNSENT, Channel, State, plain_outcome
 from callout.domain.causes import PERMANENT, PLAIN_CAUSE, Cause, cap_lifts_at
 from callout.domain.people import Phone, display_number
 
@@ -94,9 +94,10 @@ def next_steps(
     by_phone = [
         replace(attempt, state=State.FAILED) if phones.is_wrong(attempt.number, attempt.extension) else attempt
         for attempt in history
-        if attempt.channel is not Channel.EMAIL
+        if attempt.channel in BY_PHONE
     ]
-    climb = _Climb(by_phone, phones, ladder, now, down)
+    pushed_at = min((a.sent_at for a in history if a.channel in TO_DEVICE and a.sent_at), default=None)
+    climb = _Climb(by_phone, phones, ladder, now, down, pushed_at)
     outcome = climb.inform() if ladder.inform_only else _by_phone(climb)
     mail = next((attempt for attempt in reversed(history) if attempt.channel is Channel.EMAIL), None)
     if mail is None:
@@ -143,9 +144,15 @@ def _is_capped(attempt: Attempt, now: datetime) -> bool:
 
 class _Climb:
     def __init__(
-        self, history: Sequence[Attempt], phones: Phones, ladder: Ladder, now: datetime, down: frozenset[Channel]
+        self,
+        history: Sequence[Attempt],
+        phones: Phones,
+        ladder: Ladder,
+        now: datetime,
+        down: frozenset[Channel],
+        pushed_at: datetime | None,
     ) -> None:
-        self.history, self.phones, self.ladder, self.now = history, phones, ladder, now
+        self.history, self.phones, self.ladder, self.now, self.pushed_at = history, phones, ladder, now, pushed_at
         self.numbers = {
             Channel.SMS: self._still_good(Channel.SMS, phones.to_text()),
             Channel.VOICE: self._still_good(Channel.VOICE, phones.to_call()),
@@ -213,24 +220,30 @@ class _Climb:
         return [Step(Channel.VOICE, phone, round_) for phone in untried[:1]]
 
     def _call_due(self, round_: int, *, texting: bool) -> datetime | None:
-        """When the phone may ring. None until the text is sent: the wait for a reply starts then."""
+        """When the phone may ring. None until the text or a push is sent: the wait for a reply starts then."""
         texts = self._of(Channel.SMS, round_)
         failed = any(a.state in (State.FAILED, State.CANCELED) or a.number in self.phones.no_texts for a in texts)
         if failed or not self.ladder.call_after or Channel.SMS in self.bypassed or self._of(Channel.VOICE, round_):
             return self.now
+        # Their text waits behind those of people with no app, and that must not put off their call.
+        pushed = [self.pushed_at + self.ladder.call_after] if self.pushed_at and round_ == 1 else []
         if texting or self._unsent(Channel.SMS):
-            return None
-        return min((a.sent_at + self.ladder.call_after for a in texts if a.sent_at), default=self.now)
+            return min(pushed, default=None)
+        return min([*pushed, min((a.sent_at + self.ladder.call_after for a in texts if a.sent_at), default=self.now)])
 
 
 def reason(history: Sequence[Attempt], phones: Phones, channels: frozenset[Channel]) -> str:
     """Why a person was not reached, number by number, in plain words."""
     mails = [attempt for attempt in history if attempt.channel is Channel.EMAIL]
     mailed = [f"E-mail: {plain_outcome(last.channel, last.state, last.cause)}." for last in mails[-1:]]
+    pushes = {attempt.channel: attempt for attempt in history if attempt.channel in TO_DEVICE}
+    pushed = [
+        f"{NOUNS[a.channel].capitalize()}: {plain_outcome(a.channel, a.state, a.cause)}." for a in pushes.values()
+    ]
     if channels == {Channel.EMAIL}:
         return " ".join([*(mailed or ["No e-mail address on the roster."]), "The order allowed only e-mail."])
     if not phones.all:
-        return " ".join(["No usable phone number on the roster.", *mailed])
+        return " ".join(["No usable phone number on the roster.", *mailed, *pushed])
     parts = []
     for phone in phones.all:
         is_wrong = phones.is_wrong(phone.number, phone.extension)
@@ -246,4 +259,4 @@ def reason(history: Sequence[Attempt], phones: Phones, channels: frozenset[Chann
         fallback = "not tried" if Channel.VOICE in channels or phone.takes_texts else "does not take texts"
         label = f"{phone.kind.capitalize()} {display_number(phone.number, phone.extension)}"
         parts.append(f"{label}: {', '.join(found) or fallback}.")
-    return " ".join([*parts, *mailed, *([] if Channel.VOICE in channels else ["The order allowed no calls."])])
+    return " ".join([*parts, *mailed, *pushed, *([] if Channel.VOICE in channels else ["The order allowed no calls."])])

@@ -22,6 +22,8 @@ class Purpose(StrEnum):
     REMINDER = "reminder"
     INFORMATION = "information"
     WELFARE_CHECK = "welfare_check"
+    # An officer's own test of their phone.
+    OWN_TEST = "own_test"
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,5 +60,6 @@ TRAITS = {
     Purpose.REMINDER: Traits(Stage.REPEAT, ends_with_order=True),
     Purpose.INFORMATION: Traits(Stage.INFORMATION, lapses_after=timedelta(hours=6)),
     Purpose.WELFARE_CHECK: Traits(Stage.INFORMATION, invites_reply=True, asks_afresh=True, lapses_after=None),
+    Purpose.OWN_TEST: Traits(Stage.CHECK, resent=False, lapses_after=timedelta(minutes=2)),
     Purpose.TEST: Traits(Stage.APPROVAL, invites_reply=True, resent=False),
 }

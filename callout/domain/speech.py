@@ -11,6 +11,9 @@ from callout.domain.orders import Form, Notice, OrderInForce
 from callout.domain.times import moments_at
 from callout.domain.wording import DO_NOT_ASSEMBLE, STAY_ON_TOUR, heading, hold_over_ended, news, sentence
 
+CONFERENCE_KEY = "7"
+JOIN_CONFERENCE = f"Press {CONFERENCE_KEY} to join the command conference."
+
 _PHONETIC = {
     word[0]: word
     for word in re.split(
@@ -175,6 +178,12 @@ class Speech:
         ask = "Press 1 if you and your family are all right. Press 2 if you need help." if self.keypad else by_text
         said = f"Welfare check for {name}. {sentence(speakable(words))} This is not a recall."
         return f"{self.opening()} {said} {ask}\n{by_text}"
+
+    def ring_test(self) -> str:
+        said = "This is the test call that you asked for. It is not a call-out."
+        return (
+            f"{self.opening()} {said}\nIf your phone was silenced and still rang, a call-out will get through. Goodbye."
+        )
 
     def line_test(self) -> str:
         keys = " To test the keypad, press 1." if self.keypad else ""

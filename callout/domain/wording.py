@@ -13,6 +13,11 @@ from callout.domain.times import clock_face
 
 _ALERT_NAMES, _LONGEST_QUOTE = 6, 200
 _FILLED = "The call-out is filled and you are not needed"
+# By whether the order has already gone out.
+_APPROVAL = {
+    True: ("CONFIRM ORDER", "sent an order on your spoken authority"),
+    False: ("APPROVAL NEEDED", "has drafted an order"),
+}
 DO_NOT_ASSEMBLE = "Do not go to the assembly point"
 STAY_ON_TOUR = "Your present tour does not change"
 
@@ -84,8 +89,7 @@ class Texts:
     def email(self, notice: Notice, name: str, link: str, number: str) -> str:
         """The subject, a line break, and the body. Nobody reads replies, so the order's own "Reply" is left out."""
         subject = self._text(news(notice)[-1][:120], label=heading(notice))
-        orders = [part for part in self._orders(notice) if part and not part.startswith(("Reply ", "No reply"))]
-        lines = map(sentence, [*news(notice), *orders])
+        lines = map(sentence, self._without_reply(notice))
         by_link = (
             f"To answer, open your private link. Do not forward it.\n{link}\n\nOr text" if link else "To answer, text"
         )
@@ -97,6 +101,40 @@ class Texts:
         title = f"{'DRILL ' if self.drill else ''}{self.agency} {heading(notice)} for {name}"
         closing = f"A reply to this e-mail is not read and does not count. Questions: {sentence(self.questions_to)}"
         return f"{subject}\n" + "\n\n".join([title, "\n".join(lines), *asks, closing])
+
+    def _without_reply(self, notice: Notice) -> list[str]:
+        orders = [part for part in self._orders(notice) if part and not part.startswith(("Reply ", "No reply"))]
+        return [*news(notice), *orders]
+
+    def push(self, label: str, *parts: str) -> str:
+        """The title, a line break, and the body. Some phones show only one of them, so both say what it is."""
+        drill = "DRILL " if self.drill else ""
+        return f"{drill}{self.agency} {label}\n{drill}{label}: {' '.join(filter(None, map(sentence, parts)))}"
+
+    def order_push(self, notice: Notice, issued_at: datetime) -> str:
+        return self.push(heading(notice), *self._without_reply(notice), f"Issued {self._face(issued_at)}")
+
+    def roll_call_push(self) -> str:
+        return self.push("ROLL CALL", "Answer if you are safe", "If not, call command by radio")
+
+    def information_push(self, words: str, *, asks: bool) -> str:
+        ask = "Say whether you and your family are all right" if asks else ""
+        return self.push("WELFARE CHECK" if asks else "INFORMATION", words, "This is not a recall", ask)
+
+    def approval_push(self, drafted_by: str, description: str, *, sent: bool) -> str:
+        label, what = _APPROVAL[sent]
+        return self.push(label, f"{drafted_by} {what}: {description}", "Open this to decide")
+
+    def test_push(self) -> str:
+        return self.push("TEST", "Not a call-out", "Orders will reach this phone like this")
+
+    def app_link(self, address: str, *, confirmed: bool = False) -> str:
+        thanks = "Thank you. Your number is confirmed" if confirmed else ""
+        return f"{self._text(thanks, 'Set up the app with this link, for you alone').removesuffix('.')}: {address}"
+
+    def no_app(self, *, shared: bool) -> str:
+        why = "The app is for one person, and this number is shared" if shared else "This agency has no app"
+        return self._text(why, "Orders still come by text and call")
 
     def _orders(self, notice: Notice, words: Phrasing = IN_FULL) -> list[str]:
         if notice.form in NOT_NEEDED_FORMS:
@@ -233,16 +271,14 @@ class Texts:
 
     def approval(self, drafted_by: str, description: str, link: str, *, sent: bool) -> str:
         """To a chief or designee. The link ends the text, so that no period is taken for part of it."""
-        what = "sent an order on your spoken authority" if sent else "has drafted an order"
+        label, what = _APPROVAL[sent]
         way = "call this number or open" if self.public else "open" if link else "sign in to Callout"
         how = f"A reply does not count. To {'confirm' if sent else 'approve'}, {way}"
-        text = self._text(
-            f"{drafted_by} {what}: {description}", how, label="CONFIRM ORDER" if sent else "APPROVAL NEEDED"
-        )
+        text = self._text(f"{drafted_by} {what}: {description}", how, label=label)
         return f"{text.removesuffix('.')} {link}" if link else text
 
-    def number_check(self, name: str, card: str) -> str:
-        ask = f"Not a call-out. If this is {name}, reply CONFIRM; if not, WRONG"
+    def number_check(self, name: str, card: str, *, invites: bool = False) -> str:
+        ask = f"Not a call-out. If this is {name}, reply CONFIRM{' to get our app' if invites else ''}; if not, WRONG"
         save = "So that our calls get past Do Not Disturb, save this contact as a favorite"
         text = self._text(ask, save, label="NUMBER CHECK")
         return f"{text.removesuffix('.')}: {card}" if card else text

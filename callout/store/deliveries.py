@@ -168,7 +168,7 @@ def _apply(tx: sa.Connection, changes: list[tuple[_Rung, dict[str, Any]]], now: 
             log.log(level, "not reached", **about, cause=str(cause), code=change.get("error_code"))
         if row.recipient_id and state not in (State.WAITING, State.UNKNOWN):
             # Nothing follows a text or a push that has gone until its silence is over.
-            is_read = row.channel in TO_DEVICE or (state is State.SENT and row.channel is Channel.SMS)
+            is_read = (row.channel in TO_DEVICE and not cause) or (state is State.SENT and row.channel is Channel.SMS)
             silence = row.call_after_seconds if is_read else 0
             due = now + timedelta(seconds=silence or 0)
             woken[row.recipient_id] = min(due, woken.get(row.recipient_id, due))

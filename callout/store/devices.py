@@ -24,11 +24,12 @@ from callout.store.tables import attempts
 class Device:
     id: int
     channel: Channel
+    number: str
 
 
 # The channel is read as plain text, so that a spoiled row costs nobody their text or call.
 _LIVE = (
-    sa.select(devices.c.person_id, devices.c.id, sa.type_coerce(devices.c.channel, sa.Text))
+    sa.select(devices.c.person_id, devices.c.id, sa.type_coerce(devices.c.channel, sa.Text), devices.c.number)
     .join(people)
     .where(devices.c.person_id.in_(sa.bindparam("ids", expanding=True)), devices.c.expired_at.is_(None), ~is_former)
     .order_by(devices.c.id)
@@ -40,9 +41,9 @@ def devices_of(tx: sa.Connection, settings: Settings, person_ids: Collection[int
     on = {Channel.PUSH: settings.public_url, Channel.PUSHOVER: settings.pushover_token}
     usable, found = {channel.value: channel for channel, is_on in on.items() if is_on}, defaultdict(list)
     for chunk in chunks(person_ids) if usable else ():
-        for person_id, device_id, channel in tx.execute(_LIVE, {"ids": chunk}).all():
+        for person_id, device_id, channel, number in tx.execute(_LIVE, {"ids": chunk}).all():
             if channel in usable:
-                found[person_id].append(Device(device_id, usable[channel]))
+                found[person_id].append(Device(device_id, usable[channel], number))
     return found
 
 

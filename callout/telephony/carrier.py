@@ -123,7 +123,7 @@ class Carrier:
         extra = self._words(attempt_id, script)
         if extension:
             extra["send_digits"] = f"wwww{extension}"
-        if not self.account.is_signalwire:
+        if not (self.account.is_signalwire or script.may_confer):
             extra["time_limit"] = int(LONGEST_CALL.total_seconds())
         if self._settings.public_url:
             extra |= {"status_callback": self.hook("status", attempt=attempt_id), "fallback_url": self.hook("fallback")}

@@ -22,7 +22,7 @@ class Script:
     """Says `ask` while listening for keys, which go to `action`. With no key it says `then` and hangs up.
 
     Without `digits`, keys are collected until the pound key. Without an `action`, it does not listen. With `go_to`, it
-    pauses and goes there instead of hanging up.
+    pauses and goes there instead of hanging up, and with `conference` it joins the one of that name.
     """
 
     ask: str = ""
@@ -32,6 +32,11 @@ class Script:
     then: str = ""
     wait: int = 3
     go_to: str = ""
+    conference: str = ""
+
+    @property
+    def may_confer(self) -> bool:
+        return "conference=1" in self.action
 
     def for_a_machine(self) -> "Script":
         """The machine may be a call screener, so the words go on until its owner could have picked up and answered."""
@@ -59,6 +64,8 @@ def render(script: Script, account: Account) -> str:
         gather.say(script.ask, **_VOICE)
     if script.then:
         response.say(script.then, **_VOICE)
+    if script.conference:
+        response.dial().conference(script.conference)
     if script.go_to:
         response.pause(length=2)
         response.redirect(with_retries(script.go_to, account), method="POST")

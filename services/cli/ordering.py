@@ -68,6 +68,7 @@ def order(
         list[str] | None, _option("Any of sms, voice and email. The first two by default.", _HOW)
     ] = None,
     call_after_seconds: Annotated[int | None, _option("Silence before the phone rings.", _HOW)] = None,
+    conference: Annotated[bool, _option("Offer command staff a conference call.", _HOW, "--conference")] = False,
     drill: Annotated[bool, _option("This is an exercise.", _HOW, "--drill")] = False,
     idempotency_key: Annotated[str | None, _option("The same key again sends nothing.", _HOW)] = None,
     preview: Annotated[bool, typer.Option("--preview", help="Show what would be sent, and stop.")] = False,
@@ -98,6 +99,7 @@ def order(
             "channels": _split(channels) or list(BY_PHONE),
             "call_after_seconds": call_after_seconds,
             "drill": drill or None,
+            "conference": conference,
             "needed_by_qualification": _places(qualified or []),
             "on_call": on_call or [],
             "on_shift": on_shift,
@@ -186,6 +188,7 @@ def describe(shown: Preview) -> str:
             lines.append(f"  Call: {wording.speech}")
         if Channel.EMAIL in shown.channels:
             lines.append(f"  E-mail: {wording.email}")
+    lines += ["", *shown.notes] if shown.notes else []
     for title, people in (
         ("CANNOT BE REACHED", shown.unreachable),
         ("Skipped", shown.skipped),

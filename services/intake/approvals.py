@@ -12,11 +12,14 @@ from callout.domain.attempts import Channel
 from callout.domain.errors import Conflict, Forbidden, Invalid, NotFound
 from callout.domain.orders import DraftState, OrderKind
 from callout.domain.purposes import Purpose
+from callout.domain.pushes import Handling
 from callout.installation import Installation
 from callout.store.account_tables import users
+from callout.store.devices import devices_of
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.outbox import Message, enqueue, withdraw
+from callout.store.pushes import pushes
 from callout.store.roster import phones_of
 from callout.store.rows import fetch, fetch_first, fetch_one
 from callout.store.rows.accounts import UserRow
@@ -236,12 +239,15 @@ def _ask(
     *,
     sent: bool,
 ) -> None:
-    """A text at once, and each of their phones in turn, three calls in all, until someone decides."""
+    """A text and a push at once, and each of their phones in turn, three calls in all, until someone decides."""
     request, settings = OrderRequest.model_validate(draft.request), installation.settings
     link = settings.pages_url and f"{settings.pages_url}/drafts/{draft.id}"
     text = installation.texts(drill=drill).approval(draft.drafted_by, request.description, link, sent=sent)
     speech = installation.speech(drill=drill).approval(sent=sent)
     phones = phones_of(tx, [user.person_id for user in whom if user.person_id], act)
+    devices = devices_of(tx, settings, phones.keys())
+    words = installation.texts(drill=drill).approval_push(draft.drafted_by, request.description, sent=sent)
+    push = Message(Purpose.APPROVAL, "", words, drill=drill, draft_id=draft.id)
     for user in whom:
         if not user.person_id:
             continue
@@ -264,6 +270,7 @@ def _ask(
             )
             for turn, phone in zip(range(_RINGS), cycle(theirs.to_call()))
         )
+        made += pushes(devices[user.person_id], push, Handling(f"draft-{draft.id}", True, f"/drafts/{draft.id}"))
         enqueue(tx, made, act.at, settings.twilio_from)
     asked = [user.name for user in whom if user.person_id and phones[user.person_id].to_call()]
     tx.execute(drafts.update().where(drafts.c.id == draft.id).values(asked=asked))

@@ -75,7 +75,15 @@ def place_within(
 
 def plan_any(tx: sa.Connection, installation: Installation, request: OrderRequest) -> OrderPlan | InformationPlan:
     is_information = request.kind is OrderKind.INFORMATION
+    check_conference(installation, request)
     return plan_information(tx, installation, request) if is_information else plan_order(tx, installation, request)
+
+
+def check_conference(installation: Installation, request: OrderRequest) -> None:
+    if request.conference and request.kind in (OrderKind.INFORMATION, OrderKind.STAND_DOWN):
+        raise Invalid("Only a recall, a standby or an update can open a conference.", field="conference")
+    if request.conference and not installation.settings.public_url:
+        raise Invalid("A conference needs a public URL, and this installation has none.", field="conference")
 
 
 def check_key(key: str | None) -> None:

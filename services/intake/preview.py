@@ -11,7 +11,7 @@ from callout.domain import gsm
 from callout.domain.attempts import Channel
 from callout.domain.causes import Cause
 from callout.domain.ladder import Phones, reason
-from callout.domain.lanes import time_to_reach
+from callout.domain.lanes import Tier, time_to_reach
 from callout.domain.orders import Notice, OrderInForce, OrderKind
 from callout.domain.people import Person, display_number
 from callout.domain.response_state.facts import ResponseState
@@ -22,6 +22,7 @@ from callout.domain.wording import sentence
 from callout.health import alarms, self_test_alarm
 from callout.installation import Installation
 from callout.store import leases
+from callout.store.devices import devices_of
 from callout.store.events import Provenance
 from callout.store.incidents import is_open
 from callout.store.outbox import never_texted
@@ -30,9 +31,11 @@ from callout.store.tables import incidents, responses
 from services.accounts.access import Actor, Right
 from services.intake.information import plan_information
 from services.intake.order_effects import OrderEffect
+from services.intake.orders import check_conference
 from services.intake.planning import FOLLOW_UPS, OrderPlan, plan_order
 from services.intake.request import OrderRequest
 from services.intake.shift_preview import OrdinaryCalls, ordinary_calls, shifts_and_rest, staffing_warnings
+from services.intake.shortening import Shortening, shortening
 from services.schedule.shifts import shifts_as_of
 
 # A reporting time further off than this is more often a wrong date than a plan.
@@ -96,11 +99,15 @@ class Preview(BaseModel):
     estimate_assumes: str = Field("", description="What `estimated_seconds` counts and assumes, in words.")
     warnings: list[str]
     awaits_answers: bool = Field(True, description="If not, a phone rings only when no text gets through.")
+    with_app: int = Field(0, description="How many of those contacted now also get a push at once.")
+    shortening: Shortening | None = Field(None, description="If cutting a few characters would save a segment.")
+    notes: list[str] = Field([], description="Those two, and any conference, in words.")
     distant_time: datetime | None = Field(None, description="A reporting time that it gives, over three days away.")
 
 
 def preview_order(installation: Installation, actor: Actor, request: OrderRequest) -> Preview:
     actor.require(Right.PREVIEW)
+    check_conference(installation, request)
     if request.kind is OrderKind.INFORMATION:
         return _preview_information(installation, request)
     with installation.db.read() as tx:
@@ -112,6 +119,7 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         phones = {effect.person_id: _phones(effect.person, no_texts) for effect in plan.effects}
         mobiles = {key: textable[0].number for key, theirs in phones.items() if (textable := theirs.to_text())}
         untexted = never_texted(tx, mobiles.values())
+        with_app = len(devices_of(tx, installation.settings, [e.person_id for e in plan.effects if e.contacted_now]))
     distant, left = _distant_time(installation, plan), ordinary_calls(installation, plan)
     on_shift, tired = shifts_and_rest(installation, plan)
     warnings += staffing_warnings(installation, plan, left)
@@ -122,11 +130,19 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
     cost = cache(partial(_segments, installation))
     now = [effect for effect in plan.effects if effect.contacted_now and phones[effect.person_id].usable(plan.channels)]
     texted = [effect for effect in now if Channel.SMS in plan.channels and phones[effect.person_id].to_text()]
-    segments = sum(cost(effect.notice, is_first[effect.person_id]) for effect in texted if effect.notice)
+    texts = Counter((effect.notice, is_first[effect.person_id]) for effect in texted if effect.notice)
+    segments = sum(cost(*text) * count for text, count in texts.items())
     at_once = Channel.VOICE in plan.channels and not plan.call_after_seconds
     either = sum(not effect.inform_only for effect in texted) if at_once else 0
-    estimate = time_to_reach(
-        installation.rates, texted=len(texted), segments=segments, call_only=len(now) - len(texted), either=either
+    reach = partial(
+        time_to_reach, installation.rates, texted=len(texted), call_only=len(now) - len(texted), either=either
+    )
+    estimate = reach(segments=segments)
+    shorter = shortening(
+        request.description,
+        texts,
+        cost,
+        lambda less: int((estimate.time - reach(segments=segments - less).time).total_seconds()),
     )
     return Preview(
         incident=plan.incident.name if plan.incident else request.incident,
@@ -160,6 +176,9 @@ def preview_order(installation: Installation, actor: Actor, request: OrderReques
         estimated_seconds=int(estimate.time.total_seconds()),
         estimate_assumes=estimate.assumes,
         warnings=warnings,
+        with_app=with_app,
+        shortening=shorter,
+        notes=_notes(plan, with_app, shorter),
         distant_time=distant,
         awaits_answers=request.kind is not OrderKind.STAND_DOWN,
     )
@@ -220,6 +239,18 @@ def _preview_information(installation: Installation, request: OrderRequest) -> P
         warnings=warnings,
         awaits_answers=request.welfare_check,
     )
+
+
+def _notes(plan: OrderPlan, with_app: int, shorter: Shortening | None) -> list[str]:
+    notes = [shorter.words] if shorter else []
+    if with_app:
+        notes.append(
+            f"Pushed at once: {with_app:,}. They are texted after those with no app, unless they answer first."
+        )
+    if plan.request.conference:
+        staff = sum(effect.tier is Tier.COMMAND for effect in plan.effects)
+        notes.append(f"Offered the conference call: {staff} command staff, and a chief or designee who calls in.")
+    return notes
 
 
 def _distant_time(installation: Installation, plan: OrderPlan) -> datetime | None:

@@ -15,6 +15,7 @@ from callout.domain.people import display_number
 from callout.store.account_tables import users
 from callout.store.bulk import chunks, update_each
 from callout.store.command_tables import roll_call_people
+from callout.store.device_tables import app_links, devices
 from callout.store.information_tables import informed
 from callout.store.roster_tables import former_numbers, number_checks, numbers, people, phones, wrong_numbers
 from callout.store.rows import fetch, select_for
@@ -117,7 +118,7 @@ def erase(tx: sa.Connection, traces: Traces) -> None:
 def _take_off_roster(tx: sa.Connection, person: FormerPersonRow) -> None:
     """A blank row is left for the incidents to point at. Marked as a guest, it is on no roster."""
     tx.execute(informed.update().where(informed.c.person_id == person.id).values(name=ERASED, said=""))
-    for table in (phones, number_checks, former_numbers, shifts, days_off, on_call_overrides):
+    for table in (phones, number_checks, former_numbers, shifts, days_off, on_call_overrides, devices, app_links):
         tx.execute(table.delete().where(table.c.person_id == person.id))
     tx.execute(links.delete().where(links.c.response_id.in_(_responses_of(person))))
     tx.execute(users.update().where(users.c.person_id == person.id).values(person_id=None))

@@ -6,6 +6,7 @@ import sqlalchemy as sa
 
 from callout.installation import Installation
 from callout.store.account_tables import guesses, sessions
+from callout.store.device_tables import app_links
 from callout.store.form_tables import FORMS_LAST, form_posts, kept_forms, uploads
 from callout.store.links import expired_links
 from callout.store.tables import documents, links
@@ -19,6 +20,7 @@ def delete_expired(installation: Installation, now: datetime) -> None:
     """Takes the writers' lock only if there is something to delete."""
     expired = {
         links: expired_links(now),
+        app_links: app_links.c.expires_at <= now,
         documents: expired_setup_links(now) | expired_invitations(now),
         sessions: expired_sessions(installation, now),
         guesses: expired_guesses(now),

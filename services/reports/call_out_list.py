@@ -83,7 +83,7 @@ def _absent(record: Record) -> Iterator[tuple[str, ...]]:
 
 
 def _answer(answer: AnswerEventRow) -> str:
-    how = f"by {answer.via}" if answer.via in ("text", "call", "link") else "to a supervisor"
+    how = f"by {answer.via}" if answer.via in ("text", "call", "link", "app") else "to a supervisor"
     status = answer.detail["status"]
     return f"answered {how}: {'yes, but not needed' if status == Status.RELEASED else PLAIN_STATUS[status].lower()}"
 

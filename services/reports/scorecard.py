@@ -6,13 +6,15 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from callout.domain.attempts import Channel, State
+from callout.domain.attempts import BY_PHONE, Channel, State
 from callout.domain.response_state.status import Status
 from callout.domain.times import plain_duration
 from services.reports.document import Bars, Block, Boxes, Document, Heading, Words, of_incident, table
 from services.reports.record import Member, Record
 
-_CHANNELS = {"text": "Text", "call": "Keypad", "link": "Private link"}
+_SENT_AS = {Channel.SMS: "Texts", Channel.VOICE: "Calls", Channel.EMAIL: "E-mails"}
+_SENT_AS |= {Channel.PUSH: "Pushes to the app", Channel.PUSHOVER: "Pushover alerts"}
+_CHANNELS = {"text": "Text", "call": "Keypad", "link": "Private link", "app": "App"}
 
 
 @dataclass(frozen=True)
@@ -89,8 +91,8 @@ def contact_blocks(record: Record) -> list[Block]:
     made = [attempt for member in record.members for attempt in member.attempts if attempt.state is not State.CANCELED]
     tried = (
         (name, len(of), sum(each.state is State.FAILED for each in of), len({each.response_id for each in of}))
-        for channel, name in ((Channel.SMS, "Texts"), (Channel.VOICE, "Calls"), (Channel.EMAIL, "E-mails"))
-        if (of := [each for each in made if each.channel is channel]) or channel is not Channel.EMAIL
+        for channel, name in _SENT_AS.items()
+        if (of := [each for each in made if each.channel is channel]) or channel in BY_PHONE
     )
     by_channel = defaultdict(list)
     for member in record.called:

@@ -34,6 +34,8 @@ class Call:
         self.rang: float | None = None
         self.heard: list[str] = []
         self.recorded: list[str] = []
+        # The conference that it is in, which holds it until the phone hangs up.
+        self.conference = ""
         self.callbacks = StatusCallbacks(network, request.get("StatusCallback", ""))
         self._verbs: deque[ElementTree.Element] = deque()
         self._gather: ElementTree.Element | None = None
@@ -126,7 +128,7 @@ class Call:
     async def stay_silent(self) -> None:
         """Listens to the end without pressing anything."""
         async with self._turn:
-            while self.status == "in-progress":
+            while self.status == "in-progress" and not self.conference:
                 if self._gather is not None and self._gather.get("actionOnEmptyResult") == "true":
                     await self._load({"Url": urljoin(self._url, self._gather.get("action", ""))}, Digits="")
                 else:
@@ -176,6 +178,9 @@ class Call:
                 self._network.note("heard", self._phone, self.heard[-1], self.sid)
             if verb.tag == "Gather":
                 self._gather = verb
+                return
+            if verb.tag == "Dial" and (name := verb.findtext("Conference")):
+                self.conference = name
                 return
             if verb.tag == "Redirect":
                 await self._load({"Url": urljoin(self._url, verb.text or "")})

@@ -14,6 +14,8 @@ from services.simulator.api import Api
 from services.simulator.calls import Calls
 from services.simulator.messages import Messages
 from services.simulator.network import Network
+from services.simulator.push import PushService
+from services.simulator.pushover import Pushover
 from services.simulator.timeline import Timeline
 
 Result = TypeVar("Result")
@@ -39,6 +41,10 @@ class Simulator:
             f"{public_url}/twilio/{path}{retries}" for path in ("sms", "voice", "fallback")
         )
 
+    @property
+    def push_host(self) -> str:
+        return self.push.url.removeprefix("http://")
+
     def run(self, work: Coroutine[Any, Any, Result]) -> Result:
         return asyncio.run_coroutine_threadsafe(work, self._loop).result()
 
@@ -46,14 +52,21 @@ class Simulator:
         self.network = Network(self.account, self.faults, Timeline(now))
         self.messages, self.calls = Messages(self.network), Calls(self.network)
         self.api = Api(self.network, self.messages, self.calls)
-        self._runner = web.AppRunner(self.api.app, access_log=None, shutdown_timeout=0.01)
-        await self._runner.setup()
-        await web.SockSite(self._runner, self._socket, backlog=1024).start()
+        # The push service and Pushover share a port of their own, where Twilio's sign-in is not asked for.
+        others, listener = web.Application(), socket.create_server(("127.0.0.1", 0), backlog=1024)
+        self.push, self.pushover = PushService(f"http://127.0.0.1:{listener.getsockname()[1]}", now), Pushover(now)
+        others.add_routes([*self.push.routes, *self.pushover.routes])
+        self._runners = []
+        for app, where in ((self.api.app, self._socket), (others, listener)):
+            self._runners.append(runner := web.AppRunner(app, access_log=None, shutdown_timeout=0.01))
+            await runner.setup()
+            await web.SockSite(runner, where, backlog=1024).start()
         self._driver = asyncio.create_task(self.network.timeline.run())
 
     async def _stop(self) -> None:
         self._driver.cancel()
-        await self._runner.cleanup()
+        for runner in self._runners:
+            await runner.cleanup()
         others = asyncio.all_tasks() - {asyncio.current_task()}
         for task in others:
             task.cancel()

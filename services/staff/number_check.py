@@ -29,17 +29,32 @@ _LAST_RUN = "number_check_ran"
 
 
 def check_numbers(
-    installation: Installation, actor: Actor, *, everyone: bool = False, only: Collection[int] = ()
+    installation: Installation,
+    actor: Actor,
+    *,
+    everyone: bool = False,
+    only: Collection[int] = (),
+    invite: bool = False,
 ) -> tuple[int, datetime]:
-    """Those not confirmed lately or who failed, or everyone, or these person ids. Returns how many, and when."""
+    """Those not confirmed lately or who failed, or everyone, or these person ids. Returns how many, and when.
+
+    With `invite`, it asks those who have no app, and whoever confirms is texted a link to it.
+    """
     actor.require(Right.KEEP_ROSTER)
     installation.settings.require(*TO_ORDER)
     with installation.db.read() as tx:
         theirs = [each for each in readiness_of_each(tx, installation) if actor.sees(each.person.division)]
     doubtful = {Risk.UNCONFIRMED, Risk.FAILED}
-    chosen = [each for each in theirs if (each.person_id in only if only else everyone or doubtful & each.risks.keys())]
+    if invite:
+        installation.settings.require("public_url")
+        theirs = [each for each in theirs if not each.has_app and Risk.SHARED not in each.risks]
+    chosen = [
+        each
+        for each in theirs
+        if (each.person_id in only if only else everyone or invite or doubtful & each.risks.keys())
+    ]
     with installation.db.write() as tx:
-        return _ask(tx, installation, chosen, timedelta(days=1), actor.act(installation.clock()))
+        return _ask(tx, installation, chosen, timedelta(days=1), actor.act(installation.clock()), invite)
 
 
 def check_on_schedule(installation: Installation) -> bool:
@@ -63,7 +78,12 @@ def check_on_schedule(installation: Installation) -> bool:
 
 
 def _ask(
-    tx: sa.Connection, installation: Installation, chosen: list[PersonReadiness], rest: timedelta, act: Provenance
+    tx: sa.Connection,
+    installation: Installation,
+    chosen: list[PersonReadiness],
+    rest: timedelta,
+    act: Provenance,
+    invite: bool = False,
 ) -> tuple[int, datetime]:
     """Leaves out those asked within `rest`, and any phone in a call-out, whose answer could be taken for another."""
     settings, no_texts = installation.settings, untextable(tx, act)
@@ -82,11 +102,13 @@ def _ask(
         if phone is None or phone.number in busy or (each.person_id, phone.number) in asked:
             continue
         by_text = bool(Phones([phone], no_texts).to_text())
-        if not (by_text or speech.keypad):
+        if not (by_text or (speech.keypad and not invite)):
             continue
-        check_id = insert_one(tx, number_checks, person_id=each.person_id, number=phone.number, due_at=due)
+        check_id = insert_one(
+            tx, number_checks, person_id=each.person_id, number=phone.number, due_at=due, invites=invite
+        )
         words = (
-            texts.number_check(name, settings.public_url and f"{settings.public_url}/contact.vcf")
+            texts.number_check(name, settings.public_url and f"{settings.public_url}/contact.vcf", invites=invite)
             if by_text
             else speech.number_check(name)
         )

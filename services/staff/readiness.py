@@ -7,13 +7,14 @@ from enum import StrEnum
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import NOUNS, State
+from callout.domain.attempts import NOUNS, Channel, State
 from callout.domain.causes import NEEDS_FIXING, PASSING, PLAIN_CAUSE, Cause
 from callout.domain.people import Person, Phone, display_number
 from callout.domain.replies.meaning import Meaning
 from callout.domain.response_state.facts import Miss
 from callout.domain.response_state.status import Status
 from callout.installation import Installation
+from callout.store.device_tables import devices
 from callout.store.roster import load_people
 from callout.store.roster_tables import number_checks, numbers, wrong_numbers
 from callout.store.tables import attempts, incidents, replies, responses
@@ -26,6 +27,8 @@ class Risk(StrEnum):
     FAILED = "Failed last time"
     SHARED = "Shared number"
     UNCONFIRMED = "Not confirmed lately"
+    NEW_NUMBER = "Reported a new number"
+    APP_EXPIRED = "App expired"
 
 
 @dataclass
@@ -36,6 +39,7 @@ class PersonReadiness:
     person: Person
     confirmed_at: datetime | None
     risks: dict[Risk, str] = field(default_factory=dict)
+    has_app: bool = False
 
 
 @dataclass(frozen=True)
@@ -44,6 +48,10 @@ class Readiness:
 
     divisions: dict[str, tuple[int, Counter[Risk]]]
     people: list[PersonReadiness]
+
+    @property
+    def with_app(self) -> int:
+        return sum(each.has_app for each in self.people)
 
     def with_risk(self, risk: Risk) -> list[PersonReadiness]:
         return [each for each in self.people if risk in each.risks]
@@ -98,8 +106,14 @@ class _Facts:
         for number, at in (row for query in proofs for row in tx.execute(query).all()):
             self._confirmed[number] = max(at, self._confirmed.get(number, at))
 
+        self._devices = defaultdict(list)
+        for device in tx.execute(
+            sa.select(*devices.c["person_id", "channel", "name", "expired_at", "reported_number"])
+        ):
+            self._devices[device.person_id].append(device)
+
         self._failed: dict[tuple[int | None, str], tuple[datetime, str]] = {}
-        ended = attempts.c.state.in_([State.SENT, State.DONE, State.FAILED])
+        ended = sa.and_(attempts.c.state.in_([State.SENT, State.DONE, State.FAILED]), attempts.c.device_id.is_(None))
         newest = sa.select(sa.func.max(attempts.c.id)).where(ended).group_by(attempts.c.number, attempts.c.channel)
         ours = [*NEEDS_FIXING, *PASSING, Cause.DAILY_CAP, Cause.NO_WORDS, Cause.OPTED_OUT, Cause.RESTORED]
         for row in tx.execute(
@@ -163,5 +177,16 @@ class _Facts:
             Risk.FAILED: " ".join(filter(None, failures)),
             Risk.SHARED: f"With {', '.join(sorted(others))}." if others else "",
             Risk.UNCONFIRMED: last_confirmed if confirmed is None or confirmed < lately else "",
+            **self._of_the_app(key, person),
         }
-        return PersonReadiness(key, person, confirmed, {risk: detail for risk, detail in risks.items() if detail})
+        has_app = any(each.channel is Channel.PUSH and not each.expired_at for each in self._devices[key])
+        return PersonReadiness(key, person, confirmed, {risk: words for risk, words in risks.items() if words}, has_app)
+
+    def _of_the_app(self, key: int, person: Person) -> dict[Risk, str]:
+        theirs = self._devices[key]
+        reported = {each.reported_number for each in theirs} - {"", *(phone.number for phone in person.phones)}
+        expired = [f"{each.name} since {self._day(each.expired_at)}." for each in theirs if each.expired_at]
+        return {
+            Risk.NEW_NUMBER: " ".join(f"{display_number(each)} is not on the roster yet." for each in sorted(reported)),
+            Risk.APP_EXPIRED: " ".join([*expired, "Have them open the app, or text APP."] if expired else []),
+        }

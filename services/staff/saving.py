@@ -6,11 +6,14 @@ from itertools import chain
 
 import sqlalchemy as sa
 
+from callout.domain.attempts import Channel
 from callout.domain.people import Person
 from callout.domain.response_state.contact import is_still_being_told
 from callout.domain.response_state.events import Deactivated, GotNewNumber, Reactivated
 from callout.domain.response_state.facts import Progress
 from callout.store.bulk import chunks, insert_all
+from callout.store.device_tables import devices
+from callout.store.devices import forget_enrollments
 from callout.store.events import Provenance, record_all
 from callout.store.incidents import is_open
 from callout.store.outbox import withdraw
@@ -88,6 +91,7 @@ def _on_open_incidents(tx: sa.Connection, person_ids: Collection[int]) -> list[R
 def _follow_numbers(tx: sa.Connection, changed: Mapping[int, tuple[Person, Person]], act: Provenance) -> None:
     """A new number starts the ladder again. One that was taken off is not tried, and the ladder moves on."""
     renumbered = {key: pair for key, pair in changed.items() if set(pair[0].phones) != set(pair[1].phones)}
+    _follow_with_devices(tx, renumbered, act)
     gained = []
     for response in _on_open_incidents(tx, renumbered):
         before, after = renumbered[response.person_id]
@@ -98,9 +102,26 @@ def _follow_numbers(tx: sa.Connection, changed: Mapping[int, tuple[Person, Perso
     apply_to_all(tx, responses_by_id(tx, gained), GotNewNumber(), act)
 
 
+def _follow_with_devices(tx: sa.Connection, renumbered: Mapping[int, tuple[Person, Person]], act: Provenance) -> None:
+    """A phone enrolled through a number that is taken off may be a stranger's, unless it reported the change."""
+    for key, (before, after) in renumbered.items():
+        if lost := _direct_numbers(before) - _direct_numbers(after):
+            theirs = devices.c.person_id == key
+            reported = sa.select(devices.c.number, devices.c.reported_number).where(theirs, devices.c.number.in_(lost))
+            for old, new in tx.execute(reported.where(devices.c.reported_number.in_(_direct_numbers(after)))).all():
+                same_phone = sa.or_(devices.c.reported_number == new, devices.c.channel == Channel.PUSHOVER)
+                tx.execute(
+                    devices.update()
+                    .where(theirs, devices.c.number == old, same_phone)
+                    .values(number=new, reported_number="")
+                )
+            forget_enrollments(tx, act, person_ids=[key], numbers=lost)
+
+
 def _deactivate(tx: sa.Connection, leaving: Mapping[int, Person], act: Provenance) -> None:
     """Nothing more goes to them: no order, and no alert, roll call or number check either."""
     for chunk in chunks(leaving):
+        forget_enrollments(tx, act, person_ids=chunk)
         theirs = responses.c.person_id.in_(chunk)
         # A stand-down goes on after its incident is closed.
         being_told = sa.exists().where(

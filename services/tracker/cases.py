@@ -1,12 +1,12 @@
 """Finds the call-outs that a reply could be about, and what had reached the person on each."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
-from callout.domain.attempts import OPEN, UNSENT, Channel, State
+from callout.domain.attempts import OPEN, TO_DEVICE, UNSENT, Channel, State
 from callout.domain.orders import Form, Notice, OrderInForce
 from callout.domain.response_state.events import Heard
 from callout.domain.response_state.facts import Progress, Recipient, ResponseState
@@ -54,7 +54,9 @@ _CONTACTS = (
     .add_columns(notices.c.held_until.is_not(None).label("holds_over"))
     .add_columns(sa.or_(orders.c.by_text, orders.c.by_voice).label("by_phone"))
     .add_columns(*attempts.c["run", "channel", "state", "started_at", "picked_up_at"])
-    .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id).outerjoin(attempts))
+    .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
+    # A push may lie unseen while they answer an older text.
+    .outerjoin(attempts, sa.and_(attempts.c.recipient_id == recipients.c.id, attempts.c.channel.not_in(TO_DEVICE)))
     .where(recipients.c.response_id == sa.bindparam("response"))
     .order_by(attempts.c.id)
 )
@@ -144,6 +146,17 @@ def case_of(tx: sa.Connection, response_id: int, heard_id: int | None = None) ->
     return Case(response, Heard.THE_ORDER if is_current else Heard.EARLIER_ORDER, texted=texted)
 
 
+def case_as_shown(tx: sa.Connection, response_id: int, shown_id: int) -> Case:
+    """For an answer to the recipient `shown_id` that may have waited for a signal while the order was updated."""
+    case = case_of(tx, response_id, shown_id)
+    if case.order is None or case.up_to_date:
+        return case
+    shown = (
+        each for each in fetch(tx, _Contact, _CONTACTS, {"response": response_id}) if each.recipient_id == shown_id
+    )
+    return replace(case, heard=Heard.BEFORE_UPDATE) if _asks_the_same(next(shown), case.order) else case
+
+
 def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
     """A text does not say which order it answers, so it is taken for the newest that had reached the person."""
     state, order = response.state, response.state.order
@@ -200,5 +213,5 @@ def _why_unheard(tx: sa.Connection, order: Recipient, contacts: list[_Contact]) 
     this_run = [each for each in made if each.run == order.run]
     texts = [each.state for each in this_run if each.channel is Channel.SMS]
     untried = all(each in UNSENT for each in texts) if texts else all(each.state in OPEN for each in this_run)
-    on_its_way = order.progress is Progress.CALLING and untried and not lanes.down(tx)
+    on_its_way = order.progress is Progress.CALLING and untried and not lanes.down(tx).difference(TO_DEVICE)
     return Heard.EARLIER_ORDER if on_its_way else Heard.ORDER_MISSED

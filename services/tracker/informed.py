@@ -8,7 +8,7 @@ from typing import Annotated
 import sqlalchemy as sa
 from pydantic import BaseModel, ConfigDict, Field, StrictBool
 
-from callout.domain.attempts import State
+from callout.domain.attempts import TO_DEVICE, State
 from callout.domain.errors import NotFound
 from callout.domain.ladder import HEARD
 from callout.domain.orders import OrderKind
@@ -75,6 +75,7 @@ class WelfareEntry(BaseModel):
 
 _got_through = sa.exists().where(
     attempts.c.informed_id == informed.c.id,
+    attempts.c.channel.not_in(TO_DEVICE),
     attempts.c.state.in_([State.SENT, State.DONE]),
     sa.or_(attempts.c.cause.is_(None), attempts.c.cause.in_(list(filter(None, HEARD)))),
 )

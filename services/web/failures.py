@@ -27,7 +27,7 @@ def _answer(
     headers: Mapping[str, str] | None = None,
     error: CalloutError | None = None,
 ) -> Response:
-    if request.url.path.startswith(_FOR_PROGRAMS):
+    if request.url.path.startswith(_FOR_PROGRAMS) or "json" in request.headers.get("Content-Type", ""):
         return problem(status, detail, fields, headers)
     page: Page = getattr(request.state, "page", None) or Page(request)
     faults = faults_of(error) if error else [Fault(**each.model_dump()) for each in fields]

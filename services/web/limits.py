@@ -11,6 +11,7 @@ from services.web.problems import problem
 _USUAL = 1024 * 1024
 _SPECIAL = {
     "/twilio/": 64 * 1024,
+    "/app/": 8 * 1024,
     "/(roster|schedule)/import": MOST_BYTES + _USUAL,
     "/api/v1/schedule/shifts": 4 * _USUAL,
     # Far more than a seal may have, so that its page can say what is wrong with a camera's photo.

@@ -103,7 +103,7 @@ def their_call(installation: ThisInstallation, form: Form) -> Response:
 
 @router.post("/purpose")
 def purpose(installation: ThisInstallation, form: Form, user: Id) -> Response:
-    return form.say(phone_menu.purpose_keyed(installation, user, form["From"], form["Digits"]))
+    return form.say(phone_menu.purpose_keyed(installation, user, form["From"], form["Digits"], form["CallSid"]))
 
 
 @router.post("/authority")

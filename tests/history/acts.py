@@ -61,3 +61,25 @@ class Hired:
 @dataclass
 class NumberCheck:
     at: float
+
+
+@dataclass
+class Pushed:
+    """A push that reached someone's app."""
+
+    at: float
+    person: str
+    words: str
+
+
+@dataclass
+class Tapped:
+    """An answer from the app, given `ago` seconds before it arrived. `words` are those of its notification."""
+
+    at: float
+    person: str
+    number: str
+    answer: str
+    words: str
+    ago: float
+    result: dict

@@ -30,6 +30,7 @@ from services.staff.number_check import check_numbers
 from services.staff.people import PersonEntry, save_person, staff
 from tests.history.acts import NumberCheck, RosterChange
 from tests.history.checker import Checker
+from tests.support.app import App
 from tests.support.idle_broker import polled_on_demand
 from tests.support.phones import Phone
 from tests.support.recycled import recycled_app
@@ -62,6 +63,7 @@ def settings_for(twilio, public_url, **more):
     base = {"agency_name": "Example PD", "timezone": "America/Chicago", "public_url": public_url}
     base |= {"twilio_account_sid": account.sid, "twilio_auth_token": account.token, "twilio_from": account.number}
     base |= {"twilio_signing_key": account.signing_key} if account.signing_key else {}
+    base |= {"push_hosts": twilio.push_host, "pushover_url": twilio.push.url}
     return base | {"twilio_base_url": twilio.url, "sms_segments_per_second": 0, "calls_per_second": 0} | more
 
 
@@ -134,6 +136,10 @@ class Agency:
         return Visitor(
             self, self._stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
         )
+
+    def enrolls(self, officer):
+        """They text APP and follow its link."""
+        return App(self, officer)
 
     def through_second(self, phone):
         return Phone(self, phone.number, self.second)

@@ -87,8 +87,8 @@ def read_keyword(text: str) -> Meaning | None:
     keyword = text.strip(" .!")
     if keyword in _OPT_OUT:
         return Meaning.OPT_OUT
-    if keyword == "link":
-        return Meaning.LINK
+    if keyword in (Meaning.LINK, Meaning.APP):
+        return Meaning(keyword)
     return Meaning.OPT_IN if keyword in _OPT_IN else None
 
 

@@ -23,6 +23,8 @@ class Meaning(StrEnum):
     OFF = "off"
     # A request for the officer's private page.
     LINK = "link"
+    # A request for the link that enrolls their phone in the app.
+    APP = "app"
     # The answer to a number check, right or wrong.
     CHECKED = "checked"
     # Whoever has the phone is not the person whom we asked for.

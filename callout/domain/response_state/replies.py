@@ -28,7 +28,7 @@ _KNOWS_THE_QUESTION = (Heard.THE_ORDER, Heard.BEFORE_UPDATE)
 
 def reply(state: ResponseState, event: Replied, now: datetime) -> Change:
     meaning, order, answer = event.reading.meaning, state.order, state.standing_answer
-    if meaning in (Meaning.AUTOMATIC, Meaning.OPT_IN, Meaning.LINK):
+    if meaning in (Meaning.AUTOMATIC, Meaning.OPT_IN, Meaning.LINK, Meaning.APP):
         return _ignore(state, Ignored.AUTOMATIC)
     if meaning is Meaning.OUT:
         return _out(state, event)

@@ -160,7 +160,7 @@ def may_have_heard(state: ResponseState) -> bool:
 
 
 def was_contacted(state: ResponseState) -> bool:
-    """Whether a text or a call about their order has gone out, or they have shown that they know of it."""
+    """Whether a text, call or push about their order has gone out, or they have shown that they know of it."""
     order = state.order
     if order is None:
         return state.answered_at is not None

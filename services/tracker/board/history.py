@@ -5,7 +5,7 @@ from datetime import datetime
 import sqlalchemy as sa
 from pydantic import BaseModel
 
-from callout.domain.attempts import NOUNS, Channel, plain_outcome
+from callout.domain.attempts import NOUNS, TO_DEVICE, Channel, plain_outcome
 from callout.domain.people import display_number
 from callout.domain.purposes import Purpose
 from callout.domain.replies.outcomes import PLAIN_IGNORED, with_pictures
@@ -29,6 +29,7 @@ _PLAIN = {
     "held_over": "Marked held over",
     "recalled_instead": "Not on shift, so sent the recall instead",
     "key": "Pressed {key}",
+    "tap.late": "Answered in the app with no signal. It arrived {minutes} min later, by the phone's own clock",
     "not_needed": "Not needed: the order was filled",
     "danger.passed_on": "Flagged as urgent, and being texted to a supervisor",
     "message.answered": "Taken as a reply to command's text",
@@ -67,7 +68,7 @@ def contact_history(installation: Installation, actor: Actor, incident_id: int, 
         for attempt in made
     ]
     for event in happened:
-        by = "" if event.via in ("text", "call", "link", "system") else event.actor
+        by = "" if event.via in ("text", "call", "link", "app", "system") else event.actor
         if event.kind == "reply":
             found.append((event.at, "Texted us", bodies[event.detail["reply"]], ""))
         elif event.kind == "answered":
@@ -87,6 +88,8 @@ def _words(attempt: AttemptRow, hidden: set[tuple[int, datetime]]) -> str:
     if (attempt.response_id, attempt.created_at) in hidden:
         return NAMES_ANOTHER_DIVISION
     # Whoever holds the link can answer as the officer.
+    if attempt.channel in TO_DEVICE:
+        return attempt.body.partition("\n")[2].partition("\n")[0]
     return "(their private link)" if attempt.purpose is Purpose.LINK else attempt.body.partition("\n")[0]
 
 
@@ -94,4 +97,6 @@ def _of_attempt(attempt: AttemptRow) -> str:
     unprompted = attempt.purpose in (Purpose.NOTICE, Purpose.NEWS, Purpose.MESSAGE, Purpose.ROLL_CALL, Purpose.REMINDER)
     kind = "Text back" if attempt.channel is Channel.SMS and not unprompted else NOUNS[attempt.channel].capitalize()
     outcome = plain_outcome(attempt.channel, attempt.state, attempt.cause)
+    if attempt.channel in TO_DEVICE:
+        return f"{kind}: {outcome}"
     return f"{kind} to {display_number(attempt.number, attempt.extension)}: {outcome}"

@@ -48,7 +48,7 @@ class PersonResponse(Covered):
     eta: datetime | None
     needs_ride: bool
     needs_review: bool
-    contacted: bool = Field(True, description="A text or a call about their order has gone out, or they know of it.")
+    contacted: bool = Field(True, description="A text, call or push of their order has gone, or they know of it.")
     acknowledged: bool
     update_pending: bool
     out_of_touch: bool

@@ -13,7 +13,7 @@ from callout.domain.response_state.events import ReadTheOrder
 from callout.domain.response_state.facts import Ending
 from callout.domain.response_state.hold_overs import is_asked_to_stay
 from callout.domain.response_state.status import PLAIN_STATUS, Status, is_under_orders, may_have_heard
-from callout.domain.speech import Speech
+from callout.domain.speech import CONFERENCE_KEY, JOIN_CONFERENCE, Speech
 from callout.domain.wording import STAY_ON_TOUR
 from callout.installation import Installation
 from callout.settings import Account
@@ -26,6 +26,7 @@ from callout.store.wrong_numbers import is_wrong
 from callout.telephony.hooks import Hooks
 from callout.telephony.twiml import REPEATS, Script, stored_script
 from services.tracker.cases import Case, case_of
+from services.tracker.replies import conference
 from services.tracker.replies.answers import Outcome, flag_without_text, record_answer
 from services.tracker.replies.callers import TO_A_WRONG_NUMBER, note_caller, number_on_the_line
 from services.tracker.replies.confirmations import confirm
@@ -34,6 +35,7 @@ _KEYS = {"1": Meaning.COMING, "2": Meaning.UNABLE, "5": Meaning.OFF}
 # Only on a call that the officer made, so that a sleepy thumb cannot start a tour.
 _CALLER_KEYS = _KEYS | {"3": Meaning.HERE, "4": Meaning.OUT}
 _SAID: dict[Verdict | Flag | Ignored, str] = {
+    Verdict.COMING: "You are marked as coming.",
     Verdict.STANDING_BY: "You are marked as standing by. Do not report until you are recalled.",
     Verdict.UNABLE: "You are marked as unable.",
     Verdict.UNABLE_NEXT_TOUR: "You are marked as unable for the next tour.",
@@ -92,12 +94,15 @@ def read_order(
         over = f"{speech.opening()} {case.name}, {why}. Do not report until you are recalled."
         keys = f"Press 3 to check in at the assembly point. If you are not {case.name}, press 0."
         return Script(then=f"{over} Goodbye.") if attempt_id else Script(f"{over} {keys}", action, then="Goodbye.")
+    offer = f" {JOIN_CONFERENCE}" if conference.is_offered(installation, case) else ""
     if attempt_id is None:
-        return Script(f"{preface} {order} {_caller_keys(speech, case)}".strip(), action, times=2, then="Goodbye.")
+        return Script(
+            f"{preface} {order} {_caller_keys(speech, case)}{offer}".strip(), action, times=2, then="Goodbye."
+        )
     if voicemail:
         # The keys are still offered, in case the machine is a person or a call screener.
         return Script(f"{order} {call_back} {speech.keys(case.notice)}", action, then="Goodbye.")
-    return Script(f"{preface} {order} {speech.keys(case.notice)}".strip(), action, times=REPEATS, then=call_back)
+    return Script(f"{preface} {order} {speech.keys(case.notice)}{offer}".strip(), action, times=REPEATS, then=call_back)
 
 
 def read_to_caller(installation: Installation, case: Case, caller: str | None = None) -> Script:
@@ -128,6 +133,8 @@ def _caller_keys(speech: Speech, case: Case) -> str:
 def key_pressed(
     installation: Installation, response_id: int, heard_id: int | None, attempt_id: int | None, sid: str, key: str
 ) -> Script:
+    if key == CONFERENCE_KEY and (joined := conference.join(installation, response_id, attempt_id, sid)):
+        return joined
     meaning = (_KEYS if attempt_id else _CALLER_KEYS).get(key)
     with installation.db.write() as tx:
         now, case = installation.clock(), case_of(tx, response_id, heard_id)
@@ -153,6 +160,8 @@ def key_pressed(
             _put_in_writing(tx, installation, case, outcome, act)
         elif outcome.result is Verdict.RECALLED_INSTEAD:
             return read_order(installation, case_of(tx, response_id), attempt_id, preface="You are recalled instead.")
+    if offer := conference.then_offer(installation, case, attempt_id, _said(outcome)):
+        return offer
     if outcome.result is Verdict.COMING:
         return _ask_estimate(installation, response_id, heard_id)
     return Script(then=f"{_said(outcome)} Goodbye.")

@@ -1,16 +1,13 @@
 """An officer's private page. It needs no account, expires, and answers nothing until a button is pressed."""
 
-from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, NotFound, TooFrequent
-from callout.domain.orders import Notice
 from callout.domain.purposes import Purpose
-from callout.domain.replies.meaning import Meaning, Reading
+from callout.domain.replies.meaning import Reading
 from callout.domain.replies.outcomes import Flag
-from callout.domain.response_state.status import Status, next_tour_status
 from callout.installation import Installation
 from callout.store.events import Provenance, record
 from callout.store.incidents import get_incident, require_open
@@ -21,23 +18,8 @@ from services.accounts.guesses import Limit, may_guess
 from services.tracker.cases import Case, case_of
 from services.tracker.replies.answers import flag_without_text, record_answer
 from services.tracker.replies.confirmations import send_back
+from services.tracker.replies.own_order import OwnOrder, as_meant, as_shown
 from services.tracker.tours.entries import find_case
-
-
-@dataclass(frozen=True)
-class OwnOrder:
-    """`heard` names the order shown, so that a button pressed on an old page cannot answer a newer one."""
-
-    name: str
-    notice: Notice
-    status: Status
-    acknowledged: bool
-    held_over: bool
-    next_tour: Status | None
-    eta: datetime | None
-    needs_ride: bool
-    heard: int
-    drill: bool
 
 
 def text_link(tx: sa.Connection, installation: Installation, case: Case, number: str, label: str = "") -> None:
@@ -73,20 +55,7 @@ def _case(tx: sa.Connection, token: str, now: datetime, heard: int | None = None
 def own_order(installation: Installation, token: str) -> OwnOrder:
     now = installation.clock()
     with installation.db.read() as tx:
-        case = _case(tx, token, now)
-    answer = case.state.standing_answer
-    return OwnOrder(
-        name=case.name,
-        notice=replace(case.notice, instructions=case.notice.instructions.as_of(now)),
-        status=case.response.status or Status.PENDING,
-        acknowledged=not case.awaiting,
-        held_over=case.state.hold_over is not None,
-        next_tour=next_tour_status(case.state, now),
-        eta=answer.eta if answer else None,
-        needs_ride=answer is not None and answer.needs_ride,
-        heard=case.order.id if case.order else 0,
-        drill=case.response.drill,
-    )
+        return as_shown(tx, _case(tx, token, now), now)
 
 
 def answer_by_link(installation: Installation, token: str, heard: int, reading: Reading) -> None:
@@ -97,9 +66,7 @@ def answer_by_link(installation: Installation, token: str, heard: int, reading: 
             raise Conflict("The order changed while this page was open. Read it, and answer again.")
         if not may_guess(tx, [Limit(f"link:{case.response.id}", 30, timedelta(minutes=10))], now):
             raise TooFrequent("Too many answers in a row. Wait a few minutes, or send a text.")
-        if reading.meaning is Meaning.COMING and case.state.on_duty and case.order and not case.order.asks:
-            # The button says only that they have read it.
-            reading = Reading(Meaning.NOTED)
+        reading = as_meant(reading, case)
         act = Provenance(now, case.name, "link", texted_to(tx, token))
         outcome = record_answer(tx, installation, case, reading, act)
         flag_without_text(tx, case, outcome, reading, f"tapped {reading.meaning} on their own page", act)

@@ -19,6 +19,7 @@ from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from callout.telephony.twiml import Script
 from services.tracker.cases import Case
+from services.tracker.replies.app_links import text_app_link
 from services.tracker.replies.confirmations import send_back
 from services.tracker.replies.routing import is_fresh
 from services.tracker.replies.wrong_numbers import stop_using, use_again
@@ -69,7 +70,18 @@ def take_check_reply(
     tx: sa.Connection, installation: Installation, reply: ReplyRow, is_right: bool, cases: list[Case], act: Provenance
 ) -> None:
     """A text that says that the number is wrong is always put before a human."""
-    record_check(tx, installation, number_checks.c.number == reply.number, is_right, act)
+    theirs = number_checks.c.number == reply.number
+    is_invited = tx.scalar(
+        sa.exists().where(theirs, number_checks.c.invites, number_checks.c.answered_at.is_(None)).select()
+    )
+    record_check(tx, installation, theirs, is_right, act)
+    # The link follows the confirmation, so that it is not texted to whoever has an old number.
+    if (
+        is_right
+        and is_invited
+        and text_app_link(tx, installation, reply.number, holders_of(tx, reply.number), confirmed=True)
+    ):
+        return
     if not is_right:
         flag = Flag.WRONG_NUMBER if is_wrong(tx, reply.number) else Flag.WHOSE_NUMBER
         flag_reply(tx, reply.id, [case.response.id for case in cases], flag)

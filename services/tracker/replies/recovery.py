@@ -43,6 +43,7 @@ _USUAL_DELAY, _LONGEST_DELAY = timedelta(seconds=2), timedelta(minutes=1)
 _NOT_ABOUT_ORDERS = (
     Meaning.CHECKED,
     Meaning.LINK,
+    Meaning.APP,
     Meaning.AUTOMATIC,
     Meaning.OPT_IN,
     Meaning.OPT_OUT,

@@ -76,7 +76,7 @@ def take_reply(
 
 def account_for(tx: sa.Connection, person: RollCallPersonRow, act: Provenance, now: datetime) -> None:
     if person.answered_at is None:
-        via = act.via if act.via in ("text", "call") else f"radio, recorded by {act.actor}"
+        via = act.via if act.via in ("text", "call", "app") else f"radio, recorded by {act.actor}"
         answer = {"answered_at": act.at, "answered_via": via, "answered_from": act.number, "due_at": None}
         tx.execute(roll_call_people.update().where(roll_call_people.c.id == person.id).values(answer))
         theirs = sa.and_(attempts.c.response_id == person.response_id, attempts.c.purpose == Purpose.ROLL_CALL)

@@ -28,6 +28,7 @@ from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from services.tracker.cases import Case, just_closed, open_cases
 from services.tracker.replies import welfare
+from services.tracker.replies.app_links import offer_the_app
 from services.tracker.replies.concerns import flag_concerns
 from services.tracker.replies.confirmations import send_back
 from services.tracker.replies.conversation import in_conversation, take_part
@@ -117,6 +118,9 @@ def _take_in(
         reply = _keep(tx, installation, text, Meaning.CHECKED)
         add_reply(tx, test_id, LineTestReply(text.sid, installation.clock(), by_webhook, text.to))
         record(tx, Provenance(text.sent_at, number, "text").event("reply", reply=reply.id, test=test_id))
+        return
+    if reading.meaning is Meaning.APP and holders:
+        offer_the_app(tx, installation, _keep(tx, installation, text, Meaning.APP), holders)
         return
     safe = not opted_out and says_safe(on_the_roll, word.body, last)
     checked_on = welfare.asked_about_welfare(tx, holders, latest)

@@ -93,7 +93,7 @@ def record_welfare(tx: sa.Connection, asked: Asked, in_need: bool, said: str, ac
     """The answer that was sent last stands."""
     if asked.answered_at and act.at < asked.answered_at:
         return
-    via = act.via if act.via in ("text", "call") else f"word to {act.actor}"
+    via = act.via if act.via in ("text", "call", "app") else f"word to {act.actor}"
     answer = {"answered_at": act.at, "answered_via": via, "answered_from": act.number, "needs_help": in_need}
     stop_informing(tx, [asked.id], now, **answer, said=said[:300], reason="")
     record(tx, act.event("welfare.answered", asked.incident_id, informed=asked.id, needs_help=in_need))
@@ -112,6 +112,13 @@ def was_just_informed(tx: sa.Connection, number: str, at: datetime) -> bool:
     )
 
 
+def raise_danger(tx: sa.Connection, said: str, response_ids: list[int], act: Provenance, now: datetime) -> None:
+    """Puts a call for help that did not come by text before command, and has it texted to a supervisor."""
+    kept = {"sid": f"{act.via}-{uuid4().hex}", "number": act.number, "body": said, "meaning": Meaning.CHECKED}
+    reply_id = insert_one(tx, replies, sent_at=act.at, recorded_at=now, **kept)
+    flag_reply(tx, reply_id, response_ids, Flag.DANGER, alert_at=now)
+
+
 def welfare_keyed(installation: Installation, row_id: int, attempt_id: int, sid: str, key: str) -> Script:
     with installation.db.write() as tx:
         asked, now = fetch_first(tx, Asked, ASKED.where(informed.c.id == row_id)), installation.clock()
@@ -122,10 +129,10 @@ def welfare_keyed(installation: Installation, row_id: int, attempt_id: int, sid:
         if is_wrong(tx, number := mark_picked_up(tx, attempt_id, sid, now, keyed=True, cause=None).number):
             return TO_A_WRONG_NUMBER
         said = "" if key == "1" else "(pressed 2 on a welfare check, to ask for help)"
-        record_welfare(tx, asked, key == "2", said, Provenance(now, asked.name, "call", number), now)
+        act = Provenance(now, asked.name, "call", number)
+        record_welfare(tx, asked, key == "2", said, act, now)
         if key == "1":
             return Script(then="You are marked as safe. Goodbye.")
         if not asked.needs_help:
-            kept = {"sid": f"call-{uuid4().hex}", "number": number, "body": said, "meaning": Meaning.CHECKED}
-            flag_reply(tx, insert_one(tx, replies, sent_at=now, recorded_at=now, **kept), [], Flag.DANGER, alert_at=now)
+            raise_danger(tx, said, [], act, now)
     return Script(then="This has been flagged for command. If you need help now, hang up and call 9 1 1.")

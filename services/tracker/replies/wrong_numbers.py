@@ -1,5 +1,6 @@
 """A stranger has the number: stops using it, takes back what they answered, and goes on looking for the officer."""
 
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 import sqlalchemy as sa
@@ -7,6 +8,7 @@ import sqlalchemy as sa
 from callout.domain.errors import Conflict
 from callout.domain.response_state.events import GotNewNumber, NumberWasWrong
 from callout.installation import Installation
+from callout.store.devices import forget_enrollments
 from callout.store.events import Provenance
 from callout.store.incidents import is_open
 from callout.store.outbox import withdraw
@@ -35,8 +37,9 @@ def stop_using(tx: sa.Connection, installation: Installation, number: str, act: 
     unread = tx.scalars(sa.select(alerts.c.attempt_id).join(attempts).where(lately).distinct()).all()
     alert_again(tx, unread, now)
     tx.execute(alerts.delete().where(alerts.c.attempt_id.in_(unread)))
-    # Whoever holds a private link can answer as the officer.
+    # Whoever holds a private link, or enrolled in the app, can answer as the officer.
     tx.execute(links.delete().where(links.c.number == number))
+    forget_enrollments(tx, replace(act, at=now), numbers=[number])
     take_back_answers(tx, number, act, now)
     take_back_welfare_answers(tx, number, now)
     stopped_a_stand_down = sa.and_(

@@ -50,7 +50,7 @@ def posted_order(page: Page) -> dict[str, Any]:
             name: page.several(name)
             for name in ("squads", "divisions", "teams", "priority_squads", "on_call", "contacts")
         },
-        **{name: bool(page[name]) for name in ("include_on_leave", "skip_unable", "use_alternate")},
+        **{name: bool(page[name]) for name in ("include_on_leave", "skip_unable", "use_alternate", "conference")},
         **{name: bool(page[name]) for name in ("not_called", "welfare_check")},
         **{name: _whole(page[name]) for name in ("needed", "call_after_seconds")},
         "people": _people(page),

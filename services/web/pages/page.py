@@ -237,7 +237,7 @@ class Page:
         if status in _REFUSALS and self._claimed:
             with suppress(Unavailable):
                 return self.go(self.keep(faults), ok=False)
-        if status in (409, 422) and self.form.get("back"):
+        if status in (409, 422, 429) and self.form.get("back"):
             return self.go(self["back"], detail, ok=False)
         if status == 500:
             # It may have acted before it failed, so its claim stays.

@@ -9,6 +9,7 @@ from rosters.plan import current_plan
 from services.accounts.access import Right
 from services.accounts.choosing import Choosing, from_roster, list_divisions
 from services.accounts.pins import set_pin
+from services.app.enrollment import devices_held, remove_for
 from services.staff import people
 from services.web.context import Id
 from services.web.forms.changes import changes
@@ -42,13 +43,14 @@ def _form(page: Page, person_id: int | None, error: Exception | None = None) -> 
     installation, roster = page.installation, from_roster(page.installation, page.actor)
     person = people.get_person(installation, page.actor, person_id) if person_id is not None else None
     with installation.db.read() as tx:
-        plan = current_plan(tx)
+        plan, devices = current_plan(tx), devices_held(tx, person_id) if person_id else []
     context: dict[str, Any] = {
         "v": _as_shown(page, person, roster),
         "person": person,
         "person_id": person_id,
         "kinds": list(PhoneKind),
         "plan": plan,
+        "devices": devices,
         "roster": roster,
         "divisions": [each for each in list_divisions(installation) if page.actor.sees(each)],
         "wrong": people.wrong_phones(installation, person_id) if person_id else [],
@@ -119,3 +121,9 @@ def pin(page: SignedIn, person_id: Id) -> Response:
     person = people.get_person(page.installation, page.actor, person_id)
     set_pin(page.installation, page.actor, person.employee_number, page["pin"])
     return page.back("PIN set.")
+
+
+@router.post("/{person_id}/devices/{device_id}/remove")
+def remove_device(page: SignedIn, person_id: Id, device_id: Id) -> Response:
+    remove_for(page.installation, page.actor, person_id, device_id)
+    return page.back("Removed. It gets no more pushes, and can no longer answer.")

@@ -105,7 +105,9 @@ def show_readiness(page: SignedIn) -> Response:
 @router.post("/roster/readiness")
 def ask_to_confirm(page: SignedIn) -> Response:
     only = [int(each) for each in page.several("person") if each.isascii() and each.isdigit()]
-    count, when = check_numbers(page.installation, page.actor, everyone=bool(page["everyone"]), only=only)
+    count, when = check_numbers(
+        page.installation, page.actor, everyone=bool(page["everyone"]), only=only, invite=bool(page["invite"])
+    )
     start = clock_face(when, page.installation.clock(), page.installation.settings.zone)
     return page.back(
         f"Asking {count} to confirm, from {start}. Anyone asked within a day, or on a call-out, is left out."
