@@ -3,7 +3,7 @@
 import logging
 import sys
 
-from benchmarks import boards, imports, night, paced, pages, preview, reports, unpaced
+from benchmarks import boards, imports, night, paced, pages, preview, pushes, reports, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
@@ -12,6 +12,7 @@ BENCHMARKS = {
         *(paced.pacing, paced.both_lanes, paced.first_request, unpaced.throughput),
         *(
             paced.reply_storm,
+            pushes.pushes,
             unpaced.scale,
             unpaced.history,
             boards.boards,

@@ -105,7 +105,7 @@ def next_steps(
         failed = isinstance(outcome, Unreached) or any(attempt.round > 1 for attempt in by_phone)
         if phones.email and (Channel.EMAIL in ladder.channels or not climb.working or failed):
             return [*(outcome if isinstance(outcome, list) else []), Step(Channel.EMAIL, Phone(phones.email), 1)]
-        return outcome
+        return Unreached(reason(history, phones, ladder.channels)) if isinstance(outcome, Unreached) else outcome
     if not isinstance(outcome, Unreached):
         return outcome
     if mail.state in UNSENT and Channel.EMAIL not in down:

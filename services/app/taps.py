@@ -76,6 +76,9 @@ class Tapped(BaseModel):
     said: str
 
 
+_NEWER_ORDER = Tapped(recorded=False, said="Not recorded: there is a newer order. Read it, and answer again.")
+
+
 def take_tap(installation: Installation, secret: str, tap: Tap) -> Tapped:
     """The app sends its answers one at a time, so only the last can come twice."""
     with installation.db.write() as tx:
@@ -98,7 +101,7 @@ def _to_roll_call(tx: sa.Connection, phone: Enrolled, tap: Tap, at: datetime, no
         raise NotFound("There is no such roll call.")
     calls = sa.select(roll_calls.c.id, roll_calls.c.at).where(roll_calls.c.incident_id == asked.incident_id)
     latest_id, began = tx.execute(calls.order_by(roll_calls.c.id.desc()).limit(1)).one()
-    if latest_id != asked.roll_call_id:
+    if latest_id != asked.roll_call_id or at < began - _LATE:
         return Tapped(recorded=False, said="Not recorded: there is a newer roll call. Answer that one.")
     account_for(tx, asked, phone.act(max(at, began)), now)
     return Tapped(recorded=True, said="You are accounted for.")
@@ -120,6 +123,9 @@ def _to_order(
     tx: sa.Connection, installation: Installation, phone: Enrolled, tap: Tap, at: datetime, now: datetime
 ) -> Tapped:
     case, since = _shown(tx, phone, tap)
+    if at < since - _LATE:
+        # After a restore, a new order can have the id of one that the backup did not hold.
+        return _NEWER_ORDER
     act, response = phone.act(min(max(at, since), now)), case.response
     is_unable = tap.answer == "unable"
     if in_danger := is_unable and bool(tap.reason) and read_reply(tap.reason).danger:
@@ -159,7 +165,7 @@ def _after_close(tx: sa.Connection, case: Case, reading: Reading, act: Provenanc
 def _result(case: Case, outcome: Outcome) -> Tapped:
     result, state = outcome.result, outcome.state
     if result is Ignored.EARLIER_ORDER:
-        return Tapped(recorded=False, said="Not recorded: there is a newer order. Read it, and answer again.")
+        return _NEWER_ORDER
     if isinstance(result, Ignored):
         return Tapped(recorded=False, said=f"Not recorded: it is {PLAIN_IGNORED[result].replace('their', 'your')}.")
     if isinstance(result, Flag):

@@ -224,6 +224,25 @@ def take_key(history, traffic, prompt):
             _add(history, case, Answer(value, sure), traffic.at, keyed_on=traffic.number)
 
 
+def take_tap(history, tap):
+    """It counts only for the order on its notification, or for what that order updates or has been updated to."""
+    value, orders = {"coming": YES, "unable": NO}.get(tap.answer), orders_in(history, tap.words)
+    cases, waiting = history.cases_of(tap.person), history.in_flight(tap.person)
+    disturb(history, cases)
+    for case in cases:
+        is_its_incident = bool(orders) and orders[0].incident is case.incident
+        if is_its_incident and words.calls_it_off(tap.result.get("said", "")):
+            case.called_off_at = tap.at
+        if not history.complete and value:
+            _add(history, case, Answer(value, False), tap.at)
+        elif case.chain & {*orders} or (case.obscure and is_its_incident):
+            case.told_in_person = True
+            is_current = tap.ago < 1 and case.notice in orders and not (case.order.needed or waiting or case.obscure)
+            sure = bool(value) and is_current and "recorded" in tap.result and _binds(history, case, value, prompt=True)
+            if value or (tap.answer == "here" and case.held_until):
+                _add(history, case, Answer(value or YES, sure and not case.held_until), tap.at, keyed_on=tap.number)
+
+
 def take_entry(history, case, request):
     asked = request.body["status"]
     waiting = history.in_flight(case.person)

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from services.simulator.network import Traffic
 from tests.history import staffing, words
-from tests.history.acts import Request, moment
+from tests.history.acts import Request, Tapped, moment
 from tests.history.facts import History, Incident, Order, Step, Tour
 from tests.history.ledger import Ledger
 from tests.history.report import Breach, Broken
@@ -123,6 +123,7 @@ class Checker:
                 for phone in row.get("phones", ()):
                     history.holders[phone["number"]].add(row["employee_number"])
             held = any(case.held_until for case in incident.cases.values())
+            in_play = in_play or any(isinstance(act, Tapped) for act in acts)
             both_ways = {words.Says.HERE, words.Says.OUT} <= texts or in_play or (held and len(texts) > 1)
             if on_duty != _on_duty(incident.board) or both_ways or any("tours" in each.action for each in theirs):
                 incident.tours = [Tour.read(each) for each in self._json(f"/incidents/{incident.id}/tours")]

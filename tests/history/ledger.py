@@ -2,7 +2,7 @@
 
 from services.simulator.network import Traffic
 from tests.history import answers, hold_overs, orders, words
-from tests.history.acts import Hired, NumberCheck, Request, RosterChange, moment
+from tests.history.acts import Hired, NumberCheck, Pushed, Request, RosterChange, Tapped, moment
 from tests.history.facts import ANSWER_SHOWN, CALLS, EXPECTED, YES, Answer
 
 # The product lists Twilio's texts this often while an incident is open.
@@ -32,6 +32,10 @@ class Ledger:
                 case Hired():
                     history.staffing.squads[act.person] = act.squad
                     history.staffing.qualifications[act.person] = act.qualifications
+                case Pushed():
+                    orders.take_push(history, act)
+                case Tapped():
+                    answers.take_tap(history, act)
                 case NumberCheck():
                     history.number_check_at = act.at
 

@@ -247,3 +247,11 @@ def take_hearing(history, traffic):
         if case.notice in orders and traffic.sid not in history.calls_in:
             dialed_since = history.ringing[traffic.number] > max(case.given_at, case.notice.at)
             case.up_to_date |= traffic.kind == "read" or dialed_since
+
+
+def take_push(history, push):
+    """They may have seen it, so may be on their way. It does not show that they have been told anything."""
+    orders = orders_in(history, push.words)
+    for case in history.cases_of(push.person) if orders else ():
+        if case.incident is orders[0].incident and (words.says_report(push.words) or words.says_stay(push.words)):
+            case.told_to_report_at = push.at

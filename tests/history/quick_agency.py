@@ -13,6 +13,7 @@ import anyio.to_thread
 import httpx
 import sqlalchemy as sa
 
+from callout.domain.attempts import Channel
 from callout.store.tables import attempts
 from services.simulator.account import Callbacks
 from tests.support.agency import Agency
@@ -79,6 +80,8 @@ class QuickAgency(Agency):
         empty_database()
         self.clock.restart(start)
         self._renewed_at = None
+        # Its signature is by a key that has just been deleted.
+        self.worker._transports[Channel.PUSH]._signed.clear()
         self._begin(chief=True, complete=True)
 
     async def _clear_simulator(self):
@@ -91,6 +94,7 @@ class QuickAgency(Agency):
             kind.queue.clear_at = 0
         twilio.network.handsets.clear()
         twilio.api.creates.clear()
+        twilio.push.browsers.clear()
         self.faults.always.clear()
 
     def _renew(self):

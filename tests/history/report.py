@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from services.simulator.network import Traffic
-from tests.history.acts import NumberCheck, Request, RosterChange
+from tests.history.acts import NumberCheck, Pushed, Request, RosterChange, Tapped
 from tests.history.facts import Case, Incident
 from tests.history.staffing import ZONE
 
@@ -93,5 +93,9 @@ def _done(history, act):
             return f"{act.user}: POST {act.path} {json.dumps(act.body)} -> {act.status} {refusal}"
         case RosterChange():
             return f"ROSTER: {act.person} is {'inactive' if act.inactive else 'active'}, with {', '.join(act.phones)}"
+        case Pushed():
+            return f"    we push to {act.person}: {act.words[:130]}"
+        case Tapped():
+            return f"TAP BY {act.person}, {act.ago:.0f} s ago: {act.answer} on {act.words[:50]} -> {act.result}"
         case NumberCheck():
             return "NUMBER CHECK of everyone"

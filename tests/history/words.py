@@ -46,6 +46,8 @@ _MEANINGS = {phrase.casefold(): says for says, phrases in PHRASES.items() for ph
 
 # Only ever sent in answer to a line test, so it is no phrase for the state machine.
 _MEANINGS["test"] = Says.KEYWORD
+# It begins the move that enrolls a phone.
+_MEANINGS["app"] = Says.KEYWORD
 # It has a move of its own, since the phone is no use afterward.
 NOT_THEIRS = "No. This is not his phone anymore"
 _MEANINGS[NOT_THEIRS.casefold()] = Says.WRONG_NUMBER

@@ -2,6 +2,9 @@
 
 import os
 import shutil
+import subprocess
+from contextlib import contextmanager
+from pathlib import Path
 
 import pytest
 
@@ -12,3 +15,16 @@ def program(*names):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed.")
     return found
+
+
+@contextmanager
+def node_server(script, *arguments):
+    """Runs a script of tests/node, and gives the address that it prints."""
+    folder = Path(__file__).parents[1] / "node"
+    if not (folder / "node_modules").is_dir():
+        (pytest.fail if os.environ.get("CI") else pytest.skip)("Run `npm install` in tests/node.")
+    with subprocess.Popen([program("node"), folder / script, *arguments], stdout=subprocess.PIPE, text=True) as server:
+        try:
+            yield server.stdout.readline().strip()
+        finally:
+            server.kill()

@@ -93,6 +93,11 @@ PAGES = {
     **allow(OPERATIONS, "POST", "/hold-over", "/information/{order_id}", "/mutual-aid", under=INCIDENT),
     **allow(AUTHORITY, "POST", "/rotation/stop", under=INCIDENT),
     **allow({"chief"}, "POST", "/templates/{template_id}/standing"),
+    # These ask for an enrolled phone's cookie, whatever the role.
+    **allow(OPEN, "GET", "/", "/worker.js", "/{token}", "/me/manifest", "/me/hours", "/me/phone", under="/app"),
+    **allow(OPEN, "POST", "/{token}", "/me/taps", "/me/subscription", "/me/test-push", "/me/ring", under="/app"),
+    **allow(OPEN, "POST", "/pushover", "/number", "/devices/{device_id}/remove", under="/app/me"),
+    **allow(KEEPERS, "POST", "/roster/people/{person_id}/devices/{device_id}/remove"),
     **allow(OPEN, "GET", "/login", "/setup/{token}", "/setup/{token}/admin", "/o/{token}"),
     **allow(OPEN, "POST", "/login", "/logout", "/setup/{token}", "/setup/{token}/admin", "/o/{token}"),
     **allow(EVERY, "GET", "/", "/login/code", "/account", "/account/password", "/account/two-step"),
@@ -269,11 +274,21 @@ def test_no_form_works_without_its_own_sessions_token(make_agency):
     agency = busy_agency(make_agency)
     visitor, other = agency.chief.browser(), agency.chief.browser()
 
-    for path in (path for method, path in PAGES if method == "POST" and not path.startswith("/o/")):
+    for path in (path for method, path in PAGES if method == "POST" and not path.startswith(("/o/", "/app/"))):
         for token in ({}, {"csrf": other.csrf}):
             answer = visitor.http.post(filled(path), data=FORM | token)
             assert (answer.status_code, "out of date" in answer.text) == (403, True), path
     assert "set-cookie" not in agency.visitor().http.post("/login", data=FORM).headers
+
+
+def test_the_app_does_nothing_for_a_phone_that_is_not_enrolled_or_for_another_site(agency):
+    app, chief = agency.enrolls(agency.person()), agency.chief.browser()
+    body = {"key": "a" * 8, "answer": "coming", "about": 1} | app.browser.subscription
+    for method, path in (each for each in PAGES if each[1].startswith("/app/me/") and "manifest" not in each[1]):
+        given = {"json": body} if path.endswith(("taps", "subscription")) else {"data": {"number": "501-555-0142"}}
+        assert chief.http.request(method, filled(path), **given).status_code in (404, 409), path
+        if method == "POST":
+            assert app.http.post(filled(path), headers={"Sec-Fetch-Site": "same-site"}, **given).status_code == 403
 
 
 def test_a_division_limit_holds_on_pages_until_the_user_commands_or_runs_check_in(agency):

@@ -48,6 +48,7 @@ MARK = "Zq7"
 def busy(make_agency):
     agency = make_agency(allow_spoken_authority=True, self_test_number="501-555-0177")
     came, rider, unable, gone = agency.people(4)
+    agency.enrolls(came)
     recall = agency.chief.recalls(channels=["sms"])
     (
         rider.mobile.sends("RIDE"),

@@ -90,6 +90,7 @@ def sample_agency(pace: Pace, prepare: Callable[[Demo, FastAPI], None] = lambda 
             twilio_auth_token=SecretStr(account.token),
             twilio_from=account.number,
             twilio_base_url=simulator.url,
+            push_hosts=simulator.push_host,
             sms_segments_per_second=pace.segments,
             calls_per_second=pace.calls,
             call_after_seconds=pace.silence,

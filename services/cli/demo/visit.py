@@ -7,30 +7,24 @@ import sys
 import webbrowser
 from datetime import timedelta
 from functools import partial
-from importlib.resources import files
-from typing import Annotated
 
-from fastapi import APIRouter, Depends, FastAPI, Response
-from fastapi.responses import HTMLResponse
+from fastapi import FastAPI, Response
 from fastapi.staticfiles import StaticFiles
 
 from callout.domain.errors import NotFound
-from callout.domain.people import Person
 from services.accounts.access import CONSOLE, Role
 from services.accounts.agency import save_agency
-from services.accounts.sessions import Stage, open_session
+from services.accounts.sessions import open_session
 from services.accounts.users import actor_named, add_user
 from services.cli.demo.agency import CHIEF, Demo, Pace, sample_agency
 from services.cli.demo.past import play_past_incident
+from services.cli.demo.phone import phone_pages
 from services.cli.processes import until_stopped
 from services.cli.terminal import note
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
 from services.schedule.shifts import ShiftList, import_list
-from services.simulator.calls import Call
-from services.web.headers import POLICY
-from services.web.pages.page import Anyone, Page
-from services.web.pages.rendering import TEMPLATES
+from services.web.pages.page import Anyone
 
 PACE = Pace(segments=12, calls=4, officers=8, silence=20, round_gap=45)
 _PLACES = ["Training Room", "Fire Station 2", "High school gym"]
@@ -89,7 +83,7 @@ def prepare(key: str, demo: Demo, app: FastAPI) -> None:
     days_off = ShiftList(shifts=[], off=[holder.employee_number], first_day=since, last_day=since + timedelta(days=365))
     import_list(installation, chief, days_off)
     app.mount("/demo/static", StaticFiles(packages=[("services.cli.demo", "static")]))
-    app.include_router(_phone(demo, holder), include_in_schema=False)
+    app.include_router(phone_pages(demo, holder), include_in_schema=False)
     app.state.beside = "/demo/phone"
     names = {"chief": CHIEF} | {label: name for label, (name, _, _) in _OTHERS.items()}
     app.state.roles = [(label.capitalize(), f"/demo/{key}?as={label}", name) for label, name in names.items()]
@@ -103,49 +97,3 @@ def prepare(key: str, demo: Demo, app: FastAPI) -> None:
         with installation.db.write() as tx:
             page.cookie = open_session(tx, user_id, installation.clock())
         return page.go("/")
-
-
-def _phone(demo: Demo, holder: Person) -> APIRouter:
-    router, twilio = APIRouter(prefix="/demo/phone"), demo.simulator
-    number = holder.phones[0].number
-    demo.officers.left_alone |= {phone.number for phone in holder.phones}
-    template = TEMPLATES.from_string(files("services.cli.demo").joinpath("phone.html").read_text(encoding="utf-8"))
-
-    def current_call() -> Call | None:
-        calls = [
-            call
-            for call in list(twilio.calls.by_sid.values())
-            if number in (call.to, call.sender) and call.status != "queued"
-        ]
-        return calls[-1] if calls else None
-
-    def signed_in(page: Anyone) -> Page:
-        page.admit(Stage.SIGNED_IN, active=False)
-        return page
-
-    @router.get("")
-    def screen(page: Annotated[Page, Depends(signed_in)]) -> Response:
-        texts = [
-            text for text in list(twilio.messages.by_sid.values()) if number in (text.to, text.sender) and text.sent
-        ]
-        html = template.render(page=page, holder=holder, number=number, texts=texts, call=current_call())
-        return HTMLResponse(
-            html, headers={"Content-Security-Policy": POLICY.replace("ancestors 'none'", "ancestors 'self'")}
-        )
-
-    @router.post("")
-    def act(page: Annotated[Page, Depends(signed_in)]) -> Response:
-        call = current_call()
-        if words := page["quick"] or page["text"]:
-            twilio.run(twilio.messages.send_from(number, words[:1600]))
-        elif page["do"] == "dial":
-            twilio.run(twilio.calls.dial_from(number))
-        elif call and page["key"]:
-            twilio.run(call.press(page["key"]))
-        elif call and (
-            action := {"answer": call.answer, "voicemail": call.go_to_voicemail, "end": call.hang_up}.get(page["do"])
-        ):
-            twilio.run(action())
-        return page.go("/demo/phone")
-
-    return router

@@ -27,7 +27,7 @@ def _cookie(installation: Installation) -> tuple[str, bool]:
     return "__Host-app" if is_https else "app", is_https
 
 
-def _remember(response: Response, installation: Installation, secret: str) -> Response:
+def remember(response: Response, installation: Installation, secret: str) -> Response:
     name, is_https = _cookie(installation)
     response.set_cookie(name, secret, max_age=_COOKIE_SECONDS, secure=is_https, httponly=True, samesite="lax")
     return response
@@ -51,7 +51,7 @@ def show_orders(page: Unguarded, secret: Secret) -> Response:
     except NotFound:
         return page.show("app/not_enrolled.html", 404)
     answer = page.show("app/orders.html", screen=shown, push_key=public_key(installation.db))
-    return _remember(answer, installation, secret)
+    return remember(answer, installation, secret)
 
 
 @router.get("/worker.js")
@@ -143,4 +143,4 @@ def enroll(
 ) -> Response:
     kind = next((each for each in _KINDS if each in request.headers.get("User-Agent", "")), "Phone")
     secret = enrollment.enroll(installation, token, subscription, kind)
-    return _remember(JSONResponse({"enrolled": True}, 201), installation, secret)
+    return remember(JSONResponse({"enrolled": True}, 201), installation, secret)

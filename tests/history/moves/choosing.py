@@ -4,13 +4,13 @@ from datetime import timedelta
 
 from services.simulator.account import Refusal
 from tests.history.facts import DAY, EXPECTED, HOUR
-from tests.history.moves.staffing import StaffingMoves
+from tests.history.moves.app import AppMoves
 
 _WAITS = {12: 5, 45: 3, 130: 5, 340: 4, 700: 5, HOUR + 600: 3, 3 * HOUR: 3, 9 * HOUR: 2, 26 * HOUR: 2, 4 * DAY: 0.3}
 _OUTAGES = [Refusal(429, 20429), Refusal(503, 20503), Refusal(400, 21606)]
 
 
-class Moves(StaffingMoves):
+class Moves(AppMoves):
     def step(self):
         # No two steps share a second, in which Twilio's list could not tell their order.
         self.agency.clock.base += timedelta(seconds=1)
@@ -50,6 +50,7 @@ class Moves(StaffingMoves):
             self.recover: 18 * bool(troubled),
             self.look: 1,
             **self._staffing_weights(),
+            **self._app_weights(),
         }
 
     def wait(self):

@@ -3,7 +3,7 @@
 from tests.history.words import Says
 
 # Entries of a person's history that say nothing of what came of a reply.
-_MERE_TRAFFIC = ("Texted us", "Text to", "Call to", "E-mail to", "Unreached")
+_MERE_TRAFFIC = ("Texted us", "Text to", "Call to", "E-mail to", "Push:", "Unreached")
 
 
 def no_reply_vanishes(history):
