@@ -71,7 +71,9 @@ class WebPush(Transport):
         notification["data"] = {"serial": attempt.id, "about": handling.about, "buttons": buttons}
 
         def written() -> bytes:
-            return json.dumps({"web_push": 8030, "notification": notification}, ensure_ascii=False).encode()
+            # Being mutable lets the service worker keep the order too, where the browser shows it by itself.
+            payload = {"web_push": 8030, "notification": notification, "mutable": True}
+            return json.dumps(payload, ensure_ascii=False).encode()
 
         notification["body"] = shortened(body, _MOST_BYTES - len(written()), in_bytes=True)
         return written()

@@ -27,6 +27,7 @@ class Phone:
         screen.check(self.page, "app enroll")
         self.page.get_by_role("button", name="Turn on notifications").click()
         expect(self.page.get_by_role("heading", name="No call-out")).to_be_visible()
+        agency.settle()
         self.worker = next(iter(self.context.service_workers), None) or self.context.wait_for_event("serviceworker")
         self.worker.evaluate(_RECORD)
         self._devtools = self.context.new_cdp_session(self.page)

@@ -51,10 +51,13 @@ addEventListener("fetch", (event) => {
 
 function show({ title, body, tag, navigate, requireInteraction, data }) {
   const options = { body, tag, requireInteraction, renotify: true, icon: ICON, actions: data.buttons };
+  // Safari needs the address. Where there are buttons it is left out, so that their taps come here.
+  if (!Notification.maxActions) options.navigate = navigate;
   return registration.showNotification(title, { ...options, data: { ...data, navigate } });
 }
 
-async function pushed({ notification }) {
+async function pushed({ title, body, tag, navigate, requireInteraction, data }) {
+  const notification = { title, body, tag, navigate, requireInteraction, data };
   // Pushes can overtake each other, and a recall must not replace its own stand-down.
   const latest = await shelf.change("pushes", {}, (pushes) => {
     const recent = Object.entries(pushes).filter(([, each]) => Date.now() - each.at < 86400000);
@@ -67,7 +70,8 @@ async function pushed({ notification }) {
   await Promise.allSettled([fresh(new Request(HOME), 10), sendAndTell()]);
 }
 
-addEventListener("push", (event) => event.waitUntil(pushed(event.data.json())));
+// A browser that understands declarative pushes has already read this one.
+addEventListener("push", (event) => event.waitUntil(pushed(event.notification ?? event.data.json().notification)));
 
 // Says what came of an answer beside the order, which is not replaced: a newer one may have come meanwhile.
 function tell(tag, title, body, isTrouble) {
