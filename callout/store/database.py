@@ -20,6 +20,7 @@ from sqlalchemy import exc
 
 from callout.domain.errors import DatabaseLocked, Invalid, Unavailable
 from callout.store.schema import format_of, formats, require_known, upgrade
+from callout.store.wakeups import NOTIFY, wake_through_pipe
 
 LOCK_WAIT_SECONDS = 5
 _MIGRATION_WAIT_SECONDS = 300
@@ -82,11 +83,15 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self) -> Iterator[sa.Connection]:
+    def write(self, *, wakes: bool = True) -> Iterator[sa.Connection]:
+        """The commit wakes the dispatcher, in whichever process it is, unless `wakes` is false."""
+        take_lock = f"{_TAKE_LOCK}, {NOTIFY}" if wakes else _TAKE_LOCK
         with self._turns.take(), self._connection() as connection:
-            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else _TAKE_LOCK)
+            connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else take_lock)
             yield connection
             connection.commit()
+        if wakes and self.is_sqlite:
+            wake_through_pipe(self.engine)
 
     @contextmanager
     def _connection(self) -> Iterator[sa.Connection]:
