@@ -91,7 +91,7 @@ def self_test_alarm(tx: sa.Connection, installation: Installation) -> list[str]:
 def health(installation: Installation) -> Health:
     try:
         with installation.db.read() as tx:
-            # A live lease also shows that the database takes writes: it is renewed every second.
+            # A live lease also shows that the database takes writes: a worker that cannot write lets it lapse.
             installation.refresh(tx)
             dispatcher = leases.dispatcher(tx, installation.clock())
             problems = [*alarms(tx, installation), *self_test_alarm(tx, installation)]

@@ -53,7 +53,8 @@ class OwnConnection:
             return bool(list(self._connection.notifies(timeout=0)))
 
     def close(self) -> None:
-        self._pooled.invalidate()
+        if self._pooled.is_valid:
+            self._pooled.invalidate()
         self._connection.close()
 
 
