@@ -10,13 +10,11 @@ import dramatiq
 import redis
 import structlog
 from dramatiq.asyncio import get_event_loop_thread
-from dramatiq.brokers.redis import RedisBroker
 from dramatiq.common import join_all
-from dramatiq.middleware import AsyncIO
-from redis.backoff import NoBackoff
-from redis.retry import Retry
 
 from callout.clock import Clock
+from callout.domain.attempts import Channel
+from workers.waiting_broker import WaitingBroker, WorkQueue
 
 log = structlog.get_logger()
 
@@ -24,9 +22,7 @@ Send = Callable[[list[int], str], Coroutine[Any, Any, None]]
 
 _THREADS = 32
 _BYPASS = timedelta(seconds=5)
-# A thread waiting for work wakes the moment there is some, so its time-out only decides how fast it stops.
-_THREAD_TIMEOUT_MS = 200
-# The consumer polls Redis, so this is how long a batch may sit there unseen.
+# The consumer's pause when it has its fill of batches.
 _CONSUMER_TIMEOUT_MS = 20
 
 
@@ -35,11 +31,10 @@ class Broker:
 
     def __init__(self, url: str, clock: Clock) -> None:
         self._clock = clock
-        self._client = redis.Redis.from_url(
-            url, socket_timeout=1, socket_connect_timeout=1, retry=Retry(NoBackoff(), 0)
-        )
-        self._broker = RedisBroker(client=self._client, namespace="callout", middleware=[AsyncIO()])
-        self._worker = dramatiq.Worker(self._broker, worker_timeout=_THREAD_TIMEOUT_MS, worker_threads=_THREADS)
+        self._broker = WaitingBroker(url)
+        self._client = self._broker.client
+        self._worker = dramatiq.Worker(self._broker, worker_timeout=_CONSUMER_TIMEOUT_MS, worker_threads=_THREADS)
+        self._worker.work_queue = self._batches = WorkQueue()
         self._bypass_until: datetime | None = None
         self._direct: set[Future[None]] = set()
         self.down = False
@@ -50,12 +45,9 @@ class Broker:
 
     def consume(self, send: Send) -> None:
         self._send = send
-        self._worker.worker_timeout = _CONSUMER_TIMEOUT_MS
         self._actor = dramatiq.actor(actor_name="send", queue_name="send", broker=self._broker)(send)
-        # Nothing is ever delayed, so that queue need not be polled.
-        self._worker.consumers["send.DQ"].stop()
 
-    def hand_out(self, ids: list[int], lane: str, is_local: bool = False) -> None:
+    def hand_out(self, ids: list[int], lane: str = Channel.SMS, is_local: bool = False) -> None:
         if not (is_local or self.down) and not (self._bypass_until and self._clock() < self._bypass_until):
             try:
                 self._actor.send(ids, lane)
@@ -93,8 +85,10 @@ class Broker:
 
     def drain(self, seconds: float) -> None:
         """Stops taking batches, and lets those in hand finish."""
+        self._broker.stop_fetching()
         for thread in self._worker.workers:
             thread.stop()
+        self._batches.close()
         join_all(self._worker.workers, int(seconds * 1000))
         wait(list(self._direct), seconds)
 

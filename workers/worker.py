@@ -2,7 +2,6 @@
 
 import asyncio
 import secrets
-import threading
 from collections.abc import Callable, Coroutine, Mapping
 from contextlib import suppress
 from functools import partial
@@ -18,11 +17,15 @@ from callout.domain.errors import Unavailable
 from callout.installation import Installation
 from callout.store import leases
 from callout.store.alarms import clear_alarms, lifted_caps
+from callout.store.pulses import Pulse
+from callout.store.wakeups import Wakeups
 from callout.telephony.carrier import REQUEST_SECONDS, Carrier, connect
 from workers.broker import Broker
 from workers.dispatcher import Dispatcher
 from workers.failover import Handback
 from workers.isolation import Stalls
+from workers.lookout import SLOW_POLL_SECONDS, Lookout
+from workers.loops import Loops
 from workers.poller import Poller, Receive
 from workers.reconciler import Reconciler
 from workers.sender import Sender
@@ -32,6 +35,8 @@ log = structlog.get_logger()
 Result = TypeVar("Result")
 # Says whether it found work, and has its pauses in seconds after finding some and none.
 Duty = tuple[Callable[[], bool], float, float]
+# While the agency is idle, no duty is done more often than this. The dispatcher stirs them all when that ends.
+_IDLE_SECONDS = 30
 
 
 class Worker:
@@ -45,8 +50,9 @@ class Worker:
     ) -> None:
         self._installation = installation
         self._name = f"worker-{secrets.token_hex(6)}"
-        self._stopping = threading.Event()
-        self._threads: list[threading.Thread] = []
+        self._loops, self._lookout = Loops(), Lookout(installation)
+        self._wakeups, self._pulse = Wakeups(installation.db.engine), Pulse(installation.db.engine, self._name)
+        self._is_idle = self._may_beat = False
         self._stalls = Stalls(installation.clock)
         self.dispatching = False
 
@@ -113,59 +119,81 @@ class Worker:
         if self.slots.used < self.slots.limit / 2:
             self.broker.bypass()
 
-    def renew(self) -> None:
+    def renew(self, *, has_pulse: bool = False) -> None:
         self.broker.check()
-        with self._installation.db.write() as tx:
+        with self._installation.db.write(wakes=False) as tx:
             self._installation.refresh(tx)
             dispatching, workers = leases.renew(
-                tx, self._name, self._installation.clock(), broker_down=self.broker.down, stalled=self._stalls.overdue()
+                tx,
+                self._name,
+                self._installation.clock(),
+                broker_down=self.broker.down,
+                stalled=self._stalls.overdue(),
+                has_pulse=has_pulse,
             )
             for transport in self._transports.values():
                 transport.keep_up(tx, workers)
         if dispatching != self.dispatching:
             log.info("dispatching" if dispatching else "another worker is dispatching", worker=self._name)
             self._stalls.forget()
-        self.dispatching = dispatching
+            self.dispatching, self._is_idle = dispatching, False
+            self._loops.stir()
 
     def start(self) -> None:
         self.renew()
-        self._repeat("lease", self._renew_and_rest)
+        self._loops.repeat("lease", self._keep_lease)
         for name, duty in self.duties.items():
-            self._repeat(name, partial(self._do, *duty))
+            self._loops.repeat(name, partial(self._dispatch if name == "dispatch" else self._do, *duty))
 
-    def _renew_and_rest(self) -> float:
-        self.renew()
-        return 1
+    def _keep_lease(self) -> tuple[float, float]:
+        # A worker that cannot take its turn at writing must lose its lease, so its pulse stops.
+        may_beat, self._may_beat = self._may_beat, False
+        is_beating = may_beat and self._pulse.beat(self._installation.clock())
+        # A dispatcher with anything in hand proves every second that it can write.
+        self.renew(has_pulse=is_beating and (self._is_idle or not self.dispatching))
+        self._may_beat = True
+        return 1, 1
 
-    def _do(self, duty: Callable[[], bool], after_work: float, after_none: float) -> float:
+    def _dispatch(self, duty: Callable[[], bool], after_work: float, after_none: float) -> tuple[float, float]:
+        """Polls fast while anything is due or nearly so. Otherwise it sleeps until a commit or the slow poll."""
         if not self.dispatching:
-            return 0.1
-        return after_work if duty() else after_none
+            self._wakeups.stop_listening()
+            return 0, _IDLE_SECONDS
+        # An idle dispatcher only looks, and goes back to its duty when it sees something or fails to look.
+        was_idle = self._is_idle
+        if not was_idle:
+            worked = duty()
+            self._loops.stir()
+            if worked:
+                return after_work, after_work
+        try:
+            with self._stalls.watching("looking for work"):
+                sighting = self._lookout.look()
+        except Exception:
+            self._is_idle = False
+            raise
+        self._is_idle = sighting.is_idle
+        if was_idle and not sighting.is_idle:
+            return 0, 0
+        # It cannot be woken at first, so that a stream of commits does not make it spin.
+        self._loops.stopping.wait(0 if was_idle else after_work)
+        self._wakeups.wait(after_none - after_work if sighting.is_pressing else SLOW_POLL_SECONDS)
+        return 0, 0
 
-    def _repeat(self, name: str, step: Callable[[], float]) -> None:
-        def run() -> None:
-            pause, failing = 0.0, False
-            while not self._stopping.wait(pause):
-                try:
-                    pause, failing = step(), False
-                except Unavailable as error:
-                    if not failing:
-                        log.warning("waiting for the database", duty=name, why=error.message)
-                    pause, failing = 0.5, True
-                except Exception:
-                    log.exception("duty failed, and will be tried again", duty=name)
-                    pause = 1
-
-        self._threads.append(threading.Thread(target=run, name=name, daemon=True))
-        self._threads[-1].start()
+    def _do(self, duty: Callable[[], bool], after_work: float, after_none: float) -> tuple[float, float]:
+        if not self.dispatching:
+            return 0, _IDLE_SECONDS
+        return (after_work, after_work) if duty() else (after_none, max(after_none, _IDLE_SECONDS))
 
     def stop(self) -> None:
         """Finishes the sends in hand, and gives up the lease so that another worker takes over at once."""
-        self._stopping.set()
+        self._loops.stop()
+        self._wakeups.interrupt()
         # First, because the mailer takes over the leases of its e-mails from the thread that is stopping.
         closed = asyncio.run_coroutine_threadsafe(self._close_transports(), self.broker.loop)
-        for thread in self._threads:
-            thread.join(REQUEST_SECONDS + 2)
+        if self._loops.join(REQUEST_SECONDS + 2):
+            self._wakeups.close()
+            self._pulse.close()
         with suppress(Unavailable), self._installation.db.write() as tx:
             leases.resign(tx, self._name)
         self.broker.drain(REQUEST_SECONDS + 2)

@@ -31,7 +31,6 @@ from services.staff.people import PersonEntry, save_person, staff
 from tests.history.acts import NumberCheck, RosterChange
 from tests.history.checker import Checker
 from tests.support.app import App
-from tests.support.idle_broker import polled_on_demand
 from tests.support.phones import Phone
 from tests.support.recycled import recycled_app
 from tests.support.users import User
@@ -108,7 +107,6 @@ class Agency:
         stack.callback(sa.event.remove, engine, "checkin", stir)
         self.worker = make_worker(self.installation, redis_url)
         stack.callback(self.worker.stop)
-        stack.enter_context(polled_on_demand(self.worker.broker))
         self.watch = Watch(self.installation, beats=True)
         self.app = stack.enter_context(recycled_app(self.installation))
         stack.enter_context(web_server(self.installation, listener, self.app))
