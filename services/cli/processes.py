@@ -9,7 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 
@@ -49,9 +49,36 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+class _Server(uvicorn.Server):
+    """Wakes once a second, to set the Date header. uvicorn's own loop wakes ten times, to see if it should stop."""
+
+    _wake: Callable[[], object] | None = None
+
+    async def main_loop(self) -> None:
+        woken = asyncio.Event()
+        self._wake = partial(asyncio.get_running_loop().call_soon_threadsafe, woken.set)
+        while not await self.on_tick(0):
+            with suppress(TimeoutError):
+                await asyncio.wait_for(woken.wait(), 1)
+
+    def stop(self) -> None:
+        self.should_exit = True
+        # Its loop may have seen that already, and closed.
+        with suppress(RuntimeError):
+            if self._wake:
+                self._wake()
+
+
+def _prepare_routes(app: FastAPI) -> None:
+    """FastAPI builds a router's routes when a request first gets that far, and that request may be an order."""
+    for route in app.routes:
+        route.matches({"type": "http", "method": "GET", "path": "/no/such/page", "headers": []})
+
+
 @contextmanager
 def web_server(installation: Installation, listener: socket.socket, app: FastAPI | None = None) -> Iterator[None]:
     app = app or create_app(installation)
+    _prepare_routes(app)
     config = uvicorn.Config(
         app,
         log_config=None,
@@ -63,7 +90,7 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
         timeout_keep_alive=75,
         timeout_graceful_shutdown=10,
     )
-    server = uvicorn.Server(config)
+    server = _Server(config)
     thread = threading.Thread(target=server.run, args=([listener],), name="web", daemon=True)
     thread.start()
     while not server.started:
@@ -73,7 +100,8 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
     try:
         yield
     finally:
-        app.state.feed.closing = server.should_exit = True
+        app.state.feed.closing = True
+        server.stop()
         thread.join()
 
 

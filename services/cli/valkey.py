@@ -44,6 +44,8 @@ class EmbeddedValkey:
             "unixsocketperm": "600",
             "save": "",
             "appendonly": "no",
+            # Its housekeeping, ten times a second by default, has next to nothing to do here.
+            "hz": "1",
         }
         command = [_binary(), *(word for name, value in options.items() for word in (f"--{name}", value))]
         # In a session of its own, Ctrl+C reaches only us, and the workers can finish before it goes.
