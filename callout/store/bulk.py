@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cache, lru_cache
 from itertools import islice
-from operator import itemgetter
+from operator import countOf, itemgetter
 from typing import Any, TypeVar
 
 import sqlalchemy as sa
@@ -22,10 +22,14 @@ def insert_all(tx: sa.Connection, table: sa.Table, rows: Iterable[Mapping[str, A
     """Every row must have the same columns."""
     for chunk in chunks(rows):
         # Binding a NULL costs SQLite's driver more than binding a value.
-        names = [name for name in chunk[0] if any(row[name] is not None for row in chunk)]
+        names = [name for name, first in chunk[0].items() if first is not None or _any_given(chunk, name)]
         columns = ", ".join(f'"{name}"' for name in chunk[0])
         marks = ", ".join(_placeholder(tx) if name in names else "NULL" for name in chunk[0])
         _execute_many(tx, f"INSERT INTO {table.name} ({columns}) VALUES ({marks})", table, names, chunk)
+
+
+def _any_given(rows: Sequence[Mapping[str, Any]], name: str) -> bool:
+    return countOf(map(itemgetter(name), rows), None) < len(rows)
 
 
 def update_each(tx: sa.Connection, table: sa.Table, changes: Mapping[int, Mapping[str, Any]]) -> None:

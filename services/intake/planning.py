@@ -248,8 +248,9 @@ def _turn(worked: dict[int, float], workload: Workload, effect: OrderEffect) -> 
 
 def _word(effects: list[OrderEffect], installation: Installation, drill: bool) -> dict[Notice, str]:
     writer = installation.texts(drill=drill)
-    notices = dict.fromkeys(notice for effect in effects for notice in (effect.notice, *effect.reserves) if notice)
-    texts = {notice: writer.notice(notice) for notice in notices}
+    # Most people share one of a few objects, and a notice is slow to hash.
+    notices = {id(notice): notice for effect in effects for notice in (effect.notice, *effect.reserves) if notice}
+    texts = {notice: writer.notice(notice) for notice in dict.fromkeys(notices.values())}
     if (longest := max(map(len, texts.values()))) > gsm.MAX_CHARACTERS:
         limit = f"A text can have {gsm.MAX_CHARACTERS:,} and is never cut, so shorten it."
         raise Invalid(f"The text would have {longest:,} characters. {limit}", field="description")
