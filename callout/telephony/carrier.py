@@ -90,10 +90,12 @@ class Carrier:
             raise NoSlot from None
         try:
             answer = await send(request)
-            self.date_header = answer.headers.get("Date", "")
-            return answer
         finally:
             self.slots.give()
+        self.date_header = answer.headers.get("Date", "")
+        # The request that was waiting for the slot goes out before this answer is parsed.
+        await asyncio.sleep(0)
+        return answer
 
     async def close(self) -> None:
         await self._http.close()
