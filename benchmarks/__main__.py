@@ -3,13 +3,13 @@
 import logging
 import sys
 
-from benchmarks import boards, imports, night, paced, pages, preview, pushes, reports, unpaced
+from benchmarks import boards, idle, imports, night, paced, pages, preview, pushes, reports, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
     run.__name__: run
     for run in (
-        *(paced.pacing, paced.both_lanes, paced.first_request, unpaced.throughput),
+        *(paced.pacing, paced.both_lanes, paced.first_request, unpaced.throughput, idle.idle),
         *(
             paced.reply_storm,
             pushes.pushes,

@@ -53,7 +53,7 @@ def both_lanes() -> Iterator[Row]:
 
 
 def first_request() -> Iterator[Row]:
-    for people in (120, 2000):
+    for people, limit in ((120, 1.5), (2000, 2), (20_000, 10)):
         with site(invented_roster(people), Account(segments_per_second=3, latency=ROUND_TRIP)) as agency:
             agency.start("serve")
             waits = [_until_first_request(agency, f"Incident {number}") for number in range(5)]
@@ -61,7 +61,7 @@ def first_request() -> Iterator[Row]:
         yield at_most(
             f"Order to first request after idling, {people:,} people, in round trips",
             max(waits) / ROUND_TRIP,
-            3,
+            limit,
             detail,
         )
 
@@ -71,7 +71,7 @@ def _until_first_request(agency: Site, name: str) -> float:
     time.sleep(6)
     before, began = len(creates), time.time()
     incident_id = agency.order(incident=name, squads="all", channels=["sms"])
-    wait_for(lambda: len(creates) > before, 10, "the first request")
+    wait_for(lambda: len(creates) > before, 30, "the first request")
     agency.order(incident=name, kind="stand_down", channels=["sms"])
     agency.http.post(f"/api/v1/incidents/{incident_id}/close").raise_for_status()
     return creates[before][0] - began

@@ -17,7 +17,7 @@ from callout.store import tables
 from services.simulator.account import Account, Callbacks
 from services.simulator.server import Simulator
 
-_RUNS = 3
+_RUNS, _PAIRS = 3, 5
 
 
 @dataclass(frozen=True)
@@ -59,15 +59,19 @@ def _baseline(sender: Callable[..., float], people: int, *more: str, account: Ac
 
 
 def throughput() -> Iterator[Row]:
+    """Each of our runs is set against the run of the threads just before it, and the worst pair is judged."""
     people, ours, theirs = 4000, [], []
-    for _ in range(_RUNS):
-        theirs.append(people / _baseline(bare_sdk, people, account=Account(latency=ROUND_TRIP)))
+    for _ in range(_PAIRS):
+        theirs.append(_baseline(bare_sdk, people, account=Account(latency=ROUND_TRIP)))
         ours.append(_recall(people))
-    speed, bare = people / statistics.median(run.seconds for run in ours), statistics.median(theirs)
-    in_flight = max(run.most_in_flight for run in ours)
-    result = f"{speed / bare:.2f} ({speed:.0f} and {bare:.0f} a second; at most {in_flight} in flight)"
+    ratios = [seconds / run.seconds for seconds, run in zip(theirs, ours, strict=True)]
+    speed, bare = people / statistics.median(run.seconds for run in ours), people / statistics.median(theirs)
+    in_flight, each = max(run.most_in_flight for run in ours), ", ".join(f"{ratio:.3f}" for ratio in ratios)
     yield Row(
-        "Unpaced, 4,000 people: speed ÷ 64 bare SDK threads", result, "at least 1", speed >= bare and in_flight <= 64
+        f"Unpaced, 4,000 people: speed ÷ 64 bare SDK threads, worst of {_PAIRS}",
+        f"{min(ratios):.3f} ({each}; medians {speed:.0f} and {bare:.0f} a second; at most {in_flight} in flight)",
+        "at least 1",
+        min(ratios) >= 1 and in_flight <= 64,
     )
     account = Account(token="a" * 32, latency=ROUND_TRIP)
     apprise = people / _baseline(with_apprise, people, account.token, account=account)

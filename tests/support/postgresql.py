@@ -24,7 +24,7 @@ def _program(name):
 class PostgreSQL:
     """On a private socket. `durable` keeps fsync on, for measuring."""
 
-    def __init__(self, durable=False):
+    def __init__(self, durable: bool = False) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="callout-pg-"))
         self._durable = durable
         # PostgreSQL refuses to run as root.
@@ -42,7 +42,7 @@ class PostgreSQL:
         options = ["-k", self.folder, "-c", "listen_addresses=", *([] if self._durable else _HASTE)]
         command = [_program("postgres"), "-D", self.folder / "data", *options]
         self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
-        deadline = time.monotonic() + 30
+        self.pid, deadline = self._process.pid, time.monotonic() + 30
         while True:
             try:
                 return self.execute("SELECT 1")
@@ -54,11 +54,11 @@ class PostgreSQL:
         self._process.send_signal(signal.SIGINT)
         self._process.wait()
 
-    def execute(self, statement, database="postgres"):
+    def execute(self, statement: str, database: str = "postgres") -> None:
         with psycopg.connect(self.url(database), autocommit=True) as connection:
             connection.execute(statement)
 
-    def new_database(self):
+    def new_database(self) -> str:
         name = f"callout_{uuid.uuid4().hex}"
         self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
