@@ -25,7 +25,7 @@ def enroll(agency: Site, indexes: Iterable[int]) -> dict[str, Browser]:
         rows = (
             {"person_id": holders[number], "channel": Channel.PUSH, "number": number, "digest": digest(number)}
             | {"address": Subscription.model_validate(browser.subscription).model_dump_json()}
-            | {"enrolled_at": now, "subscribed_at": now}
+            | {"site": agency.url, "enrolled_at": now, "subscribed_at": now}
             for number, browser in browsers.items()
         )
         insert_all(tx, devices, rows)

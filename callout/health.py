@@ -17,6 +17,7 @@ from callout.store.command_tables import roll_call_people
 from callout.store.incidents import is_open
 from callout.store.information_tables import informed
 from callout.store.line_tests import last_self_test
+from callout.store.replication import standby_trouble, succession_alarms
 from callout.store.tables import attempts, incidents, orders, recipients, responses, reviews
 
 # Work that has been due this long raises an alarm.
@@ -67,7 +68,10 @@ def faulted_incidents(tx: sa.Connection) -> list[str]:
 
 def alarms(tx: sa.Connection, installation: Installation) -> list[str]:
     """What is keeping texts and calls from going out, in words for a commander."""
-    found = alarm_messages(tx, installation.settings)
+    found = succession_alarms(tx, installation.clock())
+    if installation.superseded:
+        return found
+    found += alarm_messages(tx, installation.settings)
     if behind := overdue_work(tx, installation):
         found.append(
             f"Callout is more than {OVERDUE.seconds} seconds behind with its work ({', '.join(behind)}), so some "
@@ -95,8 +99,11 @@ def health(installation: Installation) -> Health:
             installation.refresh(tx)
             dispatcher = leases.dispatcher(tx, installation.clock())
             problems = [*alarms(tx, installation), *self_test_alarm(tx, installation)]
+            problems += filter(None, [standby_trouble(tx)])
     except Unavailable:
         return Health(status="down", problems=["The database cannot be reached."])
+    if installation.superseded:
+        return Health(status="down", problems=[installation.superseded])
     if dispatcher is None:
         return Health(status="down", problems=["No worker is dispatching, so nothing is being sent.", *problems])
     if not (installation.settings.agency_name and installation.settings.timezone):

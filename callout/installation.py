@@ -2,20 +2,26 @@
 
 import json
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import datetime
 
 import sqlalchemy as sa
 
 from callout.clock import Clock, system_clock
 from callout.domain.attempts import BY_PHONE, Channel
+from callout.domain.errors import Conflict, Unavailable
 from callout.domain.lanes import Rates
 from callout.domain.speech import Speech
 from callout.domain.times import iso
 from callout.domain.wording import Texts
 from callout.settings import EDITABLE, Account, Settings
+from callout.settings.parsing import for_sqlalchemy
 from callout.store.database import Database
 from callout.store.failover import on_second_account
 from callout.store.key_values import read_document, write_document
+from callout.store.replication import read_succession
+from callout.store.sealing import Vault
+from callout.store.sealing_upgrade import has_older_secrets, seal_older_secrets
 
 # The settings that an admin can also keep in the database. The environment wins over them.
 STORED = EDITABLE
@@ -25,6 +31,9 @@ _DOCUMENT = "settings"
 class Installation:
     def __init__(self, given: Settings, db: Database, clock: Clock) -> None:
         self.given, self.settings, self.db, self.clock = given, given, db, clock
+        self.vault = Vault(given)
+        # Why this server has stopped for good, if a standby has taken over from it.
+        self.superseded = ""
         self._stored: str | None = None
         self._on_second: frozenset[Channel] = frozenset()
 
@@ -35,15 +44,27 @@ class Installation:
         installation.db.migrate()
         with installation.db.read() as tx:
             installation.refresh(tx)
+            is_behind = installation.vault.is_behind(tx) or has_older_secrets(tx)
+        # A database that can only be read is still worth opening.
+        with suppress(Unavailable):
+            if is_behind:
+                with installation.db.write() as tx:
+                    installation.vault.catch_up(tx)
+                    seal_older_secrets(tx, installation.vault)
         return installation
 
     def refresh(self, tx: sa.Connection) -> None:
-        """Takes up settings that another process has stored, and a change of Twilio account."""
+        """Takes up settings that another process has stored, a change of Twilio account, and a takeover."""
+        self.superseded = "" if self.db.is_sqlite else read_succession(tx).superseded
         self._on_second = on_second_account(tx) if self.given.second_twilio_account_sid else frozenset()
         if (stored := read_document(tx, _DOCUMENT)) != self._stored:
             values = {name: value for name, value in json.loads(stored or "{}").items() if not self.is_fixed(name)}
             typed = Settings.model_validate(values).model_dump(include=set(values))
             self.settings, self._stored = self.given.model_copy(update=typed), stored
+
+    def require_in_charge(self) -> None:
+        if self.superseded:
+            raise Conflict(self.superseded)
 
     def is_fixed(self, name: str) -> bool:
         return name in self.given.model_fields_set
@@ -86,9 +107,9 @@ class Installation:
 
 
 def database_url(settings: Settings) -> str:
-    if settings.database_url and settings.database_password:
-        url = sa.make_url(settings.database_url.get_secret_value())
-        return url.set(password=settings.database_password.get_secret_value()).render_as_string(hide_password=False)
-    if settings.database_url:
-        return settings.database_url.get_secret_value()
-    return f"sqlite:///{settings.data_dir / 'callout.db'}"
+    if not settings.database_url:
+        return f"sqlite:///{settings.data_dir / 'callout.db'}"
+    url = for_sqlalchemy(settings.database_url.get_secret_value())
+    if password := settings.database_password:
+        return sa.make_url(url).set(password=password.get_secret_value()).render_as_string(hide_password=False)
+    return url

@@ -79,6 +79,17 @@ groups:
         labels: {severity: ticket}
         annotations:
           summary: There has been no backup for two days.
+      - alert: CalloutStandbyNotFollowing
+        expr: callout_standby_following == 0 or callout_standby_lag_seconds > 30
+        for: 2m
+        labels: {severity: page}
+        annotations:
+          summary: The standby is not keeping up. Run callout doctor on it.
+      - alert: CalloutSuperseded
+        expr: callout_superseded == 1
+        labels: {severity: page}
+        annotations:
+          summary: This server has stopped, because another has taken over.
       - alert: CalloutWebhookFailing
         expr: callout_webhook_failing == 1
         for: 10m

@@ -21,6 +21,7 @@ id callout >/dev/null 2>&1 || useradd --system --user-group --home-dir /var/lib/
 install -d -o callout -g callout -m 700 /var/lib/callout /var/backups/callout
 install -d -g callout -m 750 /etc/callout /etc/callout/secrets
 if [ ! -e $settings ]; then
+  is_new=yes
   install -g callout -m 640 .env.example $settings
   printf '\n# For this machine.\nCALLOUT_DATA_DIR=/var/lib/callout\nCALLOUT_TRUSTED_PROXIES=127.0.0.1\n' >>$settings
   for name in twilio_auth_token second_twilio_auth_token smtp_password; do
@@ -65,6 +66,17 @@ systemctl daemon-reload
 systemctl --quiet enable callout
 systemctl --quiet enable --now callout-backup.timer
 
+# Only until Callout has first run, so that an upgrade never encrypts backups for a key that nobody has put away.
+if [ ! -e /var/lib/callout/callout.db ] && ! grep -Eq '^CALLOUT_(BACKUP_RECIPIENTS|SECRET_KEY|SECRET_KEY_FILE|DATABASE_URL)=' $settings; then
+  keys=$(mktemp /root/callout-keys-XXXX.txt)
+  "$release/bin/callout" backup-key >"$keys" 2>/dev/null
+  install -g callout -m 640 /dev/null /etc/callout/secrets/secret_key
+  "$release/bin/python" -c 'import secrets; print(secrets.token_hex(32))' >/etc/callout/secrets/secret_key
+  echo "# For /etc/callout/secrets/secret_key: $(cat /etc/callout/secrets/secret_key)" >>"$keys"
+  echo "CALLOUT_SECRET_KEY_FILE=/etc/callout/secrets/secret_key" >>$settings
+  echo "CALLOUT_BACKUP_RECIPIENTS=$(sed -n 's/^# public key: //p' "$keys")" >>$settings
+fi
+
 if [ -n "$address" ]; then
   sed -i "s|^CALLOUT_PUBLIC_URL=.*|CALLOUT_PUBLIC_URL=$address|" $settings
   grep -qs "^$address {" /etc/caddy/callout.caddy || sed "s|{\$CALLOUT_SITE}|$address|" Caddyfile >/etc/caddy/callout.caddy
@@ -75,8 +87,13 @@ fi
 if [ -n "${upgrading:-}" ]; then
   systemctl start callout
   echo "Upgraded. Check it with: sudo callout doctor"
-elif [ -s /var/lib/callout/callout.db ]; then
+elif [ -z "${is_new:-}${keys:-}" ]; then
   echo "Upgraded. Start it with: sudo systemctl start callout"
 else
   echo "Installed. Fill in $settings and /etc/callout/secrets, then: sudo systemctl start callout"
+fi
+if [ -n "${keys:-}" ]; then
+  echo
+  echo "KEEP THE KEYS ELSEWHERE. Backups are encrypted, and cannot be restored without $keys."
+  echo "Copy that file to two safe places away from this machine, then delete it here."
 fi

@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import AbstractContextManager
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import partial
 
@@ -90,6 +91,7 @@ class Reconciler:
         if not (unknown := self._read(ids)):
             return [], set()
         with self._installation.db.read() as tx:
+            unknown = [replace(each, body=self._installation.vault.open_links(tx, each.body)) for each in unknown]
             others = attempts.c.number.in_({attempt.number for attempt in unknown})
             return unknown, set(tx.scalars(sa.select(attempts.c.sid).where(others, attempts.c.sid.is_not(None))))
 

@@ -3,6 +3,7 @@
 import asyncio
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
 import structlog
@@ -20,13 +21,16 @@ from callout.store.rows.attempts import ClaimedRow
 from callout.telephony.carrier import NoSlot
 from callout.telephony.slots import Slots
 from workers.isolation import Stalls
+from workers.witness import Witness
 
 log = structlog.get_logger()
 
 
 class Sender:
-    def __init__(self, installation: Installation, transports: Mapping[Channel, Transport], stalls: Stalls) -> None:
-        self._installation, self._transports, self._stalls = installation, transports, stalls
+    def __init__(
+        self, installation: Installation, transports: Mapping[Channel, Transport], stalls: Stalls, witness: Witness
+    ) -> None:
+        self._installation, self._transports, self._stalls, self._witness = installation, transports, stalls, witness
 
     async def send(self, ids: list[int], lane: str = Channel.SMS) -> None:
         """Safe to repeat with the same ids, from anywhere. `lane` says only whose room they wait for."""
@@ -43,7 +47,8 @@ class Sender:
     async def _send_now(self, ids: list[int], claims: Slots) -> None:
         claimed: list[ClaimedRow] = []
         try:
-            claimed = await asyncio.to_thread(self._claim, ids)
+            if await self._witness.permits():
+                claimed = await asyncio.to_thread(self._claim, ids)
         finally:
             claims.give(len(ids) - len(claimed))
         results: dict[ClaimedRow, CarrierResult | None] = {}
@@ -54,7 +59,8 @@ class Sender:
     def _claim(self, ids: list[int]) -> list[ClaimedRow]:
         with self._stalls.watching("sending"), self._installation.db.write() as tx:
             moved = on_second_account(tx) if self._installation.settings.second_twilio_account_sid else ()
-            return outbox.claim(tx, ids, self._installation.clock(), moved)
+            claimed, vault = outbox.claim(tx, ids, self._installation.clock(), moved), self._installation.vault
+            return [replace(e, body=vault.open_links(tx, e.body)) if "/sealed:" in e.body else e for e in claimed]
 
     async def _request(
         self, attempt: ClaimedRow, claims: Slots, results: dict[ClaimedRow, CarrierResult | None]

@@ -29,6 +29,7 @@ from workers.loops import Loops
 from workers.poller import Poller, Receive
 from workers.reconciler import Reconciler
 from workers.sender import Sender
+from workers.witness import Witness
 
 log = structlog.get_logger()
 
@@ -37,6 +38,7 @@ Result = TypeVar("Result")
 Duty = tuple[Callable[[], bool], float, float]
 # While the agency is idle, no duty is done more often than this. The dispatcher stirs them all when that ends.
 _IDLE_SECONDS = 30
+_WITNESS_SECONDS = 3
 
 
 class Worker:
@@ -60,7 +62,8 @@ class Worker:
         carriers, transports = self._on_loop(self._connect())
         self._carriers, self._transports = carriers, transports
         self.slots = carriers[0].slots
-        self.broker.consume(Sender(installation, transports, self._stalls).send)
+        self._witness = Witness(installation, carriers)
+        self.broker.consume(Sender(installation, transports, self._stalls, self._witness).send)
         dispatcher = Dispatcher(installation, self._stalls, transports, self.broker.hand_out, self._batches_unclaimed)
         reconciler = Reconciler(installation, carriers, transports)
         pollers = (Poller(installation, carrier, account, receive) for account, carrier in enumerate(carriers))
@@ -133,13 +136,23 @@ class Worker:
             )
             for transport in self._transports.values():
                 transport.keep_up(tx, workers)
+        dispatching &= not self._installation.superseded
         if dispatching != self.dispatching:
-            log.info("dispatching" if dispatching else "another worker is dispatching", worker=self._name)
+            otherwise = "stopped dispatching" if self._installation.superseded else "another worker is dispatching"
+            log.info("dispatching" if dispatching else otherwise, worker=self._name)
             self._stalls.forget()
             self.dispatching, self._is_idle = dispatching, False
             self._loops.stir()
 
+    def ask_the_witness(self) -> tuple[float, float]:
+        self._on_loop(self._witness.keep_watch())
+        return _WITNESS_SECONDS, _WITNESS_SECONDS
+
     def start(self) -> None:
+        if not self._installation.db.is_sqlite:
+            # First, so that an old primary that has come back does nothing at all.
+            self.ask_the_witness()
+            self._loops.repeat("witness", self.ask_the_witness)
         self.renew()
         self._loops.repeat("lease", self._keep_lease)
         for name, duty in self.duties.items():

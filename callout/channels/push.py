@@ -62,8 +62,8 @@ class WebPush(Transport):
             return CarrierResult(cause=Cause.PUSH_AWAY)
 
     def _payload(self, attempt: ClaimedRow, handling: Handling) -> bytes:
-        title, _, body = attempt.body.partition("\n")
-        page = self._installation.settings.public_url + handling.opens
+        title, body, *link = attempt.body.split("\n")
+        page = link[0] if link else self._installation.settings.public_url + handling.opens
         notification: dict[str, Any] = {"title": title, "body": "", "navigate": page, "tag": handling.topic}
         notification |= {"renotify": True, "requireInteraction": handling.urgent}
         # Not `actions`: a browser that shows the push by itself would open their address, and answer nothing.

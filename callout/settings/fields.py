@@ -34,9 +34,19 @@ class SettingFields(BaseModel):
         description="Holds the SQLite database, which is created and migrated on first use.",
     )
     database_url: SecretStr | None = Field(
-        None, description="A postgresql:// URL, of a database that is Callout's alone. Without it, Callout uses SQLite."
+        None,
+        description="A postgresql:// URL, of a database that is Callout's alone. It may name several hosts. Without "
+        "it, Callout uses SQLite.",
     )
     database_password: SecretStr | None = Field(None, description="Keeps the password out of the database's URL.")
+    secret_key: SecretStr | None = Field(
+        None,
+        description="At least 32 characters, which unlock the secrets in the database. To change it, give the new one, "
+        "a comma and the old. Without it, a file in the data folder and the auth token each do that.",
+    )
+    backup_recipients: str = Field(
+        "", description="age public keys, separated by commas. With any, backups are encrypted."
+    )
     redis_url: SecretStr | None = Field(
         None, description="A redis://, rediss:// or unix:// URL. Without it, Callout runs an embedded Valkey."
     )
@@ -271,6 +281,14 @@ class SettingFields(BaseModel):
         "For authorized staff only. Use of this system is recorded.",
         max_length=2000,
         description="Shown to everyone before they sign in.",
+    )
+    oidc_issuer: str = Field(
+        "", description="The issuer of an OpenID Connect provider. With a client, it turns single sign-on on."
+    )
+    oidc_client_id: str = Field("", description="Callout's client ID at that provider.")
+    oidc_client_secret: SecretStr = Field(SecretStr(""), description="Callout's client secret there.")
+    oidc_counts_as_two_step: bool = Field(
+        False, description="The provider asks for a second step itself, so Callout asks for none after it."
     )
     idle_minutes: int = Field(30, ge=1, le=1440, description="A session ends after this long unused.")
     session_hours: int = Field(12, ge=1, le=720, description="A session ends this long after signing in.")

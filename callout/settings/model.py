@@ -10,6 +10,7 @@ from typing import Self
 from urllib.parse import urlsplit
 from zoneinfo import ZoneInfo
 
+import pyrage
 from pydantic import ConfigDict, SecretStr, ValidationInfo, field_validator, model_validator
 
 from callout.domain.errors import Invalid
@@ -18,6 +19,7 @@ from callout.domain.pay import PayRules
 from callout.domain.people import is_email
 from callout.settings.fields import PREFIX, SettingFields
 from callout.settings.parsing import (
+    DATABASE_URL,
     check_outgoing_url,
     full_number,
     is_loopback,
@@ -35,6 +37,7 @@ TO_SEND = ("twilio_account_sid", "twilio_auth_token", "twilio_from")
 _TOGETHER = (
     ("second_twilio_account_sid", "second_twilio_auth_token", "second_twilio_from"),
     ("smtp_host", "smtp_from"),
+    ("oidc_issuer", "oidc_client_id", "oidc_client_secret"),
     ("smtp_oauth_tenant", "smtp_oauth_client_id"),
 )
 
@@ -202,6 +205,31 @@ class Settings(SettingFields):
                 raise ValueError(f'"{each}" is not a host and a port, such as push.example.gov:443')
         return ",".join(split_list(value)).lower()
 
+    @field_validator("secret_key")
+    @classmethod
+    def _long_keys(cls, value: SecretStr | None) -> SecretStr | None:
+        if value and min(map(len, split_list(value.get_secret_value())), default=0) < 32:
+            raise ValueError("must have at least 32 characters. Make one with: openssl rand -hex 32")
+        return value
+
+    @field_validator("backup_recipients")
+    @classmethod
+    def _age_keys(cls, value: str) -> str:
+        for place, key in enumerate(split_list(value), 1):
+            try:
+                pyrage.x25519.Recipient.from_str(key)
+            except pyrage.RecipientError:
+                # It is not quoted, since it may be the private key.
+                raise ValueError(f"key {place} is not an age public key, which begins with age1") from None
+        return value
+
+    @field_validator("oidc_issuer")
+    @classmethod
+    def _exact_issuer(cls, value: str) -> str:
+        """A slash at its end is kept, since a token must name it exactly."""
+        cls._safe_url(value)
+        return value
+
     @field_validator("trusted_proxies")
     @classmethod
     def _networks(cls, value: str) -> str:
@@ -244,9 +272,7 @@ class Settings(SettingFields):
     def _supported_database(cls, value: SecretStr | None) -> SecretStr | None:
         if value and not re.match(r"(postgres(ql)?(\+\w+)?://|sqlite:///.)", value.get_secret_value()):
             raise ValueError("must start with postgresql:// or sqlite:///")
-        if value and not re.fullmatch(
-            r"[^/]+//(?:[^/]*@)?(?:\[[^/]*\]|[^:/?]*)(?::\d+)?(?:[/?].*)?", value.get_secret_value()
-        ):
+        if value and not DATABASE_URL.fullmatch(value.get_secret_value()):
             raise ValueError("is not an address. Percent-encode its password, or put that in CALLOUT_DATABASE_PASSWORD")
         return value
 
@@ -285,6 +311,8 @@ class Settings(SettingFields):
             if 0 < len(missing) < len(group):
                 given = next(name for name in group if getattr(self, name))
                 raise ValueError(f"{PREFIX}{given.upper()} also needs {' and '.join(missing)}")
+        if self.oidc_issuer and not self.pages_url:
+            raise ValueError(f"{PREFIX}OIDC_ISSUER also needs {PREFIX}PUBLIC_URL or {PREFIX}INTERNAL_URL")
         if self.smtp_password and self.smtp_security == "none":
             raise ValueError(f"{PREFIX}SMTP_SECURITY=none would send the sign-in in the clear. Use starttls or tls")
         return self

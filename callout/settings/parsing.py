@@ -5,7 +5,7 @@ import re
 from datetime import time
 from decimal import Decimal
 from functools import cache
-from urllib.parse import urlsplit
+from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 from zoneinfo import available_timezones
 
 import phonenumbers
@@ -85,3 +85,22 @@ def is_loopback(url: str) -> bool:
         return ipaddress.ip_address(host).is_loopback
     except ValueError:
         return host == "localhost"
+
+
+_HOST = r"(?:\[[^/\]]*\]|[^:/?,@]*)(?::\d+)?"
+DATABASE_URL = re.compile(rf"(?P<start>[^/]+//(?:[^/]*@)?)(?P<hosts>{_HOST}(?:,{_HOST})*)(?P<rest>[/?].*)?")
+
+
+def for_sqlalchemy(url: str) -> str:
+    """It takes several hosts only in the query. Of those, the one that takes writes is chosen, unless the URL says."""
+    parts = DATABASE_URL.fullmatch(url)
+    if parts is None or "," not in parts["hosts"]:
+        return url
+    path, _, query = (parts["rest"] or "").partition("?")
+    hosts = [re.split(r":(?=\d+$)", each) for each in parts["hosts"].split(",")]
+    given = {
+        "host": ",".join(unquote(host).strip("[]") for host, *_ in hosts),
+        "port": ",".join(port[0] if port else "5432" for _, *port in hosts),
+        "target_session_attrs": "read-write",
+    }
+    return f"{parts['start']}{path or '/'}?{urlencode(given | dict(parse_qsl(query)))}"

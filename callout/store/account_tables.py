@@ -35,6 +35,32 @@ recovery_codes = sa.Table(
     sa.Column("digest", sa.Text, nullable=False),
 )
 
+# `site` is the host name that it works under. The ids and keys are in base 64.
+passkeys = sa.Table(
+    "passkeys",
+    metadata,
+    key(),
+    ref("user_id", "users", index=True),
+    sa.Column("credential_id", sa.Text, nullable=False, unique=True),
+    sa.Column("public_key", sa.Text, nullable=False),
+    sa.Column("sign_count", sa.BigInteger, nullable=False),
+    text("site"),
+    text("name"),
+    moment("created_at", nullable=False),
+    moment("used_at"),
+)
+
+# Who a user is at an OpenID Connect provider.
+identities = sa.Table(
+    "identities",
+    metadata,
+    key(),
+    ref("user_id", "users", index=True),
+    sa.Column("issuer", sa.Text, nullable=False),
+    sa.Column("subject", sa.Text, nullable=False),
+    sa.UniqueConstraint("issuer", "subject"),
+)
+
 # `watched_at` is when the session last had a board open.
 sessions = sa.Table(
     "sessions",
@@ -43,6 +69,10 @@ sessions = sa.Table(
     sa.Column("digest", sa.Text, nullable=False, unique=True),
     ref("user_id", "users", index=True),
     flag("awaits_code"),
+    # It was opened with a passkey or through the agency's provider, and not with a password.
+    flag("without_password"),
+    # A passkey, a code or the provider's own second step has been given.
+    flag("had_two_steps"),
     moment("created_at", nullable=False),
     moment("active_at", nullable=False),
     moment("watched_at"),

@@ -9,7 +9,7 @@ import hashlib
 import json
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import date, datetime, time
 from pathlib import Path
@@ -21,6 +21,7 @@ from pydantic import AwareDatetime, BaseModel, ValidationError
 from callout.domain.errors import Invalid
 from callout.files import cannot
 from callout.store import schema
+from callout.store.encryption import Identity, decrypted, is_encrypted
 
 _MANIFEST, _KIND, _LAYOUT = "manifest.json", "callout-backup", 1
 _LONGEST_MANIFEST, _LONGEST_LINE, _BATCH_BYTES = 2**20, 2**28, 2**22
@@ -73,10 +74,10 @@ def _converted(values: list[Any], codecs: list[tuple[int, Convert]]) -> list[Any
 
 
 def write_archive(tx: sa.Connection, file: IO[bytes], format_: str, now: datetime) -> None:
-    """`tx` must see one moment throughout."""
+    """`tx` must see one moment throughout. Of a newer format, every table is taken to be Callout's."""
     parts = {}
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
-        for table in stored_tables(tx):
+        for table in stored_tables(tx, ours_only=format_ in schema.formats()):
             digest, count, codecs = hashlib.sha256(), 0, _codecs(list(table.c), 0)
             has_files = any(isinstance(column.type, sa.LargeBinary) for column in table.c)
             query = sa.select(table).order_by(*table.primary_key).execution_options(yield_per=1 if has_files else 2000)
@@ -111,10 +112,12 @@ class Archive:
 
 
 def is_archive(path: Path) -> bool:
-    """By its manifest alone."""
+    """By its manifest alone. One that is encrypted is taken to be."""
     try:
-        with zipfile.ZipFile(path) as file:
-            return bool(json.loads(file.open(_MANIFEST).read(_LONGEST_MANIFEST))["kind"] == _KIND)
+        with path.open("rb") as file:
+            if is_encrypted(file):
+                return True
+            return bool(json.loads(zipfile.ZipFile(file).open(_MANIFEST).read(_LONGEST_MANIFEST))["kind"] == _KIND)
     except (*_DAMAGE, OSError, TypeError):
         return False
 
@@ -123,18 +126,20 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, Runti
 
 
 @contextmanager
-def open_archive(path: Path) -> Iterator[Archive]:
+def open_archive(path: Path, identities: Sequence[Identity] = (), *, any_format: bool = False) -> Iterator[Archive]:
     """Reads the whole file against its checksums first."""
     try:
         source = path.open("rb")
     except OSError as error:
         raise cannot(f"read {path}", error) from None
-    with source:
+    with source, decrypted(source, path, identities) as plain:
         try:
-            file = zipfile.ZipFile(source)
+            file = zipfile.ZipFile(plain)
             manifest = _checked(file, path)
         except (*_DAMAGE, OSError, TypeError):
             raise Invalid(f"{path} is not a Callout backup, or is damaged or cut short. Try an earlier one.") from None
+        if not any_format:
+            schema.require_known(manifest.format or "none", "backup")
         yield Archive(file, manifest)
 
 
@@ -145,7 +150,6 @@ def _checked(file: zipfile.ZipFile, path: Path) -> Manifest:
     if fields["layout"] > _LAYOUT:
         raise Invalid(f"{path} was written by a newer Callout than this one. Upgrade this program.")
     manifest = Manifest.model_validate(fields)
-    schema.require_known(manifest.format or "none", "backup")
     for name, part in manifest.tables.items():
         digest = hashlib.sha256()
         with file.open(f"{name}.jsonl") as member:

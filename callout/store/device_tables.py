@@ -21,6 +21,8 @@ devices = sa.Table(
     text("name"),
     # Where its link was texted, which is all that shows whose it is.
     text("number"),
+    # The public URL under which it was enrolled. Its cookie works under no other.
+    text("site"),
     moment("enrolled_at", nullable=False),
     moment("subscribed_at", nullable=False),
     # When the service said that the address is gone.

@@ -25,11 +25,15 @@ class Device:
     id: int
     channel: Channel
     number: str
+    # Its app can open our pages and post to them. Pushover cannot, nor can one enrolled under the old primary's name.
+    is_at_home: bool = True
 
 
 # The channel is read as plain text, so that a spoiled row costs nobody their text or call.
 _LIVE = (
-    sa.select(devices.c.person_id, devices.c.id, sa.type_coerce(devices.c.channel, sa.Text), devices.c.number)
+    sa.select(
+        devices.c.person_id, devices.c.id, sa.type_coerce(devices.c.channel, sa.Text), *devices.c["number", "site"]
+    )
     .join(people)
     .where(devices.c.person_id.in_(sa.bindparam("ids", expanding=True)), devices.c.expired_at.is_(None), ~is_former)
     .order_by(devices.c.id)
@@ -41,9 +45,11 @@ def devices_of(tx: sa.Connection, settings: Settings, person_ids: Collection[int
     on = {Channel.PUSH: settings.public_url, Channel.PUSHOVER: settings.pushover_token}
     usable, found = {channel.value: channel for channel, is_on in on.items() if is_on}, defaultdict(list)
     for chunk in chunks(person_ids) if usable else ():
-        for person_id, device_id, channel, number in tx.execute(_LIVE, {"ids": chunk}).all():
+        for person_id, device_id, channel, number, site in tx.execute(_LIVE, {"ids": chunk}).all():
             if channel in usable:
-                found[person_id].append(Device(device_id, usable[channel], number))
+                found[person_id].append(
+                    Device(device_id, usable[channel], number, channel == Channel.PUSH and site == settings.public_url)
+                )
     return found
 
 

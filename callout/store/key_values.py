@@ -13,6 +13,9 @@ from callout.store.tables import documents
 
 # How far each Twilio account's inbound texts have been fetched.
 POLLED_TO = ("replies_polled_to", "second_replies_polled_to")
+WEBHOOK_SECRET = "webhook_secret"
+# Left by the migration to format 0009, until the secrets from before it have been sealed.
+UNSEALED = "has_unsealed_secrets"
 
 _BODY = sa.select(documents.c.body).where(documents.c.name == sa.bindparam("name"))
 

@@ -1,6 +1,6 @@
 """The outbox: putting attempts in, handing them out, and taking them back."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -14,13 +14,14 @@ from callout.domain.causes import Cause
 from callout.domain.footers import with_opt_out
 from callout.domain.lanes import Stage, Tier, priority
 from callout.domain.purposes import TRAITS, Purpose
-from callout.store.bulk import chunks, insert_all
+from callout.store.bulk import chunks, insert_all, update_each
 from callout.store.columns import Moment
 from callout.store.events import Provenance, record_all
 from callout.store.responses.timers import alert_again, wake_ladders
 from callout.store.roster_tables import number_checks, phones
 from callout.store.rows import fetch
 from callout.store.rows.attempts import ClaimedRow, QueuedRow
+from callout.store.sealing import Vault
 from callout.store.tables import attempts, responses
 
 # How long a worker has to pick up released work, and then to send it, before the work is taken back.
@@ -59,16 +60,18 @@ class Message:
     due_at: datetime | None = None
     stage: Stage | None = None
     lapses_at: datetime | None = None
+    # For a message with a private link, which it seals.
+    vault: Vault | None = None
 
 
 def enqueue(tx: sa.Connection, messages: Sequence[Message], now: datetime, sender: str) -> None:
     """`sender` is the agency's number, on which the size of a segment depends."""
-    insert_all(tx, attempts, (_columns(message, now, sender) for message in _with_opt_outs(tx, messages, sender)))
+    insert_all(tx, attempts, (_columns(tx, message, now, sender) for message in _with_opt_outs(tx, messages, sender)))
 
 
 def enqueue_one(tx: sa.Connection, message: Message, now: datetime, sender: str) -> int:
     (message,) = _with_opt_outs(tx, [message], sender)
-    attempt_id: int = tx.execute(_INSERT, _columns(message, now, sender)).scalar_one()
+    attempt_id: int = tx.execute(_INSERT, _columns(tx, message, now, sender)).scalar_one()
     return attempt_id
 
 
@@ -103,7 +106,7 @@ _INSERT = attempts.insert().returning(attempts.c.id)
 _segments = lru_cache(maxsize=64)(gsm.segments)
 
 
-def _columns(message: Message, now: datetime, sender: str) -> dict[str, Any]:
+def _columns(tx: sa.Connection, message: Message, now: datetime, sender: str) -> dict[str, Any]:
     traits = TRAITS[message.purpose]
     stage = traits.stage if message.stage is None else message.stage
     return {
@@ -111,7 +114,7 @@ def _columns(message: Message, now: datetime, sender: str) -> dict[str, Any]:
         "channel": message.channel,
         "number": message.number,
         "extension": message.extension,
-        "body": message.body,
+        "body": message.vault.seal_links(tx, message.body) if message.vault else message.body,
         "incident_id": message.incident_id,
         "response_id": message.response_id,
         "recipient_id": message.recipient_id,
@@ -253,6 +256,13 @@ def take_back_lapsed(tx: sa.Connection, now: datetime) -> None:
     """Work never picked up goes back in the lane. Work whose sender vanished may have gone, so is searched for."""
     tx.execute(attempts.update().where(due_in(State.RELEASED, now)).values(state=State.WAITING))
     tx.execute(attempts.update().where(due_in(State.SENDING, now)).values(state=State.UNKNOWN))
+
+
+def mark_as_begun(tx: sa.Connection, began: Mapping[int, datetime], account: int) -> None:
+    """For attempts that another machine proves to have sent, and when. Their results must be recorded next."""
+    update_each(
+        tx, attempts, {key: {"state": State.UNKNOWN, "started_at": at, "account": account} for key, at in began.items()}
+    )
 
 
 def end_all(tx: sa.Connection, now: datetime) -> None:

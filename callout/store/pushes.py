@@ -3,7 +3,6 @@
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 
-from callout.domain.attempts import Channel
 from callout.domain.pushes import Handling
 from callout.store.devices import Device
 from callout.store.outbox import Message
@@ -14,12 +13,14 @@ def pushes(
 ) -> list[Message]:
     """`about` has the title and the words as its body, and says what the push belongs to.
 
-    Pushover opens a browser that may know nothing of the app, so `link` makes a private link for a device's number.
+    For a device that cannot answer through the app, `link` makes a private link for its number.
     """
 
     def body(device: Device) -> str:
-        address = link(device.number) if link and handling.urgent and device.channel is Channel.PUSHOVER else ""
+        address = link(device.number) if link and handling.urgent and not device.is_at_home else ""
         return f"{about.body}\n{address}" if address else about.body
 
-    keys_to = handling.stored()
-    return [replace(about, channel=each.channel, device_id=each.id, body=body(each), keys_to=keys_to) for each in to]
+    def keys_to(device: Device) -> str:
+        return (handling if device.is_at_home else replace(handling, answers=())).stored()
+
+    return [replace(about, channel=e.channel, device_id=e.id, body=body(e), keys_to=keys_to(e)) for e in to]

@@ -55,6 +55,14 @@ class InboundText:
     pictures: int = 0
 
 
+@dataclass(frozen=True, slots=True)
+class OutboundText:
+    number: str
+    body: str
+    created_at: datetime
+    result: CarrierResult
+
+
 def count_media(field: object) -> int:
     """Twilio gives the number of attachments as a string, and allows ten."""
     return int(str(field)) if re.fullmatch(r"[0-9]{1,2}", str(field)) else 0
@@ -219,6 +227,16 @@ class Carrier:
         # Reversed first, because within one second only the list's order tells which came first.
         found.reverse()
         return sorted(found, key=lambda text: text.sent_at)
+
+    async def outbound_since(self, since: datetime) -> list[OutboundText]:
+        """Texts from the agency's number, oldest first. No date filter: one that is still queued would not pass it."""
+        found: list[OutboundText] = []
+        page = await ask(self._messages.page_async(from_=self.account.number, page_size=1000))
+        while page is not None:
+            recent = [each for each in records(page) if each.date_created and each.date_created >= since]
+            found += [OutboundText(each.to, each.body or "", each.date_created, self._report(each)) for each in recent]
+            page = await self._after(page) if recent else None
+        return found[::-1]
 
     async def _after(self, page: Any) -> Any:
         """The SDK joins the next page's path to the base URL, and so doubles any prefix that both have."""

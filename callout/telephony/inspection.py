@@ -35,6 +35,7 @@ class Lane:
 @dataclass(frozen=True)
 class Number:
     sid: str
+    name: str
     sms: Lane
     voice: Lane
 
@@ -74,6 +75,7 @@ async def number(carrier: Carrier) -> Number | None:
     to_sms, to_voice = bool(found.sms_application_sid), bool(found.voice_application_sid or found.trunk_sid)
     return Number(
         found.sid,
+        found.friendly_name or "",
         Lane(able.get("sms", False), found.sms_url or "", found.sms_method or "", to_sms, found.sms_fallback_url or ""),
         Lane(
             able.get("voice", False),
@@ -83,6 +85,10 @@ async def number(carrier: Carrier) -> Number | None:
             found.voice_fallback_url or "",
         ),
     )
+
+
+async def rename_number(carrier: Carrier, number_sid: str, name: str) -> None:
+    await ask(carrier.client.incoming_phone_numbers(number_sid).update_async(friendly_name=name))
 
 
 async def point_number(carrier: Carrier, number_sid: str) -> None:

@@ -53,6 +53,7 @@ class Right(Enum):
     SEE_ROSTER = ("see the roster", frozenset(Role))
     KEEP_ROSTER = ("change the roster", AUTHORITY | {Role.COMMANDER, Role.ADMIN})
     PLAN = ("change the squad plan", frozenset({Role.CHIEF, Role.ADMIN}))
+    TAKE_OVER = ("make a standby take over", frozenset({Role.CHIEF, Role.ADMIN}))
     AUDIT = ("read the audit trail", frozenset({Role.CHIEF, Role.ADMIN}))
 
     def __init__(self, action: str, roles: frozenset[Role]) -> None:

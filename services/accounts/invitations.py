@@ -1,4 +1,4 @@
-"""One-time links through which a user chooses their own password."""
+"""One-time links through which a user chooses a password, the first or one in place of a forgotten one."""
 
 import secrets
 from datetime import datetime, timedelta
@@ -15,7 +15,16 @@ from callout.store.tables import documents
 from services.accounts.access import Actor, Right
 from services.accounts.passwords import hash_password
 from services.accounts.sessions import open_session
-from services.accounts.users import INVITATION, as_actor, end_invitations, find_user, get_user, set_password
+from services.accounts.users import (
+    INVITATION,
+    as_actor,
+    end_invitations,
+    find_user,
+    get_user,
+    lift_lock,
+    needs_second_step,
+    set_password,
+)
 
 DAYS = 3
 
@@ -39,7 +48,7 @@ def expired_invitations(now: datetime) -> sa.ColumnElement[bool]:
     return sa.and_(documents.c.name.startswith(INVITATION), documents.c.body < now.isoformat())
 
 
-def _invited(tx: sa.Connection, token: str, now: datetime) -> UserRow:
+def invited_user(tx: sa.Connection, token: str, now: datetime) -> UserRow:
     ends, _, user_id = (read_document(tx, INVITATION + digest(token)) or "").partition(" ")
     if not ends or now > datetime.fromisoformat(ends):
         raise NotFound("This link has been used or has expired. Ask an admin for a new one.")
@@ -48,7 +57,7 @@ def _invited(tx: sa.Connection, token: str, now: datetime) -> UserRow:
 
 def who_is_invited(installation: Installation, token: str, via: str) -> Actor:
     with installation.db.read() as tx:
-        return as_actor(_invited(tx, token, installation.clock()), via, installation.clock())
+        return as_actor(invited_user(tx, token, installation.clock()), via, installation.clock())
 
 
 def accept(installation: Installation, token: str, password: str, via: str) -> str:
@@ -57,6 +66,7 @@ def accept(installation: Installation, token: str, password: str, via: str) -> s
     hashed = hash_password(password, invited.name, installation.settings.agency_name)
     with installation.db.write() as tx:
         now = installation.clock()
-        user = _invited(tx, token, now)
+        user = invited_user(tx, token, now)
         set_password(tx, user, hashed, invited.act(now))
-        return open_session(tx, user.id, now, awaits_code=bool(user.totp_secret))
+        lift_lock(tx, user)
+        return open_session(tx, user.id, now, awaits_code=needs_second_step(tx, installation, user))

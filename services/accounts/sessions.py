@@ -16,9 +16,9 @@ from callout.store.rows import fetch_first
 from callout.store.rows.accounts import UserRow
 from callout.store.tables import incidents
 from services.accounts.access import Actor
-from services.accounts.users import as_actor
+from services.accounts.users import as_actor, has_passkey
 
-_TIME_FOR_CODE = timedelta(minutes=10)
+_TIME_FOR_CODE = _FRESH = timedelta(minutes=10)
 # Activity is noted this seldom, so that looking at pages is not a stream of writes.
 _NOTED_EVERY = timedelta(seconds=30)
 _LONGEST_WATCH = timedelta(days=14)
@@ -38,6 +38,8 @@ class Visit:
     session_id: int
     actor: Actor
     stage: Stage
+    # They have just signed in without a password, so are not asked for one to change their credentials.
+    is_fresh: bool = False
 
 
 @dataclass(frozen=True, slots=True)
@@ -46,6 +48,8 @@ class _SessionRow(UserRow):
 
     session_id: int
     session_awaits_code: bool
+    session_without_password: bool
+    session_had_two_steps: bool
     session_created_at: datetime
     session_active_at: datetime
     session_watched_at: datetime | None
@@ -55,9 +59,18 @@ def new_cookie() -> str:
     return secrets.token_urlsafe(32)
 
 
-def open_session(tx: sa.Connection, user_id: int, now: datetime, *, awaits_code: bool = False) -> str:
+def open_session(
+    tx: sa.Connection,
+    user_id: int,
+    now: datetime,
+    *,
+    awaits_code: bool = False,
+    without_password: bool = False,
+    had_two_steps: bool = False,
+) -> str:
     cookie, times = new_cookie(), {"created_at": now, "active_at": now}
-    tx.execute(sessions.insert(), {"digest": digest(cookie), "user_id": user_id, "awaits_code": awaits_code, **times})
+    how = {"awaits_code": awaits_code, "without_password": without_password, "had_two_steps": had_two_steps}
+    tx.execute(sessions.insert(), {"digest": digest(cookie), "user_id": user_id, **how, **times})
     return cookie
 
 
@@ -91,7 +104,8 @@ def find_visit(
     if noted:
         with installation.db.write() as tx:
             tx.execute(sessions.update().where(sessions.c.id == row.session_id).values(noted))
-    return Visit(row.session_id, as_actor(row, via, now), stage)
+    is_fresh = row.session_without_password and now - row.session_created_at < _FRESH
+    return Visit(row.session_id, as_actor(row, via, now), stage, is_fresh)
 
 
 def _stage(tx: sa.Connection, installation: Installation, row: _SessionRow, board: int | None) -> Stage | None:
@@ -104,11 +118,11 @@ def _stage(tx: sa.Connection, installation: Installation, row: _SessionRow, boar
         lately = row.session_watched_at and now - row.session_watched_at < idle and age < _LONGEST_WATCH
         live = board is not None and lately and tx.scalar(sa.exists().where(incidents.c.id == board, is_open).select())
         return Stage.WATCHING if live else None
-    if settings.require_two_step and not row.totp_secret:
-        return Stage.MUST_ADD_TWO_STEP
-    if settings.password_days and now - (row.password_set_at or row.created_at) > timedelta(
-        days=settings.password_days
-    ):
+    if settings.require_two_step and not (row.totp_secret or row.session_had_two_steps):
+        # Someone with a passkey signed in by password alone before it was required.
+        return None if has_passkey(tx, row.id) else Stage.MUST_ADD_TWO_STEP
+    is_old = now - (row.password_set_at or row.created_at) > timedelta(days=settings.password_days)
+    if settings.password_days and is_old and not row.session_without_password:
         return Stage.MUST_CHANGE_PASSWORD
     return Stage.SIGNED_IN
 

@@ -11,12 +11,20 @@ from callout.store.account_tables import sessions, users
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.rows.accounts import UserRow
-from services.accounts.guesses import Limit, forget_guesses, is_spent, may_guess, take_back_guess
+from services.accounts.guesses import Limit, is_spent, may_guess, take_back_guess
 from services.accounts.hashing import FOR_PAGES
 from services.accounts.passwords import hash_password
 from services.accounts.sessions import Visit, open_session
 from services.accounts.two_step import accept_code
-from services.accounts.users import MOST_FAILURES, get_user, is_locked, set_password, user_named
+from services.accounts.users import (
+    MOST_FAILURES,
+    get_user,
+    is_locked,
+    lift_lock,
+    needs_second_step,
+    set_password,
+    user_named,
+)
 
 _TRIES = 5
 _LOCKED = "Too many wrong tries. Wait a while, or have an admin unlock you."
@@ -66,9 +74,9 @@ def sign_in(installation: Installation, name: str, password: str, via: str) -> s
     if user is None:
         raise Unauthenticated("That name and password do not match.")
     with installation.db.write() as tx:
-        if not user.totp_secret:
+        if not (awaits_code := needs_second_step(tx, installation, user)):
             _admit(tx, installation, user, via)
-        return open_session(tx, user.id, installation.clock(), awaits_code=bool(user.totp_secret))
+        return open_session(tx, user.id, installation.clock(), awaits_code=awaits_code)
 
 
 def give_code(installation: Installation, visit: Visit, code: str) -> str:
@@ -78,22 +86,36 @@ def give_code(installation: Installation, visit: Visit, code: str) -> str:
         installation, visit.actor.name, via, lambda user: bool(user and accept_code(installation, user, code))
     )
     if user is None:
-        raise Unauthenticated("That code is wrong, or has been used.")
+        raise Unauthenticated(f"That code is wrong, or has been used.{_if_key_is_lost(installation, visit)}")
     with installation.db.write() as tx:
         tx.execute(sessions.delete().where(sessions.c.id == visit.session_id))
         _admit(tx, installation, user, via)
-        return open_session(tx, user.id, installation.clock())
+        return open_session(tx, user.id, installation.clock(), without_password=visit.is_fresh, had_two_steps=True)
+
+
+def _if_key_is_lost(installation: Installation, visit: Visit) -> str:
+    with installation.db.read() as tx:
+        is_lost = not installation.vault.can_open(tx, get_user(tx, visit.actor.user_id).totp_secret or "")
+    return (
+        " This server cannot check your authenticator app, so use a recovery code, or ask an admin." if is_lost else ""
+    )
 
 
 def _admit(tx: sa.Connection, installation: Installation, user: UserRow, via: str) -> None:
-    tx.execute(users.update().where(users.c.id == user.id).values(failures=0, locked_at=None))
-    forget_guesses(tx, _limit(installation, user.name).subject)
+    lift_lock(tx, user)
     record(tx, Provenance(installation.clock(), user.name, via).event("sign_in"))
 
 
 def confirm_password(installation: Installation, visit: Visit, password: str) -> None:
     """Checks the password before a change of credentials, so that an unattended screen is not enough to make one."""
     actor = visit.actor
+    if visit.is_fresh:
+        return
+    with installation.db.read() as tx:
+        if not get_user(tx, actor.user_id).password_hash:
+            raise Invalid(
+                "You have no password. Sign out and in again, then do this within 10 minutes.", field="current"
+            )
     if not _check_password(installation, actor.name, actor.via, password):
         raise Invalid("That is not your current password.", field="current")
 

@@ -1,5 +1,6 @@
 """Users: the people and programs that sign in. Officers need none."""
 
+from collections import Counter
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
@@ -7,7 +8,7 @@ import sqlalchemy as sa
 
 from callout.domain.errors import Conflict, Faults, Invalid, NotFound
 from callout.installation import Installation
-from callout.store.account_tables import sessions, users
+from callout.store.account_tables import identities, passkeys, sessions, users
 from callout.store.events import Provenance, record
 from callout.store.incidents import name_key
 from callout.store.roster import find_person
@@ -38,6 +39,9 @@ class User:
     has_password: bool
     has_two_step: bool
     has_order_pin: bool
+    passkeys: int = 0
+    # Who they are at the agency's provider, if they are linked.
+    subject: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,6 +64,15 @@ def is_locked(user: UserRow, installation: Installation) -> bool:
     if not user.locked_at or not minutes or user.failures >= MOST_FAILURES:
         return user.locked_at is not None
     return installation.clock() < user.locked_at + timedelta(minutes=minutes)
+
+
+def has_passkey(tx: sa.Connection, user_id: int | None) -> bool:
+    return bool(tx.scalar(sa.exists().where(passkeys.c.user_id == user_id).select()))
+
+
+def needs_second_step(tx: sa.Connection, installation: Installation, user: UserRow) -> bool:
+    """After a password. Where two-step is optional, a passkey does not take away the password as a way in."""
+    return bool(user.totp_secret) or (installation.settings.require_two_step and has_passkey(tx, user.id))
 
 
 def user_named(tx: sa.Connection, name: str) -> UserRow | None:
@@ -92,6 +105,9 @@ def list_users(installation: Installation) -> list[User]:
     query = sa.select(users, people.c.employee_number).outerjoin(people).order_by(users.c.name_key)
     with installation.db.read() as tx:
         rows, now = fetch(tx, _ListedUserRow, query), installation.clock()
+        held = Counter(tx.scalars(sa.select(passkeys.c.user_id)))
+        linked = sa.select(identities.c.user_id, identities.c.subject)
+        subjects = dict(tx.execute(linked.where(identities.c.issuer == installation.settings.oidc_issuer)).all())
     return [
         User(
             id=row.id,
@@ -105,6 +121,8 @@ def list_users(installation: Installation) -> list[User]:
             has_password=bool(row.password_hash),
             has_two_step=bool(row.totp_secret),
             has_order_pin=bool(row.order_pin_hash),
+            passkeys=held[row.id],
+            subject=subjects.get(row.id, ""),
         )
         for row in rows
     ]
@@ -216,10 +234,14 @@ def unlock(installation: Installation, by: Actor, name: str) -> None:
     by.require(Right.ADMINISTER)
     with installation.db.write() as tx:
         user = find_user(tx, name)
-        tx.execute(users.update().where(users.c.id == user.id).values(locked_at=None, failures=0))
-        for subject in (f"user:{user.name_key}", f"order-pin:{user.id}"):
-            forget_guesses(tx, subject)
+        lift_lock(tx, user)
+        forget_guesses(tx, f"order-pin:{user.id}")
         record(tx, by.act(installation.clock()).event("user.unlocked", user=user.name))
+
+
+def lift_lock(tx: sa.Connection, user: UserRow) -> None:
+    tx.execute(users.update().where(users.c.id == user.id).values(locked_at=None, failures=0))
+    forget_guesses(tx, f"user:{user.name_key}")
 
 
 def reset_password(installation: Installation, by: Actor, name: str, password: str) -> None:

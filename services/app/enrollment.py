@@ -100,7 +100,9 @@ def enroll(installation: Installation, token: str, subscription: Subscription, n
         oldest = sa.select(devices.c.id).where(theirs).order_by(devices.c.id.desc()).offset(_MOST_PHONES - 1)
         remove_devices(tx, devices.c.id.in_(tx.scalars(oldest).all()), act)
         whose = {"person_id": link.person_id, "number": link.number, "name": name, "digest": digest(secret)}
-        device_id = insert_one(tx, devices, channel=Channel.PUSH, enrolled_at=now, **whose, **values)
+        device_id = insert_one(
+            tx, devices, channel=Channel.PUSH, enrolled_at=now, site=installation.settings.public_url, **whose, **values
+        )
         record(tx, act.event("device.enrolled", employee_number=link.employee_number, device=name))
         push_a_test(tx, installation, [Device(device_id, Channel.PUSH, link.number)])
     return secret

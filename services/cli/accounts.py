@@ -38,10 +38,21 @@ def add(
 
 @user.command("invite")
 def invite_(name: str) -> None:
-    """Print a one-time link through which the user NAME chooses a password."""
+    """Print a one-time link through which the user NAME chooses a password, or resets a forgotten one."""
     installation = open_installation()
     print(installation.settings.pages_url + invite(installation, CONSOLE, name))
     note(f"It works once, within {DAYS} days. Give it to {name} alone.")
+
+
+@user.command("link")
+def link_(
+    name: str, subject: Annotated[str, typer.Argument(help="Their ID at the provider. Empty unlinks them.")]
+) -> None:
+    """Link the user NAME to an account at the sign-in provider."""
+    from services.accounts.single_sign_on import link
+
+    link(open_installation(), CONSOLE, name, subject)
+    print(f"{name} is {'linked' if subject.strip() else 'unlinked'}.")
 
 
 @user.command("list")
@@ -73,7 +84,7 @@ def password(name: str, password_stdin: PasswordStdin = False) -> None:
 
 @user.command()
 def reset_two_step(name: str) -> None:
-    """Turn off two-step sign-in for someone who has lost their phone and their recovery codes."""
+    """Turn off two-step sign-in and remove the passkeys of someone who has lost their phone."""
     turn_off(open_installation(), CONSOLE, name)
     print(f"Two-step sign-in is off for {name}.")
 

@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from callout.domain.errors import CalloutError, Unavailable, explain
 from callout.files import cannot
 from callout.logs import configure_logging
-from services.cli import accounts, incident, operations, ordering, people, schedule, servers
+from services.cli import accounts, incident, operations, ordering, people, schedule, servers, standby
 from services.cli.terminal import note, write_any_character
 
 app = typer.Typer(
@@ -29,12 +29,13 @@ def demo(auto: Annotated[bool, typer.Option("--auto", help="Play three days of a
     (story.play if auto else visit.host)()
 
 
-for commands in (servers.app, ordering.app, incident.app, operations.app):
+for commands in (servers.app, ordering.app, incident.app, operations.app, standby.app):
     app.add_typer(commands)
 app.add_typer(incident.acts, name="incident")
 app.add_typer(people.roster, name="roster")
 app.add_typer(schedule.app, name="schedule")
 app.add_typer(people.plan, name="plan")
+app.add_typer(standby.commands, name="standby")
 app.add_typer(accounts.user, name="user")
 app.add_typer(accounts.token, name="token")
 

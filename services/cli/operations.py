@@ -1,4 +1,4 @@
-"""`callout doctor`, `backup` and `restore`."""
+"""`callout doctor`, `backup`, `backup-key` and `restore`."""
 
 import json
 import logging
@@ -9,28 +9,23 @@ from typing import Annotated
 
 import typer
 
-from callout.clock import system_clock
 from callout.domain.errors import Invalid
-from callout.environment import load_settings, unknown_names
-from callout.installation import Installation, database_url
+from callout.environment import unknown_names
+from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.simulation import simulated, simulator_notice
 from callout.store.archive import Manifest, open_archive
-from callout.store.database import Database
+from callout.store.encryption import new_key, read_identities
 from services.accounts.access import CONSOLE
-from services.cli.terminal import Json, note, open_installation, plain
+from services.cli.terminal import Json, note, open_installation, plain, unmigrated
 from services.operations import findings
 from services.operations.backup import back_up
 from services.operations.findings import Finding, Level
+from services.operations.lost_secrets import GIVE_THE_KEY
 
 app = typer.Typer()
 
 # The telephony libraries take a second to import, so each command imports its own and the rest start fast.
-
-
-def _unmigrated() -> Installation:
-    settings = load_settings()
-    return Installation(settings, Database(database_url(settings)), system_clock)
 
 
 @app.command()
@@ -50,7 +45,7 @@ def doctor(
         note(f"Set the webhooks of {' and '.join(carrier_checks.set_webhooks(open_installation(), CONSOLE))}.")
     # First, because a test that passes clears an alarm and shows that Twilio reaches the public URL.
     tested = [] if test is None else _test(open_installation(), test)
-    found = [*examine(_unmigrated(), CONSOLE, unknown_names()), *tested]
+    found = [*examine(unmigrated(), CONSOLE, unknown_names()), *tested]
     print(json.dumps({"findings": [each.model_dump() for each in found]}, indent=1) if as_json else _describe(found))
     if any(each.level is Level.PROBLEM for each in found):
         raise typer.Exit(1)
@@ -96,28 +91,45 @@ def backup(
     keep: Annotated[int | None, typer.Option(min=1, help="In a folder, delete all but this many backups.")] = None,
 ) -> None:
     """Write everything in the database to one file, readable by its owner only. Works while Callout runs."""
-    path, manifest = back_up(_unmigrated(), CONSOLE, file, keep)
+    path, manifest = back_up(unmigrated(), CONSOLE, file, keep)
     print(f"Wrote and checked {path}, {_contents(manifest)}.")
+
+
+@app.command()
+def backup_key() -> None:
+    """Print a new key for encrypted backups. Keep it away from this machine: without it, they cannot be restored."""
+    private, public = new_key()
+    print(f"# Opens Callout's backups: callout restore FILE --identity THIS_FILE\n# public key: {public}\n{private}")
+    note(f"To encrypt backups for this key, set CALLOUT_BACKUP_RECIPIENTS={public}")
 
 
 @app.command()
 def restore(
     file: Path,
-    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the data that is there.")] = False,
+    identity: Annotated[Path | None, typer.Option(metavar="KEYFILE", help="The key to an encrypted backup.")] = None,
+    overwrite: Annotated[
+        bool, typer.Option("--overwrite", help="Replace the data that is there, keeping a copy.")
+    ] = False,
     check: Annotated[bool, typer.Option("--check", help="Only check the file. Needs no settings.")] = False,
 ) -> None:
     """Load a backup into an empty installation, on either database. Nothing that was waiting to go out is sent."""
     if check and overwrite:
         raise Invalid("--check changes nothing, so it cannot go with --overwrite.")
+    identities = read_identities(identity) if identity else []
     if check:
-        with open_archive(file) as archive:
+        with open_archive(file, identities) as archive:
             print(f"{file} is a whole backup, {_contents(archive.manifest)}.")
         return
     from services.operations.restore import restore as restore_backup
 
-    installation = _unmigrated()
-    restored = restore_backup(installation, CONSOLE, file, overwrite=overwrite)
+    installation = unmigrated()
+    restored = restore_backup(installation, CONSOLE, file, overwrite=overwrite, identities=identities)
     print(f"Restored the backup {_contents(restored.manifest)} into {installation.db.description}.")
+    if restored.copy:
+        print(f"What it replaced is kept in {restored.copy}.")
+    if restored.to_set_up_again:
+        note(plain(f"The key to the backup's secrets is not here. {GIVE_THE_KEY} Otherwise:"))
+        note("\n".join(f"- {plain(each)}" for each in restored.to_set_up_again))
     if restored.open_incidents:
         note(
             plain(f"Open when it was made: {', '.join(restored.open_incidents)}. ")

@@ -100,7 +100,9 @@ def web_server(installation: Installation, listener: socket.socket, app: FastAPI
     try:
         yield
     finally:
-        app.state.feed.closing = True
+        # A standby's pages have none.
+        if feed := getattr(app.state, "feed", None):
+            feed.closing = True
         server.stop()
         thread.join()
 

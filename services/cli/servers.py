@@ -11,6 +11,7 @@ from callout.installation import Installation
 from callout.logs import configure_logging
 from callout.settings import TO_SEND
 from services.accounts.agency import first_run_path, require_agency
+from services.cli.standby import wait_as_standby
 from services.cli.terminal import note, open_installation
 
 log = structlog.get_logger()
@@ -40,6 +41,7 @@ def _offer_setup(installation: Installation, port: int) -> None:
 @app.command()
 def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run everything on this machine."""
+    wait_as_standby((host, port))
     installation = _open()
     from services.cli.processes import listen, only_server, running_worker, until_stopped, watching, web_server
     from services.cli.valkey import EmbeddedValkey
@@ -72,6 +74,7 @@ def serve(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 @app.command()
 def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
     """Run the API and webhooks only. Something must also run `callout worker`."""
+    wait_as_standby((host, port))
     installation = _open()
     from services.cli.processes import listen, until_stopped, watching, web_server
 
@@ -84,6 +87,7 @@ def web(host: Host = "127.0.0.1", port: Port = 8000) -> None:
 @app.command()
 def worker() -> None:
     """Run one send worker. One of the workers also dispatches."""
+    wait_as_standby(None)
     installation = _open("redis_url", has_pages=False)
     from services.cli.processes import running_worker, until_stopped, watching
 

@@ -12,10 +12,12 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from callout.clock import system_clock
 from callout.domain.errors import Invalid, TooLarge
 from callout.environment import load_settings
 from callout.files import cannot
-from callout.installation import STORED, Installation
+from callout.installation import STORED, Installation, database_url
+from callout.store.database import Database
 from services.accounts.access import CONSOLE, Actor, Role
 from services.accounts.users import actor_named, list_users
 
@@ -64,6 +66,12 @@ def open_installation(*required: str) -> Installation:
     installation = Installation.open(settings)
     installation.settings.require(*required)
     return installation
+
+
+def unmigrated() -> Installation:
+    """It has not touched the database."""
+    settings = load_settings()
+    return Installation(settings, Database(database_url(settings)), system_clock)
 
 
 def acting(installation: Installation, name: str | None) -> Actor:

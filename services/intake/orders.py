@@ -57,6 +57,8 @@ def place_within(
     """`entry` records that a dispatcher entered it: `entered_by` and `spoken`."""
     actor.require(Right.ORDER)
     check_key(key)
+    installation.refresh(tx)
+    installation.require_in_charge()
     act = actor.act(installation.clock())
     if first := _first_of(tx, request, key, act.at):
         return _placed(first, repeated=True)

@@ -13,6 +13,7 @@ from callout.store.command_tables import roll_call_people
 from callout.store.events import Provenance
 from callout.store.information_tables import informed
 from callout.store.key_values import POLLED_TO
+from callout.store.replication import SUCCESSION
 from callout.store.responses.reading import responses_by_id
 from callout.store.responses.writing import apply_to_all
 from callout.store.schedule_tables import reliefs
@@ -24,7 +25,7 @@ from services.operations.public_url import IDENTITY
 from services.operations.watch import ALERTED
 
 # Replies since the backup may answer orders that it does not hold, so polling starts afresh.
-_FORGOTTEN = (*POLLED_TO, POSITION, IDENTITY, ALERTED, PROOFS)
+_FORGOTTEN = (*POLLED_TO, POSITION, IDENTITY, ALERTED, PROOFS, SUCCESSION)
 
 
 def stop_unfinished_work(tx: sa.Connection, act: Provenance) -> int:

@@ -9,11 +9,13 @@ from decimal import Decimal
 from typing import TypeVar
 
 from callout import simulation
+from callout.domain import succession
 from callout.domain.errors import Conflict, Unavailable
 from callout.domain.people import display_number
 from callout.domain.times import plain_duration
 from callout.installation import Installation
 from callout.settings import TO_SEND
+from callout.store import replication
 from callout.store.events import record
 from callout.telephony import inspection
 from callout.telephony.carrier import Carrier, CarrierError, connect
@@ -86,12 +88,18 @@ def set_webhooks(installation: Installation, actor: Actor) -> list[str]:
     """Points each account's number here. Returns the numbers."""
     actor.require(Right.ADMINISTER)
     installation.settings.require(*TO_SEND, "public_url")
+    with installation.db.read() as tx:
+        if replication.is_standby(tx):
+            raise Conflict("This is a standby. To point the number here, run `callout takeover`.")
+        known, family = replication.read_succession(tx), "" if installation.db.is_sqlite else replication.family(tx)
 
     async def point(_: int, carrier: Carrier) -> str:
         shown = display_number(carrier.account.number)
         try:
             if (number := await inspection.number(carrier)) is None:
                 raise Conflict(f"{shown} is not a number of that Twilio account. Check {carrier.account.prefix}FROM.")
+            if succession.term_in(number.name, family) > known.term:
+                raise Conflict(succession.superseded_words("", by_takeover=True))
             await inspection.point_number(carrier, number.sid)
         except CarrierError as error:
             raise Unavailable(f"Twilio did not take the webhooks for {shown} ({error}).") from None

@@ -8,9 +8,10 @@ from callout.installation import Installation
 from callout.settings import PREFIX, TO_SEND, is_loopback
 from callout.simulation import simulated
 from services.accounts.access import Actor, Right
-from services.operations import agency_checks, carrier_checks, machine_checks, mail_check
+from services.operations import agency_checks, carrier_checks, machine_checks, mail_check, standby
 from services.operations.findings import Finding, problem, warning
 from services.operations.public_url import public_url
+from services.operations.sign_in_checks import single_sign_on
 from services.staff.readiness import readiness_of_each
 
 _CHECK_DATABASE = "Check that it is running and has room, and that CALLOUT_DATABASE_URL or CALLOUT_DATA_DIR names it."
@@ -24,6 +25,8 @@ def examine(installation: Installation, actor: Actor, unknown_names: Iterable[st
         for name in unknown_names
     ]
     try:
+        if standby.is_standby(installation):
+            return [*found, *standby.on_the_standby(installation), *_for_a_takeover(installation)]
         installation.db.migrate()
         found += machine_checks.database(installation)
         found += _with_database(installation)
@@ -40,6 +43,14 @@ def _twilio(installation: Installation, people: int) -> list[Finding]:
     if missing := [f"{PREFIX}{name.upper()}" for name in TO_SEND if not getattr(installation.settings, name)]:
         return [problem("Twilio", f"Not set: {', '.join(missing)}.", "Set them in the environment or in .env.")]
     return carrier_checks.accounts(installation, people)
+
+
+def _for_a_takeover(installation: Installation) -> Iterator[Finding]:
+    """What a standby will need on the night. The number rightly points at the primary until then."""
+    yield from machine_checks.disk(installation)
+    yield from machine_checks.secrets(installation)
+    yield from (each for each in _twilio(installation, 0) if each.check.startswith(("Twilio", "Clock", "Number")))
+    yield standby.address(installation)
 
 
 def _with_database(installation: Installation) -> Iterator[Finding]:
@@ -64,4 +75,7 @@ def _with_database(installation: Installation) -> Iterator[Finding]:
         yield from [agency_checks.recall_time(tx, installation, everyone)] if everyone else []
         yield agency_checks.self_test(tx, installation)
         yield from agency_checks.other_system(tx, installation)
+    yield from single_sign_on(installation)
+    yield from standby.on_the_primary(installation)
+    yield from machine_checks.secrets(installation)
     yield from machine_checks.backups(installation)

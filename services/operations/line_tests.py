@@ -28,7 +28,7 @@ from callout.store.system_tables import line_tests
 from callout.store.tables import attempts
 from callout.telephony.twiml import Script
 from services.accounts.access import Actor, Right
-from services.operations import carrier_checks, line_test_replies, machine_checks, mail_check
+from services.operations import carrier_checks, line_test_replies, machine_checks, mail_check, standby
 from services.operations.findings import Finding, Level
 from services.operations.line_test_replies import answered
 
@@ -237,7 +237,11 @@ def _problems(installation: Installation, test: LineTestRow, made: list[_TestAtt
 def _standing_problems(installation: Installation) -> list[str]:
     """Problems that a delivered text does not reveal, such as replies that would go elsewhere."""
     carrier_checks.ask_for_simulators(installation)
-    found = [*carrier_checks.accounts(installation, 0), *machine_checks.disk(installation)]
+    found = [
+        *carrier_checks.accounts(installation, 0),
+        *machine_checks.disk(installation),
+        *standby.on_the_primary(installation),
+    ]
     return [f"{each.check}: {each.found}" for each in found if each.level is Level.PROBLEM]
 
 

@@ -18,6 +18,7 @@ from callout.store.key_values import read_moment
 from callout.store.schema import format_of, require_known
 from services.operations.backup import LAST_BACKUP
 from services.operations.findings import Finding, ok, problem, warning
+from services.operations.lost_secrets import GIVE_THE_KEY, lost_secrets
 
 _LOW, _TOO_LOW = 2**30, 2**27
 _BACKUP_AGE = timedelta(days=8)
@@ -99,3 +100,20 @@ def backups(installation: Installation) -> Iterator[Finding]:
         age = installation.clock() - last
         said = f"The last was made {f'{age.days} days' if age.days > 1 else plain_duration(max(age, timedelta()))} ago."
         yield warning("Backup", said, remedy) if age > _BACKUP_AGE else ok("Backup", said)
+    if installation.settings.backup_recipients:
+        yield ok("Backup encryption", "Backups are encrypted. They cannot be restored without the key.")
+    else:
+        remedy = "Run `callout backup-key`, keep the key away from this machine, and set CALLOUT_BACKUP_RECIPIENTS."
+        yield warning("Backup encryption", "Backups are not encrypted, and hold every officer's numbers.", remedy)
+
+
+def secrets(installation: Installation) -> Iterator[Finding]:
+    with installation.db.read() as tx:
+        lost = lost_secrets(tx, installation)
+    if lost:
+        yield problem(
+            "Secret key", "The key to the database's secrets is missing.", f"{GIVE_THE_KEY} Otherwise: {' '.join(lost)}"
+        )
+    elif not (installation.db.is_sqlite or installation.settings.secret_key):
+        said = "None is set. If the data folder is lost and the auth token changed, two-step must be set up again."
+        yield warning("Secret key", said, "Set the same CALLOUT_SECRET_KEY for every process: openssl rand -hex 32")

@@ -14,7 +14,7 @@ from callout.domain.errors import Unavailable
 from callout.domain.response_state.status import Status
 from callout.health import faulted_incidents, overdue_work
 from callout.installation import Installation
-from callout.store import lanes, leases, outbox
+from callout.store import lanes, leases, outbox, replication
 from callout.store.alarms import open_alarms
 from callout.store.failover import on_second_account
 from callout.store.incidents import is_open
@@ -52,7 +52,7 @@ class _Collector:
         found: list[Metric] = []
         with suppress(Unavailable), self._installation.db.read() as tx:
             self._installation.refresh(tx)
-            found = [*self._parts(tx), *self._work(tx)]
+            found = [*self._parts(tx), *self._work(tx), *self._standby(tx)]
         yield _gauge("database_up", "1 if the database answers.", bool(found))
         yield _gauge("disk_free_bytes", "Free space where the data is kept.", free_bytes(self._installation)[1])
         yield from found
@@ -85,6 +85,19 @@ class _Collector:
         if settings.webhook_url:
             at = position(tx)
             yield _gauge("webhook_failing", "1 while the dispatch system refuses webhooks.", bool(at and at.trouble))
+
+    def _standby(self, tx: sa.Connection) -> Iterator[Metric]:
+        if self._installation.db.is_sqlite:
+            return
+        known, standby = replication.read_succession(tx), replication.follower(tx)
+        yield _gauge(
+            "superseded", "1 if this server has stopped because another has taken over.", bool(known.superseded)
+        )
+        if known.has_standby or standby:
+            yield _gauge("standby_following", "1 while a standby is following.", bool(standby))
+        if standby:
+            yield _gauge("standby_lag_seconds", "How far behind it is.", standby.lag.total_seconds())
+            yield _gauge("standby_lag_bytes", "How much it has yet to replay.", standby.bytes_behind)
 
     def _work(self, tx: sa.Connection) -> Iterator[Metric]:
         now, count = self._installation.clock(), sa.func.count()

@@ -26,7 +26,7 @@ from callout.outgoing import http_client
 from callout.store.bulk import chunks
 from callout.store.events import record
 from callout.store.incidents import get_incident, is_open
-from callout.store.key_values import delete_document, made_once, read_fields, write_document
+from callout.store.key_values import WEBHOOK_SECRET, delete_document, read_document, read_fields, write_document
 from callout.store.rows import fetch_readable, select_for
 from callout.store.tables import events, incidents, responses, reviews
 from callout.store.tour_tables import tours
@@ -34,7 +34,8 @@ from services.accounts.access import Actor, Right
 
 log = structlog.get_logger()
 
-POSITION, _SECRET = "webhook_position", "webhook_secret"
+POSITION = "webhook_position"
+_NO_KEY = "its signing secret cannot be read without the key that sealed it. Replace it on the Settings page"
 _EVENTS_AT_ONCE = 2000
 _LONGEST_PAUSE = timedelta(minutes=1)
 # These change many people at once, and write no event for each.
@@ -53,19 +54,26 @@ def position(tx: sa.Connection) -> Position | None:
     return Position(**stored) if (stored := read_fields(tx, POSITION)) else None
 
 
-def signing_secret(installation: Installation, actor: Actor, *, anew: bool = False) -> str:
+def signing_secret(installation: Installation, actor: Actor, *, anew: bool = False) -> str | None:
     actor.require(Right.ADMINISTER)
     if anew:
         with installation.db.write() as tx:
-            delete_document(tx, _SECRET)
+            delete_document(tx, WEBHOOK_SECRET)
             record(tx, actor.act(installation.clock()).event("webhook_secret.replaced"))
     return _secret(installation)
 
 
-def _secret(installation: Installation) -> str:
+def _secret(installation: Installation) -> str | None:
+    """None if it was sealed with a key that is lost."""
     if given := installation.settings.webhook_secret:
         return given.get_secret_value()
-    return made_once(installation.db, _SECRET, lambda: f"whsec_{base64.b64encode(secrets.token_bytes(33)).decode()}")
+    with installation.db.read() as tx:
+        sealed = read_document(tx, WEBHOOK_SECRET)
+    with installation.db.read() if sealed else installation.db.write() as tx:
+        if (sealed := sealed or read_document(tx, WEBHOOK_SECRET)) is None:
+            sealed = installation.vault.seal(tx, f"whsec_{base64.b64encode(secrets.token_bytes(33)).decode()}")
+            write_document(tx, WEBHOOK_SECRET, sealed)
+        return installation.vault.open(tx, sealed) if installation.vault.can_open(tx, sealed) else None
 
 
 class Notifier:
@@ -106,7 +114,9 @@ class Notifier:
 
     def _post_all(self, url: str, messages: list[dict[str, Any]]) -> str:
         """What went wrong, if anything did."""
-        key = base64.b64decode(_secret(self._installation).removeprefix("whsec_"))
+        if (secret := _secret(self._installation)) is None:
+            return _NO_KEY
+        key = base64.b64decode(secret.removeprefix("whsec_"))
         # Plain http is to the agency's own network, which a proxy to the outside cannot reach.
         with http_client(by_proxy=url.startswith("https:")) as client:
             for data in messages:

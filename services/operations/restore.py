@@ -1,5 +1,8 @@
 """Restores a backup, in one transaction: if anything fails, the database is as it was."""
 
+import os
+from collections.abc import Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -12,45 +15,79 @@ from callout.domain.errors import Conflict, Invalid
 from callout.installation import Installation
 from callout.store import leases, schema
 from callout.store.archive import Archive, Manifest, open_archive, stored_tables
+from callout.store.encryption import Identity
 from callout.store.events import record
 from callout.store.incidents import is_open
+from callout.store.sealing_upgrade import seal_older_secrets
 from callout.store.tables import incidents
 from services.accounts.access import Actor, Right
 from services.operations.after_restore import stop_unfinished_work
+from services.operations.backup import dated_name, write_backup
+from services.operations.lost_secrets import lost_secrets
 
 _WORTH_KEEPING = ("people", "users", "incidents")
 
 
 @dataclass(frozen=True)
 class Restored:
-    """`unreached` is how many were still being called when the backup was made."""
+    """`unreached` is how many were still being called when the backup was made. `copy` holds what it replaced."""
 
     manifest: Manifest
     open_incidents: list[str]
     unreached: int
+    copy: Path | None
+    to_set_up_again: list[str]
 
 
-def restore(installation: Installation, actor: Actor, path: Path, *, overwrite: bool = False) -> Restored:
+def restore(
+    installation: Installation,
+    actor: Actor,
+    path: Path,
+    *,
+    overwrite: bool = False,
+    identities: Sequence[Identity] = (),
+) -> Restored:
     actor.require(Right.ADMINISTER)
     db = installation.db
-    with open_archive(path) as archive, db.write() as tx:
+    with ExitStack() as stack:
+        archive = stack.enter_context(open_archive(path, identities))
+        with db.read() as tx:
+            _, holds_data = _in_the_way(tx, db.description, installation.clock(), overwrite=overwrite)
+        copy = _keep_a_copy(installation, path) if holds_data else None
+        tx = stack.enter_context(db.write())
         act = actor.act(installation.clock())
         if db.is_sqlite:
             tx.exec_driver_sql("PRAGMA defer_foreign_keys=ON")
-        _make_room(tx, db.description, act.at, overwrite=overwrite)
+        for table in reversed(_in_the_way(tx, db.description, act.at, overwrite=overwrite)[0]):
+            table.drop(tx)
+        tx.exec_driver_sql("DROP TABLE IF EXISTS alembic_version")
         schema.upgrade(tx, archive.manifest.format)
         try:
             _load(tx, archive)
         except (exc.IntegrityError, exc.DataError, KeyError, TypeError, ValueError) as error:
             raise Invalid(f"{path} does not hold what its manifest says. Nothing was changed.") from error
         schema.upgrade(tx)
+        installation.vault.catch_up(tx)
+        seal_older_secrets(tx, installation.vault)
         unreached = stop_unfinished_work(tx, act)
         record(tx, act.event("backup.restored", file=path.name, made_at=archive.manifest.made_at))
         still_open = list(tx.scalars(sa.select(incidents.c.name).where(is_open).order_by(incidents.c.id)))
-    return Restored(archive.manifest, still_open, unreached)
+        return Restored(archive.manifest, still_open, unreached, copy, lost_secrets(tx, installation))
 
 
-def _make_room(tx: sa.Connection, where: str, now: datetime, *, overwrite: bool) -> None:
+def _keep_a_copy(installation: Installation, restoring: Path) -> Path:
+    """Beside the file that is being restored, or in the data folder if that place cannot be written."""
+    folder = restoring.parent if os.access(restoring.parent, os.W_OK) else installation.settings.data_dir
+    copy = folder / dated_name(installation, "before-restore")
+    # An earlier copy of the same second may be the very file that is being restored.
+    while copy.exists():
+        copy = copy.with_name(copy.name.replace("Z", "Z-again", 1))
+    write_backup(installation, copy)
+    return copy
+
+
+def _in_the_way(tx: sa.Connection, where: str, now: datetime, *, overwrite: bool) -> tuple[list[sa.Table], bool]:
+    """The tables to drop, and whether they hold anything worth keeping. Raises if they may not be dropped."""
     found = schema.format_of(tx)
     # Going back to an older program means clearing away tables that it has never heard of.
     newer = bool(found and found not in schema.formats())
@@ -67,9 +104,7 @@ def _make_room(tx: sa.Connection, where: str, now: datetime, *, overwrite: bool)
     if (newer or any(counts.values())) and not overwrite:
         held = ", ".join(f"{name}: {count:,}" for name, count in counts.items())
         raise Conflict(f"{where} already holds data ({held}). To replace all of it, add --overwrite.")
-    for table in reversed(tables.values()):
-        table.drop(tx)
-    tx.exec_driver_sql("DROP TABLE IF EXISTS alembic_version")
+    return list(tables.values()), newer or any(counts.values())
 
 
 def _load(tx: sa.Connection, archive: Archive) -> None:

@@ -52,7 +52,7 @@ class Watch:
         if abs(now - self._since) >= _SETTLE:
             self._alert(now)
         with suppress(Unavailable):
-            tested = judge_tests(installation) | start_on_schedule(installation)
+            tested = not installation.superseded and judge_tests(installation) | start_on_schedule(installation)
         return tested
 
     def _beat(self, now: datetime) -> None:

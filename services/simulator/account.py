@@ -40,6 +40,7 @@ class Account:
     sms_fallback_url: str = ""
     voice_fallback_url: str = ""
     signing_key: str = ""
+    number_name: str = "Call-out line"
     webhook_method: str = "POST"
     can_text: bool = True
     can_call: bool = True

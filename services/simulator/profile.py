@@ -39,6 +39,7 @@ class Profile:
 
     async def _change_number(self, request: web.Request) -> web.Response:
         account, form = self._account, await request.post()
+        account.number_name = str(form.get("FriendlyName", account.number_name))[:64]
         account.sms_url = str(form.get("SmsUrl", account.sms_url))
         account.voice_url = str(form.get("VoiceUrl", account.voice_url))
         account.sms_fallback_url = str(form.get("SmsFallbackUrl", account.sms_fallback_url))
@@ -53,6 +54,7 @@ class Profile:
             "account_sid": account.sid,
             "phone_number": account.number,
             "capabilities": {"sms": account.can_text, "voice": account.can_call, "mms": False, "fax": False},
+            "friendly_name": account.number_name,
             "sms_url": account.sms_url,
             "voice_url": account.voice_url,
             "sms_fallback_url": account.sms_fallback_url,

@@ -9,6 +9,7 @@ from fastapi.staticfiles import StaticFiles
 
 from callout.installation import Installation
 from callout.telephony.carrier import connect
+from services.accounts.provider import Provider
 from services.web import api, api_command, api_reports, api_staffing, monitoring, webhooks
 from services.web.compression import Compression
 from services.web.failures import handle_errors
@@ -17,6 +18,7 @@ from services.web.limits import SizeLimit
 from services.web.pages import ROUTERS
 from services.web.pages.feed import Feed
 from services.web.schema_names import keep_published_names
+from services.web.superseded import StopIfSuperseded
 
 
 @asynccontextmanager
@@ -38,11 +40,12 @@ def create_app(installation: Installation) -> FastAPI:
         docs_url=None,
         redoc_url=None,
     )
-    app.state.installation = installation
+    app.state.installation, app.state.provider = installation, Provider(installation)
     # The address of a page to show beside every other. The demo puts its simulated phone there.
     app.state.beside = None
     # Other users whom a visitor can become, as labels and addresses. Only the demo has any.
     app.state.roles = ()
+    app.add_middleware(StopIfSuperseded)
     app.add_middleware(SizeLimit)
     app.add_middleware(SafetyHeaders)
     app.add_middleware(Compression)

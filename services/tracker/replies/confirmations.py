@@ -149,6 +149,7 @@ def send_back(
         incident_id=case.response.incident_id if case else None,
         response_id=case.response.id if case else None,
         stage=Stage.APPROVAL if is_urgent else None,
+        vault=installation.vault if purpose is Purpose.LINK else None,
     )
     enqueue_one(tx, text, now, installation.settings.twilio_from)
 

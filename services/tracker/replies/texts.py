@@ -23,6 +23,7 @@ from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of, mark_number
 from callout.store.roster_tables import number_checks
 from callout.store.rows.call_out import ReplyRow
+from callout.store.sealing import without_links
 from callout.store.tables import replies
 from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
@@ -70,7 +71,7 @@ def take_in_once(
 ) -> None:
     """`latest` is the last moment at which the text may have been sent."""
     # PostgreSQL cannot store a NUL.
-    text = replace(text, body=text.body.replace("\0", "\ufffd"))
+    text = replace(text, body=without_links(text.body.replace("\0", "\ufffd")))
     seen = sa.select(replies.c.id).where(replies.c.sid == text.sid)
     try:
         with installation.db.write() as tx:

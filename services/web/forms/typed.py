@@ -13,7 +13,7 @@ from callout.digests import digest
 from callout.store.form_tables import FORMS_LAST, kept_forms
 from services.web.forms.faults import Fault
 
-_NEVER_KEPT = {"csrf", "once", "password", "current", "pin", "code", "secret"}
+_NEVER_KEPT = {"csrf", "once", "password", "current", "pin", "code", "secret", "credential"}
 _OUR_OWN = {"back", "from", "form", "kept", "was", "key", "order", "carried", "choices", "previewed", "settled"}
 _MOST_KEPT = 50
 # Radios beside a time that happens twice have the time's name and this ending.

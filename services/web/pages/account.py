@@ -8,6 +8,7 @@ from services.accounts import two_step
 from services.accounts.access import Right
 from services.accounts.designees import name_designee, remove_designee
 from services.accounts.order_pins import set_order_pin
+from services.accounts.passkeys import list_passkeys
 from services.accounts.sessions import Stage
 from services.accounts.sign_in import change_password, confirm_password
 from services.accounts.tokens import create_token, list_tokens, revoke_tokens
@@ -24,7 +25,8 @@ AddingTwoStep = Annotated[Page, Depends(at_stage(Stage.SIGNED_IN, Stage.MUST_ADD
 @router.get("/account")
 def account(page: SignedIn) -> Response:
     me = next(user for user in list_users(page.installation) if user.id == page.actor.user_id)
-    return page.show("account.html", me=me, tokens=list_tokens(page.installation, page.actor, me.name))
+    tokens, passkeys = list_tokens(page.installation, page.actor, me.name), list_passkeys(page.installation, me.id)
+    return page.show("account.html", me=me, tokens=tokens, passkeys=passkeys)
 
 
 @router.get("/account/password")

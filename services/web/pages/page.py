@@ -1,6 +1,6 @@
 """One request for a page: who is asking, what they posted, and the ways to answer."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import cached_property
 from typing import Annotated, Any
@@ -18,6 +18,7 @@ from callout.health import self_test_alarm
 from callout.installation import Installation
 from callout.simulation import simulated, simulator_notice
 from services.accounts.access import Actor
+from services.accounts.passkeys import Site, site_for
 from services.accounts.sessions import Stage, Visit, find_visit, new_cookie
 from services.web.forms import once
 from services.web.forms.faults import Fault, faults_of
@@ -64,6 +65,17 @@ class Page:
 
     def _named(self, cookie: str) -> str:
         return f"__Host-{cookie}" if self._https else cookie
+
+    def other_cookie(self, name: str) -> str:
+        return self.request.cookies.get(self._named(name), "")
+
+    @cached_property
+    def passkey_site(self) -> Site | None:
+        return site_for(self.installation, self.request.headers.get("Host", "").partition(":")[0])
+
+    @property
+    def asks_for_password(self) -> bool:
+        return not (self._visit and self._visit.is_fresh)
 
     @cached_property
     def csrf(self) -> str:
@@ -194,7 +206,7 @@ class Page:
     ) -> Response:
         self._settle()
         self.filling = Filling(typed, faults)
-        said = unquote(self.request.cookies.get(self._named("said"), ""))
+        said = unquote(self.other_cookie("said"))
         given = {
             "page": self,
             "installation": self.installation,
@@ -226,6 +238,13 @@ class Page:
         if say:
             said = quote(f"{'+' if ok else '-'}{say[:400]}")
             response.set_cookie(self._named("said"), said, max_age=30, secure=self._https, httponly=True)
+        return self._with_cookie(response)
+
+    def leave(self, address: str, keeping: Mapping[str, str]) -> Response:
+        """Sends the browser to another site, with cookies that it brings back within ten minutes."""
+        response = RedirectResponse(address, 303)
+        for name, value in keeping.items():
+            response.set_cookie(self._named(name), value, max_age=600, secure=self._https, httponly=True)
         return self._with_cookie(response)
 
     def back(self, say: str) -> Response:

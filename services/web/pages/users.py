@@ -3,7 +3,7 @@
 from fastapi import APIRouter, Response
 
 from callout.domain.errors import Faults, Invalid, NotFound
-from services.accounts import invitations, two_step, users
+from services.accounts import invitations, single_sign_on, two_step, users
 from services.accounts.access import Right, Role
 from services.accounts.choosing import from_roster, is_division, list_divisions
 from services.accounts.tokens import list_tokens, revoke_tokens
@@ -62,7 +62,8 @@ def _checked(page: Page, given: dict[str, str], faults: Faults) -> tuple[Role | 
 def _invitation(page: Page, name: str) -> Response:
     site = page.installation.settings.pages_url or str(page.request.base_url).rstrip("/")
     link = site + invitations.invite(page.installation, page.actor, name)
-    why = f"Give this link to {name} alone. With it they choose a password, once, within {invitations.DAYS} days."
+    also = " or link their agency account" if page.installation.settings.oidc_issuer else ""
+    why = f"Give this link to {name} alone. With it they choose a password{also}, once, within {invitations.DAYS} days."
     return page.show_secrets(f"Invitation for {name}", why, [link], "/admin/users")
 
 
@@ -107,6 +108,8 @@ def change_user(page: SignedIn, user_id: Id) -> Response:
             users.reset_password(installation, actor, user.name, page["password"])
         case "two-step":
             two_step.turn_off(installation, actor, user.name)
+        case "link":
+            single_sign_on.link(installation, actor, user.name, page["subject"])
         case "tokens":
             revoke_tokens(installation, actor, user.name)
         case _:

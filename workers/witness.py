@@ -1,0 +1,131 @@
+"""Keeps a primary from sending once its standby has taken over. The rules are in `domain/succession.py`."""
+
+import asyncio
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
+
+import structlog
+
+from callout.domain import succession
+from callout.domain.errors import Unavailable
+from callout.domain.succession import PERMIT, Succession
+from callout.installation import Installation
+from callout.store import replication
+from callout.store.events import Provenance, record
+from callout.telephony import inspection
+from callout.telephony.carrier import Carrier, CarrierError
+
+log = structlog.get_logger()
+
+_WHILE_IDLE, _WHILE_STOPPED = timedelta(seconds=30), timedelta(seconds=5)
+# A database that has never had a standby is only checked in case one took over while Callout was not running.
+_WITHOUT_STANDBY = timedelta(hours=1)
+_ASK_SECONDS = 2
+
+
+class Witness:
+    """Belongs to the senders' event loop."""
+
+    def __init__(self, installation: Installation, carriers: list[Carrier]) -> None:
+        self._installation, self._carriers = installation, carriers
+        self._known = Succession()
+        self._asked_at: datetime | None = None
+        self._looking: asyncio.Task[None] | None = None
+
+    async def permits(self) -> bool:
+        """Whether a batch may be sent now. While batches keep coming, the next look is made ahead of need."""
+        if self._installation.db.is_sqlite:
+            return True
+        lasts = PERMIT if self._known.has_standby or self._known.superseded else _WITHOUT_STANDBY
+        if not self._is_within(lasts):
+            await self._look()
+        elif not self._is_within(lasts / 2):
+            self._look()
+        return self._is_within(lasts) and not (self._known.superseded or self._known.is_unsure)
+
+    async def keep_watch(self) -> None:
+        """Notices a new standby, and a takeover while there is nothing to send. To be run every few seconds."""
+        before, known = self._known, await asyncio.to_thread(self._read)
+        self._known = known
+        rest = (
+            _WHILE_STOPPED
+            if known.superseded or known.is_unsure
+            else _WHILE_IDLE
+            if known.has_standby
+            else _WITHOUT_STANDBY
+        )
+        if known != before or not self._is_within(rest):
+            await self._look()
+
+    def _is_within(self, span: timedelta) -> bool:
+        return self._asked_at is not None and abs(self._installation.clock() - self._asked_at) < span
+
+    def _look(self) -> asyncio.Task[None]:
+        if self._looking is None or self._looking.done():
+            self._looking = asyncio.create_task(self._ask())
+        return self._looking
+
+    async def _ask(self) -> None:
+        # From before the question, since the answer may be old by the time that it comes.
+        began = self._installation.clock()
+        answers = await asyncio.gather(*map(_number_of, self._carriers))
+        with suppress(Unavailable):
+            self._known = await asyncio.to_thread(self._judge, list(filter(None, answers)))
+            # With no answer it is the standby that vouches, and that was asked just now.
+            self._asked_at = began if any(answers) else self._installation.clock()
+
+    def _read(self) -> Succession:
+        db = self._installation.db
+        with db.read() as tx:
+            known = replication.read_succession(tx)
+            if known.has_standby or not replication.follower(tx):
+                return known
+        with db.write() as tx:
+            replication.note_succession(tx, has_standby=True, timeline=replication.timeline(tx))
+            record(tx, Provenance(self._installation.clock()).event("standby.seen"))
+            return replication.read_succession(tx)
+
+    def _judge(self, numbers: list[inspection.Number]) -> Succession:
+        installation, known = self._installation, self._read()
+        with installation.db.read() as tx:
+            names = [each.name for each in numbers if succession.is_marked(each.name)]
+            term = max((succession.term_in(name, replication.family(tx)) for name in names), default=0)
+            is_unsure = known.has_standby and not numbers and not replication.follower(tx)
+        sites = [succession.other_callout(each.sms.url, installation.settings.public_url) for each in numbers]
+        judged = replace(known, is_unsure=is_unsure)
+        if term > max(known.term, known.superseded_by):
+            judged = replace(
+                judged, superseded=succession.superseded_words(max(sites), by_takeover=True), superseded_by=term
+            )
+        elif numbers and not known.superseded_by:
+            is_elsewhere = known.has_standby and all(sites)
+            judged = replace(
+                judged, superseded=succession.superseded_words(sites[0], by_takeover=False) if is_elsewhere else ""
+            )
+        return known if judged == known else self._store(known, judged)
+
+    def _store(self, known: Succession, judged: Succession) -> Succession:
+        with self._installation.db.write() as tx:
+            # A takeover on this machine may have finished meanwhile.
+            if (stored := replication.read_succession(tx)).term != known.term:
+                return stored
+            replication.note_succession(
+                tx, superseded=judged.superseded, superseded_by=judged.superseded_by, is_unsure=judged.is_unsure
+            )
+            if judged.superseded and not stored.superseded:
+                record(tx, Provenance(self._installation.clock()).event("standby.took_over", message=judged.superseded))
+            self._installation.refresh(tx)
+        if judged.superseded or judged.is_unsure:
+            log.critical(
+                f"ALARM: {judged.superseded or 'Neither Twilio nor the standby can be reached, so nothing is sent.'}"
+            )
+        return judged
+
+
+async def _number_of(carrier: Carrier) -> inspection.Number | None:
+    try:
+        async with asyncio.timeout(_ASK_SECONDS):
+            return await inspection.number(carrier)
+    except (CarrierError, TimeoutError):
+        return None
