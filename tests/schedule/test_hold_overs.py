@@ -134,6 +134,14 @@ def test_a_first_yes_long_after_the_shift_gets_the_recall(agency, held):
     assert flood.status_of(held) == "pending"
 
 
+def test_a_first_tap_long_after_the_shift_gets_the_recall(agency, held):
+    app = agency.enrolls(held)
+    flood = agency.chief.recalls(channels=["sms"])
+    agency.wait(hours=6)
+    assert "recalled instead" in app.taps("coming", app.new_pushes()[0])["said"]
+    assert flood.status_of(held) == "pending" and "Report now to Training Room" in app.new_pushes()[0]["body"]
+
+
 def test_a_supervisor_acknowledges_for_a_shift_and_someone_at_home_can_still_say_off(agency):
     at_work, at_home, unwilling = agency.people(3, shift="C")
     other_shift = agency.person(shift="D")

@@ -93,7 +93,7 @@ class Replied:
 
     @property
     def is_their_own(self) -> bool:
-        return self.via in ("text", "call", "link")
+        return self.via in ("text", "call", "link", "app")
 
 
 @dataclass(frozen=True)
