@@ -193,9 +193,13 @@ def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
 
 
 def _told_otherwise(tx: sa.Connection, response: Response, called: list[_Contact], at: datetime) -> _Contact | None:
-    """The last order that they had answered by key, by link or through a supervisor. A later text hides that answer."""
+    """The last order that they had answered by key, by link or through a supervisor. A later text hides that answer.
+
+    A tap in the app may have been on an older order, so its time does not show which they had read.
+    """
     answered = sa.select(sa.func.max(events.c.at)).where(events.c.response_id == response.id, events.c.at <= at)
-    since = tx.scalar(answered.where(events.c.kind.in_(["answered", "acknowledged"]), events.c.via != "text"))
+    answered = answered.where(events.c.kind.in_(["answered", "acknowledged"]), events.c.via.not_in(["text", "app"]))
+    since = tx.scalar(answered)
     given = [each for each in called if since and each.called_at and each.called_at < since]
     return max(given, key=lambda each: (each.called_at or at, each.recipient_id), default=None)
 

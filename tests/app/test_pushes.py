@@ -134,6 +134,23 @@ def test_a_text_is_not_taken_for_an_answer_to_an_order_that_has_only_been_pushed
     assert recall.status_of(officer) == "pending"
 
 
+@pytest.mark.parametrize(("news", "words"), [("update", "Road closed"), ("stand_down", "Do not report")])
+def test_a_tap_on_the_recall_and_then_a_text_do_not_cancel_later_news(agency, news, words):
+    agency.person()
+    officer = agency.person()
+    app = agency.enrolls(officer)
+    recall = agency.chief.recalls(channels=["sms"])
+    (push,) = app.new_pushes()
+    slow_lanes(agency)
+    getattr(recall, news)(channels=["sms"])
+    agency.wait(5)
+    app.taps("coming", push)
+    agency.wait(5)
+    officer.mobile.sends("got it")
+    agency.wait(minutes=20, step=100)
+    assert any(words in text and "Issued" in text for text in officer.mobile.texts)
+
+
 def test_a_request_for_approval_is_pushed_and_opens_the_draft(agency):
     officer = agency.person()
     app = agency.enrolls(officer)
