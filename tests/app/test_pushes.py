@@ -151,6 +151,20 @@ def test_a_tap_on_the_recall_and_then_a_text_do_not_cancel_later_news(agency, ne
     assert any(words in text and "Issued" in text for text in officer.mobile.texts)
 
 
+def test_a_text_after_a_push_about_another_incident_is_asked_which(agency):
+    agency.person()
+    officer = agency.person()
+    agency.enrolls(officer)
+    flood = agency.chief.recalls(channels=["sms"])
+    officer.mobile.sends("NO")
+    slow_lanes(agency)
+    fire = agency.chief.recalls(incident="Fire", description="Smoke", channels=["sms"])
+    officer.mobile.sends("YES")
+    assert (flood.status_of(officer), fire.status_of(officer)) == ("unable", "pending")
+    officer.mobile.sends("Fire")
+    assert (flood.status_of(officer), fire.status_of(officer)) == ("unable", "coming")
+
+
 def test_a_request_for_approval_is_pushed_and_opens_the_draft(agency):
     officer = agency.person()
     app = agency.enrolls(officer)

@@ -71,7 +71,7 @@ def narrow(cases: list[Case], meaning: Meaning, at: datetime) -> list[Case]:
     fresh = still_live(cases, at)
     # Of one person's incidents, a reply cannot be about one that they have not been told of.
     told = {case.response.person_id for case in fresh if case.told}
-    return [case for case in fresh if case.told or case.response.person_id not in told]
+    return [case for case in fresh if case.told or case.pushed or case.response.person_id not in told]
 
 
 def still_live(cases: list[Case], at: datetime) -> list[Case]:
