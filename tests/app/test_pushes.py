@@ -165,6 +165,32 @@ def test_a_text_after_a_push_about_another_incident_is_asked_which(agency):
     assert (flood.status_of(officer), fire.status_of(officer)) == ("unable", "coming")
 
 
+def test_a_yes_after_a_pushed_welfare_check_is_no_yes_to_the_recall(agency):
+    agency.person()
+    officer = agency.person()
+    agency.enrolls(officer)
+    flood = agency.chief.recalls(channels=["sms"])
+    officer.mobile.sends("NO")
+    slow_lanes(agency)
+    agency.chief.orders(incident="Flood", kind="information", description="All right?", welfare_check=True)
+    assert "All right?" not in officer.mobile.texts[-1]
+    officer.mobile.sends("Yes")
+    assert flood.status_of(officer) == "unable" and len(flood.board()["reviews"]) == 1
+
+
+def test_a_yes_after_a_pushed_roll_call_is_no_yes_to_the_next_tour(agency):
+    other, officer = agency.people(2)
+    agency.enrolls(officer)
+    flood = agency.chief.recalls(channels=["sms"])
+    other.mobile.sends("HERE"), officer.mobile.sends("HERE")
+    agency.chief.recalls(report_at="2026-03-05T07:00", channels=["sms"])
+    slow_lanes(agency)
+    flood.post("roll-calls")
+    assert "ROLL CALL" not in officer.mobile.texts[-1]
+    officer.mobile.sends("Yes")
+    assert flood.response_of(officer)["next_tour"] == "pending"
+
+
 def test_a_request_for_approval_is_pushed_and_opens_the_draft(agency):
     officer = agency.person()
     app = agency.enrolls(officer)

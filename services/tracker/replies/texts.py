@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 
 import sqlalchemy as sa
 import structlog
@@ -17,7 +18,7 @@ from callout.installation import Installation
 from callout.store.bulk import insert_one
 from callout.store.deliveries import refuse_texts_to
 from callout.store.events import Provenance, record
-from callout.store.last_asked import last_asked
+from callout.store.last_asked import last_asked, pushed_since
 from callout.store.line_tests import LineTestReply, add_reply, note_webhook
 from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of, mark_number
@@ -140,6 +141,8 @@ def _take_in(
     kept_as = Meaning.WRONG_NUMBER if disowned else reading.meaning
     reply = _keep(tx, installation, text, Meaning.CHECKED if safe or about_welfare or is_right is not None else kept_as)
     talk = None if about_welfare else in_conversation(tx, installation, reply, reading, cases, last, latest)
+    about_else = partial(other_subject, text.body, reading, cases, on_the_roll, checked_on, at=latest)
+    pushed = pushed_since(tx, last, [e.response_id for e in on_the_roll], [e.id for e in checked_on], latest)
     act = Provenance(text.sent_at, cases[0].name if len(holders) == 1 and cases else number, "text", number)
     about = [case.response for case in cases] or late
     kept = [act.event("reply", each.incident_id, each.id, reply=reply.id) for each in about]
@@ -169,7 +172,7 @@ def _take_in(
         take_check_reply(tx, installation, reply, is_right, cases, act)
     elif talk:
         take_part(tx, installation, reply, reading, talk, cases, last)
-    elif subject := other_subject(text.body, reading, cases, on_the_roll, checked_on, last, latest):
+    elif subject := about_else(last) or about_else(pushed):
         ask_again(tx, installation, reply, subject)
     elif cases:
         act_on(tx, installation, reply, reading, cases, last)
