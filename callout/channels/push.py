@@ -22,7 +22,7 @@ _IN_FLIGHT = 256
 _MOST_BYTES = 3993
 # Apple asks that a signature be renewed no more than hourly, and allows it a day.
 _RENEW_SECONDS, _VALID_SECONDS = 2 * 3600, 12 * 3600
-_BUTTONS = {"coming": "Yes", "unable": "Unable", "safe": "I am safe", "well": "We are safe"}
+_BUTTONS = {"coming": "Yes", "unable": "Unable", "safe": "I am safe", "well": "We are safe", "off": "Not working"}
 
 
 class WebPush(Transport):

@@ -35,7 +35,9 @@ def for_an_order(notice: Notice, incident_id: int, recipient_id: int, *, inform_
     topic = f"incident-{incident_id}"
     if notice.footing is OrderInForce.STOOD_DOWN:
         return Handling(topic, seconds=86_400)
-    answers = () if inform_only else ("coming",) if notice.form is Form.ON_DUTY else ("coming", "unable")
+    # A notification has room for two buttons, and the schedule may be wrong about someone who is told to hold over.
+    refusal = "off" if notice.holds_over else "unable"
+    answers = () if inform_only else ("coming",) if notice.form is Form.ON_DUTY else ("coming", refusal)
     return Handling(topic, urgent=not inform_only, answers=answers, about=recipient_id)
 
 

@@ -112,7 +112,9 @@ class Texts:
         return f"{drill}{self.agency} {label}\n{drill}{label}: {' '.join(filter(None, map(sentence, parts)))}"
 
     def order_push(self, notice: Notice, issued_at: datetime) -> str:
-        return self.push(heading(notice), *self._without_reply(notice), f"Issued {self._face(issued_at)}")
+        may_be_off = notice.holds_over and notice.form is not Form.ON_DUTY
+        ask = "Answer yes only if you are on shift. If you are not working, say so or text OFF" if may_be_off else ""
+        return self.push(heading(notice), *self._without_reply(notice), ask, f"Issued {self._face(issued_at)}")
 
     def roll_call_push(self) -> str:
         return self.push("ROLL CALL", "Answer if you are safe", "If not, call command by radio")

@@ -142,6 +142,15 @@ def test_a_first_tap_long_after_the_shift_gets_the_recall(agency, held):
     assert flood.status_of(held) == "pending" and "Report now to Training Room" in app.new_pushes()[0]["body"]
 
 
+def test_a_pushed_hold_over_lets_someone_at_home_say_so(agency, held):
+    app = agency.enrolls(held)
+    agency.chief.recalls()
+    (push,) = app.new_pushes()
+    assert "not working" in push["body"] and [each["action"] for each in push["data"]["buttons"]] == ["coming", "off"]
+    app.taps("off", push)
+    assert "Report now to Training Room" in app.new_pushes()[0]["body"]
+
+
 def test_a_supervisor_acknowledges_for_a_shift_and_someone_at_home_can_still_say_off(agency):
     at_work, at_home, unwilling = agency.people(3, shift="C")
     other_shift = agency.person(shift="D")
