@@ -75,12 +75,13 @@ def screen(installation: Installation, secret: str) -> Screen:
         phone, serial = phone_of(tx, secret), tx.scalar(sa.select(sa.func.max(attempts.c.id))) or 0
         cases, person = open_cases(tx, [phone.person_id], now), [phone.person_id]
         still_open = set(tx.scalars(sa.select(incidents.c.id).where(is_open)))
+        checks = asked_about_welfare(tx, person, now)
         shown = Screen(
             phone=phone,
             orders=[(case.response.incident, as_shown(tx, case, now)) for case in reversed(cases)],
             roll_calls=[each for each in asked_of(tx, person, now) if each.incident_id in still_open],
-            welfare_checks=asked_about_welfare(tx, person, now),
-            information=_information(tx, phone.person_id, now),
+            welfare_checks=checks,
+            information=_information(tx, phone.person_id, checks, now),
             devices=devices_held(tx, phone.person_id),
             serial=serial,
         )
@@ -91,8 +92,11 @@ def screen(installation: Installation, secret: str) -> Screen:
     return shown
 
 
-def _information(tx: sa.Connection, person_id: int, now: datetime) -> list[Information]:
-    """Word to stay home must not stand beside a later recall on the same incident."""
+def _information(tx: sa.Connection, person_id: int, checks: list[Asked], now: datetime) -> list[Information]:
+    """Word to stay home must not stand beside a later recall on the same incident.
+
+    A welfare check stays for as long as it can be answered.
+    """
     called_since = sa.exists().where(
         responses.c.person_id == person_id,
         responses.c.incident_id == orders.c.incident_id,
@@ -101,7 +105,8 @@ def _information(tx: sa.Connection, person_id: int, now: datetime) -> list[Infor
     )
     theirs = sa.select(informed.c.id, *orders.c["created_at", "description"], incidents.c.drill)
     theirs = theirs.select_from(informed.join(orders).join(incidents)).where(informed.c.person_id == person_id)
-    fresh = theirs.where(orders.c.created_at > now - _INFORMATION_LASTS, sa.or_(informed.c.asks, ~called_since))
+    is_news = sa.and_(orders.c.created_at > now - _INFORMATION_LASTS, ~called_since)
+    fresh = theirs.where(sa.or_(is_news, informed.c.id.in_([each.id for each in checks])))
     return fetch(tx, Information, fresh.order_by(orders.c.id.desc()).limit(10))
 
 

@@ -138,6 +138,14 @@ def test_a_welfare_check_can_be_answered_and_a_call_for_help_reaches_command(age
     assert "Needs help" in app.opens().text and "A boat" in agency.chief.get("/reviews").text
 
 
+def test_a_welfare_check_stays_in_the_app_for_as_long_as_it_can_be_answered(agency, app):
+    agency.chief.orders(incident="Flood", kind="information", description="Well?", welfare_check=True)
+    agency.wait(hours=47)
+    assert "I need help" in app.opens().text
+    agency.wait(hours=2)
+    assert "Well?" not in app.opens().text
+
+
 def test_what_a_stranger_tapped_is_taken_back(agency, app):
     recall = agency.chief.recalls()
     app.taps("coming")
