@@ -22,7 +22,7 @@ from callout.store.events import Provenance, record
 from callout.store.information_tables import informed
 from callout.store.rows import fetch_first
 from callout.store.rows.command import RollCallPersonRow
-from callout.store.tables import recipients, responses
+from callout.store.tables import orders, recipients, responses
 from callout.store.tour_tables import tours
 from services.accounts.guesses import Limit, may_guess
 from services.app.enrollment import Enrolled, phone_of
@@ -111,7 +111,11 @@ def _to_welfare_check(tx: sa.Connection, phone: Enrolled, tap: Tap, at: datetime
     theirs = ASKED.where(informed.c.id == tap.about, informed.c.person_id == phone.person_id)
     if (asked := fetch_first(tx, Asked, theirs)) is None:
         raise NotFound("There is no such welfare check.")
-    act, in_need = phone.act(max(at, now - timedelta(days=2))), tap.answer == "need"
+    began = tx.execute(sa.select(orders.c.created_at).join(informed).where(informed.c.id == asked.id)).scalar_one()
+    act, in_need = phone.act(max(at, began)), tap.answer == "need"
+    # After a restore, a new check can have the id of an older one. A call for help counts even so.
+    if at < began - _LATE and not in_need:
+        return Tapped(recorded=False, said="Not recorded: there is a newer welfare check. Answer that one.")
     said = tap.reason or "(asked for help in the app)" if in_need else ""
     record_welfare(tx, asked, in_need, said, act, now)
     if in_need:

@@ -146,6 +146,12 @@ def test_a_welfare_check_stays_in_the_app_for_as_long_as_it_can_be_answered(agen
     assert "Well?" not in app.opens().text
 
 
+def test_safe_cannot_be_older_than_its_welfare_check(agency, app):
+    agency.chief.orders(incident="Flood", kind="information", description="Well?", welfare_check=True)
+    tap = {"key": "a" * 8, "answer": "well", "about": app.new_pushes()[0]["data"]["about"], "seconds_ago": 7200}
+    assert not app.http.post("/app/me/taps", json=tap).json()["recorded"] and "You are marked" not in app.opens().text
+
+
 def test_what_a_stranger_tapped_is_taken_back(agency, app):
     recall = agency.chief.recalls()
     app.taps("coming")
