@@ -73,7 +73,9 @@ def find_traces(tx: sa.Connection, person: FormerPersonRow) -> Traces:
         .join(informed, attempts.c.informed_id == informed.c.id)
         .where(informed.c.person_id == person.id),
     )
-    contacts = {*tx.scalars(used), person.email} - {"", ERASED}
+    reports = tx.scalars(sa.select(events.c.detail).where(events.c.kind == "number.reported"))
+    reported = (each["number"] for each in reports if each["employee_number"] == person.employee_number)
+    contacts = {*tx.scalars(used), *reported, person.email} - {"", ERASED}
     # A phone that someone else still has stays on record, with its opt-out.
     contacts -= set(
         tx.scalars(sa.select(phones.c.number).where(phones.c.number.in_(contacts), phones.c.person_id != person.id))

@@ -106,3 +106,13 @@ def test_a_former_persons_number_is_erased_from_answers_roll_calls_and_wrong_num
         words for words in ("5550102", "555-0102", "canoe", "bleeding", "culvert") if words in on_record(agency)
     ] == []
     assert agency.chief.browser().opens("/").status == 200
+
+
+def test_a_number_that_was_only_reported_in_the_app_is_erased_too(make_agency):
+    agency = make_agency(keep_former_staff_days=1)
+    officer = agency.person()
+    agency.enrolls(officer).http.post("/app/me/number", data={"number": "870-555-0177"})
+    set_inactive(agency, officer)
+    assert "5550177" in on_record(agency)
+    agency.wait(hours=72)
+    assert "5550177" not in on_record(agency)
