@@ -40,10 +40,14 @@ _LIVE = (
 )
 
 
+def channels_in_use(settings: Settings) -> list[Channel]:
+    on = {Channel.PUSH: settings.public_url, Channel.PUSHOVER: settings.pushover_token}
+    return [channel for channel, is_on in on.items() if is_on]
+
+
 def devices_of(tx: sa.Connection, settings: Settings, person_ids: Collection[int]) -> dict[int, list[Device]]:
     """Those that can be pushed to, by person id. Anyone else has an empty list."""
-    on = {Channel.PUSH: settings.public_url, Channel.PUSHOVER: settings.pushover_token}
-    usable, found = {channel.value: channel for channel, is_on in on.items() if is_on}, defaultdict(list)
+    usable, found = {channel.value: channel for channel in channels_in_use(settings)}, defaultdict(list)
     for chunk in chunks(person_ids) if usable else ():
         for person_id, device_id, channel, number, site in tx.execute(_LIVE, {"ids": chunk}).all():
             if channel in usable:

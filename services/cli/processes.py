@@ -21,6 +21,7 @@ from fastapi import FastAPI
 from callout.domain.errors import Invalid, Unavailable
 from callout.installation import Installation
 from services.intake.reliefs import keep_reliefs
+from services.operations.idle_lanes import reopen_idle_lanes
 from services.operations.notifying import Notifier
 from services.operations.retention import apply_retention
 from services.operations.watch import Watch
@@ -111,6 +112,7 @@ def make_worker(installation: Installation, redis_url: str, relief_seconds: floa
     chores: dict[str, Duty] = {
         "number check": (partial(check_on_schedule, installation), 60, 60),
         "retention": (partial(apply_retention, installation), 1, 3600),
+        "idle lanes": (partial(reopen_idle_lanes, installation), 60, 60),
         "reliefs": (partial(keep_reliefs, installation), min(1, relief_seconds), relief_seconds),
         "schedule": (ScheduleKeeper(installation).run_once, 1, 60),
         "notify": (Notifier(installation).run_once, 0.5, 1),

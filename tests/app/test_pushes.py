@@ -104,6 +104,18 @@ def test_an_outage_of_the_push_services_is_alarmed_waited_out_and_holds_up_nothi
     assert [len(app.new_pushes()) for app in apps] == [1] * 6 and recall.board()["alarms"] == []
 
 
+def test_the_alarm_for_an_outage_ends_once_there_is_nothing_left_to_push(agency):
+    apps = [agency.enrolls(officer) for officer in agency.people(6)]
+    agency.twilio.push.outage = 503
+    recall = agency.chief.recalls()
+    agency.wait(30, step=2)
+    for app in apps:
+        app.officer.mobile.sends("YES")
+    assert recall.board()["alarms"]
+    agency.wait(minutes=11)
+    assert recall.board()["alarms"] == []
+
+
 def test_a_recall_that_was_held_up_is_not_pushed_after_its_stand_down(agency):
     app = agency.enrolls(agency.person())
     agency.twilio.push.outage = 503

@@ -96,6 +96,17 @@ def test_a_server_fault_waits_five_seconds_and_a_refusal_is_never_repeated(agenc
     assert second - first >= 5 and "Pushover refuses the agency's token" in recall.board()["alarms"][0]
 
 
+def test_the_alarm_for_a_refused_token_stays_until_the_agency_gives_up_pushover(agency):
+    link(agency, agency.person())
+    agency.twilio.pushover.token = "b" * 30
+    recall = agency.chief.recalls()
+    agency.wait(hours=1)
+    assert recall.board()["alarms"]
+    agency.installation.settings = agency.installation.settings.model_copy(update={"pushover_token": None})
+    agency.wait(60)
+    assert recall.board()["alarms"] == []
+
+
 def test_only_one_persons_own_key_can_be_linked(agency):
     page, pushover = agency.enrolls(agency.person()).opens("/app/me/phone"), agency.twilio.pushover
     for key, why in (("short", "30 letters"), ("z" * 30, "does not know"), (pushover.new_key(group=True), "group's")):
