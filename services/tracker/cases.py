@@ -77,8 +77,8 @@ class Case:
     texted: bool = False
     # Whether they had been given any order yet.
     had_order: bool = True
-    # Whether a push about this incident may have reached them. Known only beside other cases.
-    pushed: bool = False
+    # When a push about this incident last may have reached them. Known only beside other cases.
+    pushed_at: datetime | None = None
 
     @property
     def state(self) -> ResponseState:
@@ -116,16 +116,20 @@ def open_cases(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> 
     ids = tx.scalars(_OPEN_FOR, {"people": list(person_ids)}).all()
     cases = [_by_text(tx, each, at) for each in (load_responses(tx, responses.c.id.in_(ids)) if ids else ())]
     if len(cases) > 1:
-        pushed = set(tx.scalars(_PUSHED, {"responses": ids, "at": at}))
-        cases = [replace(case, pushed=case.response.id in pushed) for case in cases]
+        pushed = dict(tx.execute(_PUSHED, {"responses": ids, "at": at}).all())
+        cases = [replace(case, pushed_at=pushed.get(case.response.id)) for case in cases]
     return [case for case in cases if case.had_order or case.state.on_duty]
 
 
-_PUSHED = sa.select(attempts.c.response_id).where(
-    attempts.c.response_id.in_(sa.bindparam("responses", expanding=True)),
-    attempts.c.channel.in_(TO_DEVICE),
-    attempts.c.state.in_(_MAY_HAVE_GONE),
-    attempts.c.started_at <= sa.bindparam("at"),
+_PUSHED = (
+    sa.select(attempts.c.response_id, sa.func.max(attempts.c.started_at))
+    .group_by(attempts.c.response_id)
+    .where(
+        attempts.c.response_id.in_(sa.bindparam("responses", expanding=True)),
+        attempts.c.channel.in_(TO_DEVICE),
+        attempts.c.state.in_(_MAY_HAVE_GONE),
+        attempts.c.started_at <= sa.bindparam("at"),
+    )
 )
 _PEOPLE: sa.BindParameter[list[int]] = sa.bindparam("people", expanding=True)
 _OPEN_FOR = sa.union(

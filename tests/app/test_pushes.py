@@ -177,6 +177,18 @@ def test_a_text_after_a_push_about_another_incident_is_asked_which(agency):
     assert (flood.status_of(officer), fire.status_of(officer)) == ("unable", "coming")
 
 
+def test_an_ok_after_one_incidents_pushed_stand_down_is_no_yes_to_another(agency):
+    agency.person()
+    officer = agency.person()
+    agency.enrolls(officer)
+    fire = agency.chief.recalls(incident="Fire", description="Smoke", channels=["sms"])
+    flood = agency.chief.recalls(channels=["sms"])
+    slow_lanes(agency)
+    fire.stand_down(channels=["sms"])
+    officer.mobile.sends("ok")
+    assert flood.status_of(officer) == "pending"
+
+
 def test_a_yes_after_a_pushed_welfare_check_is_no_yes_to_the_recall(agency):
     agency.person()
     officer = agency.person()

@@ -121,7 +121,7 @@ def act_on(
     same_for_all = forgotten or meaning in (Meaning.UNCLEAR, Meaning.OPT_OUT, *ASKS_NOTHING)
     needs_no_answer = meaning in NODS and not any(case.awaiting for case in possible)
     if len(possible) == 1 or same_for_all or needs_no_answer:
-        _apply(tx, installation, reply, reading, [(case, follows_order(case, last)) for case in possible], named)
+        _apply(tx, installation, reply, reading, [(case, follows_order(case, cases, last)) for case in possible], named)
         return
     flag_reply(tx, reply.id, [case.response.id for case in possible], Flag.WHICH)
     for case in possible:

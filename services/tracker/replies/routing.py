@@ -42,9 +42,12 @@ def is_fresh(last: LastAsked, at: datetime) -> bool:
     return at - last.at <= _QUESTION_LASTS
 
 
-def follows_order(case: Case, last: LastAsked | None) -> bool:
+def follows_order(case: Case, cases: list[Case], last: LastAsked | None) -> bool:
     """Whether the order had reached them, and was the last thing that we said to this phone."""
     if case.reached_at is None or (last and not last.is_last_word):
+        return False
+    elsewhere = (each for each in cases if each.response.incident_id != case.response.incident_id)
+    if any(each.pushed_at and each.pushed_at > case.reached_at for each in elsewhere):
         return False
     # If the phone has had nothing since before it, the order reached them another way.
     return (
@@ -71,7 +74,7 @@ def narrow(cases: list[Case], meaning: Meaning, at: datetime) -> list[Case]:
     fresh = still_live(cases, at)
     # Of one person's incidents, a reply cannot be about one that they have not been told of.
     told = {case.response.person_id for case in fresh if case.told}
-    return [case for case in fresh if case.told or case.pushed or case.response.person_id not in told]
+    return [case for case in fresh if case.told or case.pushed_at or case.response.person_id not in told]
 
 
 def still_live(cases: list[Case], at: datetime) -> list[Case]:
