@@ -50,6 +50,17 @@ def test_a_chief_whom_the_order_did_not_cover_can_call_in_until_the_close(agency
     assert "no conference" in chief.mobile.calls_in().presses("7").last_heard
 
 
+def test_a_chief_who_calls_in_joins_the_real_incident_and_not_a_later_drill(agency):
+    chief = agency.person("B")
+    agency.user("chief", name="Ann", officer=chief)
+    set_order_pin(agency.installation, actor_named(agency.installation, "Ann", "test"), "48151623")
+    agency.person()
+    real = agency.chief.recalls("A", conference=True)
+    drill = agency.chief.recalls("A", incident="Exercise", drill=True, conference=True)
+    assert "Flood" in chief.mobile.calls_in().presses("7").last_heard
+    assert (len(joined(real)), joined(drill)) == (1, [])
+
+
 def test_without_the_option_there_is_no_key(agency):
     captain = agency.person(rank="Captain")
     agency.chief.recalls()

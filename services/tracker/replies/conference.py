@@ -6,12 +6,14 @@ import sqlalchemy as sa
 
 from callout.domain.attempts import CarrierResult
 from callout.domain.lanes import Tier
-from callout.domain.speech import JOIN_CONFERENCE
+from callout.domain.speech import JOIN_CONFERENCE, speakable
+from callout.domain.wording import sentence
 from callout.installation import Installation
 from callout.store.account_tables import users
 from callout.store.conferences import conferring
 from callout.store.deliveries import mark_picked_up, record_results
 from callout.store.events import Provenance, record
+from callout.store.incidents import get_incident
 from callout.store.tables import events
 from callout.store.wrong_numbers import is_wrong
 from callout.telephony.hooks import Hooks
@@ -68,12 +70,18 @@ def has_conference(installation: Installation) -> bool:
 
 
 def join_as_authority(installation: Installation, user_id: int, sid: str) -> Script:
-    """For a chief or designee who calls in, whom the order need not have covered. It is the newest incident's."""
+    """For a chief or designee who calls in, whom the order need not have covered.
+
+    It is the newest incident's, with a real one before any drill. They are told which.
+    """
     with installation.db.write() as tx:
         name = tx.scalar(sa.select(users.c.name).where(users.c.id == user_id))
         if not (name and (incident_ids := conferring(tx))):
             return _NONE
-        return _put_through(tx, incident_ids[-1], Provenance(installation.clock(), name, "call"), sid)
+        incident = max((get_incident(tx, each) for each in incident_ids), key=lambda each: (not each.drill, each.id))
+        script = _put_through(tx, incident.id, Provenance(installation.clock(), name, "call"), sid)
+    which = f"{'Drill: ' if incident.drill else ''}{sentence(speakable(incident.name))}"
+    return replace(script, then=f"{which} {script.then}")
 
 
 def _put_through(tx: sa.Connection, incident_id: int, act: Provenance, sid: str) -> Script:
