@@ -8,12 +8,12 @@ import pytest
 import redis
 from hypothesis import settings
 
+from benchmarks.postgresql import PostgreSQL
 from callout.clock import system_clock
 from services.cli.valkey import EmbeddedValkey
 from tests.support.agency import Agency, settings_for
 from tests.support.command import runner
 from tests.support.mail import MailServer
-from tests.support.postgresql import PostgreSQL
 from tests.support.receiver import Receiver
 from tests.support.recycled import RecycledDatabase
 

@@ -15,13 +15,13 @@ import pytest
 import redis
 import sqlalchemy as sa
 
+from benchmarks.postgresql import PostgreSQL
 from benchmarks.site import RECALL, invented_roster, mobile, site, wait_for
 from callout.store import leases
 from callout.store.tables import replies
 from services.cli.valkey import EmbeddedValkey
 from services.simulator.account import Account, Callbacks, Mishap, Refusal
 from services.simulator.officers import Habits, Officers
-from tests.support.postgresql import PostgreSQL
 
 PEOPLE, SEED = int(os.environ.get("SOAK_PEOPLE", 330)), int(os.environ.get("SOAK_SEED", 1))
 

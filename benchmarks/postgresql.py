@@ -1,4 +1,4 @@
-"""A PostgreSQL server that belongs to the test run."""
+"""A PostgreSQL server that belongs to one run of the tests or of a benchmark."""
 
 import os
 import shutil
@@ -8,15 +8,20 @@ import tempfile
 import time
 import uuid
 from pathlib import Path
+from typing import Any, Self
 
 import psycopg
 
 _HASTE = ["-F", "-c", "autovacuum=off", "-c", "full_page_writes=off", "-c", "jit=off"]
 
 
-def _program(name):
+def find_program(name: str) -> str | None:
     versions = sorted(Path("/usr/lib/postgresql").glob(f"*/bin/{name}"))
-    found = shutil.which(name) or (versions and str(versions[-1]))
+    return shutil.which(name) or (str(versions[-1]) if versions else None)
+
+
+def _program(name: str) -> str:
+    found = find_program(name)
     assert found, "PostgreSQL's server programs are needed: apt-get install postgresql"
     return found
 
@@ -26,21 +31,21 @@ class PostgreSQL:
 
     def __init__(self, durable: bool = False) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="callout-pg-"))
-        self._durable = durable
+        self._data, self._durable = str(self.folder / "data"), durable
         # PostgreSQL refuses to run as root.
-        self._as = {"user": "nobody", "cwd": self.folder} if os.geteuid() == 0 else {}
+        self._as: dict[str, Any] = {"user": "nobody", "cwd": self.folder} if os.geteuid() == 0 else {}
         if self._as:
             shutil.chown(self.folder, "nobody")
-        init = [_program("initdb"), "-D", self.folder / "data", "-U", "callout", "-A", "trust", "-E", "UTF8", "-N"]
+        init = [_program("initdb"), "-D", self._data, "-U", "callout", "-A", "trust", "-E", "UTF8", "-N"]
         subprocess.run([*init, "--no-locale"], check=True, capture_output=True, **self._as)
         self.start()
 
-    def url(self, name):
+    def url(self, name: str) -> str:
         return f"postgresql://callout@/{name}?host={self.folder}"
 
-    def start(self):
-        options = ["-k", self.folder, "-c", "listen_addresses=", *([] if self._durable else _HASTE)]
-        command = [_program("postgres"), "-D", self.folder / "data", *options]
+    def start(self) -> None:
+        options = ["-k", str(self.folder), "-c", "listen_addresses=", *([] if self._durable else _HASTE)]
+        command = [_program("postgres"), "-D", self._data, *options]
         self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
         self.pid, deadline = self._process.pid, time.monotonic() + 30
         while True:
@@ -50,7 +55,7 @@ class PostgreSQL:
                 assert time.monotonic() < deadline, "PostgreSQL did not start"
                 time.sleep(0.05)
 
-    def stop(self):
+    def stop(self) -> None:
         self._process.send_signal(signal.SIGINT)
         self._process.wait()
 
@@ -63,9 +68,9 @@ class PostgreSQL:
         self.execute(f"CREATE DATABASE {name}")
         return self.url(name)
 
-    def __enter__(self):
+    def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, *_):
+    def __exit__(self, *_: object) -> None:
         self.stop()
         shutil.rmtree(self.folder)
