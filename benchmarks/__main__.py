@@ -3,7 +3,7 @@
 import logging
 import sys
 
-from benchmarks import boards, idle, imports, night, paced, pages, preview, pushes, reports, unpaced
+from benchmarks import boards, burst, idle, imports, night, paced, pages, preview, pushes, reports, unpaced
 from callout.logs import configure_logging
 
 BENCHMARKS = {
@@ -12,6 +12,7 @@ BENCHMARKS = {
         *(paced.pacing, paced.both_lanes, paced.first_request, unpaced.throughput, idle.idle),
         *(
             paced.reply_storm,
+            burst.burst,
             pushes.pushes,
             unpaced.scale,
             unpaced.history,
