@@ -22,6 +22,7 @@ from callout.store.key_values import read_document, write_document
 from callout.store.replication import read_succession
 from callout.store.sealing import Vault
 from callout.store.sealing_upgrade import has_older_secrets, seal_older_secrets
+from callout.store.together import Together
 
 # The settings that an admin can also keep in the database. The environment wins over them.
 STORED = EDITABLE
@@ -34,6 +35,7 @@ class Installation:
         self.vault = Vault(given)
         # Why this server has stopped for good, if a standby has taken over from it.
         self.superseded = ""
+        self.together = Together(db)
         self._stored: str | None = None
         self._on_second: frozenset[Channel] = frozenset()
 

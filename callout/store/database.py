@@ -31,6 +31,10 @@ _JSON = json.JSONEncoder(ensure_ascii=False).encode
 _TAKE_LOCK = "SELECT set_config('idle_in_transaction_session_timeout', '10s', true), pg_advisory_xact_lock(1102031)"
 
 
+def busy() -> Unavailable:
+    return Unavailable("The database is busy.", remedy=_TRY_AGAIN)
+
+
 class _Turns:
     """A first-come, first-served lock. SQLite's own waiting is by sleeping, which starves the unlucky."""
 
@@ -46,7 +50,7 @@ class _Turns:
             self._line[0].set()
         try:
             if not mine.wait(LOCK_WAIT_SECONDS):
-                raise Unavailable("The database is busy.", remedy=_TRY_AGAIN)
+                raise busy()
             yield
         finally:
             with self._guard:
@@ -92,6 +96,12 @@ class Database:
             connection.commit()
         if wakes and self.is_sqlite:
             wake_through_pipe(self.engine)
+
+    def require_unspoiled(self, tx: sa.Connection) -> None:
+        """After an error, even one that was caught, PostgreSQL answers a commit by rolling back and says nothing."""
+        driver: Any = tx.connection.driver_connection
+        if not (driver.in_transaction if self.is_sqlite else driver.info.transaction_status.name == "INTRANS"):
+            raise RuntimeError("A statement failed and its error was ignored, so the transaction cannot be committed.")
 
     @contextmanager
     def _connection(self) -> Iterator[sa.Connection]:

@@ -1,0 +1,142 @@
+"""Group commit: small writes that are waiting at the same moment share one turn at the lock, and one commit.
+
+Work is answered only once it is committed. If any of a group fails, all of it is undone and done again in halves,
+until the failure stands alone. So work must change nothing but the database, and must not open a transaction itself.
+"""
+
+import asyncio
+import threading
+import time
+from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import Future
+from dataclasses import dataclass, field
+from enum import IntEnum
+from typing import Any, TypeVar
+
+import sqlalchemy as sa
+
+from callout.domain.errors import DatabaseLocked
+from callout.store.database import LOCK_WAIT_SECONDS, Database, busy
+
+Result = TypeVar("Result")
+Shared = TypeVar("Shared", bound=Hashable)
+Item = TypeVar("Item")
+
+# Few enough that an order or the dispatcher never waits long behind one group.
+MOST_IN_A_GROUP = 32
+
+
+class Priority(IntEnum):
+    # Someone, or their ladder, is waiting on it.
+    ANSWER = 0
+    RECEIPT = 1
+
+
+@dataclass(frozen=True, eq=False)
+class _Job:
+    """`work` is called once for all the jobs of a group that have it and `shared` in common."""
+
+    priority: Priority
+    work: Callable[[sa.Connection, Any, list[Any]], Sequence[Any] | None]
+    shared: Hashable
+    item: Any
+    since: float = field(default_factory=time.monotonic)
+    done: Future[Any] = field(default_factory=Future)
+
+
+class Together:
+    """Jobs go by priority, and then in the order in which they came. A thread does them while there are any."""
+
+    def __init__(self, db: Database) -> None:
+        self._db, self._guard = db, threading.Lock()
+        self._waiting: list[_Job] = []
+        self._working = False
+
+    @property
+    def waiting(self) -> int:
+        return len(self._waiting)
+
+    def run(self, work: Callable[[sa.Connection], Result], priority: Priority = Priority.ANSWER) -> Result:
+        """Returns what `work` returned, or raises what it raised. It blocks, so it is not for the event loop."""
+        result: Result = self._add(_Job(priority, _call, object(), work)).result()
+        return result
+
+    async def run_in_bulk(
+        self, work: Callable[[sa.Connection, Shared, list[Item]], None], shared: Shared, item: Item, priority: Priority
+    ) -> None:
+        """Has `work` called once for this item and those like it. A wait holds no thread, so it keeps out no other."""
+        await asyncio.wrap_future(self._add(_Job(priority, work, shared, item)))
+
+    def _add(self, job: _Job) -> Future[Any]:
+        # From here it cannot be canceled: an answer counts even if whoever brought it has gone.
+        job.done.set_running_or_notify_cancel()
+        with self._guard:
+            if not self._working:
+                threading.Thread(target=self._work, name="group commit", daemon=True).start()
+                self._working = True
+            self._waiting.append(job)
+        return job.done
+
+    def _work(self) -> None:
+        while True:
+            with self._guard:
+                if not (present := list(self._waiting)):
+                    self._working = False
+                    return
+            # The group is chosen once the lock is ours, so that it has all that came during the wait.
+            if error := self._commit(self._next_group):
+                with self._guard:
+                    self._waiting = self._waiting[len(present) :]
+                _fail(present, error)
+
+    def _next_group(self) -> list[_Job]:
+        """Those that are left out after a long wait are refused, so that a flood cannot build a queue without end."""
+        with self._guard:
+            group = sorted(self._waiting, key=lambda job: job.priority)[:MOST_IN_A_GROUP]
+            left, oldest = [job for job in self._waiting if job not in group], time.monotonic() - LOCK_WAIT_SECONDS
+            self._waiting = [job for job in left if job.since >= oldest]
+        _fail([job for job in left if job.since < oldest], busy())
+        return group
+
+    def _commit(self, choose: Callable[[], list[_Job]]) -> Exception | None:
+        """Answers every job that is chosen. If no transaction could begin, none is chosen, and it returns why."""
+        group: list[_Job] = []
+        results = None
+        try:
+            with self._db.write() as tx:
+                results = self._do(tx, group := choose())
+        except Exception as error:
+            if not group:
+                return error
+            # A lock is no job's fault, and a commit that failed may have happened.
+            if len(group) == 1 or isinstance(error, DatabaseLocked) or results is not None:
+                _fail(group, error)
+                return None
+        else:
+            for job in group:
+                job.done.set_result(results.get(job))
+            return None
+        for half in (group[: len(group) // 2], group[len(group) // 2 :]):
+            if refusal := self._commit(half.copy):
+                _fail(half, refusal)
+        return None
+
+    def _do(self, tx: sa.Connection, group: list[_Job]) -> dict[_Job, Any]:
+        alike: dict[Hashable, list[_Job]] = {}
+        for job in group:
+            alike.setdefault((job.work, job.shared), []).append(job)
+        results: dict[_Job, Any] = {}
+        for jobs in alike.values():
+            returned = jobs[0].work(tx, jobs[0].shared, [job.item for job in jobs])
+            self._db.require_unspoiled(tx)
+            results.update(zip(jobs, returned or (), strict=False))
+        return results
+
+
+def _call(tx: sa.Connection, _: object, works: list[Callable[[sa.Connection], Result]]) -> list[Result]:
+    return [work(tx) for work in works]
+
+
+def _fail(jobs: list[_Job], error: Exception) -> None:
+    for job in jobs:
+        job.done.set_exception(error)
