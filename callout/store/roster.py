@@ -17,7 +17,7 @@ from callout.domain.ladder import Phones
 from callout.domain.people import Person, Phone, PhoneKind
 from callout.store.bulk import chunks, insert_all, put, update_each
 from callout.store.columns import UNREADABLE
-from callout.store.events import Provenance, record
+from callout.store.events import Provenance, record_all
 from callout.store.roster_tables import numbers, people, phones, wrong_numbers
 
 log = structlog.get_logger()
@@ -112,10 +112,22 @@ def _values(person: Person) -> dict[str, Any]:
     return {"teams": list(person.teams), **{name: getattr(person, name) for name in _FIELDS}}
 
 
+_NUMBERS: sa.BindParameter[list[str]] = sa.bindparam("numbers", expanding=True)
+_HOLDERS = (
+    sa.select(phones.c.number, phones.c.person_id)
+    .where(phones.c.number.in_(_NUMBERS), phones.c.extension.is_(None))
+    .where(~sa.exists().where(wrong_numbers.c.number == phones.c.number))
+)
+
+
 def holders_of(tx: sa.Connection, number: str) -> list[int]:
     """Whose number this is. A switchboard that someone has an extension on is nobody's, and so is a wrong number."""
-    query = sa.select(phones.c.person_id).where(phones.c.number == number, phones.c.extension.is_(None))
-    return sorted(set(tx.scalars(query.where(~sa.exists().where(wrong_numbers.c.number == number)))))
+    return holders_of_each(tx, [number])[number]
+
+
+def holders_of_each(tx: sa.Connection, wanted: Collection[str]) -> dict[str, list[int]]:
+    rows = tx.execute(_HOLDERS, {"numbers": list(wanted)}).all()
+    return {number: sorted({person_id for held, person_id in rows if held == number}) for number in wanted}
 
 
 def shared_numbers(tx: sa.Connection) -> set[str]:
@@ -169,11 +181,27 @@ def phones_of(
     return {person_id: Phones(theirs, no_texts, emails.get(person_id, "")) for person_id, theirs in held.items()}
 
 
+_MARKS = sa.select(numbers).where(numbers.c.number.in_(_NUMBERS))
+
+
 def mark_number(tx: sa.Connection, number: str, no_texts: Cause | None, act: Provenance) -> None:
     """Records an opt-out, a landline or (with None) that texts are welcome, unless we know something newer."""
-    known = tx.execute(sa.select(numbers).where(numbers.c.number == number)).first()
-    if known and known.changed_at > act.at:
-        return
-    put(tx, numbers, number=number, no_texts=no_texts, changed_at=act.at)
-    if no_texts != (known.no_texts if known else None):
-        record(tx, act.event("number.changed", number=number, no_texts=no_texts))
+    mark_numbers(tx, {number: act}, no_texts)
+
+
+def mark_numbers(tx: sa.Connection, acts: Mapping[str, Provenance], no_texts: Cause | None) -> None:
+    """`acts` is by number."""
+    known = {row.number: row for row in tx.execute(_MARKS, {"numbers": list(acts)})} if acts else {}
+    new, changes = [], []
+    for number, act in acts.items():
+        was, mark = known.get(number), {"number": number, "no_texts": no_texts, "changed_at": act.at}
+        if was is None:
+            new.append(mark)
+        elif was.changed_at > act.at:
+            continue
+        else:
+            put(tx, numbers, **mark)
+        if no_texts != (was.no_texts if was else None):
+            changes.append(act.event("number.changed", number=number, no_texts=no_texts))
+    insert_all(tx, numbers, new)
+    record_all(tx, changes)
