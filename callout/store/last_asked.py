@@ -1,8 +1,9 @@
 """What we last asked a phone, which is what a short reply from it is most likely about."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 
 import sqlalchemy as sa
 
@@ -25,21 +26,36 @@ _heard_at = sa.case((attempts.c.channel == Channel.VOICE, attempts.c.picked_up_a
 _may_have_gone = attempts.c.state.in_([State.SENDING, State.UNKNOWN, State.SENT, State.DONE])
 # Our answers to one phone are limited to fewer than this between questions.
 _MOST_SINCE = 50
+_NEWEST_FIRST = (_heard_at.desc(), attempts.c.id.desc())
 _SAID = (
-    sa.select(attempts.c.purpose, attempts.c.response_id, _heard_at, attempts.c.body)
-    .where(attempts.c.number == sa.bindparam("number"), _heard_at <= sa.bindparam("at", type_=attempts.c.sent_at.type))
+    sa.select(attempts.c.purpose, attempts.c.response_id, _heard_at.label("at"), attempts.c.body, attempts.c.number)
+    .add_columns(sa.func.row_number().over(partition_by=attempts.c.number, order_by=_NEWEST_FIRST).label("place"))
+    .where(attempts.c.number.in_(sa.bindparam("numbers", expanding=True)))
+    .where(_heard_at <= sa.bindparam("at", type_=attempts.c.sent_at.type))
     .where(_may_have_gone)
-    .order_by(_heard_at.desc(), attempts.c.id.desc())
-    .limit(_MOST_SINCE)
+    .subquery()
 )
+_LATELY_SAID = sa.select(_SAID).where(_SAID.c.place <= _MOST_SINCE).order_by(_SAID.c.place)
 
 
 def last_asked(tx: sa.Connection, number: str, at: datetime) -> LastAsked | None:
     """The newest text, or call that was picked up, that invites a reply and may have reached the phone by `at`."""
-    said = tx.execute(_SAID, {"number": number, "at": at}).all()
-    for since, (purpose, response_id, heard_at, words) in enumerate(said):
-        if TRAITS[purpose].invites_reply:
-            return LastAsked(purpose, response_id, heard_at, is_last_word=not since, words=words)
+    return last_asked_of_each(tx, {number: at})[number]
+
+
+def last_asked_of_each(tx: sa.Connection, moments: Mapping[str, datetime]) -> dict[str, LastAsked | None]:
+    """By number. The moments must be close together, as those of texts that are waiting at the same time are."""
+    said = tx.execute(_LATELY_SAID, {"numbers": list(moments), "at": max(moments.values())}).all()
+    return {
+        number: _last_question(row for row in said if row.number == number and row.at <= at)
+        for number, at in moments.items()
+    }
+
+
+def _last_question(said: Iterable[Any]) -> LastAsked | None:
+    for since, row in enumerate(said):
+        if TRAITS[row.purpose].invites_reply:
+            return LastAsked(row.purpose, row.response_id, row.at, is_last_word=not since, words=row.body)
     return None
 
 

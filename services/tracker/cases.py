@@ -1,8 +1,9 @@
 """Finds the call-outs that a reply could be about, and what had reached the person on each."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from functools import cached_property
 
 import sqlalchemy as sa
 
@@ -27,6 +28,7 @@ _MAY_HAVE_GONE = (State.SENDING, State.UNKNOWN, State.SENT, State.DONE)
 class _Contact:
     """An order given to the person, with one attempt at it or none."""
 
+    response_id: int
     recipient_id: int
     question_id: int
     # As plain text, so that a spoiled row of an order long past cannot cost them their reply.
@@ -48,8 +50,9 @@ class _Contact:
         return self.picked_up_at if self.channel is Channel.VOICE else self.started_at
 
 
+_RESPONSES: sa.BindParameter[list[int]] = sa.bindparam("responses", expanding=True)
 _CONTACTS = (
-    sa.select(recipients.c.id.label("recipient_id"), recipients.c.question_id, recipients.c.called_at)
+    sa.select(recipients.c.id.label("recipient_id"), *recipients.c["response_id", "question_id", "called_at"])
     .add_columns(sa.type_coerce(notices.c.footing, sa.Text).label("footing"))
     .add_columns(notices.c.held_until.is_not(None).label("holds_over"))
     .add_columns(sa.or_(orders.c.by_text, orders.c.by_voice).label("by_phone"))
@@ -57,9 +60,34 @@ _CONTACTS = (
     .select_from(recipients.join(notices).join(orders, recipients.c.order_id == orders.c.id))
     # A push may lie unseen while they answer an older text.
     .outerjoin(attempts, sa.and_(attempts.c.recipient_id == recipients.c.id, attempts.c.channel.not_in(TO_DEVICE)))
-    .where(recipients.c.response_id == sa.bindparam("response"))
+    .where(recipients.c.response_id.in_(_RESPONSES))
     .order_by(attempts.c.id)
 )
+# A tap in the app may have been on an older order, so its time does not show which they had read.
+_ANSWERED_OTHERWISE = sa.select(events.c.response_id, events.c.at).where(
+    events.c.response_id.in_(_RESPONSES), events.c.kind.in_(["answered", "acknowledged"]), events.c.via.not_in(["text", "app"])
+)
+
+
+class _Past:
+    """What has passed between us and these people. Each part is read for all of them, when it is first needed."""
+
+    def __init__(self, tx: sa.Connection, response_ids: list[int]) -> None:
+        self._tx, self._whose = tx, {"responses": response_ids}
+
+    def contacts(self, response_id: int) -> list[_Contact]:
+        return [each for each in self._contacts if each.response_id == response_id]
+
+    def answered_otherwise(self, response_id: int, by: datetime) -> datetime | None:
+        return max((at for whose, at in self._answers if whose == response_id and at <= by), default=None)
+
+    @cached_property
+    def _contacts(self) -> list[_Contact]:
+        return fetch(self._tx, _Contact, _CONTACTS, self._whose)
+
+    @cached_property
+    def _answers(self) -> list[tuple[int, datetime]]:
+        return [(row.response_id, row.at) for row in self._tx.execute(_ANSWERED_OTHERWISE, self._whose)]
 
 
 @dataclass(frozen=True)
@@ -77,7 +105,7 @@ class Case:
     texted: bool = False
     # Whether they had been given any order yet.
     had_order: bool = True
-    # When a push about this incident last may have reached them. Known only beside other cases.
+    # When a push about this incident last may have reached them. Known only beside another incident.
     pushed_at: datetime | None = None
 
     @property
@@ -111,12 +139,17 @@ class Case:
 
 def open_cases(tx: sa.Connection, person_ids: Collection[int], at: datetime) -> list[Case]:
     """As things stood at `at`. A call-out that began after a reply is not what the reply was about."""
-    if not person_ids:
+    return open_cases_of_each(tx, dict.fromkeys(person_ids, at))
+
+
+def open_cases_of_each(tx: sa.Connection, moments: Mapping[int, datetime]) -> list[Case]:
+    """`moments` is by person id."""
+    if not moments or not (ids := list(tx.scalars(_OPEN_FOR, {"people": list(moments)}))):
         return []
-    ids = tx.scalars(_OPEN_FOR, {"people": list(person_ids)}).all()
-    cases = [_by_text(tx, each, at) for each in (load_responses(tx, responses.c.id.in_(ids)) if ids else ())]
-    if len(cases) > 1:
-        pushed = dict(tx.execute(_PUSHED, {"responses": ids, "at": at}).all())
+    past = _Past(tx, ids)
+    cases = [_by_text(tx, each, past, moments[each.person_id]) for each in load_responses(tx, responses.c.id.in_(ids))]
+    if len({case.response.incident_id for case in cases}) > 1:
+        pushed = dict(tx.execute(_PUSHED, {"responses": ids, "at": max(moments.values())}).all())
         cases = [replace(case, pushed_at=pushed.get(case.response.id)) for case in cases]
     return [case for case in cases if case.had_order or case.state.on_duty]
 
@@ -155,7 +188,7 @@ def case_of(tx: sa.Connection, response_id: int, heard_id: int | None = None) ->
     order = response.state.order
     if order is None:
         return Case(response)
-    contacts = fetch(tx, _Contact, _CONTACTS, {"response": response_id})
+    contacts = fetch(tx, _Contact, _CONTACTS, {"responses": [response_id]})
     is_current = heard_id == order.id or all(each.recipient_id != heard_id for each in contacts)
     texted = any(each.recipient_id == order.id and each.channel is Channel.SMS and each.heard_at for each in contacts)
     return Case(response, Heard.THE_ORDER if is_current else Heard.EARLIER_ORDER, texted=texted)
@@ -167,17 +200,17 @@ def case_as_shown(tx: sa.Connection, response_id: int, shown_id: int) -> Case:
     if case.order is None or case.up_to_date:
         return case
     shown = (
-        each for each in fetch(tx, _Contact, _CONTACTS, {"response": response_id}) if each.recipient_id == shown_id
+        each for each in fetch(tx, _Contact, _CONTACTS, {"responses": [response_id]}) if each.recipient_id == shown_id
     )
     return replace(case, heard=Heard.BEFORE_UPDATE) if _asks_the_same(next(shown), case.order) else case
 
 
-def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
+def _by_text(tx: sa.Connection, response: Response, past: _Past, at: datetime) -> Case:
     """A text does not say which order it answers, so it is taken for the newest that had reached the person."""
     state, order = response.state, response.state.order
     if order is None:
         return Case(response)
-    contacts = fetch(tx, _Contact, _CONTACTS, {"response": response.id})
+    contacts = past.contacts(response.id)
     reached = [each for each in contacts if each.heard_at and each.heard_at <= at]
     called = [each for each in contacts if each.called_at and each.called_at <= at]
     # If nothing of ours has reached them, a colleague may have passed on the first order.
@@ -186,7 +219,7 @@ def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
     acknowledged = order.progress is Progress.ANSWERED and state.answered_at is not None and state.answered_at <= at
     has_answered = answer is not None and answer.sent_at <= at
     reached_last = last is not None and last.recipient_id == order.id
-    if not (acknowledged or reached_last) and (told := _told_otherwise(tx, response, called, at)):
+    if not (acknowledged or reached_last) and (told := _told_otherwise(past, response, called, at)):
         acknowledged, has_answered = told.recipient_id == order.id, has_answered or _asks_the_same(told, order)
     if acknowledged or reached_last:
         heard = Heard.THE_ORDER
@@ -207,14 +240,9 @@ def _by_text(tx: sa.Connection, response: Response, at: datetime) -> Case:
     )
 
 
-def _told_otherwise(tx: sa.Connection, response: Response, called: list[_Contact], at: datetime) -> _Contact | None:
-    """The last order that they had answered by key, by link or through a supervisor. A later text hides that answer.
-
-    A tap in the app may have been on an older order, so its time does not show which they had read.
-    """
-    answered = sa.select(sa.func.max(events.c.at)).where(events.c.response_id == response.id, events.c.at <= at)
-    answered = answered.where(events.c.kind.in_(["answered", "acknowledged"]), events.c.via.not_in(["text", "app"]))
-    since = tx.scalar(answered)
+def _told_otherwise(past: _Past, response: Response, called: list[_Contact], at: datetime) -> _Contact | None:
+    """The last order that they had answered by key, by link or through a supervisor. A later text hides that answer."""
+    since = past.answered_otherwise(response.id, at)
     given = [each for each in called if since and each.called_at and each.called_at < since]
     return max(given, key=lambda each: (each.called_at or at, each.recipient_id), default=None)
 

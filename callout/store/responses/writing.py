@@ -56,9 +56,14 @@ def apply_to_all(tx: sa.Connection, people: Iterable[Response], event: Event, ac
 
 def save_changes(tx: sa.Connection, changes: Sequence[tuple[Response, Change]], act: Provenance, now: datetime) -> None:
     """Each change must come from `apply`, on that response's state as it was read in this transaction."""
-    batch = _Batch(tx, act, now, {})
-    for response, change in changes:
-        batch.add_known(response, change)
+    save_acts(tx, [(response, change, act) for response, change in changes], now)
+
+
+def save_acts(tx: sa.Connection, changes: Sequence[tuple[Response, Change, Provenance]], now: datetime) -> None:
+    """Like `save_changes`, for people who each acted for themselves."""
+    batch = _Batch(tx, now, {})
+    for response, change, act in changes:
+        batch.add_known(response, change, act)
     batch.write()
 
 
@@ -83,12 +88,12 @@ def apply_order(
     insert_all(tx, responses, rows)
     on_incident = sa.select(responses.c.person_id, responses.c.id).where(responses.c.incident_id == incident_id)
     ids = dict(tx.execute(on_incident).all()) if rows else {}
-    batch = _Batch(tx, act, act.at, {each: _store_notice(tx, order.id, each, text) for each, text in texts.items()})
+    batch = _Batch(tx, act.at, {each: _store_notice(tx, order.id, each, text) for each, text in texts.items()})
     for who, event in covered:
         if isinstance(who, Newcomer):
             batch.add_new(ids[who.person_id], first_changes[id(event)][0].state)
         else:
-            batch.add_known(who, apply(who.state, event, act.at))
+            batch.add_known(who, apply(who.state, event, act.at), act)
     batch.write()
 
 
@@ -147,9 +152,9 @@ def _rows_of(state: ResponseState) -> list[tuple[Recipient, bool]]:
 class _Batch:
     """Gathers the writes for many people, so that each kind takes one statement."""
 
-    def __init__(self, tx: sa.Connection, act: Provenance, now: datetime, stored: Mapping[Notice, int]) -> None:
+    def __init__(self, tx: sa.Connection, now: datetime, stored: Mapping[Notice, int]) -> None:
         self._stored_notices = stored
-        self._tx, self._act, self._now = tx, act, now
+        self._tx, self._now = tx, now
         self._responses: dict[int, dict[str, Any]] = {}
         self._new_recipients: list[dict[str, Any]] = []
         self._recipients: dict[int, dict[str, Any]] = {}
@@ -163,7 +168,7 @@ class _Batch:
         self._being_called: list[int] = []
         self._newly_called: list[int] = []
         self._settled: dict[int, datetime] = {}
-        self._hold_overs: dict[int, Release | None] = {}
+        self._hold_overs: dict[Provenance, dict[int, Release | None]] = {}
         self._history: list[dict[str, Any]] = []
 
     def add_new(self, response_id: int, state: ResponseState) -> None:
@@ -174,7 +179,7 @@ class _Batch:
             self._being_called.append(response_id)
             self._newly_called.append(response_id)
 
-    def add_known(self, response: Response, change: Change) -> None:
+    def add_known(self, response: Response, change: Change, act: Provenance) -> None:
         before, after = response.state, change.state
         if response.unreadable:
             self._unreadable.append(response.id)
@@ -198,11 +203,11 @@ class _Batch:
         if new and new.asks and (old is None or not old.asks or old.question_id != new.question_id):
             self._newly_called.append(response.id)
         if change.release or (before.hold_over and after.on_duty and not after.hold_over):
-            self._hold_overs[response.id] = change.release
+            self._hold_overs.setdefault(act, {})[response.id] = change.release
         if change.settles_until:
             self._settled[response.id] = change.settles_until
         self._history += (
-            self._act.event(line.kind, response.incident_id, response.id, **line.detail) for line in change.history
+            act.event(line.kind, response.incident_id, response.id, **line.detail) for line in change.history
         )
 
     def _change_recipients(self, response_id: int, before: ResponseState, change: Change) -> None:
@@ -263,7 +268,8 @@ class _Batch:
             outbox.withdraw_number_checks(tx, self._being_called, now)
         if self._newly_called:
             withdraw_stay_away(tx, self._newly_called, now)
-        settle_hold_overs(tx, self._hold_overs, self._act)
+        for act, over in self._hold_overs.items():
+            settle_hold_overs(tx, over, act)
         clear_reviews(tx, self._settled, now)
         recount(tx, self._head_counts, now)
         record_all(tx, self._history)

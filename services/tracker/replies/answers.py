@@ -41,6 +41,31 @@ _ADVICE = {
 }
 
 
+def as_event(
+    tx: sa.Connection,
+    installation: Installation,
+    case: Case,
+    reading: Reading,
+    act: Provenance,
+    reply_id: int | None,
+    *,
+    follows_order: bool,
+) -> Replied:
+    order, person_id = case.order, case.response.person_id
+    return Replied(
+        reading=reading,
+        at=act.at,
+        via=act.via,
+        zone=installation.settings.zone,
+        heard=case.heard,
+        heard_only_standby=case.heard_only_standby,
+        follows_order=follows_order,
+        filled=order is not None and order.has_head_count and is_surplus(tx, order.question_id, person_id),
+        reply_id=reply_id,
+        number=act.number,
+    )
+
+
 def record_answer(
     tx: sa.Connection,
     installation: Installation,
@@ -52,19 +77,8 @@ def record_answer(
     follows_order: bool = True,
 ) -> Outcome:
     """`act.at` is when the person answered, which for a recovered text is well before now."""
-    response, order, now = case.response, case.order, installation.clock()
-    replied = Replied(
-        reading=reading,
-        at=act.at,
-        via=act.via,
-        zone=installation.settings.zone,
-        heard=case.heard,
-        heard_only_standby=case.heard_only_standby,
-        follows_order=follows_order,
-        filled=order is not None and order.has_head_count and is_surplus(tx, order.question_id, response.person_id),
-        reply_id=reply_id,
-        number=act.number,
-    )
+    response, now = case.response, installation.clock()
+    replied = as_event(tx, installation, case, reading, act, reply_id, follows_order=follows_order)
     change, why, advice = apply(case.state, replied, now), "", ""
     try:
         if change.outcome is Verdict.CHECK_IN:

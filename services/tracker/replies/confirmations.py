@@ -1,6 +1,7 @@
 """The texts that answer a reply, and the limits that keep two machines from talking forever."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import takewhile
 from typing import assert_never
@@ -17,7 +18,7 @@ from callout.domain.response_state.status import PLAIN_STATUS, SILENT, Status, h
 from callout.domain.wording import Texts
 from callout.installation import Installation
 from callout.store.events import Provenance
-from callout.store.outbox import Message, enqueue_one
+from callout.store.outbox import Message, enqueue
 from callout.store.roster import only_former_staff_hold, phones_of
 from callout.store.rows import fetch, select_for
 from callout.store.tables import attempts, replies
@@ -39,9 +40,23 @@ def confirm(
     label: str = "",
 ) -> None:
     """Tells the writer what their reply did. `label` says which person or incident, when the phone has several."""
+    send_all_back(tx, installation, confirmation(installation, number, case, outcome, at, label))
+
+
+def confirmation(
+    installation: Installation, number: str, case: Case, outcome: Outcome, at: datetime, label: str = ""
+) -> list[Message]:
+    """One text, or none."""
     texts = installation.texts(drill=case.response.drill, about=label)
-    if isinstance(outcome.result, Verdict) and (body := _words(texts, outcome.result, case, outcome.state, at)):
-        send_back(tx, installation, number, body, case=case)
+    body = _words(texts, outcome.result, case, outcome.state, at) if isinstance(outcome.result, Verdict) else ""
+    return [_about(case, Purpose.CONFIRMATION, number, body)] if body and not case.state.inactive else []
+
+
+def _about(case: Case, purpose: Purpose, number: str, body: str) -> Message:
+    response = case.response
+    return Message(
+        purpose, number, body, drill=response.drill, incident_id=response.incident_id, response_id=response.id
+    )
 
 
 def _words(texts: Texts, verdict: Verdict, case: Case, after: ResponseState, at: datetime) -> str:
@@ -103,7 +118,7 @@ def ask_to_clarify(tx: sa.Connection, installation: Installation, number: str, c
     now = installation.clock()
     understood = sa.select(sa.func.max(replies.c.recorded_at)).where(replies.c.number == number)
     since = tx.scalar(understood.where(replies.c.meaning.in_(_UNDERSTOOD)))
-    asked = [each for each in _sent_back(tx, number, now) if each.purpose is Purpose.CLARIFICATION]
+    asked = [each for each in _sent_back(tx, [number], now)[number] if each.purpose is Purpose.CLARIFICATION]
     if any(since is None or attempt.created_at >= since for attempt in asked):
         return
     case, status = cases[0], cases[0].response.status
@@ -135,27 +150,24 @@ def send_back(
     drill: bool = False,
     is_urgent: bool = False,
 ) -> None:
-    now = installation.clock()
-    earlier = _sent_back(tx, number, now)
-    same_again = len(earlier) >= _MOST_ALIKE and all(attempt.body == body for attempt in earlier[:_MOST_ALIKE])
-    inactive = case.state.inactive if case else only_former_staff_hold(tx, number)
-    if same_again or len(earlier) >= _MOST_IN_ALL or inactive:
-        return
-    text = Message(
-        purpose=purpose,
-        number=number,
-        body=body,
-        drill=case.response.drill if case else drill,
-        incident_id=case.response.incident_id if case else None,
-        response_id=case.response.id if case else None,
-        stage=Stage.APPROVAL if is_urgent else None,
-        vault=installation.vault if purpose is Purpose.LINK else None,
-    )
-    enqueue_one(tx, text, now, installation.settings.twilio_from)
+    if not (case.state.inactive if case else only_former_staff_hold(tx, number)):
+        text = _about(case, purpose, number, body) if case else Message(purpose, number, body, drill=drill)
+        vault = installation.vault if purpose is Purpose.LINK else None
+        send_all_back(tx, installation, [replace(text, stage=Stage.APPROVAL if is_urgent else None, vault=vault)])
+
+
+def send_all_back(tx: sa.Connection, installation: Installation, texts: Sequence[Message]) -> None:
+    """Each must be to a different number."""
+    if texts:
+        now = installation.clock()
+        earlier = _sent_back(tx, [text.number for text in texts], now)
+        allowed = [text for text in texts if not _is_too_much(text, earlier[text.number])]
+        enqueue(tx, allowed, now, installation.settings.twilio_from)
 
 
 @dataclass(frozen=True, slots=True)
 class _Sent:
+    number: str
     purpose: Purpose
     body: str
     created_at: datetime
@@ -164,15 +176,26 @@ class _Sent:
 _COUNTED = [purpose for purpose, traits in TRAITS.items() if traits.asks_afresh or traits.answers_a_text]
 _RECENT = (
     select_for(_Sent, attempts)
-    .where(attempts.c.number == sa.bindparam("number"), attempts.c.created_at > sa.bindparam("since"))
+    .where(attempts.c.number.in_(sa.bindparam("numbers", expanding=True)))
+    .where(attempts.c.created_at > sa.bindparam("since"))
     .where(attempts.c.channel == Channel.SMS, attempts.c.state != State.CANCELED)
     .where(attempts.c.purpose.in_(_COUNTED), attempts.c.round <= 1)
     .order_by(attempts.c.id.desc())
-    .limit(_MOST_IN_ALL)
 )
 
 
-def _sent_back(tx: sa.Connection, number: str, now: datetime) -> list[_Sent]:
-    """Our answers to this number since its last new question, newest first."""
-    recent = fetch(tx, _Sent, _RECENT, {"number": number, "since": now - _WINDOW})
-    return list(takewhile(lambda attempt: not TRAITS[attempt.purpose].asks_afresh, recent))
+def _sent_back(tx: sa.Connection, numbers: list[str], now: datetime) -> dict[str, list[_Sent]]:
+    """Our answers to each number since its last new question, newest first."""
+    recent = fetch(tx, _Sent, _RECENT, {"numbers": numbers, "since": now - _WINDOW})
+    return {
+        number: list(takewhile(_is_an_answer, (each for each in recent if each.number == number))) for number in numbers
+    }
+
+
+def _is_an_answer(attempt: _Sent) -> bool:
+    return not TRAITS[attempt.purpose].asks_afresh
+
+
+def _is_too_much(text: Message, earlier: list[_Sent]) -> bool:
+    same_again = len(earlier) >= _MOST_ALIKE and all(each.body == text.body for each in earlier[:_MOST_ALIKE])
+    return same_again or len(earlier) >= _MOST_IN_ALL
