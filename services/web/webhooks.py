@@ -33,10 +33,10 @@ MaybeId = Annotated[int | None, Query(ge=0, le=LARGEST_ID)]
 
 
 @router.post("/sms")
-def text(installation: ThisInstallation, form: Form) -> Response:
+async def text(installation: ThisInstallation, form: Form) -> Response:
     sid = form["MessageSid"] or form["SmsSid"] or uuid4().hex
     stopped, pictures = form["OptOutType"] == "STOP", count_media(form["NumMedia"])
-    receive_text(
+    await receive_text(
         installation, sid, form["From"], form["Body"], to=form.account.number, opted_out=stopped, pictures=pictures
     )
     # Our answer goes through the outbox, so that it takes its turn in the lane.
@@ -44,11 +44,11 @@ def text(installation: ThisInstallation, form: Form) -> Response:
 
 
 @router.post("/status", status_code=204)
-def status(installation: ThisInstallation, form: Form, attempt: Id) -> None:
+async def status(installation: ThisInstallation, form: Form, attempt: Id) -> None:
     sid = form["MessageSid"] or form["SmsSid"] or form["CallSid"]
     said = form["MessageStatus"] or form["SmsStatus"] or form["CallStatus"]
     if sid:
-        record_status(
+        await record_status(
             installation, attempt, status_report(sid, said, form["ErrorCode"], form["AnsweredBy"], form.account)
         )
 

@@ -17,6 +17,7 @@ from callout.store import outbox
 from callout.store.deliveries import record_results
 from callout.store.tables import attempts
 from callout.store.tour_tables import tours
+from callout.telephony.carrier import InboundText
 from rosters.plan import default_plan_text, parse_plan
 from services.accounts.access import CONSOLE, Actor
 from services.cli.demo.agency import Demo
@@ -28,7 +29,7 @@ from services.reports import writing
 from services.reports.editing import Change, Cost, Improvement, Narrative, Upload, change_report
 from services.reports.seal import save_seal
 from services.tracker.incidents import close_incident
-from services.tracker.replies.texts import receive_text
+from services.tracker.replies.texts import take_in_once
 from services.tracker.tours import time_sheets
 from workers.planner import climb_ladders, due_ladders
 from workers.roll_calls import call_the_roll, due_on_the_roll
@@ -96,7 +97,8 @@ class _Past:
         for minute, person, words in sorted(script, key=lambda line: line[0]):
             self.wait(minute - elapsed)
             sid, ours = f"past-reply-{next(self._serial)}", self.installation.number
-            receive_text(self.installation, sid, person.phones[0].number, words, to=ours)
+            now = self.installation.clock()
+            take_in_once(self.installation, InboundText(sid, person.phones[0].number, words, now, ours), now)
             elapsed = minute
         self.wait(0.1)
 

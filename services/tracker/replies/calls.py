@@ -50,10 +50,14 @@ _SAID: dict[Verdict | Flag | Ignored, str] = {
 
 def picked_up(installation: Installation, attempt_id: int, sid: str, account: Account, *, by_machine: bool) -> Script:
     """For a machine, or when the words could not be sent with the call. An order is said as it now stands."""
-    # The words matter more than the record. Without it, the call is taken not to have been heard.
-    with suppress(Unavailable), installation.db.write() as tx:
+
+    def note(tx: sa.Connection) -> None:
         if not mark_picked_up(tx, attempt_id, sid, installation.clock(), words_fetched=True).keyed and by_machine:
             mark_voicemail(tx, attempt_id)
+
+    # The words matter more than the record. Without it, the call is taken not to have been heard.
+    with suppress(Unavailable):
+        installation.together.run(note)
     with installation.db.read() as tx:
         attempt = get_call(tx, attempt_id)
         case = case_of(tx, attempt.response_id or 0) if attempt.purpose is Purpose.NOTICE else None
@@ -68,13 +72,16 @@ def machine_detected(installation: Installation, attempt_id: int, sid: str, answ
     """Where to send the call so that voicemail gets the message from its start. None leaves the call alone."""
     if not answered_by.startswith("machine"):
         return None
-    with installation.db.write() as tx:
+
+    def note(tx: sa.Connection) -> str | None:
         # Detection errs, and a key already pressed proves that it did.
         attempt = mark_picked_up(tx, attempt_id, sid, installation.clock())
         if attempt.keyed or attempt.purpose is Purpose.TEST:
             return None
         mark_voicemail(tx, attempt_id)
-    return Hooks(installation.settings).url("call", attempt=attempt_id, voicemail=1)
+        return Hooks(installation.settings).url("call", attempt=attempt_id, voicemail=1)
+
+    return installation.together.run(note)
 
 
 def read_order(
@@ -135,8 +142,9 @@ def key_pressed(
 ) -> Script:
     if key == CONFERENCE_KEY and (joined := conference.join(installation, response_id, attempt_id, sid)):
         return joined
-    meaning = (_KEYS if attempt_id else _CALLER_KEYS).get(key)
-    with installation.db.write() as tx:
+
+    def take(tx: sa.Connection) -> Script | tuple[Case, Outcome]:
+        meaning = (_KEYS if attempt_id else _CALLER_KEYS).get(key)
         now, case = installation.clock(), case_of(tx, response_id, heard_id)
         if meaning is Meaning.OFF and case.up_to_date and not is_asked_to_stay(case.state):
             meaning = None
@@ -160,6 +168,11 @@ def key_pressed(
             _put_in_writing(tx, installation, case, outcome, act)
         elif outcome.result is Verdict.RECALLED_INSTEAD:
             return read_order(installation, case_of(tx, response_id), attempt_id, preface="You are recalled instead.")
+        return case, outcome
+
+    if isinstance(taken := installation.together.run(take), Script):
+        return taken
+    case, outcome = taken
     if offer := conference.then_offer(installation, case, attempt_id, _said(outcome)):
         return offer
     if outcome.result is Verdict.COMING:
@@ -212,7 +225,8 @@ def estimate_keyed(installation: Installation, response_id: int, heard_id: int |
     if not (digits.isascii() and digits.isdigit() and len(digits) <= 3 and 3 <= int(digits) <= LONGEST_MINUTES):
         action = Hooks(installation.settings).url("key", response=response_id, heard=heard_id)
         return Script("You are marked as coming. If that is wrong, press 2.", action, then="Goodbye.")
-    with installation.db.write() as tx:
+
+    def take(tx: sa.Connection) -> Script:
         case, reading = case_of(tx, response_id, heard_id), Reading(Meaning.ESTIMATE, Estimate(minutes=int(digits)))
         if not case.up_to_date or case.state.ending:
             return read_order(installation, case, None, preface="The order has changed.")
@@ -221,5 +235,7 @@ def estimate_keyed(installation: Installation, response_id: int, heard_id: int |
         act = Provenance(installation.clock(), case.name, "call", number)
         outcome = record_answer(tx, installation, case, reading, act)
         flag_without_text(tx, case, outcome, reading, f"keyed {int(digits)} minutes on a call", act)
-    said = f"Expected in {int(digits)} minutes." if outcome.result is Verdict.COMING else _said(outcome)
-    return Script(then=f"{said} Goodbye.")
+        said = f"Expected in {int(digits)} minutes." if outcome.result is Verdict.COMING else _said(outcome)
+        return Script(then=f"{said} Goodbye.")
+
+    return installation.together.run(take)

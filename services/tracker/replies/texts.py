@@ -1,5 +1,6 @@
 """Takes in a text: stores it word for word, and decides what it is about."""
 
+import asyncio
 import re
 from dataclasses import replace
 from datetime import datetime
@@ -15,7 +16,6 @@ from callout.domain.replies.outcomes import Flag
 from callout.domain.replies.reader import first_line
 from callout.domain.response_state.status import Status, is_under_orders, next_tour_status
 from callout.installation import Installation
-from callout.store.bulk import insert_one
 from callout.store.deliveries import refuse_texts_to
 from callout.store.events import Provenance, record
 from callout.store.last_asked import last_asked, pushed_since
@@ -24,8 +24,7 @@ from callout.store.reviews import flag_reply
 from callout.store.roster import holders_of, mark_number
 from callout.store.roster_tables import number_checks
 from callout.store.rows.call_out import ReplyRow
-from callout.store.sealing import without_links
-from callout.store.tables import replies
+from callout.store.together import Priority
 from callout.store.wrong_numbers import is_wrong
 from callout.telephony.carrier import InboundText
 from services.tracker.cases import Case, just_closed, open_cases
@@ -34,11 +33,13 @@ from services.tracker.replies.app_links import offer_the_app
 from services.tracker.replies.concerns import flag_concerns
 from services.tracker.replies.confirmations import send_back
 from services.tracker.replies.conversation import in_conversation, take_part
+from services.tracker.replies.inbox import Arrival, already_kept, keep_all, welcomes_texts
 from services.tracker.replies.line_tests import answered_test
 from services.tracker.replies.number_checks import check_answer, record_check, take_check_reply
 from services.tracker.replies.order_replies import ASKS_NOTHING, NODS, act_on, read_for, reconsider
 from services.tracker.replies.other_numbers import ask_whose_number, may_mean_another_number
 from services.tracker.replies.other_subjects import ask_again, other_subject
+from services.tracker.replies.plain_answers import take_plain_answers
 from services.tracker.replies.roll_calls import asked_of, may_be_about_roll_call, says_safe, take_reply
 from services.tracker.replies.routing import narrow
 from services.tracker.replies.wrong_numbers import stop_using
@@ -48,67 +49,65 @@ log = structlog.get_logger()
 _BARE_ANSWER = re.compile(r"\W*(?:y|yes|yep|yeah|yup|ok|okay|n|no|nope)\b", re.IGNORECASE)
 
 
-def receive_text(
+async def receive_text(
     installation: Installation, sid: str, number: str, body: str, *, to: str, opted_out: bool = False, pictures: int = 0
 ) -> None:
-    """Safe to repeat. `opted_out` is Twilio's word that the text was one of the account's stop words."""
-    arrived = installation.clock()
-    take_in_once(
-        installation,
-        InboundText(sid, number, body, arrived, to, pictures),
-        arrived,
-        opted_out=opted_out,
-        by_webhook=True,
-    )
-
-
-def take_in_once(
-    installation: Installation,
-    text: InboundText,
-    latest: datetime,
-    *,
-    opted_out: bool = False,
-    by_webhook: bool = False,
-) -> None:
-    """`latest` is the last moment at which the text may have been sent."""
-    # PostgreSQL cannot store a NUL.
-    text = replace(text, body=without_links(text.body.replace("\0", "\ufffd")))
-    seen = sa.select(replies.c.id).where(replies.c.sid == text.sid)
+    """For a webhook, and safe to repeat."""
+    now = installation.clock()
+    arrival = Arrival.of(InboundText(sid, number, body, now, to, pictures), now, opted_out=opted_out, by_webhook=True)
     try:
-        with installation.db.write() as tx:
-            if not tx.scalar(seen):
-                _take_in(tx, installation, text, latest, opted_out=opted_out, by_webhook=by_webhook)
-                if latest > text.sent_at:
-                    reconsider(tx, installation, text.number, text.sent_at)
-            elif by_webhook:
-                note_webhook(tx, text.sid)
+        await installation.together.run_in_bulk(_take_in_all, installation, arrival, Priority.ANSWER)
     except Unavailable:
         raise
-    except Exception:
-        # A mistake of ours must cost neither this reply nor, by stopping the polling, those after it.
-        log.exception("could not act on a reply, so it is flagged", sid=text.sid)
+    except Exception as error:
+        await asyncio.to_thread(_flag_fault, installation, arrival.text, error)
+
+
+def take_in_once(installation: Installation, text: InboundText, latest: datetime) -> None:
+    """For a text that no webhook brought. `latest` is the last moment at which it may have been sent."""
+    arrival = Arrival.of(text, latest)
+    try:
         with installation.db.write() as tx:
-            if not tx.scalar(seen):
-                flag_reply(tx, _keep(tx, installation, text, Meaning.UNCLEAR).id, [], Flag.FAULT)
+            _take_in_all(tx, installation, [arrival])
+    except Unavailable:
+        raise
+    except Exception as error:
+        _flag_fault(installation, arrival.text, error)
+
+
+def _flag_fault(installation: Installation, text: InboundText, error: Exception) -> None:
+    """A mistake of ours must cost neither this reply nor, by stopping the polling, those after it."""
+    log.error("could not act on a reply, so it is flagged", sid=text.sid, exc_info=error)
+    with installation.db.write() as tx:
+        if not already_kept(tx, [text.sid]):
+            flag_reply(tx, _keep(tx, installation, text, Meaning.UNCLEAR).id, [], Flag.FAULT)
+
+
+def _take_in_all(tx: sa.Connection, installation: Installation, arrivals: list[Arrival]) -> None:
+    seen = already_kept(tx, [each.text.sid for each in arrivals])
+    new, repeated = list[Arrival](), list[Arrival]()
+    for arrival in arrivals:
+        (repeated if arrival.text.sid in seen else new).append(arrival)
+        seen.add(arrival.text.sid)
+    taken = take_plain_answers(tx, installation, new)
+    for arrival in new:
+        text = arrival.text
+        if text.sid not in taken:
+            _take_in(tx, installation, arrival)
+        if arrival.latest > text.sent_at:
+            reconsider(tx, installation, text.number, text.sent_at)
+    for arrival in repeated:
+        if arrival.by_webhook:
+            note_webhook(tx, arrival.text.sid)
 
 
 def _keep(tx: sa.Connection, installation: Installation, text: InboundText, meaning: Meaning) -> ReplyRow:
-    said = {"sid": text.sid, "number": text.number, "body": text.body, "sent_at": text.sent_at}
-    reply_id = insert_one(
-        tx, replies, **said, pictures=text.pictures, meaning=meaning, recorded_at=installation.clock()
-    )
-    return ReplyRow(reply_id, text.number, text.body, text.sent_at, meaning)
+    return keep_all(tx, [(text, meaning)], installation.clock())[0]
 
 
-def _take_in(
-    tx: sa.Connection,
-    installation: Installation,
-    text: InboundText,
-    latest: datetime,
-    *,
-    opted_out: bool,
-    by_webhook: bool,
-) -> None:
+def _take_in(tx: sa.Connection, installation: Installation, arrival: Arrival) -> None:
+    """For any text. Whatever this does with a plain yes or no, `plain_answers` must do too, or rule out."""
+    text, latest, opted_out = arrival.text, arrival.latest, arrival.opted_out
     number, holders = text.number, holders_of(tx, text.number)
     cases, last = open_cases(tx, holders, latest), last_asked(tx, number, latest)
     reading = Reading(Meaning.OPT_OUT) if opted_out else read_for(tx, installation, number, text.body, cases)
@@ -118,7 +117,7 @@ def _take_in(
     late = just_closed(tx, holders, latest) if not cases and reading.meaning in (Meaning.HERE, Meaning.OUT) else []
     if test_id := answered_test(tx, word, reading.meaning, last, latest, called_out=bool(cases or on_the_roll or late)):
         reply = _keep(tx, installation, text, Meaning.CHECKED)
-        add_reply(tx, test_id, LineTestReply(text.sid, installation.clock(), by_webhook, text.to))
+        add_reply(tx, test_id, LineTestReply(text.sid, installation.clock(), arrival.by_webhook, text.to))
         record(tx, Provenance(text.sent_at, number, "text").event("reply", reply=reply.id, test=test_id))
         return
     if reading.meaning is Meaning.APP and holders:
@@ -219,6 +218,5 @@ def _follow_keywords(
     if meaning is Meaning.OPT_OUT:
         mark_number(tx, text.number, Cause.OPTED_OUT, act)
         refuse_texts_to(tx, text.number, installation.clock())
-    elif meaning is Meaning.OPT_IN or text.body.strip().casefold() == "yes":
-        # Twilio lifts its block on YES too. Where it does not, the next text fails and marks the number again.
+    elif welcomes_texts(text, meaning):
         mark_number(tx, text.number, None, act)
