@@ -34,7 +34,7 @@ class Priority(IntEnum):
 
 @dataclass(frozen=True, eq=False)
 class _Job:
-    """`work` is called once for all the jobs of a group that have it and `shared` in common."""
+    """`work` is called once for all the jobs of a group that have it, `shared` and their priority in common."""
 
     priority: Priority
     work: Callable[[sa.Connection, Any, list[Any]], Sequence[Any] | None]
@@ -124,7 +124,7 @@ class Together:
     def _do(self, tx: sa.Connection, group: list[_Job]) -> dict[_Job, Any]:
         alike: dict[Hashable, list[_Job]] = {}
         for job in group:
-            alike.setdefault((job.work, job.shared), []).append(job)
+            alike.setdefault((job.priority, job.work, job.shared), []).append(job)
         results: dict[_Job, Any] = {}
         for jobs in alike.values():
             returned = jobs[0].work(tx, jobs[0].shared, [job.item for job in jobs])

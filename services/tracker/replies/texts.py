@@ -56,7 +56,7 @@ async def receive_text(
     now = installation.clock()
     arrival = Arrival.of(InboundText(sid, number, body, now, to, pictures), now, opted_out=opted_out, by_webhook=True)
     try:
-        await installation.together.run_in_bulk(_take_in_all, installation, arrival, Priority.ANSWER)
+        await installation.together.run_in_bulk(take_in_all, installation, arrival, Priority.ANSWER)
     except Unavailable:
         raise
     except Exception as error:
@@ -68,7 +68,7 @@ def take_in_once(installation: Installation, text: InboundText, latest: datetime
     arrival = Arrival.of(text, latest)
     try:
         with installation.db.write() as tx:
-            _take_in_all(tx, installation, [arrival])
+            take_in_all(tx, installation, [arrival])
     except Unavailable:
         raise
     except Exception as error:
@@ -83,7 +83,7 @@ def _flag_fault(installation: Installation, text: InboundText, error: Exception)
             flag_reply(tx, _keep(tx, installation, text, Meaning.UNCLEAR).id, [], Flag.FAULT)
 
 
-def _take_in_all(tx: sa.Connection, installation: Installation, arrivals: list[Arrival]) -> None:
+def take_in_all(tx: sa.Connection, installation: Installation, arrivals: list[Arrival]) -> None:
     seen = already_kept(tx, [each.text.sid for each in arrivals])
     new, repeated = list[Arrival](), list[Arrival]()
     for arrival in arrivals:
