@@ -29,6 +29,11 @@ _TRY_AGAIN = "Try again in a moment: repeating a request sends nothing twice."
 _JSON = json.JSONEncoder(ensure_ascii=False).encode
 # A process that freezes while it holds the lock is cut off, so that it cannot stop a call-out.
 _TAKE_LOCK = "SELECT set_config('idle_in_transaction_session_timeout', '10s', true), pg_advisory_xact_lock(1102031)"
+# Until PostgreSQL has analyzed the rows of a new order, it reads every attempt to find one person's. It also compiles
+# any plan that has to use a kind of step which is turned off, so that is turned off too.
+_BY_INDEX = "".join(
+    f", set_config('{name}', 'off', true)" for name in ("enable_seqscan", "enable_hashjoin", "enable_mergejoin", "jit")
+)
 
 
 def busy() -> Unavailable:
@@ -87,9 +92,12 @@ class Database:
             yield connection
 
     @contextmanager
-    def write(self, *, wakes: bool = True) -> Iterator[sa.Connection]:
-        """The commit wakes the dispatcher, in whichever process it is, unless `wakes` is false."""
-        take_lock = f"{_TAKE_LOCK}, {NOTIFY}" if wakes else _TAKE_LOCK
+    def write(self, *, wakes: bool = True, few_rows: bool = False) -> Iterator[sa.Connection]:
+        """The commit wakes the dispatcher, in whichever process it is, unless `wakes` is false.
+
+        `few_rows` is for work on a handful of people, whose rows are best found through indexes.
+        """
+        take_lock = _TAKE_LOCK + (f", {NOTIFY}" if wakes else "") + (_BY_INDEX if few_rows else "")
         with self._turns.take(), self._connection() as connection:
             connection.exec_driver_sql("BEGIN IMMEDIATE" if self.is_sqlite else take_lock)
             yield connection

@@ -103,7 +103,7 @@ class Together:
         group: list[_Job] = []
         results = None
         try:
-            with self._db.write() as tx:
+            with self._db.write(few_rows=True) as tx:
                 results = self._do(tx, group := choose())
         except Exception as error:
             if not group:

@@ -118,13 +118,18 @@ def read_to_caller(installation: Installation, case: Case, caller: str | None = 
     `caller` is given if it has not been noted yet.
     """
     is_news = is_under_orders(case.state) and not may_have_heard(case.state)
+
+    def note(tx: sa.Connection) -> Case:
+        fresh, act = case_of(tx, case.response.id), Provenance(installation.clock(), case.name, "call")
+        if caller is not None:
+            note_caller(tx, [fresh], caller, act.at)
+        if is_news:
+            apply_event(tx, fresh.response, ReadTheOrder(), act, act.at)
+        return fresh
+
     if is_news or caller is not None:
-        with suppress(Unavailable), installation.db.write() as tx:
-            case, act = case_of(tx, case.response.id), Provenance(installation.clock(), case.name, "call")
-            if caller is not None:
-                note_caller(tx, [case], caller, act.at)
-            if is_news:
-                apply_event(tx, case.response, ReadTheOrder(), act, act.at)
+        with suppress(Unavailable):
+            case = installation.together.run(note)
     return read_order(installation, case, None)
 
 

@@ -87,7 +87,7 @@ def _true_times(listed: Sequence[InboundText], known: dict[str, datetime]) -> di
 
 def _retime(installation: Installation, sid: str, sent_at: datetime) -> None:
     try:
-        with installation.db.write() as tx:
+        with installation.db.write(few_rows=True) as tx:
             (reply,) = fetch(tx, ReplyRow, sa.select(replies).where(replies.c.sid == sid))
             tx.execute(replies.update().where(replies.c.id == reply.id).values(sent_at=sent_at))
             if reply.meaning not in _NOT_ABOUT_ORDERS:

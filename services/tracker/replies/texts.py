@@ -67,7 +67,7 @@ def take_in_once(installation: Installation, text: InboundText, latest: datetime
     """For a text that no webhook brought. `latest` is the last moment at which it may have been sent."""
     arrival = Arrival.of(text, latest)
     try:
-        with installation.db.write() as tx:
+        with installation.db.write(few_rows=True) as tx:
             take_in_all(tx, installation, [arrival])
     except Unavailable:
         raise
