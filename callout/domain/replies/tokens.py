@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from callout.domain.replies.spelling import respell
 
@@ -47,12 +48,18 @@ def fold(text: str) -> str:
 
 
 def tokenize(folded: str) -> list[str]:
+    return _respelled(folded).split()
+
+
+@lru_cache(maxsize=256)
+def _respelled(folded: str) -> str:
+    """Reading one text asks for its words several times."""
     text = "".join(_PICTURES.get(character, character) for character in folded)
     text = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFD", text))
     for pattern, words in _REWRITES:
         text = pattern.sub(words, text)
     tokens = ["," if token in ".,;:!-()[]\"'/*=_" else token for token in _TOKEN.findall(text)]
-    return re.sub(r"(?<=,)(?: ,)+", "", respell(tokens)).strip(" ,").split()
+    return re.sub(r"(?<=,)(?: ,)+", "", respell(tokens)).strip(" ,")
 
 
 def plain_words(text: str) -> str:
