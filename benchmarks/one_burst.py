@@ -17,7 +17,7 @@ from services.simulator.account import Account
 # The simulator has 16 connections to Callout.
 PEOPLE, REPLIES, AT_ONCE = 2000, 1000, 16
 _WARM_UP = 50
-_WORDS = ("Yes", "Yes, eta 20", "On my way", "YES 15")
+_WORDS = ("Yes", "YES", "Yes, eta {}", "On my way", "YES {}", "omw, {} min", "Yes sir, be there in {} minutes")
 
 
 async def _reply(agency: Site, people: range) -> None:
@@ -25,7 +25,8 @@ async def _reply(agency: Site, people: range) -> None:
 
     async def phone() -> None:
         for index in remaining:
-            await agency.twilio.messages.send_from(mobile(index), _WORDS[index % len(_WORDS)])
+            words = _WORDS[index % len(_WORDS)].format(5 + index % 53)
+            await agency.twilio.messages.send_from(mobile(index), words)
 
     await asyncio.gather(*(phone() for _ in range(AT_ONCE)))
 
