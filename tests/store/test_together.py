@@ -13,7 +13,7 @@ from callout.store import database
 from callout.store.key_values import read_document, write_document
 from callout.store.tables import documents
 from callout.store.together import MOST_IN_A_GROUP, Priority
-from tests.support.crowd import all_at_once, awaited, noted
+from tests.support.crowd import all_at_once, awaited, held_up, noted
 
 
 @pytest.fixture
@@ -26,6 +26,11 @@ def installation(storage):
 def append(word, tx):
     write_document(tx, "words", f"{read_document(tx, 'words') or ''} {word}")
     return word
+
+
+def append_all(tx, prefix, items):
+    for item in items:
+        append(prefix + item, tx)
 
 
 def words(installation):
@@ -64,14 +69,24 @@ def test_an_answer_goes_ahead_of_more_receipts_than_a_group_holds(installation):
     assert words(installation) == ["answer", *receipts]
 
 
-def test_what_is_left_out_after_a_long_wait_is_refused_and_not_done(installation, monkeypatch):
-    monkeypatch.setattr("callout.store.together.LOCK_WAIT_SECONDS", 0)
-    answers = [appends(installation, "answer")] * MOST_IN_A_GROUP
+def test_writes_that_wait_too_long_behind_another_are_refused_and_never_done(installation, monkeypatch):
+    in_bulk = installation.together.run_in_bulk(append_all, "", "late", Priority.ANSWER)
 
-    receipt, *_ = all_at_once(installation.together, [appends(installation, "receipt", Priority.RECEIPT), *answers])
+    with held_up(installation.together), monkeypatch.context() as patch:
+        patch.setattr("callout.store.together.LOCK_WAIT_SECONDS", 0)
+        for write in (appends(installation, "late"), awaited(in_bulk)):
+            with pytest.raises(Unavailable):
+                write()
+    appends(installation, "next")()
 
-    assert isinstance(receipt.exception(), Unavailable)
-    assert words(installation) == ["answer"] * MOST_IN_A_GROUP
+    assert words(installation) == ["next"]
+
+
+def test_a_write_that_waits_for_another_fails_instead_of_stopping_all(installation):
+    with pytest.raises(RuntimeError):
+        installation.together.run(lambda _: appends(installation, "inner")())
+
+    assert appends(installation, "next")() == "next"
 
 
 def refuse(tx):
@@ -84,10 +99,8 @@ def break_a_constraint(tx):
 
 def overflow(tx):
     """Both drivers report this as they would a database that is away."""
-    tx.exec_driver_sql("SELECT abs(-9223372036854775807 - 1)" if tx.dialect.name == "sqlite" else _TOO_LARGE)
-
-
-_TOO_LARGE = "SELECT repeat('large', 1000000000)"
+    too_large = "abs(-9223372036854775807 - 1)" if tx.dialect.name == "sqlite" else "repeat('large', 1000000000)"
+    tx.exec_driver_sql(f"SELECT {too_large}")
 
 
 @pytest.mark.parametrize(
@@ -118,12 +131,11 @@ def test_a_write_that_ignores_its_own_error_loses_no_other(installation):
 def test_like_items_are_worked_on_in_one_call_and_a_bad_one_fails_alone(installation):
     given = []
 
-    def append_all(tx, prefix, items):
+    def work(tx, prefix, items):
         given.append(items)
-        for item in items:
-            append(prefix + item, tx)
+        append_all(tx, prefix, items)
 
-    run = partial(installation.together.run_in_bulk, append_all, "x", priority=Priority.ANSWER)
+    run = partial(installation.together.run_in_bulk, work, "x", priority=Priority.ANSWER)
     done = all_at_once(installation.together, [awaited(run(item)) for item in ("a", None, "c")])
 
     assert given[0] == ["a", None, "c"] and words(installation) == ["xa", "xc"]

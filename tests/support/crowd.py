@@ -10,24 +10,26 @@ import sqlalchemy as sa
 from benchmarks.site import wait_for
 
 
-def all_at_once(together, actions):
-    """Starts each action once the one before it is waiting for the database, then lets them go. Gives their futures."""
+@contextmanager
+def held_up(together):
+    """A write is under way, and does not end until the block does."""
     holding, let_go = threading.Event(), threading.Event()
-
-    def hold(_):
-        holding.set()
-        let_go.wait()
-
-    with ThreadPoolExecutor(len(actions) + 1) as threads:
-        threads.submit(together.run, hold)
+    with ThreadPoolExecutor(1) as thread:
+        thread.submit(together.run, lambda _: (holding.set(), let_go.wait()))
         try:
             assert holding.wait(30)
-            futures = []
-            for action in actions:
-                futures.append(threads.submit(action))
-                wait_for(lambda: together.waiting == len(futures), 30, "a write to wait", every=0.001)
+            yield
         finally:
             let_go.set()
+
+
+def all_at_once(together, actions):
+    """Starts each action once the one before it is waiting for the database, then lets them go. Gives their futures."""
+    futures = []
+    with ThreadPoolExecutor(len(actions)) as threads, held_up(together):
+        for action in actions:
+            futures.append(threads.submit(action))
+            wait_for(lambda: together.waiting == len(futures), 30, "a write to wait", every=0.001)
     return futures
 
 
