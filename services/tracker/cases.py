@@ -82,6 +82,10 @@ class _Past:
         return max((at for whose, at in self._answers if whose == response_id and at <= by), default=None)
 
     @cached_property
+    def lane_is_down(self) -> bool:
+        return bool(lanes.down(self._tx).difference(TO_DEVICE))
+
+    @cached_property
     def _contacts(self) -> list[_Contact]:
         return fetch(self._tx, _Contact, _CONTACTS, self._whose)
 
@@ -147,7 +151,7 @@ def open_cases_of_each(tx: sa.Connection, moments: Mapping[int, datetime]) -> li
     if not moments or not (ids := list(tx.scalars(_OPEN_FOR, {"people": list(moments)}))):
         return []
     past = _Past(tx, ids)
-    cases = [_by_text(tx, each, past, moments[each.person_id]) for each in load_responses(tx, responses.c.id.in_(ids))]
+    cases = [_by_text(each, past, moments[each.person_id]) for each in load_responses(tx, responses.c.id.in_(ids))]
     if len({case.response.incident_id for case in cases}) > 1:
         pushed = dict(tx.execute(_PUSHED, {"responses": ids, "at": max(moments.values())}).all())
         cases = [replace(case, pushed_at=pushed.get(case.response.id)) for case in cases]
@@ -205,7 +209,7 @@ def case_as_shown(tx: sa.Connection, response_id: int, shown_id: int) -> Case:
     return replace(case, heard=Heard.BEFORE_UPDATE) if _asks_the_same(next(shown), case.order) else case
 
 
-def _by_text(tx: sa.Connection, response: Response, past: _Past, at: datetime) -> Case:
+def _by_text(response: Response, past: _Past, at: datetime) -> Case:
     """A text does not say which order it answers, so it is taken for the newest that had reached the person."""
     state, order = response.state, response.state.order
     if order is None:
@@ -226,14 +230,14 @@ def _by_text(tx: sa.Connection, response: Response, past: _Past, at: datetime) -
     elif has_answered or (last and _asks_the_same(last, order)):
         heard = Heard.BEFORE_UPDATE
     else:
-        heard = _why_unheard(tx, order, contacts)
+        heard = _why_unheard(past, order, contacts)
     on_hearsay = not (reached or acknowledged or has_answered)
     unheard = heard in (Heard.EARLIER_ORDER, Heard.ORDER_MISSED)
     return Case(
         response=response,
         heard=heard,
         heard_only_standby=unheard and last is not None and last.footing == OrderInForce.STANDBY,
-        heard_from_us=_why_unheard(tx, order, contacts) if on_hearsay else heard,
+        heard_from_us=_why_unheard(past, order, contacts) if on_hearsay else heard,
         reached_at=reached[-1].heard_at if reached else None,
         texted=any(each.recipient_id == order.id and each.channel is Channel.SMS for each in reached),
         had_order=last is not None,
@@ -253,12 +257,12 @@ def _asks_the_same(contact: _Contact, order: Recipient) -> bool:
     return contact.question_id == order.question_id and (is_alike or not order.asks)
 
 
-def _why_unheard(tx: sa.Connection, order: Recipient, contacts: list[_Contact]) -> Heard:
+def _why_unheard(past: _Past, order: Recipient, contacts: list[_Contact]) -> Heard:
     made = [each for each in contacts if each.recipient_id == order.id and each.state]
     if any(each.heard_at for each in made):
         return Heard.EARLIER_ORDER
     this_run = [each for each in made if each.run == order.run]
     texts = [each.state for each in this_run if each.channel is Channel.SMS]
     untried = all(each in UNSENT for each in texts) if texts else all(each.state in OPEN for each in this_run)
-    on_its_way = order.progress is Progress.CALLING and untried and not lanes.down(tx).difference(TO_DEVICE)
+    on_its_way = order.progress is Progress.CALLING and untried and not past.lane_is_down
     return Heard.EARLIER_ORDER if on_its_way else Heard.ORDER_MISSED
