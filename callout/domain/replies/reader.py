@@ -136,9 +136,10 @@ class _Reader:
         is_personal = re.search(r"\b(?:i|my)\b", words) and takes_back(self.parts(ending), Meaning.COMING)
         return self._is_idle(ending) and not (goes_on or is_personal or says_danger(words))
 
-    def _weigh(self, text: str, danger: bool) -> Reading:
+    def _weigh(self, text: str, parts: list[Part], danger: bool) -> Reading:
         """Words that the grammar cannot account for must be like those of the answer that it finds."""
-        parts = self.parts(text)
+        # Weighing may change a part, and the caller goes on to use them as they were.
+        parts = [replace(part) for part in parts]
         reading = weigh(parts, danger=danger)
         if not any(part.is_loose for part in parts) or reading.meaning not in KINDS:
             return reading
@@ -158,11 +159,11 @@ class _Reader:
         # A line break in the middle of a sentence ends nothing.
         said = re.sub(r"\s*\n(?=(?:of|at|to|down|problem|worries|until|til)\b)", " ", said)
         parts = self.parts(said)
-        reading, answer = self._weigh(said, danger), parts
+        reading, answer = self._weigh(said, parts, danger), parts
         first, _, rest = said.partition("\n")
         if reading.meaning is Meaning.UNCLEAR and rest:
             answer = self.parts(first)
-            reading = self._weigh(first, danger)
+            reading = self._weigh(first, answer, danger)
             if takes_back(self.parts(rest), reading.meaning) or (danger and reading.meaning is not Meaning.UNABLE):
                 return UNCLEAR
         if reading.meaning is Meaning.UNCLEAR:
