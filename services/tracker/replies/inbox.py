@@ -8,13 +8,13 @@ from typing import Self
 import sqlalchemy as sa
 
 from callout.domain.replies.meaning import Meaning
-from callout.store.bulk import insert_all
 from callout.store.rows.call_out import ReplyRow
 from callout.store.sealing import without_links
 from callout.store.tables import replies
 from callout.telephony.carrier import InboundText
 
-_KEPT = sa.select(replies.c.sid, replies.c.id).where(replies.c.sid.in_(sa.bindparam("sids", expanding=True)))
+_KEPT = sa.select(replies.c.sid).where(replies.c.sid.in_(sa.bindparam("sids", expanding=True)))
+_KEEP = replies.insert().returning(replies.c.sid, replies.c.id)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,8 +50,7 @@ def keep_all(tx: sa.Connection, texts: Sequence[tuple[InboundText, Meaning]], no
         }
         for text, meaning in texts
     )
-    insert_all(tx, replies, rows)
-    ids = dict(tx.execute(_KEPT, {"sids": [text.sid for text, _ in texts]}).all())
+    ids = {row.sid: row.id for row in tx.execute(_KEEP, list(rows))}
     return [ReplyRow(ids[text.sid], text.number, text.body, text.sent_at, meaning) for text, meaning in texts]
 
 

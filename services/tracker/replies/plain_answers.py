@@ -40,10 +40,13 @@ _OTHER_KEYWORDS = re.compile("test|confirm|wrong")
 # No less than a roll call or a welfare check can be answered for.
 _OTHER_QUESTIONS_LAST = timedelta(hours=48)
 _PEOPLE: sa.BindParameter[list[int]] = sa.bindparam("people", expanding=True)
+_is_recent = roll_calls.c.at >= sa.bindparam("since")
 _ASKED_SOMETHING_ELSE = sa.union(
     sa.select(responses.c.person_id)
     .select_from(roll_call_people.join(roll_calls).join(responses))
-    .where(responses.c.person_id.in_(_PEOPLE), roll_calls.c.at >= sa.bindparam("since")),
+    .where(responses.c.person_id.in_(_PEOPLE), _is_recent)
+    # No index finds a person's responses, so they are not searched unless there has been a roll call.
+    .where(sa.exists().where(_is_recent).correlate(None)),
     sa.select(informed.c.person_id)
     .join(orders)
     .where(informed.c.person_id.in_(_PEOPLE), informed.c.asks, orders.c.created_at >= sa.bindparam("since")),
