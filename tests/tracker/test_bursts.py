@@ -141,18 +141,26 @@ def test_ten_plain_answers_take_no_more_statements_than_two(agency):
     assert counts[0] == counts[1]
 
 
+def recall_after_a_roll_call(agency, officer):
+    recall = agency.chief.recalls()
+    officer.mobile.sends("HERE")
+    recall.post("roll-calls").raise_for_status()
+    agency.chief.recalls(people=[officer.number], report_at="2026-03-04T22:00")
+
+
 WORDS = ["YES", "no", "ok", "Yes, eta 20", "yes need a ride", "Yes. Which door?", "Confirm", "cant, I'm sick", "TEST"]
 WELFARE_CHECK = {"kind": "information", "description": "Storm", "squads": "all", "welfare_check": True}
 SETTINGS = {
-    "recall": lambda agency: agency.chief.recalls(),
-    "standby": lambda agency: agency.chief.puts_on_standby(),
-    "drill": lambda agency: agency.chief.recalls(drill=True),
-    "not yet sent": lambda agency: (agency.pause(), agency.chief.recalls()),
-    "update": lambda agency: agency.chief.recalls().update(),
-    "stand-down": lambda agency: agency.chief.recalls().stand_down(),
-    "two incidents": lambda agency: (agency.chief.recalls(), agency.chief.recalls(incident="Fire")),
-    "number check": lambda agency: (agency.checks_numbers(), agency.chief.recalls()),
-    "welfare check": lambda agency: (agency.chief.orders(incident="Flood", **WELFARE_CHECK), agency.chief.recalls()),
+    "recall": lambda agency, _: agency.chief.recalls(),
+    "standby": lambda agency, _: agency.chief.puts_on_standby(),
+    "drill": lambda agency, _: agency.chief.recalls(drill=True),
+    "not yet sent": lambda agency, _: (agency.pause(), agency.chief.recalls()),
+    "update": lambda agency, _: agency.chief.recalls().update(),
+    "stand-down": lambda agency, _: agency.chief.recalls().stand_down(),
+    "two incidents": lambda agency, _: (agency.chief.recalls(), agency.chief.recalls(incident="Fire")),
+    "roll call": recall_after_a_roll_call,
+    "number check": lambda agency, _: (agency.checks_numbers(), agency.chief.recalls()),
+    "welfare check": lambda agency, _: (agency.chief.orders(incident="Flood", **WELFARE_CHECK), agency.chief.recalls()),
 }
 
 
@@ -160,22 +168,24 @@ SETTINGS = {
 @pytest.mark.parametrize("setting", SETTINGS)
 def test_answers_taken_in_bulk_store_what_they_would_one_by_one(agency, monkeypatch, setting):
     officers = agency.people(len(WORDS))
-    SETTINGS[setting](agency)
+    SETTINGS[setting](agency, officers[0])
     now, stored = agency.clock(), []
     agency.installation.clock = lambda: now
-    said = [*zip(officers, WORDS, strict=True), *zip(officers, reversed(WORDS), strict=True)]
+    said = zip(officers * 3, [*WORDS, *reversed(WORDS), *WORDS], strict=True)
     arrivals = [
         Arrival.of(InboundText(f"SM{n}", who.mobile.number, body, now, ""), now) for n, (who, body) in enumerate(said)
     ]
 
     for _ in ("in bulk", "one by one"):
         with agency.installation.db.write() as tx:
-            texts.take_in_all(tx, agency.installation, arrivals)
-            stored.append(everything(tx))
+            # In the second group, every phone writes twice.
+            for group in (arrivals[: len(WORDS)], arrivals[len(WORDS) :]):
+                texts.take_in_all(tx, agency.installation, group)
+                stored.append(everything(tx))
             tx.rollback()
         monkeypatch.setattr(texts, "take_plain_answers", lambda *_: set())
 
-    assert stored[0] == stored[1]
+    assert stored[:2] == stored[2:]
 
 
 def everything(tx):
