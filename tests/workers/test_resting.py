@@ -5,6 +5,7 @@ from datetime import timedelta
 
 import pytest
 import sqlalchemy as sa
+from sqlalchemy.sql.visitors import iterate
 
 from benchmarks.site import wait_for
 from callout.domain.errors import Unavailable
@@ -13,7 +14,8 @@ from callout.store.system_tables import leases
 from callout.store.tables import attempts, recipients
 from services.simulator.account import Callbacks
 from tests.support.users import RECALL
-from workers.lookout import SLOW_POLL_SECONDS, Lookout, Sighting
+from workers.dispatcher import _OUTLOOK
+from workers.lookout import _ASK, SLOW_POLL_SECONDS, Lookout, Sighting
 
 pytestmark = pytest.mark.unchecked(reason="the worker runs by itself, so the agency never comes to rest")
 
@@ -117,3 +119,10 @@ def test_an_idle_worker_writes_nothing_until_it_cannot_take_its_turn_and_then_lo
         after_ten_seconds()
         assert after_ten_seconds() == 503
     assert after_ten_seconds() == 200
+
+
+def test_the_lookout_watches_every_timer_of_the_dispatcher():
+    def timers(query):
+        return {str(each) for each in iterate(query) if isinstance(each, sa.Column) and each.name.endswith("due_at")}
+
+    assert timers(_ASK) == timers(_OUTLOOK) != set()
