@@ -7,9 +7,9 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from benchmarks.postgresql import PostgreSQL
 from benchmarks.rows import Row
 from benchmarks.site import Site, invented_roster, site, wait_for
-from tests.support.postgresql import PostgreSQL
 
 # A new PostgreSQL spends over three minutes on its first vacuuming.
 _SETTLE_SECONDS = 230

@@ -81,7 +81,8 @@ _NEWER_ORDER = Tapped(recorded=False, said="Not recorded: there is a newer order
 
 def take_tap(installation: Installation, secret: str, tap: Tap) -> Tapped:
     """The app sends its answers one at a time, so only the last can come twice."""
-    with installation.db.write() as tx:
+
+    def take(tx: sa.Connection) -> Tapped:
         now, phone = installation.clock(), phone_of(tx, secret)
         if not tx.execute(_NEW_TAP, {"device": phone.id, "tap": tap.key}).rowcount:
             return Tapped(recorded=True, said="That had already arrived. Check how you are marked.")
@@ -93,6 +94,8 @@ def take_tap(installation: Installation, secret: str, tap: Tap) -> Tapped:
         if tap.answer in ("well", "need"):
             return _to_welfare_check(tx, phone, tap, at, now)
         return _to_order(tx, installation, phone, tap, at, now)
+
+    return installation.together.run(take)
 
 
 def _to_roll_call(tx: sa.Connection, phone: Enrolled, tap: Tap, at: datetime, now: datetime) -> Tapped:

@@ -65,7 +65,9 @@ _CONTACTS = (
 )
 # A tap in the app may have been on an older order, so its time does not show which they had read.
 _ANSWERED_OTHERWISE = sa.select(events.c.response_id, events.c.at).where(
-    events.c.response_id.in_(_RESPONSES), events.c.kind.in_(["answered", "acknowledged"]), events.c.via.not_in(["text", "app"])
+    events.c.response_id.in_(_RESPONSES),
+    events.c.kind.in_(["answered", "acknowledged"]),
+    events.c.via.not_in(["text", "app"]),
 )
 
 
