@@ -27,24 +27,31 @@ def _program(name: str) -> str:
 
 
 class PostgreSQL:
-    """On a private socket. `durable` keeps fsync on, for measuring."""
+    """On a private socket, and at `address` if it has one. `durable` keeps fsync on, for measuring."""
 
-    def __init__(self, durable: bool = False) -> None:
+    def __init__(self, durable: bool = False, *, address: str = "", standby_of: "PostgreSQL | None" = None) -> None:
         self.folder = Path(tempfile.mkdtemp(prefix="callout-pg-"))
         self._data, self._durable = str(self.folder / "data"), durable
+        self.address = address
         # PostgreSQL refuses to run as root.
         self._as: dict[str, Any] = {"user": "nobody", "cwd": self.folder} if os.geteuid() == 0 else {}
         if self._as:
             shutil.chown(self.folder, "nobody")
-        init = [_program("initdb"), "-D", self._data, "-U", "callout", "-A", "trust", "-E", "UTF8", "-N"]
-        subprocess.run([*init, "--no-locale"], check=True, capture_output=True, **self._as)
+        if standby_of:
+            make = [_program("pg_basebackup"), "-h", standby_of.address or str(standby_of.folder), "-R", "-c", "fast"]
+        else:
+            make = [_program("initdb"), "-A", "trust", "-E", "UTF8", "--no-locale"]
+        subprocess.run([*make, "-D", self._data, "-U", "callout", "-N"], check=True, capture_output=True, **self._as)
+        if address:
+            with Path(self._data, "pg_hba.conf").open("a") as rules:
+                rules.write("host replication callout 127.0.0.0/8 trust\n")
         self.start()
 
     def url(self, name: str) -> str:
         return f"postgresql://callout@/{name}?host={self.folder}"
 
     def start(self) -> None:
-        options = ["-k", str(self.folder), "-c", "listen_addresses=", *([] if self._durable else _HASTE)]
+        options = ["-k", str(self.folder), "-c", f"listen_addresses={self.address}", *([] if self._durable else _HASTE)]
         command = [_program("postgres"), "-D", self._data, *options]
         self._process = subprocess.Popen(command, stderr=subprocess.DEVNULL, **self._as)
         self.pid, deadline = self._process.pid, time.monotonic() + 30
@@ -57,6 +64,11 @@ class PostgreSQL:
 
     def stop(self) -> None:
         self._process.send_signal(signal.SIGINT)
+        self._process.wait()
+
+    def crash(self) -> None:
+        """With no checkpoint, and nothing more sent to a standby."""
+        self._process.send_signal(signal.SIGQUIT)
         self._process.wait()
 
     def execute(self, statement: str, database: str = "postgres") -> None:

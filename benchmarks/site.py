@@ -96,13 +96,15 @@ class Process:
 
 
 class Site:
-    def __init__(self, stack: ExitStack, roster: bytes, account: Account, settings: Mapping[str, Any]) -> None:
+    def __init__(
+        self, stack: ExitStack, roster: bytes, account: Account, settings: Mapping[str, Any], twilio_host: str
+    ) -> None:
         self._stack, self.processes = stack, list[Process]()
         self.folder = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="callout-site-")))
         with socket.create_server(("127.0.0.1", 0)) as probe:
             self.port = probe.getsockname()[1]
         self.url = f"http://127.0.0.1:{self.port}"
-        self.twilio = stack.enter_context(Simulator(account))
+        self.twilio = stack.enter_context(Simulator(account, host=twilio_host))
         self.twilio.point_at(self.url)
         self.settings = {
             "data_dir": self.folder / "data",
@@ -126,15 +128,19 @@ class Site:
         headers = {"Authorization": f"Bearer {self.token}"}
         self.http = stack.enter_context(httpx.Client(base_url=self.url, headers=headers, trust_env=False, timeout=60))
 
-    def start(self, command: str, *, wait: bool = True) -> Process:
-        """`command` is serve, web or worker."""
+    def launch(self, command: str, *arguments: str, **changed: Any) -> Process:
+        """Any command of `callout`, with the settings `changed` for it alone."""
         outside = {name: value for name, value in os.environ.items() if not name.startswith(("CALLOUT_", "TWILIO_"))}
-        ours = {f"CALLOUT_{name.upper()}": str(value) for name, value in self.settings.items()}
-        port = [] if command == "worker" else ["--port", str(self.port)]
+        ours = {f"CALLOUT_{name.upper()}": str(value) for name, value in (self.settings | changed).items()}
         log = self.folder / f"{len(self.processes)}-{command}.log"
-        process = Process([sys.executable, "-m", "services.cli", command, *port], outside | ours, log)
+        process = Process([sys.executable, "-m", "services.cli", command, *arguments], outside | ours, log)
         self.processes.append(process)
         self._stack.callback(process.stop)
+        return process
+
+    def start(self, command: str, *, wait: bool = True) -> Process:
+        """`command` is serve, web or worker."""
+        process = self.launch(command, *([] if command == "worker" else ["--port", str(self.port)]))
         if wait:
             process.wait_until_ready()
         if wait and command == "serve":
@@ -150,6 +156,8 @@ class Site:
 
 
 @contextmanager
-def site(roster: bytes, account: Account | None = None, **settings: Any) -> Iterator[Site]:
+def site(
+    roster: bytes, account: Account | None = None, *, twilio_host: str = "127.0.0.1", **settings: Any
+) -> Iterator[Site]:
     with ExitStack() as stack:
-        yield Site(stack, roster, account or Account(), settings)
+        yield Site(stack, roster, account or Account(), settings, twilio_host)

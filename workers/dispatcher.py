@@ -200,4 +200,8 @@ class Dispatcher:
             room = int(held.probe_at <= now)
         if pace.under_way:
             room = min(room, pace.under_way - tx.execute(_UNDER_WAY, {"lane": channel}).scalar_one())
-        return (outbox.next_in_lane(tx, channel, now, room, probe=bool(held)) if room > 0 else []), held
+        if room <= 0:
+            return [], held
+        if held:
+            return outbox.probes(tx, channel, now, pace.service_of), held
+        return outbox.next_in_lane(tx, channel, now, room), None

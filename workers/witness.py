@@ -18,10 +18,11 @@ from callout.telephony.carrier import Carrier, CarrierError
 
 log = structlog.get_logger()
 
-_WHILE_IDLE, _WHILE_STOPPED = timedelta(seconds=30), timedelta(seconds=5)
+_WHILE_IDLE, _IN_DOUBT = timedelta(seconds=30), timedelta(seconds=5)
 # A database that has never had a standby is only checked in case one took over while Callout was not running.
 _WITHOUT_STANDBY = timedelta(hours=1)
 _ASK_SECONDS = 2
+_STANDBY_LOOKS, _STANDBY_PAUSE_SECONDS = 20, 0.05
 
 
 class Witness:
@@ -46,17 +47,18 @@ class Witness:
 
     async def keep_watch(self) -> None:
         """Notices a new standby, and a takeover while there is nothing to send. To be run every few seconds."""
-        before, known = self._known, await asyncio.to_thread(self._read)
-        self._known = known
-        rest = (
-            _WHILE_STOPPED
-            if known.superseded or known.is_unsure
-            else _WHILE_IDLE
-            if known.has_standby
-            else _WITHOUT_STANDBY
-        )
-        if known != before or not self._is_within(rest):
+        before, self._known = self._known, await asyncio.to_thread(self._read)
+        if self._known != before or not self._is_within(await asyncio.to_thread(self._rest)):
             await self._look()
+
+    def _rest(self) -> timedelta:
+        if self._known.superseded or self._known.is_unsure:
+            return _IN_DOUBT
+        if not self._known.has_standby:
+            return _WITHOUT_STANDBY
+        with self._installation.db.read() as tx:
+            # One that has stopped following may have taken over.
+            return _WHILE_IDLE if replication.follower(tx) else _IN_DOUBT
 
     def _is_within(self, span: timedelta) -> bool:
         return self._asked_at is not None and abs(self._installation.clock() - self._asked_at) < span
@@ -71,9 +73,33 @@ class Witness:
         began = self._installation.clock()
         answers = await asyncio.gather(*map(_number_of, self._carriers))
         with suppress(Unavailable):
-            self._known = await asyncio.to_thread(self._judge, list(filter(None, answers)))
-            # With no answer it is the standby that vouches, and that was asked just now.
-            self._asked_at = began if any(answers) else self._installation.clock()
+            is_vouched_for = any(answers) or not (await asyncio.to_thread(self._read)).has_standby
+            if not any(answers):
+                began = self._installation.clock()
+            is_vouched_for = is_vouched_for or await self._standby_answers()
+            self._known = await asyncio.to_thread(self._judge, list(filter(None, answers)), is_vouched_for)
+            self._asked_at = began
+
+    async def _standby_answers(self) -> bool:
+        """One that takes in a new commit has not taken over. Its connection alone would outlast a broken link."""
+        db = self._installation.db
+
+        def commit() -> str:
+            with db.write(wakes=False) as tx:
+                replication.note_succession(tx)
+            with db.read() as tx:
+                return replication.log_position(tx)
+
+        def has_received(position: str) -> bool:
+            with db.read() as tx:
+                return replication.has_received(tx, position)
+
+        position = await asyncio.to_thread(commit)
+        for _ in range(_STANDBY_LOOKS):
+            if await asyncio.to_thread(has_received, position):
+                return True
+            await asyncio.sleep(_STANDBY_PAUSE_SECONDS)
+        return False
 
     def _read(self) -> Succession:
         db = self._installation.db
@@ -86,14 +112,13 @@ class Witness:
             record(tx, Provenance(self._installation.clock()).event("standby.seen"))
             return replication.read_succession(tx)
 
-    def _judge(self, numbers: list[inspection.Number]) -> Succession:
+    def _judge(self, numbers: list[inspection.Number], is_vouched_for: bool) -> Succession:
         installation, known = self._installation, self._read()
         with installation.db.read() as tx:
             names = [each.name for each in numbers if succession.is_marked(each.name)]
             term = max((succession.term_in(name, replication.family(tx)) for name in names), default=0)
-            is_unsure = known.has_standby and not numbers and not replication.follower(tx)
         sites = [succession.other_callout(each.sms.url, installation.settings.public_url) for each in numbers]
-        judged = replace(known, is_unsure=is_unsure)
+        judged = replace(known, is_unsure=not is_vouched_for)
         if term > max(known.term, known.superseded_by):
             judged = replace(
                 judged, superseded=succession.superseded_words(max(sites), by_takeover=True), superseded_by=term

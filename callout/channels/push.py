@@ -4,6 +4,7 @@ import asyncio
 import json
 import time
 from typing import Any
+from urllib.parse import urlsplit
 
 from callout.channels.subscriptions import agency_key, origin_of
 from callout.channels.transport import Pace, Transport
@@ -32,7 +33,7 @@ class WebPush(Transport):
         self._signing = asyncio.Lock()
 
     def pace(self) -> Pace:
-        return Pace(rate=0, window=_IN_FLIGHT, batch=32, is_local=True)
+        return Pace(rate=0, window=_IN_FLIGHT, batch=32, is_local=True, service_of=_service_of)
 
     async def send(self, attempt: ClaimedRow) -> CarrierResult:
         # It is slow to import, and many agencies never push.
@@ -98,6 +99,10 @@ class WebPush(Transport):
 
     async def close(self) -> None:
         await self._client.close()
+
+
+def _service_of(address: str) -> str:
+    return str(urlsplit(json.loads(address)["endpoint"]).netloc)
 
 
 def _result(attempt: ClaimedRow, answer: Answer) -> CarrierResult:

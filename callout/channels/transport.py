@@ -1,6 +1,6 @@
 """What the dispatcher, the sender and the reconciler ask of a channel."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -24,6 +24,8 @@ class Pace:
     under_way: int = 0
     # The dispatching worker sends them itself, so that a slow service holds none of the threads that carry calls.
     is_local: bool = False
+    # For a lane with several services, which fail separately: the one that a device's address belongs to.
+    service_of: Callable[[str], str] | None = None
 
 
 class Transport(Protocol):

@@ -10,6 +10,7 @@ import aiohttp
 
 from callout.outgoing import trusted
 from callout.settings import is_loopback
+from callout.sockets import impatient_socket
 
 _REQUEST_SECONDS = 8
 _MOST_BYTES = 4096
@@ -50,7 +51,7 @@ class Client:
 
     async def post(self, url: str, data: bytes | Mapping[str, str], headers: Mapping[str, str] | None = None) -> Answer:
         if self._session is None:
-            connector = aiohttp.TCPConnector(limit=self._connections, ssl=trusted())
+            connector = aiohttp.TCPConnector(limit=self._connections, ssl=trusted(), socket_factory=impatient_socket)
             self._session = aiohttp.ClientSession(
                 connector=connector, cookie_jar=aiohttp.DummyCookieJar(), auto_decompress=False
             )

@@ -51,9 +51,9 @@ def term_in(name: str, family: str) -> int:
 
 
 def other_callout(webhook: str, public_url: str) -> str:
-    """The address of the Callout that a number's texts go to, if that is not this one."""
+    """The address of the Callout that a number's texts go to, if this one has another address."""
     site, path, _ = webhook.partition("/twilio/sms")
-    return site if path and site != public_url else ""
+    return site if path and public_url and site != public_url else ""
 
 
 def superseded_words(successor: str, *, by_takeover: bool) -> str:

@@ -1,6 +1,6 @@
 """The outbox: putting attempts in, handing them out, and taking them back."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import lru_cache
@@ -16,6 +16,7 @@ from callout.domain.lanes import Stage, Tier, priority
 from callout.domain.purposes import TRAITS, Purpose
 from callout.store.bulk import chunks, insert_all, update_each
 from callout.store.columns import Moment
+from callout.store.device_tables import devices
 from callout.store.events import Provenance, record_all
 from callout.store.responses.timers import alert_again, wake_ladders
 from callout.store.roster_tables import number_checks, phones
@@ -145,6 +146,9 @@ _IN_LANE = (
 )
 _URGENCY = (attempts.c.priority, attempts.c.position, attempts.c.id)
 _NEXT, _NEXT_PROBE = _IN_LANE.order_by(*_URGENCY), _IN_LANE.order_by(attempts.c.tries, *_URGENCY)
+_PROBES_WITH_ADDRESSES = (
+    _NEXT_PROBE.limit(None).add_columns(devices.c.address).outerjoin(devices, devices.c.id == attempts.c.device_id)
+)
 _RELEASE = (
     attempts.update()
     .where(attempts.c.id.in_(_IDS), attempts.c.state == State.WAITING)
@@ -152,11 +156,24 @@ _RELEASE = (
 )
 
 
-def next_in_lane(
-    tx: sa.Connection, channel: Channel, now: datetime, limit: int, *, probe: bool = False
+def next_in_lane(tx: sa.Connection, channel: Channel, now: datetime, limit: int) -> list[QueuedRow]:
+    """Most urgent first."""
+    return fetch(tx, QueuedRow, _NEXT, {"lane": channel, "now": now, "most": limit})
+
+
+def probes(
+    tx: sa.Connection, channel: Channel, now: datetime, service_of: Callable[[str], str] | None
 ) -> list[QueuedRow]:
-    """Most urgent first. A probe takes the least tried, so that one bad number cannot keep a lane held."""
-    return fetch(tx, QueuedRow, _NEXT_PROBE if probe else _NEXT, {"lane": channel, "now": now, "most": limit})
+    """What to test a held lane with: the least tried, so that one bad number cannot keep it held.
+
+    If `service_of` names the service behind a device's address, there is one for each service.
+    """
+    if service_of is None:
+        return fetch(tx, QueuedRow, _NEXT_PROBE, {"lane": channel, "now": now, "most": 1})
+    first: dict[str, QueuedRow] = {}
+    for attempt_id, units, address in tx.execute(_PROBES_WITH_ADDRESSES, {"lane": channel, "now": now}):
+        first.setdefault(service_of(address) if address else "", QueuedRow(attempt_id, units))
+    return list(first.values())
 
 
 def release(tx: sa.Connection, ids: list[int], now: datetime) -> None:

@@ -24,6 +24,10 @@ _FOLLOWERS = sa.text(
     WHERE (state IS NULL OR (state IN ('catchup', 'streaming') AND replay_lsn IS NOT NULL))
     AND pid NOT IN (SELECT active_pid FROM pg_replication_slots WHERE slot_type = 'logical' AND active)"""
 )
+_HAS_RECEIVED = sa.text(
+    "SELECT count(*) FROM pg_stat_replication WHERE state IS NULL "
+    "OR (replay_lsn IS NOT NULL AND write_lsn >= CAST(:position AS pg_lsn))"
+)
 _RECEIVING = sa.text("SELECT status, clock_timestamp() - last_msg_receipt_time FROM pg_stat_wal_receiver")
 
 
@@ -60,6 +64,21 @@ def follower(tx: sa.Connection) -> Follower | None:
         if silent is None or silent < _SILENT
     ]
     return min(found, key=lambda each: each.lag, default=None)
+
+
+def log_position(tx: sa.Connection) -> str:
+    """On a primary: where its log ends now."""
+    return str(tx.exec_driver_sql("SELECT pg_current_wal_lsn()::text").scalar())
+
+
+def has_received(tx: sa.Connection, position: str) -> bool:
+    """On a primary: whether a standby has its log up to there. A role that may not see that takes it on trust."""
+    return bool(tx.scalar(_HAS_RECEIVED, {"position": position}))
+
+
+def heard_within(tx: sa.Connection, span: timedelta) -> bool:
+    """On a standby: whether the primary may have spoken that lately."""
+    return any(silent is None or silent < span for _, silent in tx.execute(_RECEIVING))
 
 
 def is_receiving(tx: sa.Connection) -> bool:

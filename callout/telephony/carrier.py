@@ -17,6 +17,7 @@ from twilio.rest import Client
 from callout.domain.attempts import CarrierResult, Channel
 from callout.domain.causes import Cause
 from callout.settings import Account, Settings, is_loopback
+from callout.sockets import impatient_socket
 from callout.telephony.codes import refusal, status_report
 from callout.telephony.hooks import Hooks, with_retries
 from callout.telephony.slots import Slots
@@ -79,7 +80,7 @@ class Carrier:
         proxied = bool(os.environ.get("HTTPS_PROXY") or os.environ.get("https_proxy"))
         self._http.session = aiohttp.ClientSession(
             middlewares=[self._in_turn],
-            connector=aiohttp.TCPConnector(limit=0),
+            connector=aiohttp.TCPConnector(limit=0, socket_factory=impatient_socket),
             trust_env=proxied and not is_loopback(account.base_url),
         )
         client = Client(account.sid, account.token, http_client=self._http)

@@ -60,8 +60,12 @@ def take_over(
     # The old primary looks at the number before it sends. If it is alive, its last changes arrive meanwhile.
     wait((succession.PERMIT + _FOR_THE_LAST_SENDS).total_seconds())
     with db.read() as tx:
+        was_in_touch = replication.heard_within(tx, succession.PERMIT)
         if replication.is_standby(tx) and not replication.promote(tx):
             raise Unavailable("PostgreSQL has not finished promoting.", remedy="Read its log, then run this again.")
+    if was_in_touch:
+        # If it could not see the number, it has been sending on this standby's word.
+        wait(succession.PERMIT.total_seconds())
     db.migrate()
     with db.write() as tx:
         installation.refresh(tx)

@@ -24,10 +24,16 @@ Result = TypeVar("Result")
 class Simulator:
     """`now` gives seconds since the epoch. From another thread, act on it through `run`."""
 
-    def __init__(self, account: Account | None = None, now: Callable[[], float] = time.time, port: int = 0) -> None:
-        self.account, self.faults = account or Account(), Faults()
-        self._socket = socket.create_server(("127.0.0.1", port), backlog=1024)
-        self.url = f"http://127.0.0.1:{self._socket.getsockname()[1]}{self.account.prefix}"
+    def __init__(
+        self,
+        account: Account | None = None,
+        now: Callable[[], float] = time.time,
+        port: int = 0,
+        host: str = "127.0.0.1",
+    ) -> None:
+        self.account, self.faults, self._host = account or Account(), Faults(), host
+        self._socket = socket.create_server((host, port), backlog=1024)
+        self.url = f"http://{host}:{self._socket.getsockname()[1]}{self.account.prefix}"
         self._loop = asyncio.new_event_loop()
         self._thread = threading.Thread(target=self._loop.run_forever, name="simulator", daemon=True)
         self._thread.start()
@@ -53,8 +59,8 @@ class Simulator:
         self.messages, self.calls = Messages(self.network), Calls(self.network)
         self.api = Api(self.network, self.messages, self.calls)
         # The push service and Pushover share a port of their own, where Twilio's sign-in is not asked for.
-        others, listener = web.Application(), socket.create_server(("127.0.0.1", 0), backlog=1024)
-        self.push, self.pushover = PushService(f"http://127.0.0.1:{listener.getsockname()[1]}", now), Pushover(now)
+        others, listener = web.Application(), socket.create_server((self._host, 0), backlog=1024)
+        self.push, self.pushover = PushService(f"http://{self._host}:{listener.getsockname()[1]}", now), Pushover(now)
         others.add_routes([*self.push.routes, *self.pushover.routes])
         self._runners = []
         for app, where in ((self.api.app, self._socket), (others, listener)):

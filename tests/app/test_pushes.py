@@ -1,5 +1,6 @@
 import pytest
 
+from services.simulator.server import Simulator
 from tests.support.agency import NIGHT
 from tests.support.users import RECALL
 
@@ -102,6 +103,24 @@ def test_an_outage_of_the_push_services_is_alarmed_waited_out_and_holds_up_nothi
     agency.twilio.push.outage = 0
     agency.wait(30, step=5)
     assert [len(app.new_pushes()) for app in apps] == [1] * 6 and recall.board()["alarms"] == []
+
+
+def test_one_push_service_that_is_away_does_not_hold_up_another(agency):
+    with Simulator() as other:
+        settings, hosts = agency.installation.settings, f"{agency.twilio.push_host},{other.push_host}"
+        agency.installation.settings = settings.model_validate(dict(settings) | {"push_hosts": hosts})
+        for officer in agency.people(12):
+            agency.enrolls(officer)
+        last = agency.enrolls(agency.person(), service=other.push)
+        agency.twilio.push.outage = 503
+        recall = agency.chief.recalls(channels=["sms"])
+        agency.wait(30, step=5)
+        last.new_pushes()
+
+        recall.update()
+        agency.wait(15, step=5)
+
+        assert len(last.new_pushes()) == 1
 
 
 def test_the_alarm_for_an_outage_ends_once_there_is_nothing_left_to_push(agency):

@@ -7,14 +7,19 @@ import os
 import random
 import re
 import sqlite3
+import threading
 import time
 from collections import Counter
-from contextlib import ExitStack, closing
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack, closing, suppress
+from functools import partial
 
+import httpx
 import pytest
 import redis
 import sqlalchemy as sa
 
+from benchmarks.enrolled import enroll
 from benchmarks.postgresql import PostgreSQL
 from benchmarks.site import RECALL, invented_roster, mobile, site, wait_for
 from callout.store import leases
@@ -31,6 +36,7 @@ class Havoc:
 
     def __init__(self, agency, valkey, postgresql):
         self.agency, self.valkey, self.postgresql, self.faults = agency, valkey, postgresql, agency.twilio.faults
+        self.browsers = enroll(agency, range(0, PEOPLE, 4))
         self.start_all()
 
     def start_all(self):
@@ -134,6 +140,25 @@ class Havoc:
             worker.wait_until_ready()
 
 
+class Tappers:
+    """Officers who answer only on the notification. Their app keeps an answer until Callout has taken it."""
+
+    def __init__(self, stack, agency, browsers):
+        self.numbers, self.tapped, self._stopping = set(browsers), set(), threading.Event()
+        self._http = stack.enter_context(httpx.Client(base_url=agency.url, trust_env=False, timeout=30))
+        self._phones = stack.enter_context(ThreadPoolExecutor(8))
+        stack.callback(self._stopping.set)
+        for number, browser in browsers.items():
+            browser.on_push = partial(self._phones.submit, self._tap, number)
+
+    def _tap(self, number, push):
+        tap = {"key": f"tap-{number[1:]}", "answer": "coming", "about": push.notification["data"]["about"]}
+        while number not in self.tapped and not self._stopping.wait(0.2):
+            with suppress(httpx.HTTPError):
+                self._http.post("/app/me/taps", json=tap, headers={"Cookie": f"app={number}"}).raise_for_status()
+                self.tapped.add(number)
+
+
 FAULTS = [
     *("kill_a_worker", "kill_the_dispatcher", "kill_the_web_process", "kill_everything", "empty_redis"),
     *("restart_redis", "keep_redis_down", "take_the_database_away", "make_twilio_erratic", "refuse_the_credentials"),
@@ -151,20 +176,23 @@ def havoc(tmp_path):
         settings |= {"redis_url": valkey.url, "ladder_rounds": 1, "call_after_seconds": 4}
         account = Account(segments_per_second=min(PEOPLE / 11, 80), calls_per_second=min(PEOPLE / 22, 20), latency=0.1)
         agency = stack.enter_context(site(invented_roster(PEOPLE, teams=len(FAULTS) + 1), account, **settings))
-        yield Havoc(agency, valkey, postgresql)
+        havoc = Havoc(agency, valkey, postgresql)
+        havoc.tappers = Tappers(stack, agency, dict(list(havoc.browsers.items())[::4]))
+        yield havoc
 
 
 def test_nobody_is_missed_and_no_reply_is_lost(havoc):
     agency, twilio = havoc.agency, havoc.agency.twilio
     twilio.faults.dice = dice = random.Random(SEED)
     officers = Officers(twilio, habits=Habits(speed=60, drives_in=None), seed=SEED)
+    officers.left_alone, tapped = havoc.tappers.numbers, havoc.tappers.tapped
     faults = ["nothing", *dice.sample(FAULTS, len(FAULTS))]
     teams = [
         [twilio.network.handset(mobile(n)) for n in range(team, PEOPLE, len(faults))] for team in range(len(faults))
     ]
 
     def touched(phones):
-        return sum(bool(phone.texts or phone.calls) for phone in phones)
+        return sum(bool(phone.texts or phone.calls or phone.number in tapped) for phone in phones)
 
     def duplicates(phones):
         notices = (sum("RECALL" in text.body for text in phone.texts) for phone in phones)
@@ -199,6 +227,8 @@ def test_nobody_is_missed_and_no_reply_is_lost(havoc):
     shown = {mobile(int(person["employee_number"])): person for person in agency.board(incident_id)["people"]}
     texted = {text.sender for text in list(twilio.messages.by_sid.values()) if text.direction == "inbound"}
     assert touched(everyone) == len(shown) == PEOPLE
+    assert all(browser.pushes for browser in havoc.browsers.values())
+    assert {shown.pop(number)["status"] for number in havoc.tappers.numbers} == {"coming"}
     for number, person in shown.items():
         officer = officers.by_number[number]
         if person["status"] == "unreached":
@@ -212,6 +242,6 @@ def test_nobody_is_missed_and_no_reply_is_lost(havoc):
     assert not re.search(rf"\d{{3}}55501\d\d|{agency.token}|{twilio.account.token}", logs)
     assert not twilio.network.timeline.failures
     print(
-        f"{PEOPLE} people, {len(texted)} replies, {duplicates(everyone)} duplicates:",
+        f"{PEOPLE} people, {len(texted)} replies, {len(tapped)} taps, {duplicates(everyone)} duplicates:",
         Counter(p["status"] for p in shown.values()),
     )

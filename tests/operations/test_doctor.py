@@ -139,7 +139,7 @@ def test_a_database_that_is_damaged_or_away_is_a_finding(callout, monkeypatch, t
 
 
 def test_the_command_sets_the_webhooks_and_tests_a_number(shell, callout, monkeypatch):
-    monkeypatch.setattr("services.cli.operations.system_clock", shell.clock)
+    monkeypatch.setattr("services.cli.terminal.system_clock", shell.clock)
     monkeypatch.setattr(Installation.open.__func__, "__defaults__", (shell.clock,))
     shell.person()
     shell.twilio.point_at("https://old.example")

@@ -7,7 +7,7 @@ has come to rest, the history checker judges what happened.
 import itertools
 import threading
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
 
@@ -102,16 +102,24 @@ class Agency:
         else:
             self.installation = Installation.open(Settings(**given), self.clock)
             stack.callback(self.installation.db.close)
-        self._stirred, engine = threading.Event(), self.installation.db.engine
+        self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
+        self._stirred, self._working = threading.Event(), ExitStack()
+        self.serve_from(self.installation, listener, redis_url)
+        self._begin(chief, complete=False)
+
+    def serve_from(self, installation, listener, redis_url):
+        """Starts a worker and a web server, which are the agency's from now on."""
+        stack, engine, self.installation = self._stack, installation.db.engine, installation
+        self.url = self.http.base_url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         sa.event.listen(engine, "checkin", stir := lambda *_: self._stirred.set())
         stack.callback(sa.event.remove, engine, "checkin", stir)
-        self.worker = make_worker(self.installation, redis_url)
-        stack.callback(self.worker.stop)
-        self.watch = Watch(self.installation, beats=True)
-        self.app = stack.enter_context(recycled_app(self.installation))
-        stack.enter_context(web_server(self.installation, listener, self.app))
-        self.http = stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
-        self._begin(chief, complete=False)
+        # dramatiq has one event loop for the whole process, so an earlier worker cannot stay.
+        self._working.close()
+        self.worker = make_worker(installation, redis_url)
+        stack.enter_context(self._working).callback(self.worker.stop)
+        self.watch = Watch(installation, beats=True)
+        self.app = stack.enter_context(recycled_app(installation))
+        stack.enter_context(web_server(installation, listener, self.app))
 
     def _begin(self, chief, complete):
         settings = self.installation.settings
@@ -135,9 +143,9 @@ class Agency:
             self, self._stack.enter_context(httpx.Client(base_url=self.url, trust_env=False, timeout=30, verify=False))
         )
 
-    def enrolls(self, officer):
+    def enrolls(self, officer, service=None):
         """They text APP and follow its link."""
-        return App(self, officer)
+        return App(self, officer, service=service)
 
     def through_second(self, phone):
         return Phone(self, phone.number, self.second)

@@ -15,11 +15,11 @@ def push_key_on(page):
 
 
 class App:
-    def __init__(self, agency, officer, link=None):
+    def __init__(self, agency, officer, link=None, service=None):
         self._agency, self.officer, self.visitor = agency, officer, agency.visitor()
         self.number, self.http = officer.mobile.number, self.visitor.http
         self.link = link or link_in(officer.mobile.sends("APP")[-1])
-        self.browser = agency.twilio.push.subscribe(push_key_on(self.http.get(self.link).text))
+        self.browser = (service or agency.twilio.push).subscribe(push_key_on(self.http.get(self.link).text))
         self.browser.on_push = self._pushed
         assert self.http.post(self.link, json=self.browser.subscription).status_code == 201
         agency.settle()
