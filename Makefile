@@ -51,3 +51,4 @@ soak: $(READY)
 	$(BIN)/pytest -n $(HISTORY_PARTS) -rP --show-capture=stdout tests/history/test_machine.py
 	SOAK_PEOPLE=10000 $(BIN)/pytest -s tests/faults/test_soak.py
 	SOAK_PEOPLE=10000 TEST_DATABASE=postgresql $(BIN)/pytest -s tests/faults/test_soak.py
+	TAKEOVER_PEOPLE=2000 $(BIN)/pytest -s tests/faults/test_lost_server.py

@@ -80,7 +80,7 @@ groups:
         annotations:
           summary: There has been no backup for two days.
       - alert: CalloutStandbyNotFollowing
-        expr: callout_standby_following == 0 or callout_standby_lag_seconds > 30
+        expr: callout_standby_following < callout_standby_expected or callout_standby_lag_seconds > 30
         for: 2m
         labels: {severity: page}
         annotations:

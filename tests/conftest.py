@@ -22,7 +22,15 @@ settings.load_profile("seeded")
 
 ON_POSTGRESQL = os.environ.get("TEST_DATABASE") == "postgresql"
 OF_STORAGE = {"test_migrations", "test_kept", "test_backup", "test_own_faults", "test_calls_under_a_lock", "test_soak"}
-SLOWEST = ["test_soak", "test_installed", "test_split_layout", "test_access", "test_serve", "test_in_chromium"]
+SLOWEST = [
+    "test_soak",
+    "test_lost_server",
+    "test_installed",
+    "test_split_layout",
+    "test_access",
+    "test_serve",
+    "test_in_chromium",
+]
 
 
 def pytest_configure(config):

@@ -87,17 +87,15 @@ class _Collector:
             yield _gauge("webhook_failing", "1 while the dispatch system refuses webhooks.", bool(at and at.trouble))
 
     def _standby(self, tx: sa.Connection) -> Iterator[Metric]:
-        if self._installation.db.is_sqlite:
-            return
-        known, standby = replication.read_succession(tx), replication.follower(tx)
+        known = replication.read_succession(tx)
+        standby = None if self._installation.db.is_sqlite else replication.follower(tx)
         yield _gauge(
             "superseded", "1 if this server has stopped because another has taken over.", bool(known.superseded)
         )
-        if known.has_standby or standby:
-            yield _gauge("standby_following", "1 while a standby is following.", bool(standby))
-        if standby:
-            yield _gauge("standby_lag_seconds", "How far behind it is.", standby.lag.total_seconds())
-            yield _gauge("standby_lag_bytes", "How much it has yet to replay.", standby.bytes_behind)
+        yield _gauge("standby_expected", "1 if a standby has followed, and was not forgotten.", known.has_standby)
+        yield _gauge("standby_following", "1 while a standby is following.", bool(standby))
+        yield _gauge("standby_lag_seconds", "How far behind it is.", standby.lag.total_seconds() if standby else 0)
+        yield _gauge("standby_lag_bytes", "How much it has yet to replay.", standby.bytes_behind if standby else 0)
 
     def _work(self, tx: sa.Connection) -> Iterator[Metric]:
         now, count = self._installation.clock(), sa.func.count()

@@ -19,6 +19,7 @@ from callout.store.tables import replies
 from services.simulator.account import Account
 from services.simulator.officers import Habits, Officers
 from tests.support.namespaces import OUTSIDE, private_network
+from tests.support.programs import needs_postgresql
 
 PEOPLE = int(os.environ.get("TAKEOVER_PEOPLE", 200))
 
@@ -42,6 +43,7 @@ class Building:
 
 @pytest.fixture
 def network():
+    needs_postgresql()
     with private_network() as made:
         yield made
 
@@ -125,6 +127,6 @@ def test_the_call_out_carries_on(network, disaster):
         duplicates = sum(max(count - 1, 0) for count in (*notices, *(len(phone.calls) for phone in phones)))
         assert duplicates <= PEOPLE / 100
         print(
-            f"{disaster}: {PEOPLE} people, {len(replied)} replied, {duplicates} duplicates, resumed in {resumed:.1f} s:",
+            f"{disaster}: {len(replied)} of {PEOPLE} replied, {duplicates} duplicates, resumed in {resumed:.1f} s:",
             Counter(person["status"] for person in shown.values()),
         )

@@ -13,6 +13,7 @@ from services.operations.standby import forget_standby, has_taken_over
 from services.operations.takeover import take_over
 from tests.support.agency import Agency
 from tests.support.doctor import findings
+from tests.support.programs import needs_postgresql
 from tests.support.standby import Standby, ask
 from tests.support.users import RECALL
 from workers.planner import plan_due
@@ -30,6 +31,7 @@ def stack():
 @pytest.fixture
 def pair(stack, valkey, tmp_path):
     """Makes an agency and its standby. Each Callout has a Redis database of its own."""
+    needs_postgresql()
     with redis.Redis.from_url(valkey.url) as broker:
         broker.flushall()
 
@@ -176,6 +178,7 @@ def test_a_standby_that_stops_following_is_noticed_on_both_machines(pair):
 
     for machine in (agency, standby):
         assert findings(machine.installation)["Standby"].level == "problem"
+    assert "callout_standby_expected 1" in metrics()
     assert "callout_standby_following 0" in metrics() and "NOT following" in page.opens("/").text
     health = agency.http.get("/healthz").json()
     assert health["status"] == "degraded" and "standby is not following" in health["problems"][0]

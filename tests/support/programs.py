@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from benchmarks.postgresql import find_program
+
 
 def program(*names):
     """The first of these that is installed. Without one the test is skipped, or in CI fails."""
@@ -15,6 +17,10 @@ def program(*names):
     if not found:
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed.")
     return found
+
+
+def needs_postgresql():
+    program(find_program("initdb") or "initdb")
 
 
 @contextmanager
