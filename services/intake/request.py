@@ -11,7 +11,6 @@ from pydantic import (
     Field,
     StrictBool,
     StrictInt,
-    WithJsonSchema,
 )
 
 from callout.domain.attempts import BY_PHONE, TO_DEVICE, Channel
@@ -72,8 +71,8 @@ class OrderRequest(SquadInstructions):
     priority_squads: Labels = Field([], description="Contacted right after the command staff.")
     include_on_leave: StrictBool = False
     skip_unable: StrictBool = Field(False, description="Leave out those who have said no on this incident.")
-    channels: list[Annotated[Channel, AfterValidator(_not_a_push), WithJsonSchema({"enum": _CHOSEN})]] = Field(
-        list(BY_PHONE), min_length=1, max_length=len(_CHOSEN)
+    channels: list[Annotated[Channel, AfterValidator(_not_a_push), Field(json_schema_extra={"enum": [*_CHOSEN]})]] = (
+        Field(list(BY_PHONE), min_length=1, max_length=len(_CHOSEN))
     )
     call_after_seconds: StrictInt | None = Field(None, ge=0, le=86_400)
     needed: StrictInt | None = Field(None, ge=1, le=50_000, description="A head count to fill, in waves.")
