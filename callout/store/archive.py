@@ -10,7 +10,7 @@ import json
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from datetime import date, datetime, time
 from pathlib import Path
 from typing import IO, Any
@@ -21,7 +21,7 @@ from pydantic import AwareDatetime, BaseModel, ValidationError
 from callout.domain.errors import Invalid
 from callout.files import cannot
 from callout.store import schema
-from callout.store.encryption import Identity, decrypted, is_encrypted
+from callout.store.encryption import Identity, decrypted, is_encrypted, may_be_ours, seekable
 
 _MANIFEST, _KIND, _LAYOUT = "manifest.json", "callout-backup", 1
 _LONGEST_MANIFEST, _LONGEST_LINE, _BATCH_BYTES = 2**20, 2**28, 2**22
@@ -112,11 +112,11 @@ class Archive:
 
 
 def is_archive(path: Path) -> bool:
-    """By its manifest alone. One that is encrypted is taken to be."""
+    """By its manifest alone. One that is encrypted is judged by its header."""
     try:
         with path.open("rb") as file:
             if is_encrypted(file):
-                return True
+                return may_be_ours(file)
             return bool(json.loads(zipfile.ZipFile(file).open(_MANIFEST).read(_LONGEST_MANIFEST))["kind"] == _KIND)
     except (*_DAMAGE, OSError, TypeError):
         return False
@@ -128,11 +128,12 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, KeyError, ValueError, Runti
 @contextmanager
 def open_archive(path: Path, identities: Sequence[Identity] = (), *, any_format: bool = False) -> Iterator[Archive]:
     """Reads the whole file against its checksums first."""
-    try:
-        source = path.open("rb")
-    except OSError as error:
-        raise cannot(f"read {path}", error) from None
-    with source, decrypted(source, path, identities) as plain:
+    with ExitStack() as stack:
+        try:
+            source = stack.enter_context(seekable(stack.enter_context(path.open("rb"))))
+            plain = stack.enter_context(decrypted(source, path, identities))
+        except OSError as error:
+            raise cannot(f"read {path}", error) from None
         try:
             file = zipfile.ZipFile(plain)
             manifest = _checked(file, path)

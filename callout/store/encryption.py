@@ -1,5 +1,7 @@
 """Backups that are encrypted with age. The plain file exists only in memory, or on disk with no name."""
 
+import re
+import shutil
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -11,7 +13,7 @@ import pyrage
 from callout.domain.errors import Invalid
 from callout.files import cannot
 
-_HEADER = b"age-encryption.org/v1\n"
+_HEADER, _ARMORED = b"age-encryption.org/v1\n", b"-----BEGIN AGE ENCRYPTED FILE-----"
 _IN_MEMORY, _LONGEST_KEY_FILE = 2**26, 2**16
 
 Identity = Any
@@ -31,9 +33,11 @@ def read_identities(path: Path) -> list[Identity]:
     except OSError as error:
         raise cannot(f"read {path}", error) from None
     # Windows may have saved it as UTF-16.
-    words = data.replace(b"\0", b"").decode("ascii", errors="ignore").split()
+    text = data.replace(b"\0", b"").decode("ascii", errors="replace")
+    if data.startswith((_HEADER, _ARMORED)):
+        raise Invalid(f"{path} is itself encrypted. Open it with `age -d`, and pipe that to --identity /dev/stdin.")
     try:
-        found = [pyrage.x25519.Identity.from_str(each) for each in words if each.startswith("AGE-SECRET-KEY-1")]
+        found = [pyrage.x25519.Identity.from_str(each) for each in re.findall(r"AGE-SECRET-KEY-1\w*", text)]
     except pyrage.IdentityError:
         raise Invalid(f"The key in {path} is mistyped or cut short.") from None
     if not found:
@@ -42,9 +46,18 @@ def read_identities(path: Path) -> list[Identity]:
 
 
 def is_encrypted(file: IO[bytes]) -> bool:
-    start = file.read(len(_HEADER))
+    return _start_of(file).startswith((_HEADER, _ARMORED))
+
+
+def may_be_ours(file: IO[bytes]) -> bool:
+    """For an encrypted file. `encrypt` always writes for two keys or more, which a person seldom does."""
+    return _start_of(file).count(b"\n-> X25519 ") > 1
+
+
+def _start_of(file: IO[bytes]) -> bytes:
+    start = file.read(1024)
     file.seek(0)
-    return start == _HEADER
+    return start
 
 
 def scratch_file() -> IO[bytes]:
@@ -63,6 +76,18 @@ def encrypt(plain: IO[bytes], to: IO[bytes], recipients: Sequence[str]) -> list[
 
 
 @contextmanager
+def seekable(source: IO[bytes]) -> Iterator[IO[bytes]]:
+    """The file itself, or a copy of all that a pipe gives."""
+    if source.seekable():
+        yield source
+        return
+    with scratch_file() as copy:
+        shutil.copyfileobj(source, copy)
+        copy.seek(0)
+        yield copy
+
+
+@contextmanager
 def decrypted(source: IO[bytes], path: Path, identities: Sequence[Identity]) -> Iterator[IO[bytes]]:
     """The file itself, if it is not encrypted."""
     if not is_encrypted(source):
@@ -75,6 +100,6 @@ def decrypted(source: IO[bytes], path: Path, identities: Sequence[Identity]) -> 
             pyrage.decrypt_io(source, plain, list(identities))
         except (pyrage.DecryptError, OSError) as error:
             if "No matching keys" in str(error):
-                raise Invalid(f"That key does not open {path}. It was encrypted for another.") from None
+                raise Invalid(f"That key does not open {path}. It is for another key, or is damaged.") from None
             raise Invalid(f"{path} is damaged or cut short, or there is no room to unpack it ({error}).") from None
         yield plain
