@@ -52,7 +52,9 @@ class Installation:
             if is_behind:
                 with installation.db.write() as tx:
                     installation.vault.catch_up(tx)
-                    seal_older_secrets(tx, installation.vault)
+                    sealed_some = seal_older_secrets(tx, installation.vault)
+                if sealed_some:
+                    installation.db.compact()
         return installation
 
     def refresh(self, tx: sa.Connection) -> None:

@@ -11,7 +11,7 @@ import threading
 import time
 from collections import deque
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -140,6 +140,13 @@ class Database:
                 if time.monotonic() > deadline:
                     raise
                 time.sleep(0.1)
+
+    def compact(self) -> None:
+        """Clears what was deleted or replaced out of SQLite's file and its log, if there is the room to."""
+        if self.is_sqlite:
+            with suppress(Unavailable), self._connection() as connection:
+                connection.exec_driver_sql("VACUUM")
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)")
 
     def close(self) -> None:
         self.engine.dispose()

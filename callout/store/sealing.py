@@ -14,6 +14,7 @@ import secrets
 from contextlib import suppress
 
 import sqlalchemy as sa
+import structlog
 from cryptography.fernet import Fernet, InvalidToken
 
 from callout.digests import digest
@@ -22,13 +23,15 @@ from callout.settings import Settings
 from callout.settings.parsing import split_list
 from callout.store.key_values import read_fields, write_document
 
+log = structlog.get_logger()
+
 KEY_FILE = "secret.key"
 _DOCUMENT = "data_keys"
 # A container has a new folder each time that it is made.
 _MOST_FILES = 16
 _SEALED = re.compile(r"sealed:(\w{8}):([\w=-]+)")
 # The secret part of an officer's private link, or of a link to the app.
-_PRIVATE_LINK = re.compile(r"(?:(?<=/o/)|(?<=/app/))[\w-]{22}(?![\w:-])")
+_PRIVATE_LINK = re.compile(r"(?:(?<=/o/)|(?<=/app/))[\w-]{22}(?![\w-])")
 _SEALED_LINK = re.compile(rf"(?:(?<=/o/)|(?<=/app/)){_SEALED.pattern}")
 
 
@@ -76,12 +79,19 @@ class Vault:
             with suppress(NoKey):
                 if len(token := self.open(tx, sealed[0])) == 22:
                     return token
+            log.error("a private link cannot be opened. Give every process the same CALLOUT_SECRET_KEY")
             return "expired"
 
         return _SEALED_LINK.sub(opened, text)
 
     def can_open(self, tx: sa.Connection, text: str) -> bool:
         return all(name in self._data_keys(tx) for name, _ in _SEALED.findall(text))
+
+    @property
+    def is_shared(self) -> bool:
+        """Whether the database's other processes could open a data key that this one made."""
+        settings = self._settings
+        return bool(settings.secret_key or settings.twilio_auth_token.get_secret_value() or not settings.database_url)
 
     def is_behind(self, tx: sa.Connection) -> bool:
         """Whether a data key is not locked with just the outside keys that are now in use."""

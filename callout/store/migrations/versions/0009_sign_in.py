@@ -41,5 +41,6 @@ def upgrade() -> None:
     # The program seals them when it next opens the database, since that takes its key.
     op.execute(
         "INSERT INTO documents (name, body) SELECT 'has_unsealed_secrets', '' "
-        "WHERE EXISTS (SELECT 1 FROM users) OR EXISTS (SELECT 1 FROM documents WHERE name = 'webhook_secret')"
+        "WHERE EXISTS (SELECT 1 FROM users) OR EXISTS (SELECT 1 FROM attempts) "
+        "OR EXISTS (SELECT 1 FROM documents WHERE name = 'webhook_secret')"
     )
