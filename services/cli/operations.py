@@ -126,7 +126,9 @@ def restore(
     restored = restore_backup(installation, CONSOLE, file, overwrite=overwrite, identities=identities)
     print(f"Restored the backup {_contents(restored.manifest)} into {installation.db.description}.")
     if restored.copy:
-        print(f"What it replaced is kept in {restored.copy}.")
+        print(f"What it replaced is kept in {restored.copy.path}.")
+        if restored.copy.is_damaged:
+            note("That database was damaged, so its copy can be read but not restored.")
     if restored.to_set_up_again:
         note(plain(f"The key to the backup's secrets is not here. {GIVE_THE_KEY} Otherwise:"))
         note("\n".join(f"- {plain(each)}" for each in restored.to_set_up_again))

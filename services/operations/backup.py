@@ -2,15 +2,17 @@
 
 import os
 import tempfile
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import IO, Any
 
 from callout.domain.errors import Conflict, Invalid, Unavailable
 from callout.files import cannot
 from callout.installation import Installation
 from callout.settings.parsing import split_list
 from callout.store.archive import Manifest, is_archive, open_archive, write_archive
-from callout.store.encryption import encrypt, scratch_file
+from callout.store.encryption import Identity, encrypt, scratch_file
 from callout.store.events import record
 from callout.store.key_values import write_document
 from callout.store.schema import format_of, formats, require_known
@@ -47,31 +49,58 @@ def back_up(installation: Installation, actor: Actor, path: Path, keep: int | No
     return path, manifest
 
 
-def dated_name(installation: Installation, start: str) -> str:
-    return (
-        f"{start}-{installation.clock():%Y%m%dT%H%M%S}Z.zip{'.age' if installation.settings.backup_recipients else ''}"
-    )
+def dated_name(installation: Installation, start: str, ending: str = ".zip") -> str:
+    encrypted = ".age" if installation.settings.backup_recipients else ""
+    return f"{start}-{installation.clock():%Y%m%dT%H%M%S}Z{ending}{encrypted}"
 
 
 def write_backup(installation: Installation, path: Path) -> Manifest:
-    """The file is its owner's alone from the start, and takes its name only once it has been read back."""
-    db, recipients = installation.db, split_list(installation.settings.backup_recipients)
+    """The file takes its name only once it has been read back."""
+    db = installation.db
+
+    def write(file: IO[bytes]) -> None:
+        with db.snapshot() as tx:
+            if (found := format_of(tx)) is None:
+                raise Invalid(f"{db.description} holds no Callout data. Run this with the server's settings.")
+            write_archive(tx, file, found, installation.clock())
+
+    with (
+        _written(installation, path, write) as (partial, identities),
+        open_archive(partial, identities, any_format=True) as archive,
+    ):
+        return archive.manifest
+
+
+def copy_sqlite_file(installation: Installation, path: Path) -> None:
+    """Page for page, for a database whose rows cannot all be read."""
+
+    def write(file: IO[bytes]) -> None:
+        with installation.db.read() as tx:
+            driver: Any = tx.connection.driver_connection
+            file.write(driver.serialize())
+
+    with _written(installation, path, write):
+        pass
+
+
+@contextmanager
+def _written(
+    installation: Installation, path: Path, write: Callable[[IO[bytes]], None]
+) -> Iterator[tuple[Path, list[Identity]]]:
+    """Gives the file, under a temporary name, and a key to check it with. It is its owner's alone from the start."""
+    recipients = split_list(installation.settings.backup_recipients)
     try:
         if path.exists() and not (path.is_file() and (is_archive(path) or not path.stat().st_size)):
             raise Conflict(f"{path} exists, and is not a Callout backup. Choose another name.")
         descriptor, partial = tempfile.mkstemp(dir=path.parent, prefix=".callout-", suffix=".partial")
         try:
             with open(descriptor, "wb") as file, scratch_file() as plain:
-                with db.snapshot() as tx:
-                    if (found := format_of(tx)) is None:
-                        raise Invalid(f"{db.description} holds no Callout data. Run this with the server's settings.")
-                    write_archive(tx, plain if recipients else file, found, installation.clock())
+                write(plain if recipients else file)
                 identities = encrypt(plain, file, recipients) if recipients else []
                 file.flush()
                 os.fsync(descriptor)
-            with open_archive(Path(partial), identities, any_format=True) as archive:
-                os.replace(partial, path)
-                return archive.manifest
+            yield Path(partial), identities
+            os.replace(partial, path)
         finally:
             Path(partial).unlink(missing_ok=True)
     except OSError as error:

@@ -1,6 +1,5 @@
 """Restores a backup, in one transaction: if anything fails, the database is as it was."""
 
-import os
 from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -22,7 +21,7 @@ from callout.store.sealing_upgrade import seal_older_secrets
 from callout.store.tables import incidents
 from services.accounts.access import Actor, Right
 from services.operations.after_restore import stop_unfinished_work
-from services.operations.backup import dated_name, write_backup
+from services.operations.before_restore import Copy, keep_a_copy
 from services.operations.lost_secrets import lost_secrets
 
 _WORTH_KEEPING = ("people", "users", "incidents")
@@ -35,7 +34,7 @@ class Restored:
     manifest: Manifest
     open_incidents: list[str]
     unreached: int
-    copy: Path | None
+    copy: Copy | None
     to_set_up_again: list[str]
 
 
@@ -53,7 +52,7 @@ def restore(
         archive = stack.enter_context(open_archive(path, identities))
         with db.read() as tx:
             _, holds_data = _in_the_way(tx, db.description, installation.clock(), overwrite=overwrite)
-        copy = _keep_a_copy(installation, path) if holds_data else None
+        copy = keep_a_copy(installation, path) if holds_data else None
         tx = stack.enter_context(db.write())
         act = actor.act(installation.clock())
         if db.is_sqlite:
@@ -68,22 +67,14 @@ def restore(
             raise Invalid(f"{path} does not hold what its manifest says. Nothing was changed.") from error
         schema.upgrade(tx)
         installation.vault.catch_up(tx)
-        seal_older_secrets(tx, installation.vault)
+        sealed_some = seal_older_secrets(tx, installation.vault)
         unreached = stop_unfinished_work(tx, act)
         record(tx, act.event("backup.restored", file=path.name, made_at=archive.manifest.made_at))
         still_open = list(tx.scalars(sa.select(incidents.c.name).where(is_open).order_by(incidents.c.id)))
-        return Restored(archive.manifest, still_open, unreached, copy, lost_secrets(tx, installation))
-
-
-def _keep_a_copy(installation: Installation, restoring: Path) -> Path:
-    """Beside the file that is being restored, or in the data folder if that place cannot be written."""
-    folder = restoring.parent if os.access(restoring.parent, os.W_OK) else installation.settings.data_dir
-    copy = folder / dated_name(installation, "before-restore")
-    # An earlier copy of the same second may be the very file that is being restored.
-    while copy.exists():
-        copy = copy.with_name(copy.name.replace("Z", "Z-again", 1))
-    write_backup(installation, copy)
-    return copy
+        lost = lost_secrets(tx, installation)
+    if sealed_some:
+        db.compact()
+    return Restored(archive.manifest, still_open, unreached, copy, lost)
 
 
 def _in_the_way(tx: sa.Connection, where: str, now: datetime, *, overwrite: bool) -> tuple[list[sa.Table], bool]:

@@ -4,46 +4,22 @@ import zipfile
 from datetime import timedelta
 
 import pytest
-import sqlalchemy as sa
 
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store.archive import open_archive
 from callout.store.command_tables import positions
 from callout.store.roster_tables import people, phones
-from callout.store.schema import metadata
 from services.accounts.access import CONSOLE
 from services.operations.backup import back_up
 from tests.conftest import ON_POSTGRESQL
 from tests.support.agency import AFTERNOON
 from tests.support.lived_in import admin_can_sign_in, live_in, what_users_see
+from tests.support.stored import everything
 from tests.support.users import Callout, User
 
 STILLED = {"attempts", "documents", "drafts", "events", "leases", "orders", "recipients", "responses", "sessions"}
 STILLED |= {"informed", "reliefs"}
-
-
-@pytest.fixture
-def point_at(monkeypatch, request, tmp_path):
-    """Points the command at a database, by default a new one of the given kind, and returns its settings."""
-
-    def point(kind="sqlite", name="new", **given):
-        url = request.getfixturevalue("postgresql").new_database() if kind == "postgresql" and not given else None
-        given = {"database_url": None} | (given or {"data_dir": tmp_path / name, "database_url": url})
-        for setting, value in given.items():
-            monkeypatch.setenv(f"CALLOUT_{setting.upper()}", str(value or ""))
-        return given
-
-    return point
-
-
-def everything(settings, leaving_out=()):
-    db = Installation.open(Settings(**settings)).db
-    with db.read() as tx:
-        tables = (table for table in metadata.sorted_tables if table.name not in leaving_out)
-        found = {table.name: tx.execute(sa.select(table).order_by(*table.primary_key)).all() for table in tables}
-    db.close()
-    return found
 
 
 @pytest.mark.parametrize("into", ["sqlite", "postgresql"][: 1 + ON_POSTGRESQL])
