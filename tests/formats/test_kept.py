@@ -10,7 +10,11 @@ import sqlalchemy as sa
 
 from callout.store.archive import open_archive
 from callout.store.schema import formats, metadata
+from callout.store.tables import attempts
+from services.accounts.access import CONSOLE
+from services.operations.notifying import signing_secret
 from tests.support.agency import AFTERNOON
+from tests.support.app import push_key_on
 from tests.support.kept import changes
 from tests.support.lived_in import admin_can_sign_in, what_users_see
 
@@ -24,6 +28,14 @@ def opens_whole(make_agency, kept, **where):
     seen = what_users_see(agency, expected["token"])
     assert list(changes(seen, expected["seen"])) == []
     assert admin_can_sign_in(agency)
+    if "push_key" in expected:
+        phone = agency.visitor()
+        phone.http.cookies.update(expected["app_cookies"])
+        assert push_key_on(phone.opens("/app/").answer.text) == expected["push_key"]
+        assert signing_secret(agency.installation, CONSOLE) == expected["webhook_secret"]
+        with agency.installation.db.read() as tx:
+            sealed = tx.scalar(sa.select(attempts.c.body).where(attempts.c.body.contains("/app/sealed:")))
+            assert expected["link"] in agency.installation.vault.open_links(tx, sealed)
     with open_archive(kept / "backup.zip") as archive:
         for name in archive.manifest.tables.keys() - {"documents", "leases", "sessions"}:
             assert (

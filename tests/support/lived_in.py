@@ -12,7 +12,7 @@ from tests.support.users import RECALL, User
 PASSWORD, SECRET, MAP = "granite otter lamplight", "JBSWY3DPEHPK3PXP" * 2, bytes(range(256))
 
 
-def live_in(agency):
+def live_in(agency, at_the_end=lambda: None):
     """Leaves one incident closed with an approved report, and another open with texts and calls still to go."""
     worked, declined = agency.person(last_name="Peña", email="pena@example.gov"), agency.person("B", home=True)
     agency.people(3, squad="C")
@@ -60,6 +60,7 @@ def live_in(agency):
     agency.chief.post("/incidents/2/mutual-aid", {"agency": "County", "kind": "Boats", "asked": 2}).raise_for_status()
     agency.chief.orders(incident="Flood", kind="information", description="Stay home", contacts=["City administrator"])
     agency.user("dispatcher").post("/drafts", RECALL | {"incident": "Fire", "squads": "all"}).raise_for_status()
+    at_the_end()
     agency.pause()
     agency.chief.recalls("A")
     return worked
