@@ -23,7 +23,8 @@ x-callout: &callout
     # Only Caddy and this machine can reach the web process.
     CALLOUT_TRUSTED_PROXIES: 10.0.0.0/8,172.16.0.0/12,192.168.0.0/16
   secrets: [database_password, twilio_auth_token, second_twilio_auth_token, smtp_password]
-  volumes: ["backups:/backups"]
+  # Without CALLOUT_SECRET_KEY, /data holds the key that opens the database's secrets after a change of auth token.
+  volumes: ["backups:/backups", "data:/data"]
   depends_on:
     postgres:
       condition: service_healthy
@@ -99,4 +100,5 @@ secrets:
 volumes:
   backups:
   caddy:
+  data:
   postgres:

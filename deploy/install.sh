@@ -67,13 +67,17 @@ systemctl --quiet enable callout
 systemctl --quiet enable --now callout-backup.timer
 
 # Only until Callout has first run, so that an upgrade never encrypts backups for a key that nobody has put away.
-if [ ! -e /var/lib/callout/callout.db ] && ! grep -Eq '^CALLOUT_(BACKUP_RECIPIENTS|SECRET_KEY|SECRET_KEY_FILE|DATABASE_URL)=' $settings; then
+if [ ! -e /var/lib/callout/callout.db ] && grep -qx 'CALLOUT_DATA_DIR=/var/lib/callout' $settings &&
+  ! grep -Eq '^CALLOUT_(BACKUP_RECIPIENTS|SECRET_KEY|SECRET_KEY_FILE|DATABASE_URL)=' $settings; then
   keys=$(mktemp /root/callout-keys-XXXX.txt)
   "$release/bin/callout" backup-key >"$keys" 2>/dev/null
-  install -g callout -m 640 /dev/null /etc/callout/secrets/secret_key
-  "$release/bin/python" -c 'import secrets; print(secrets.token_hex(32))' >/etc/callout/secrets/secret_key
+  # One that has been put back for a restore is kept.
+  if [ ! -s /etc/callout/secrets/secret_key ]; then
+    install -g callout -m 640 /dev/null /etc/callout/secrets/secret_key
+    "$release/bin/python" -c 'import secrets; print(secrets.token_hex(32))' >/etc/callout/secrets/secret_key
+  fi
   echo "# For /etc/callout/secrets/secret_key: $(cat /etc/callout/secrets/secret_key)" >>"$keys"
-  echo "CALLOUT_SECRET_KEY_FILE=/etc/callout/secrets/secret_key" >>$settings
+  printf '\nCALLOUT_SECRET_KEY_FILE=/etc/callout/secrets/secret_key\n' >>$settings
   echo "CALLOUT_BACKUP_RECIPIENTS=$(sed -n 's/^# public key: //p' "$keys")" >>$settings
 fi
 

@@ -55,6 +55,7 @@ def test_compose_accepts_its_file_and_callout_accepts_the_settings_that_it_gives
         "hush",
         [],
     )
+    assert all("data:/data" in str(services[name]["volumes"]) for name in ("web", "worker", "backup"))
     assert services["caddy"]["environment"]["CALLOUT_SITE"].strip() == settings.public_url
     assert [name for name, service in services.items() if "ports" in service] == ["caddy", "web"]
     assert "127.0.0.1" in json.dumps(services["web"]["ports"])
