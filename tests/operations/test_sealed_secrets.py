@@ -13,7 +13,7 @@ from structlog.testing import capture_logs
 from callout.domain import gsm
 from callout.installation import Installation
 from callout.settings import Settings
-from callout.store.key_values import UNSEALED, WEBHOOK_SECRET, read_document, write_document
+from callout.store.key_values import UNSEALED, WEBHOOK_SECRET, write_document
 from callout.store.sealing import KEY_FILE, Vault, without_links
 from callout.store.tables import attempts
 from services.accounts.access import CONSOLE
@@ -25,6 +25,7 @@ from services.operations.notifying import signing_secret
 from services.simulator.pushover import Pushover
 from services.tracker.replies.links import send_link
 from tests.support.agency import AFTERNOON
+from tests.support.app import push_key_on
 from tests.support.lived_in import PASSWORD, SECRET, admin_can_sign_in
 from tests.support.stored import files_holding, places_holding
 from tests.support.users import User
@@ -51,6 +52,7 @@ def send_every_kind_of_link(agency, mail):
     agency.settle()
     texted = other.mobile.texts[-1]
     link = texted.split()[-1]
+    agency.visitor().opens(link).presses("coming")
     other.mobile.sends(f"Liked “{texted}”")
     other.mobile.sends(f"{link}: it will not open")
     other.mobile.sends(f"No. Water is in the house and we are on the roof {link}")
@@ -80,7 +82,6 @@ def test_no_table_gives_away_a_secret_or_a_link_and_every_link_works(make_agency
 
     for link in (each for each in links if "/o/" in each):
         assert "Training Room" in agency.http.get(link).text
-    agency.visitor().opens(max(links)).presses("unable")
     hidden = [SECRET, *codes, signing_secret(agency.installation, CONSOLE)[6:], *tokens_in(links)]
     assert places_holding(agency.installation.db, hidden) == files_holding(storage["data_dir"], hidden) == set()
     assert receiver.requests and not any(each in str(receiver.requests) for each in hidden)
@@ -186,8 +187,7 @@ def test_without_the_key_a_restore_says_what_is_lost_and_call_outs_go_on(
     agency = make_agency(secret_key=OLD, webhook_url=receiver.url)
     codes, officer = admin_with_two_step(agency), agency.person()
     phone, webhook = agency.enrolls(officer), secret_of(agency.installation)
-    with agency.installation.db.read() as tx:
-        push_key = read_document(tx, "push_key")
+    push_key = push_key_on(phone.opens().answer.text)
     back_up(agency.installation, CONSOLE, tmp_path / "night.zip")
     agency.stop()
     target = point_at("postgresql" if "database_url" in storage else "sqlite")
@@ -202,9 +202,8 @@ def test_without_the_key_a_restore_says_what_is_lost_and_call_outs_go_on(
     again.settle()
     order, link = again.phone(officer.mobile.number).texts
     assert "RECALL" in order and "Training Room" in again.visitor().opens(link.split()[-1]).text
-    assert phone.http.get(f"{again.url}/app/").status_code == 200 and not receiver.requests
-    with again.installation.db.read() as tx:
-        assert push_key and read_document(tx, "push_key") == push_key
+    (app := again.visitor()).http.cookies.update(dict(phone.http.cookies))
+    assert push_key_on(app.opens("/app/").answer.text) == push_key and not receiver.requests
 
     with_key = Installation.open(Settings(secret_key=OLD, **target))
     assert (secret_of(with_key), list(secrets(with_key))) == (webhook, [])
