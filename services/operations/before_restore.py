@@ -5,6 +5,8 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from sqlalchemy import exc
+
 from callout.domain.errors import Conflict, Unavailable
 from callout.installation import Installation
 from callout.store import schema
@@ -25,7 +27,7 @@ def keep_a_copy(installation: Installation, restoring: Path) -> Copy:
     db, folder = installation.db, _folder(installation, restoring)
     try:
         manifest = write_backup(installation, path := _new_name(installation, folder, ".zip"))
-    except (*UNREADABLE, Unavailable) as error:
+    except (*UNREADABLE, exc.DataError, Unavailable) as error:
         if db.is_sqlite:
             copy_sqlite_file(installation, path := _new_name(installation, folder, ".db"))
             return Copy(path, is_damaged=True)

@@ -80,14 +80,6 @@ def test_a_backup_that_age_encrypted_is_read(callout, recipient, options):
     assert "--identity" in callout("restore", "old.age", "--check").err
 
 
-def test_a_backup_can_come_through_a_pipe_and_the_copy_then_goes_in_the_data_folder(present, callout, recipient):
-    age("-r", recipient, "-o", "old.age", PLAIN)
-    with subprocess.Popen([program("age"), "-d", "-i", "key.txt", "old.age"], stdout=subprocess.PIPE) as opening:
-        ran = callout("restore", f"/dev/fd/{opening.stdout.fileno()}", "--overwrite")
-
-    assert (ran.code, f"kept in {present.settings.data_dir}/before-restore-" in ran.out) == (0, True), ran.err
-
-
 def test_a_wrong_key_or_a_damaged_file_is_named_and_changes_nothing(present, callout, recipient, tmp_path):
     whole = pyrage.encrypt(PLAIN.read_bytes(), [pyrage.x25519.Recipient.from_str(recipient)])
     key = (tmp_path / "key.txt").read_bytes()
@@ -191,11 +183,26 @@ def test_a_database_that_cannot_be_backed_up_is_kept_as_it_is(
         assert db.execute("SELECT name_key FROM users").fetchall() == [("present",)]
 
 
-def test_the_copy_of_a_database_that_lacks_a_table_is_not_passed_off_as_whole(present, callout, tmp_path):
+@pytest.mark.skipif(not ON_POSTGRESQL, reason="SQLite's file can always be copied.")
+def test_a_postgresql_database_that_cannot_be_backed_up_is_left_alone(present, callout, tmp_path):
     (tmp_path / "old.zip").write_bytes(PLAIN.read_bytes())
+    with present.db.write() as tx:
+        tx.exec_driver_sql("UPDATE users SET created_at = 'infinity'")
+
+    ran = callout("restore", "old.zip", "--overwrite")
+
+    assert (ran.code, "Restore into a new, empty database" in ran.err) == (2, True)
+
+
+def test_after_a_pipe_the_copy_is_in_the_data_folder_and_one_that_lacks_a_table_is_called_damaged(
+    present, callout, recipient
+):
+    age("-r", recipient, "-o", "old.age", PLAIN)
     with present.db.write() as tx:
         tx.exec_driver_sql("DROP TABLE recovery_codes")
 
-    copy = copy_named_by(ran := callout("restore", "old.zip", "--overwrite"))
+    with subprocess.Popen([program("age"), "-d", "-i", "key.txt", "old.age"], stdout=subprocess.PIPE) as opening:
+        copy = copy_named_by(ran := callout("restore", f"/dev/fd/{opening.stdout.fileno()}", "--overwrite"))
 
+    assert copy.parent == present.settings.data_dir
     assert "was damaged" in ran.err and b"present" in zipfile.ZipFile(copy).read("users.jsonl")
