@@ -165,8 +165,7 @@ def test_overwriting_keeps_an_encrypted_copy_that_undoes_it(present, callout, re
     assert "present" in callout("user", "list").out and second != copy and copy.exists()
 
 
-@pytest.mark.skipif(ON_POSTGRESQL, reason="PostgreSQL cannot hold such values.")
-@pytest.mark.parametrize("damage", ["created_at = 'soon'", "name = CAST(x'ff' AS TEXT)"])
+@pytest.mark.parametrize("damage", ["created_at = 'infinity'", "name = CAST(x'ff' AS TEXT)"][: 2 - ON_POSTGRESQL])
 def test_a_database_that_cannot_be_backed_up_is_kept_as_it_is(
     present, callout, recipient, monkeypatch, tmp_path, damage
 ):
@@ -175,23 +174,16 @@ def test_a_database_that_cannot_be_backed_up_is_kept_as_it_is(
     with present.db.write() as tx:
         tx.exec_driver_sql(f"UPDATE users SET {damage}")
 
-    copy = copy_named_by(ran := callout("restore", "old.zip", "--overwrite"))
+    ran = callout("restore", "old.zip", "--overwrite")
 
+    if ON_POSTGRESQL:
+        assert (ran.code, "Restore into a new, empty database" in ran.err) == (2, True)
+        return
+    copy = copy_named_by(ran)
     assert "was damaged" in ran.err and "Chief Vale" in callout("user", "list").out
     age("-d", "-i", "key.txt", "-o", "kept.db", copy)
     with closing(sqlite3.connect("kept.db")) as db:
         assert db.execute("SELECT name_key FROM users").fetchall() == [("present",)]
-
-
-@pytest.mark.skipif(not ON_POSTGRESQL, reason="SQLite's file can always be copied.")
-def test_a_postgresql_database_that_cannot_be_backed_up_is_left_alone(present, callout, tmp_path):
-    (tmp_path / "old.zip").write_bytes(PLAIN.read_bytes())
-    with present.db.write() as tx:
-        tx.exec_driver_sql("UPDATE users SET created_at = 'infinity'")
-
-    ran = callout("restore", "old.zip", "--overwrite")
-
-    assert (ran.code, "Restore into a new, empty database" in ran.err) == (2, True)
 
 
 def test_after_a_pipe_the_copy_is_in_the_data_folder_and_one_that_lacks_a_table_is_called_damaged(
