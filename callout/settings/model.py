@@ -19,8 +19,8 @@ from callout.domain.pay import PayRules
 from callout.domain.people import is_email
 from callout.settings.fields import PREFIX, SettingFields
 from callout.settings.parsing import (
-    DATABASE_URL,
     check_outgoing_url,
+    for_sqlalchemy,
     full_number,
     is_loopback,
     known_zones,
@@ -272,8 +272,8 @@ class Settings(SettingFields):
     def _supported_database(cls, value: SecretStr | None) -> SecretStr | None:
         if value and not re.match(r"(postgres(ql)?(\+\w+)?://|sqlite:///.)", value.get_secret_value()):
             raise ValueError("must start with postgresql:// or sqlite:///")
-        if value and not DATABASE_URL.fullmatch(value.get_secret_value()):
-            raise ValueError("is not an address. Percent-encode its password, or put that in CALLOUT_DATABASE_PASSWORD")
+        if value:
+            for_sqlalchemy(value.get_secret_value())
         return value
 
     @field_validator("redis_url")

@@ -5,6 +5,7 @@ import re
 from datetime import time
 from decimal import Decimal
 from functools import cache
+from itertools import cycle
 from urllib.parse import parse_qsl, unquote, urlencode, urlsplit
 from zoneinfo import available_timezones
 
@@ -87,20 +88,38 @@ def is_loopback(url: str) -> bool:
         return host == "localhost"
 
 
-_HOST = r"(?:\[[^/\]]*\]|[^:/?,@]*)(?::\d+)?"
-DATABASE_URL = re.compile(rf"(?P<start>[^/]+//(?:[^/]*@)?)(?P<hosts>{_HOST}(?:,{_HOST})*)(?P<rest>[/?].*)?")
+_HOST = r"(?:\[[^/\]]*\]|[^:/?,@\s]*)(?::[0-9]+)?"
+# An @ anywhere else before the query is part of a password, the rest of which would be shown as the host or database.
+_DATABASE_URL = re.compile(
+    rf"(?P<start>[^/]+//(?:[^:/?]*(?::[^/@]*)?@)?)(?P<hosts>{_HOST}(?:,{_HOST})*)(?P<path>/[^?@]*)?(?:\?(?P<query>.*))?"
+)
 
 
 def for_sqlalchemy(url: str) -> str:
-    """It takes several hosts only in the query. Of those, the one that takes writes is chosen, unless the URL says."""
-    parts = DATABASE_URL.fullmatch(url)
-    if parts is None or "," not in parts["hosts"]:
+    """Moves several hosts into the query, the only place where SQLAlchemy takes them.
+
+    Callout can use only the one that takes writes, so that is asked for whatever the URL says.
+    """
+    if url.startswith("sqlite"):
         return url
-    path, _, query = (parts["rest"] or "").partition("?")
-    hosts = [re.split(r":(?=\d+$)", each) for each in parts["hosts"].split(",")]
-    given = {
-        "host": ",".join(unquote(host).strip("[]") for host, *_ in hosts),
-        "port": ",".join(port[0] if port else "5432" for _, *port in hosts),
-        "target_session_attrs": "read-write",
-    }
-    return f"{parts['start']}{path or '/'}?{urlencode(given | dict(parse_qsl(query)))}"
+    if not (parts := _DATABASE_URL.fullmatch(url)):
+        raise ValueError("is not an address. Percent-encode its password, or put that in CALLOUT_DATABASE_PASSWORD")
+    query = parse_qsl(parts["query"] or "")
+    named = ",".join(value for name, value in query if name == "host") or unquote(parts["hosts"])
+    if "," not in named:
+        return url
+    hosts, own_ports = zip(*map(_host_and_port, named.split(",")), strict=True)
+    listed = ",".join(value for name, value in query if name == "port").split(",")
+    if len(listed) not in (1, len(hosts)):
+        raise ValueError("must give one port for all its hosts, or one for each")
+    ports = [own or shared for own, shared in zip(own_ports, cycle(listed))]
+    if not all(re.fullmatch(r"[0-9]{1,5}", port) and 0 < int(port) < 2**16 for port in filter(None, ports)):
+        raise ValueError("has a port that is not a number from 1 to 65535")
+    chosen = {"host": ",".join(hosts), "port": ",".join(ports), "target_session_attrs": "read-write"}
+    return f"{parts['start']}{parts['path'] or '/'}?{urlencode(dict(query) | chosen)}"
+
+
+def _host_and_port(text: str) -> tuple[str, str]:
+    """In a query, an IPv6 address has no brackets."""
+    found = re.fullmatch(r"(\[.*\]|[^:]*):([^:]*)", text)
+    return (found[1].strip("[]"), found[2]) if found else (text.strip("[]"), "")

@@ -68,6 +68,10 @@ class Database:
     def __init__(self, url: str) -> None:
         self.is_sqlite = url.startswith("sqlite")
         self.engine = _sqlite_engine(url) if self.is_sqlite else _postgresql_engine(url)
+        # Then something else chooses the primary, and Callout follows it.
+        self.has_several_hosts = "," in self.engine.url.query.get("host", "")
+        if self.has_several_hosts:
+            _try_the_last_primary_first(self.engine)
         self._turns = _Turns()
 
     @property
@@ -158,6 +162,8 @@ def _unavailable(message: str) -> Unavailable:
         return Unavailable("The database cannot be written: its disk is full or failing.", remedy=_TRY_AGAIN)
     if re.search(r"locked|lock timeout|QueuePool", message):
         return DatabaseLocked("The database is locked by another program.", remedy=_TRY_AGAIN)
+    if "session is read-only" in message:
+        return Unavailable("None of the database's hosts takes writes.", remedy=_TRY_AGAIN)
     if re.search(r"read-?only", message):
         return Unavailable("The database is read-only.", remedy=_TRY_AGAIN)
     why = message.splitlines()[0].rpartition("failed:")[2].strip()
@@ -211,3 +217,17 @@ def _postgresql_engine(url: str) -> sa.Engine:
         connection.commit()
 
     return engine
+
+
+def _try_the_last_primary_first(engine: sa.Engine) -> None:
+    """Otherwise, while the first host's machine is gone, every new connection would wait out its time-out."""
+    last = ("", "")
+
+    @sa.event.listens_for(engine, "do_connect")
+    def connect(dialect: sa.Dialect, _: object, arguments: Any, given: dict[str, Any]) -> Any:
+        nonlocal last
+        hosts = zip(given["host"].split(","), given["port"].split(","), strict=True)
+        names, ports = zip(*sorted(hosts, key=lambda each: each not in (last, (last[0], ""))), strict=True)
+        connection: Any = dialect.connect(*arguments, **given | {"host": ",".join(names), "port": ",".join(ports)})
+        last = (connection.info.host, str(connection.info.port))
+        return connection
