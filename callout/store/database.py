@@ -201,7 +201,13 @@ def _sqlite_engine(url: str) -> sa.Engine:
 def _postgresql_engine(url: str) -> sa.Engine:
     engine = sa.create_engine(
         re.sub(r"^[\w+]+", "postgresql+psycopg", url),
-        connect_args={"connect_timeout": 3, "tcp_user_timeout": 10_000, "keepalives_idle": 10},
+        # Linux applies the user time-out only when a probe is due, which by default is every 75 seconds.
+        connect_args={
+            "connect_timeout": 3,
+            "tcp_user_timeout": 10_000,
+            "keepalives_idle": 10,
+            "keepalives_interval": 2,
+        },
         json_serializer=_JSON,
         pool_size=8,
         max_overflow=8,
