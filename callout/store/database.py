@@ -19,10 +19,13 @@ import sqlalchemy as sa
 from sqlalchemy import exc
 
 from callout.domain.errors import DatabaseLocked, Invalid, Unavailable
+from callout.store.own_connection import is_through_pooler
 from callout.store.schema import format_of, formats, require_known, upgrade
 from callout.store.wakeups import NOTIFY, wake_through_pipe
 
 LOCK_WAIT_SECONDS = 5
+_LOCK_TIMEOUT = f"lock_timeout = '{LOCK_WAIT_SECONDS}s'"
+_THROUGH_POOLER = "through a pooler"
 _MIGRATION_WAIT_SECONDS = 300
 _TRY_AGAIN = "Try again in a moment: repeating a request sends nothing twice."
 # Accents are stored as they are, so that a search of the history finds them.
@@ -119,6 +122,8 @@ class Database:
     def _connection(self) -> Iterator[sa.Connection]:
         try:
             with self.engine.connect() as connection:
+                if connection.info.get(_THROUGH_POOLER):
+                    connection.exec_driver_sql(f"SET LOCAL {_LOCK_TIMEOUT}")
                 yield connection
         except (exc.OperationalError, exc.InterfaceError, exc.InternalError, exc.TimeoutError) as error:
             raise _unavailable(str(getattr(error, "orig", error))) from error
@@ -218,8 +223,13 @@ def _postgresql_engine(url: str) -> sa.Engine:
     )
 
     @sa.event.listens_for(engine, "connect")
-    def configure(connection: Any, _: object) -> None:
-        connection.execute(f"SET lock_timeout = '{LOCK_WAIT_SECONDS}s'")
+    def configure(connection: Any, record: Any) -> None:
+        record.info[_THROUGH_POOLER] = is_through_pooler(connection)
+        if record.info[_THROUGH_POOLER]:
+            # The next transaction may get another session, which has not prepared them.
+            connection.prepare_threshold = None
+        else:
+            connection.execute(f"SET {_LOCK_TIMEOUT}")
         connection.commit()
 
     return engine

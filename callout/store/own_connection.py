@@ -11,6 +11,11 @@ class NoConnection(Exception):
     """It could not be made, was lost, or goes through a pooler."""
 
 
+def is_through_pooler(connection: Any) -> bool:
+    """A pooler such as PgBouncer makes up the process id that it gives psycopg at sign-in."""
+    return bool(connection.execute("SELECT pg_backend_pid()").fetchone() != (connection.info.backend_pid,))
+
+
 class OwnConnection:
     """Closes itself when it fails."""
 
@@ -26,8 +31,8 @@ class OwnConnection:
         self._pooled = pooled
         with self._guarded():
             self._connection.autocommit = True
-        # A pooler such as PgBouncer makes up the process id that it gives at sign-in.
-        if self.run("SELECT pg_backend_pid()").fetchone() != (self._connection.info.backend_pid,):
+            is_shared = is_through_pooler(self._connection)
+        if is_shared:
             self.close()
             raise NoConnection("PostgreSQL is reached through a pooler, which may share one session among clients")
 
