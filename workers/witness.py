@@ -73,12 +73,16 @@ class Witness:
         began = self._installation.clock()
         answers = await asyncio.gather(*map(_number_of, self._carriers))
         with suppress(Unavailable):
-            is_vouched_for = any(answers) or not (await asyncio.to_thread(self._read)).has_standby
+            is_vouched_for = any(answers) or not await asyncio.to_thread(self._has_rival)
             if not any(answers):
                 began = self._installation.clock()
             is_vouched_for = is_vouched_for or await self._standby_answers()
             self._known = await asyncio.to_thread(self._judge, list(filter(None, answers)), is_vouched_for)
             self._asked_at = began
+
+    def _has_rival(self) -> bool:
+        """With several hosts, every Callout follows the one primary, so a lost standby cannot be sending."""
+        return self._read().has_standby and not self._installation.db.has_several_hosts
 
     async def _standby_answers(self) -> bool:
         """One that takes in a new commit has not taken over. Its connection alone would outlast a broken link."""
@@ -124,7 +128,7 @@ class Witness:
                 judged, superseded=succession.superseded_words(max(sites), by_takeover=True), superseded_by=term
             )
         elif numbers and not known.superseded_by:
-            is_elsewhere = known.has_standby and all(sites)
+            is_elsewhere = has_rival and all(sites)
             judged = replace(
                 judged, superseded=succession.superseded_words(sites[0], by_takeover=False) if is_elsewhere else ""
             )

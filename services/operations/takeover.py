@@ -105,6 +105,8 @@ def _check(installation: Installation, *, anyway: bool) -> tuple[str, succession
         raise Conflict(
             "This installation uses SQLite, so it is no standby. Run this on the standby, with its settings."
         )
+    if db.has_several_hosts:
+        raise Conflict("The database's URL names several hosts, so there is nothing to take over from here.")
     with db.read() as tx:
         if (found := format_of(tx)) is None:
             raise Conflict(f"{db.description} holds no Callout data.")
