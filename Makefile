@@ -20,7 +20,7 @@ test: $(READY)
 
 # The slow tests: those that install Callout, kill its processes, drive a browser, or walk every page or format.
 system: $(READY)
-	$(BIN)/pytest -n 4 --dist worksteal $(SYSTEM) $(ARGS)
+	$(BIN)/pytest -n 4 --dist worksteal $(SYSTEM) --ignore tests/faults/test_automatic_failover.py $(ARGS)
 
 # The rules, and the life of a call-out.
 QUICK := tests/domain tests/history/second_orders tests/intake/test_life_of_a_call_out.py
@@ -52,3 +52,4 @@ soak: $(READY)
 	SOAK_PEOPLE=10000 $(BIN)/pytest -s tests/faults/test_soak.py
 	SOAK_PEOPLE=10000 TEST_DATABASE=postgresql $(BIN)/pytest -s tests/faults/test_soak.py
 	TAKEOVER_PEOPLE=2000 $(BIN)/pytest -s tests/faults/test_lost_server.py
+	$(BIN)/pytest -s tests/faults/test_automatic_failover.py

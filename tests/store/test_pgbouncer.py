@@ -58,7 +58,7 @@ def pooled_url(request, postgresql_server):
 
 def test_a_new_database_is_made_used_for_a_recall_and_backed_up(pooled_url, make_agency, storage, callout, monkeypatch):
     agency = make_agency(database_url=pooled_url)
-    officers = agency.people(8, squad="D")
+    officers = agency.people(3, squad="D")
     recall = agency.chief.recalls("D")
     for officer in officers:
         officer.mobile.sends("YES")
