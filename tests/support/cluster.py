@@ -46,7 +46,7 @@ class Node:
     def __init__(self, stack, name, port):
         self.name, self.address, self._service = name, ADDRESSES[name], None
         self.home = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="callout-node-")))
-        stack.callback(self.switch_off)
+        stack.callback(self._shut_down)
         programs = Path(find_program("initdb")).resolve().parent
         self._profile = block("On every machine").replace("5433", str(port))
         self._profile = self._profile.replace("/usr/lib/postgresql/15/bin", str(programs))
@@ -78,6 +78,15 @@ class Node:
         with (self.home / "service.log").open("ab") as log:
             command = ["bash", "-ec", self._profile + "exec pg_autoctl run"]
             self._service = subprocess.Popen(command, stdout=log, stderr=log, **self._how)
+
+    def _shut_down(self):
+        """A PostgreSQL that is killed leaves its shared memory behind."""
+        if self._service:
+            self._service.terminate()
+            with suppress(subprocess.TimeoutExpired):
+                self._service.wait(30)
+                return
+            self.switch_off()
 
     def switch_off(self):
         if self._service is None:
