@@ -35,8 +35,8 @@ class SettingFields(BaseModel):
     )
     database_url: SecretStr | None = Field(
         None,
-        description="A postgresql:// URL, of a database that is Callout's alone. It may name several hosts. Without "
-        "it, Callout uses SQLite.",
+        description="A postgresql:// URL, of a database that is Callout's alone. Of several hosts, the one that "
+        "takes writes is used. Without it, Callout uses SQLite.",
     )
     database_password: SecretStr | None = Field(None, description="Keeps the password out of the database's URL.")
     secret_key: SecretStr | None = Field(

@@ -13,9 +13,8 @@ from callout.clock import system_clock
 from callout.store.database import Database
 from callout.store.pulses import Pulse
 from callout.store.wakeups import Wakeups
-from tests.support.hosts import needs_postgresql
 from tests.support.mail import free_port
-from tests.support.programs import program
+from tests.support.programs import needs_postgresql, program
 
 pytestmark = pytest.mark.once
 

@@ -15,8 +15,9 @@ from callout.settings import Settings
 from callout.store.database import Database
 from callout.store.pulses import Pulse, last_beats
 from callout.store.wakeups import Wakeups
-from tests.support.hosts import host_of, needs_postgresql, standby_of
+from tests.support.hosts import host_of
 from tests.support.mail import free_port
+from tests.support.programs import needs_postgresql
 
 NOW = datetime(2026, 3, 1, tzinfo=UTC)
 
@@ -34,7 +35,7 @@ def given_to_the_driver(url, **settings):
 def pair():
     """A standby, and a primary."""
     needs_postgresql()
-    with PostgreSQL() as primary, standby_of(primary) as standby:
+    with PostgreSQL() as primary, PostgreSQL(standby_of=primary) as standby:
         yield standby, primary
 
 
@@ -114,7 +115,7 @@ def test_every_kind_of_connection_follows_a_promotion(monkeypatch):
         monkeypatch.setattr(f"callout.store.{module}._TRY_AGAIN_SECONDS", 0)
     with (
         PostgreSQL() as old,
-        standby_of(old) as new,
+        PostgreSQL(standby_of=old) as new,
         opened(f"postgresql://callout@{host_of(old)},{host_of(new)}/postgres") as db,
         closing(Wakeups(db.engine)) as wakeups,
         closing(Pulse(db.engine, "one")) as pulse,

@@ -8,7 +8,8 @@ from callout.domain.errors import Conflict
 from callout.store import replication
 from services.accounts.access import CONSOLE
 from services.operations.takeover import take_over
-from tests.support.hosts import host_of, needs_postgresql, standby_of
+from tests.support.hosts import host_of
+from tests.support.programs import needs_postgresql
 from workers.planner import plan_due
 
 
@@ -19,7 +20,7 @@ def test_sending_goes_on_after_a_promotion_with_no_standby_and_no_witness(make_a
             return (standby := replication.follower(tx)) and not standby.bytes_behind
 
     needs_postgresql()
-    with PostgreSQL() as old, standby_of(old) as new:
+    with PostgreSQL() as old, PostgreSQL(standby_of=old) as new:
         agency = make_agency(database_url=f"postgresql://callout@{host_of(old)},{host_of(new)}/postgres")
         officer = agency.person(squad="D")
         wait_for(has_replayed, 30, "the standby")
