@@ -128,7 +128,7 @@ class Witness:
                 judged, superseded=succession.superseded_words(max(sites), by_takeover=True), superseded_by=term
             )
         elif numbers and not known.superseded_by:
-            is_elsewhere = has_rival and all(sites)
+            is_elsewhere = self._has_rival() and all(sites)
             judged = replace(
                 judged, superseded=succession.superseded_words(sites[0], by_takeover=False) if is_elsewhere else ""
             )
