@@ -10,6 +10,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.support.programs import program
 
 SIZES = {"phone": ({"width": 360, "height": 740}, "dark"), "desktop": ({"width": 1280, "height": 900}, "light")}
+LOOPBACK = re.compile(r"//(127\.0\.0\.1|localhost):")
 expect.set_options(timeout=20_000)
 
 
@@ -19,8 +20,9 @@ def chromium():
     path = os.environ.get("CHROMIUM") or shutil.which("chromium-headless-shell")
     path = path or program("chromium", "chromium-browser", "google-chrome")
     with sync_playwright() as playwright:
+        names = "MAP localhost 127.0.0.1, MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"
         yield playwright.chromium.launch(
-            executable_path=path, args=["--disable-quic", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+            executable_path=path, args=["--disable-quic", f"--host-resolver-rules={names}"]
         )
 
 
@@ -33,7 +35,7 @@ class Screen:
         self.context = chromium.new_context(viewport=viewport, color_scheme=scheme)
         self.context.on("weberror", lambda error: self.faults.append(error.error))
         self.context.on("console", lambda said: "Content Security" in said.text and self.faults.append(said.text))
-        self.context.on("request", lambda asked: "//127.0.0.1:" in asked.url or self.faults.append(asked.url))
+        self.context.on("request", lambda asked: LOOPBACK.search(asked.url) or self.faults.append(asked.url))
 
     def open(self, address, user=None):
         if user:

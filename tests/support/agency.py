@@ -82,7 +82,11 @@ class Agency:
     def __init__(self, stack, redis_url, start=AFTERNOON, carrier=None, chief=True, second=False, db=None, **settings):
         self.clock, self._stack, self.stop = Clock(start), stack, stack.close
         listener = stack.enter_context(listen("127.0.0.1", 0))
-        self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        # There is no passkey under an IP address. Python's cookie jar adds ".local" to a name with no dot.
+        host, self.cookie_domain = (
+            ("localhost", "localhost.local") if settings.pop("by_name", 0) else ("127.0.0.1",) * 2
+        )
+        self.url = f"http://{host}:{listener.getsockname()[1]}"
         self.twilio = stack.enter_context(Simulator(Account(**carrier or {}), lambda: self.clock().timestamp()))
         self.twilio.point_at(self.url)
         self.faults, self._simulators = self.twilio.faults, [self.twilio]

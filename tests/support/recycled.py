@@ -6,6 +6,7 @@ from callout.installation import database_url
 from callout.settings import Settings
 from callout.store.database import Database
 from callout.store.schema import metadata
+from services.accounts.provider import Provider
 from services.web.app import create_app
 
 _spare_apps = []
@@ -27,6 +28,6 @@ class RecycledDatabase:
 @contextmanager
 def recycled_app(installation):
     app = _spare_apps.pop() if _spare_apps else create_app(installation)
-    app.state.installation = installation
+    app.state.installation, app.state.provider = installation, Provider(installation)
     yield app
     _spare_apps.append(app)

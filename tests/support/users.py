@@ -44,7 +44,7 @@ class User:
 
     def browser(self):
         visitor = self.agency.visitor()
-        visitor.http.cookies.set("callout", self.session(), domain="127.0.0.1")
+        visitor.http.cookies.set("callout", self.session(), domain=self.agency.cookie_domain)
         return visitor
 
     def orders(self, **body):

@@ -73,7 +73,8 @@ class Visitor:
     def _find(self, things, label):
         found = [thing for thing in things if label in thing["label"]]
         assert found, f'no "{label}" on: {self.text}'
-        return found[0]
+        # Only a script shows a passkey's form, so any other comes first.
+        return min(found, key=lambda thing: "data-passkey" in (thing["owner"] or {}))
 
     def request_for(self, label, **typed):
         button = self._find(self.page.buttons, label)
