@@ -6,6 +6,7 @@ from datetime import datetime, timedelta
 import sqlalchemy as sa
 
 from callout.store.account_tables import guesses
+from callout.store.events import Provenance, record
 
 # No limit looks further back.
 _KEPT = timedelta(days=1)
@@ -28,6 +29,12 @@ def may_guess(tx: sa.Connection, limits: list[Limit], now: datetime) -> bool:
         return False
     tx.execute(guesses.insert(), [{"subject": subject, "at": now} for subject in {limit.subject for limit in limits}])
     return True
+
+
+def record_failed_sign_in(tx: sa.Connection, act: Provenance, **detail: str) -> None:
+    """For a way in that costs a stranger nothing to try. The trail is never pruned, so only so many are kept."""
+    if may_guess(tx, [Limit(f"failed:{act.actor}:{act.via}", 10, timedelta(minutes=15))], act.at):
+        record(tx, act.event("sign_in.failed", **detail))
 
 
 def forget_guesses(tx: sa.Connection, subject: str) -> None:

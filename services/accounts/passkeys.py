@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import datetime
-from urllib.parse import urlsplit
+from urllib.parse import SplitResult, urlsplit
 
 import sqlalchemy as sa
 import webauthn
@@ -22,9 +22,10 @@ from callout.store.events import Provenance, record
 from callout.store.rows import fetch, fetch_first
 from services.accounts.access import Actor
 from services.accounts.challenges import is_ours, new_challenge, use_up
+from services.accounts.guesses import record_failed_sign_in
 from services.accounts.sessions import Visit, open_session
 from services.accounts.two_step import new_recovery_codes
-from services.accounts.users import get_user, has_passkey
+from services.accounts.users import end_sessions, get_user, has_passkey
 
 _MOST, _LONGEST_ANSWER = 10, 20_000
 _VERIFIED = structs.UserVerificationRequirement.REQUIRED
@@ -51,11 +52,26 @@ class PasskeyRow:
     used_at: datetime | None
 
 
-def site_for(installation: Installation, asked_host: str) -> Site | None:
-    """Only an address in the settings will do, and browsers allow no passkey under an IP address."""
-    given = [urlsplit(url) for url in (installation.settings.public_url, installation.settings.internal_url) if url]
-    parts = next((each for each in given if each.hostname == asked_host.lower()), next(iter(given), None))
-    if parts is None or parts.hostname is None:
+def site_for(installation: Installation, host_header: str) -> Site | None:
+    """Only an address in the settings will do. A proxy may drop the header's port, or replace all of it."""
+    given, asked = _addresses(installation), host_header.lower()
+    exactly = [each for each in given if each.netloc.lower() == asked]
+    by_name = [each for each in given if each.hostname == asked.partition(":")[0]]
+    return _site_at([*exactly, *by_name, *given][0]) if given else None
+
+
+def passkey_hosts(installation: Installation) -> set[str]:
+    """The names under which a passkey works now."""
+    return {site.host for each in _addresses(installation) if (site := _site_at(each))}
+
+
+def _addresses(installation: Installation) -> list[SplitResult]:
+    return [urlsplit(url) for url in (installation.settings.public_url, installation.settings.internal_url) if url]
+
+
+def _site_at(parts: SplitResult) -> Site | None:
+    """Browsers allow no passkey under an IP address."""
+    if parts.hostname is None:
         return None
     with suppress(ValueError):
         ipaddress.ip_address(parts.hostname)
@@ -118,7 +134,9 @@ def add_passkey(installation: Installation, site: Site, visit: Visit, cookie: st
         return [] if has_codes else new_recovery_codes(tx, actor.user_id)
 
 
-def remove_passkey(installation: Installation, actor: Actor, passkey_id: int) -> None:
+def remove_passkey(installation: Installation, visit: Visit, passkey_id: int) -> None:
+    """Signs the user out everywhere else, since the device may have been lost while signed in."""
+    actor = visit.actor
     with installation.db.write() as tx:
         user, theirs = get_user(tx, actor.user_id), (passkeys.c.id == passkey_id, passkeys.c.user_id == actor.user_id)
         if (name := tx.scalar(passkeys.delete().where(*theirs).returning(passkeys.c.name))) is None:
@@ -129,6 +147,7 @@ def remove_passkey(installation: Installation, actor: Actor, passkey_id: int) ->
                     "The agency requires two-step sign-in. Add another passkey or an authenticator app first."
                 )
             tx.execute(recovery_codes.delete().where(recovery_codes.c.user_id == user.id))
+        end_sessions(tx, user.id, visit.session_id)
         record(tx, actor.act(installation.clock()).event("passkey.removed", user=user.name, passkey=name))
 
 
@@ -150,6 +169,8 @@ def sign_in_by_passkey(installation: Installation, site: Site, cookie: str, answ
     with installation.db.read() as tx:
         key = fetch_first(tx, PasskeyRow, sa.select(passkeys).where(passkeys.c.credential_id == credential_id))
     if key is None:
+        with installation.db.write() as tx:
+            record_failed_sign_in(tx, Provenance(installation.clock(), "unknown user", via), passkey="unknown")
         raise refusal
     count = None
     with suppress(Unauthenticated), _refusing(refusal):
@@ -173,7 +194,7 @@ def sign_in_by_passkey(installation: Installation, site: Site, cookie: str, answ
         ):
             record(tx, Provenance(now, user.name, via).event("sign_in", passkey=key.name))
             return open_session(tx, user.id, now, without_password=True, had_two_steps=True)
-        record(tx, Provenance(now, user.name, via).event("sign_in.failed", passkey=key.name))
+        record_failed_sign_in(tx, Provenance(now, user.name, via), passkey=key.name)
     raise refusal
 
 

@@ -40,6 +40,7 @@ class Visit:
     stage: Stage
     # They have just signed in without a password, so are not asked for one to change their credentials.
     is_fresh: bool = False
+    has_password: bool = True
 
 
 @dataclass(frozen=True, slots=True)
@@ -105,7 +106,7 @@ def find_visit(
         with installation.db.write() as tx:
             tx.execute(sessions.update().where(sessions.c.id == row.session_id).values(noted))
     is_fresh = row.session_without_password and now - row.session_created_at < _FRESH
-    return Visit(row.session_id, as_actor(row, via, now), stage, is_fresh)
+    return Visit(row.session_id, as_actor(row, via, now), stage, is_fresh, bool(row.password_hash))
 
 
 def _stage(tx: sa.Connection, installation: Installation, row: _SessionRow, board: int | None) -> Stage | None:

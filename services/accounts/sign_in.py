@@ -111,11 +111,8 @@ def confirm_password(installation: Installation, visit: Visit, password: str) ->
     actor = visit.actor
     if visit.is_fresh:
         return
-    with installation.db.read() as tx:
-        if not get_user(tx, actor.user_id).password_hash:
-            raise Invalid(
-                "You have no password. Sign out and in again, then do this within 10 minutes.", field="current"
-            )
+    if not visit.has_password:
+        raise Invalid("You have no password. Sign out and in again, then do this within 10 minutes.")
     if not _check_password(installation, actor.name, actor.via, password):
         raise Invalid("That is not your current password.", field="current")
 

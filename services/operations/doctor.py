@@ -11,7 +11,7 @@ from services.accounts.access import Actor, Right
 from services.operations import agency_checks, carrier_checks, machine_checks, mail_check, standby
 from services.operations.findings import Finding, problem, warning
 from services.operations.public_url import public_url
-from services.operations.sign_in_checks import single_sign_on
+from services.operations.sign_in_checks import passkeys_still_work, single_sign_on
 from services.staff.readiness import readiness_of_each
 
 _CHECK_DATABASE = "Check that it is running and has room, and that CALLOUT_DATABASE_URL or CALLOUT_DATA_DIR names it."
@@ -76,6 +76,7 @@ def _with_database(installation: Installation) -> Iterator[Finding]:
         yield agency_checks.self_test(tx, installation)
         yield from agency_checks.other_system(tx, installation)
     yield from single_sign_on(installation)
+    yield from passkeys_still_work(installation)
     yield from standby.on_the_primary(installation)
     yield from machine_checks.secrets(installation)
     yield from machine_checks.backups(installation)

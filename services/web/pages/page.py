@@ -71,11 +71,7 @@ class Page:
 
     @cached_property
     def passkey_site(self) -> Site | None:
-        return site_for(self.installation, self.request.headers.get("Host", "").partition(":")[0])
-
-    @property
-    def asks_for_password(self) -> bool:
-        return not (self._visit and self._visit.is_fresh)
+        return site_for(self.installation, self.request.headers.get("Host", ""))
 
     @cached_property
     def csrf(self) -> str:
@@ -236,7 +232,7 @@ class Page:
         self._settle(local_path(to) if ok else "", say)
         response = RedirectResponse(local_path(to), 303)
         if say:
-            said = quote(f"{'+' if ok else '-'}{say[:400]}")
+            said = quote(f"{'+' if ok else '-'}{say[:400]}", errors="replace")
             response.set_cookie(self._named("said"), said, max_age=30, secure=self._https, httponly=True)
         return self._with_cookie(response)
 

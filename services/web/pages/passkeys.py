@@ -57,5 +57,5 @@ def add(page: AddingTwoStep) -> Response:
 
 @router.post("/account/passkeys/{passkey_id}/remove")
 def remove(page: SignedIn, passkey_id: Id) -> Response:
-    passkeys.remove_passkey(page.installation, page.actor, passkey_id)
-    return page.back("The passkey no longer works here. Delete it from the device too.")
+    passkeys.remove_passkey(page.installation, page.visit, passkey_id)
+    return page.back("The passkey no longer works here, and you are signed out everywhere else.")

@@ -3,8 +3,7 @@
 const bytesOf = (text) => Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (each) => each.charCodeAt(0));
 const textOf = (bytes) => btoa(String.fromCharCode(...new Uint8Array(bytes))).replaceAll("+", "-").replaceAll("/", "_").replaceAll("=", "");
 
-async function askTheDevice(form) {
-  const options = await (await fetch(form.action)).json();
+async function askTheDevice(options) {
   const publicKey = { ...options, challenge: bytesOf(options.challenge) };
   if (options.user) {
     publicKey.user = { ...options.user, id: bytesOf(options.user.id) };
@@ -21,13 +20,16 @@ for (const form of document.querySelectorAll("[data-passkey]")) {
   form.hidden = !(window.PublicKeyCredential && form.dataset.passkey === location.origin);
   form.addEventListener("submit", async (event) => {
     event.preventDefault();
+    const say = (textContent) => Object.assign(form.querySelector("[role=alert]"), { textContent, hidden: false });
+    const answer = await fetch(form.action, { redirect: "manual" }).catch(() => null);
+    // The session has ended, and this page will now lead to signing in.
+    if (answer?.type === "opaqueredirect") return location.reload();
+    if (!answer?.ok) return say("Callout did not answer. Try again.");
     try {
-      form.elements.credential.value = await askTheDevice(form);
+      form.elements.credential.value = await askTheDevice(await answer.json());
       form.submit();
     } catch (error) {
-      const trouble = form.querySelector("[role=alert]");
-      trouble.textContent = error.name === "InvalidStateError" ? "This device already has your passkey." : "The device gave no passkey. Try again, or use another way.";
-      trouble.hidden = false;
+      say(error.name === "InvalidStateError" ? "This device already has your passkey." : "The device gave no passkey. Try again, or use another way.");
     }
   });
 }
