@@ -69,4 +69,6 @@ def accept(installation: Installation, token: str, password: str, via: str) -> s
         user = invited_user(tx, token, now)
         set_password(tx, user, hashed, invited.act(now))
         lift_lock(tx, user)
-        return open_session(tx, user.id, now, awaits_code=needs_second_step(tx, installation, user))
+        if not (awaits_code := needs_second_step(tx, installation, user)):
+            record(tx, invited.act(now).event("sign_in"))
+        return open_session(tx, user.id, now, awaits_code=awaits_code)
