@@ -4,7 +4,7 @@ import json
 import threading
 from datetime import datetime, timedelta
 from typing import Any
-from urllib.parse import quote_plus
+from urllib.parse import quote_plus, urlsplit
 
 import httpx
 import structlog
@@ -29,6 +29,7 @@ _MOST_BYTES, _LEEWAY_SECONDS = 2**18, 60
 _DESCRIPTION_LASTS = timedelta(hours=1)
 # Each request holds a thread of those that also take Twilio's webhooks.
 _AT_ONCE = 4
+_GOOGLE = "https://accounts.google.com"
 
 
 class Provider:
@@ -52,6 +53,7 @@ class Provider:
         return self._described[1]
 
     def sign_in_address(self, state: str, nonce: str, verifier: str) -> str:
+        """Without `prompt`, whoever next used the screen would be signed in as the last person, with no question."""
         address: str = prepare_grant_uri(
             self.description()["authorization_endpoint"],
             self._installation.settings.oidc_client_id,
@@ -63,6 +65,8 @@ class Provider:
             nonce=nonce,
             code_challenge=create_s256_code_challenge(verifier),
             code_challenge_method="S256",
+            # Google does not offer "login".
+            prompt="select_account" if self._installation.settings.oidc_issuer == _GOOGLE else "login",
         )
         return address
 
@@ -76,7 +80,8 @@ class Provider:
             "redirect_uri": self.redirect_uri,
             "code_verifier": verifier,
         }
-        if "client_secret_basic" in described.get("token_endpoint_auth_methods_supported", ["client_secret_basic"]):
+        methods = described.get("token_endpoint_auth_methods_supported")
+        if not isinstance(methods, list) or "client_secret_basic" in methods:
             tokens = self._ask(
                 "POST", described["token_endpoint"], data=form, auth=(quote_plus(client_id), quote_plus(secret))
             )
@@ -87,8 +92,10 @@ class Provider:
         if "id_token" not in tokens:
             raise _refused(f"it gave no token ({str(tokens.get('error'))[:60]})")
         keys: Any = self._ask("GET", described["jwks_uri"])
+        # Google's tokens name it in either way.
+        issuers = [_GOOGLE, "accounts.google.com"] if settings.oidc_issuer == _GOOGLE else [settings.oidc_issuer]
         wanted = {
-            "iss": {"essential": True, "value": settings.oidc_issuer},
+            "iss": {"essential": True, "values": issuers},
             "aud": {"essential": True, "value": client_id},
         }
         given = {"nonce": nonce, "client_id": client_id, "access_token": tokens.get("access_token")}
@@ -128,7 +135,13 @@ def is_subject(text: object) -> bool:
 
 
 def _is_safe(url: object) -> bool:
-    return isinstance(url, str) and (url.startswith("https://") or (url.startswith("http://") and is_loopback(url)))
+    if not (isinstance(url, str) and url.isprintable()):
+        return False
+    try:
+        scheme = urlsplit(url).scheme
+    except ValueError:
+        return False
+    return scheme == "https" or (scheme == "http" and is_loopback(url))
 
 
 def _away(why: str) -> Unavailable:
@@ -136,5 +149,6 @@ def _away(why: str) -> Unavailable:
 
 
 def _refused(why: str) -> Unauthenticated:
+    why = why.encode(errors="replace").decode().replace("\0", "")
     log.warning("a sign-in through the provider was refused", why=why)
     return Unauthenticated(f"The provider did not sign you in: {why}.", remedy="Try again, or use your password.")

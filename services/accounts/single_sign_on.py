@@ -12,10 +12,11 @@ from callout.store.events import Provenance, record
 from callout.store.rows.accounts import UserRow
 from services.accounts.access import Actor, Right
 from services.accounts.challenges import derived, is_ours, new_challenge, use_up
+from services.accounts.guesses import record_failed_sign_in
 from services.accounts.invitations import invited_user
 from services.accounts.provider import Provider, is_subject
 from services.accounts.sessions import open_session
-from services.accounts.users import end_invitations, end_sessions, find_user, get_user, needs_second_step
+from services.accounts.users import end_invitations, end_sessions, find_user, get_user, lift_lock, needs_second_step
 
 
 def _require_provider(installation: Installation) -> None:
@@ -51,15 +52,25 @@ def finish(
         raise stale
     if not answer.get("code") or answer.get("iss", settings.oidc_issuer) != settings.oidc_issuer:
         raise Unauthenticated("The provider did not sign you in. Try again, or use your password.")
-    subject = provider.subject_for(answer["code"], *_secrets(installation, cookie, state))
+    try:
+        subject = provider.subject_for(answer["code"], *_secrets(installation, cookie, state))
+    except Unauthenticated as error:
+        with installation.db.write() as tx:
+            act = Provenance(installation.clock(), "unknown user", via)
+            record_failed_sign_in(tx, act, provider=settings.oidc_issuer, why=error.problem)
+        raise
     with installation.db.write() as tx:
         now = installation.clock()
         if not use_up(tx, installation, state):
             raise stale
         if invitation:
             invited = invited_user(tx, invitation, now)
+            if _would_skip_two_step(tx, installation, invited):
+                raise Conflict("You have two-step sign-in, so this link cannot link an account. Ask an admin to.")
             _link(tx, installation, invited, subject, Provenance(now, invited.name, via))
             end_invitations(tx, invited.id)
+            end_sessions(tx, invited.id)
+            lift_lock(tx, invited)
         user = _linked(tx, installation, subject)
         act = Provenance(now, user.name if user else "unknown user", via)
         if user and not user.disabled:
@@ -69,12 +80,23 @@ def finish(
             return open_session(
                 tx, user.id, now, awaits_code=awaits_code, without_password=True, had_two_steps=is_enough
             )
-        record(tx, act.event("sign_in.failed", provider=settings.oidc_issuer, subject=subject))
+        record_failed_sign_in(tx, act, provider=settings.oidc_issuer, subject=subject)
     if user:
         raise Unauthenticated("Your user in Callout is disabled. Ask an admin.")
     raise Unauthenticated(
         f"That account is not linked to a user here. Ask an admin for an invitation, or give them this ID: {subject}"
     )
+
+
+def may_link_by_invitation(installation: Installation, invited: Actor) -> bool:
+    with installation.db.read() as tx:
+        user = get_user(tx, invited.user_id)
+        return bool(installation.settings.oidc_issuer) and not _would_skip_two_step(tx, installation, user)
+
+
+def _would_skip_two_step(tx: sa.Connection, installation: Installation, user: UserRow) -> bool:
+    """Whoever held a link to reset a password could link an account of their own, and never be asked for a code."""
+    return installation.settings.oidc_counts_as_two_step and needs_second_step(tx, installation, user)
 
 
 def link(installation: Installation, by: Actor, name: str, subject: str) -> None:

@@ -4,6 +4,7 @@ from fastapi import APIRouter, Response
 
 from services.accounts.invitations import accept, who_is_invited
 from services.accounts.sessions import sign_out
+from services.accounts.single_sign_on import may_link_by_invitation
 from services.web.forms.faults import FORM_ERRORS
 from services.web.pages.page import Anyone
 
@@ -12,7 +13,8 @@ router = APIRouter(prefix="/invite/{token}")
 
 @router.get("")
 def invitation(page: Anyone, token: str) -> Response:
-    return page.show("invitation.html", invited=who_is_invited(page.installation, token, page.via))
+    invited = who_is_invited(page.installation, token, page.via)
+    return page.show("invitation.html", invited=invited, may_link=may_link_by_invitation(page.installation, invited))
 
 
 @router.post("")
@@ -21,7 +23,8 @@ def choose_a_password(page: Anyone, token: str) -> Response:
     try:
         cookie = accept(page.installation, token, page["password"], page.via)
     except FORM_ERRORS as error:
-        return page.again("invitation.html", error, invited=invited)
+        may_link = may_link_by_invitation(page.installation, invited)
+        return page.again("invitation.html", error, invited=invited, may_link=may_link)
     sign_out(page.installation, page.cookie, page.via)
     page.cookie = cookie
     return page.go("/", f"Your password is set. You sign in as {invited.name}.")
