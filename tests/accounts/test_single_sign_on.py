@@ -167,9 +167,9 @@ def test_one_account_is_one_user_and_unlinking_signs_them_out(with_provider):
     visitor, admin = provider.signs_in(), agency.user("admin").browser()
     path = invite(agency.installation, CONSOLE, "Chief Vale")
     assert "already linked" in provider.signs_in(f"{path}/sso").text and agency.visitor().opens(path).status == 200
-    assert "already linked" in admin.opens("/admin/users/1").presses("Save the link", subject="ann-1").text
+    assert "already linked" in admin.opens("/admin/users/1").presses("Save the ID", subject="ann-1").text
 
-    admin.opens("/admin/users/2").presses("Save the link", subject="")
+    admin.opens("/admin/users/2").presses("Save the ID", subject="")
 
     assert not is_signed_in(visitor) and "this ID: ann-1" in provider.signs_in().text
 

@@ -74,7 +74,7 @@ def test_an_admin_invites_one_user_and_links_another(agency, screen):
     screen.check(page, "sign in when not linked")
     page = screen.open(f"{agency.url}/admin/users/4", admin)
     page.get_by_label("Their ID").fill("dee-1")
-    page.get_by_role("button", name="Save the link").click()
+    page.get_by_role("button", name="Save the ID").click()
     screen.check(page, "user with a link")
     screen.context.clear_cookies()
     page.goto(f"{agency.url}/orders/new")

@@ -1,4 +1,4 @@
-"""A device that holds one passkey, for tests that need no browser. It shares no code with the library that checks it."""
+"""A device that holds one passkey, for tests that need no browser. It does not use the library that checks it."""
 
 import hashlib
 import json

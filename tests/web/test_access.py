@@ -152,7 +152,10 @@ PAGES = {
     **allow({"chief", "admin"}, "GET", "/audit", "/roster/plan"),
     **allow({"chief", "admin"}, "POST", "/roster/plan"),
     **allow(OPEN, "GET", "/contact.vcf", "/invite/{token}"),
-    **allow(OPEN, "POST", "/invite/{token}"),
+    **allow(OPEN, "POST", "/invite/{token}", "/login/passkey"),
+    **allow(OPEN, "GET", "/login/passkey", "/login/sso", "/login/sso/callback", "/invite/{token}/sso"),
+    **allow(EVERY, "GET", "/account/passkeys"),
+    **allow(EVERY, "POST", "/account/passkeys", "/account/passkeys/{passkey_id}/remove"),
     **allow(EVERY, "GET", "/names"),
     **allow(OPERATIONS, "GET", "/open-now"),
     **allow(OPERATIONS, "GET", "/strip", "/names", "/attention", "/counts", "/not-called", under=INCIDENT),
@@ -175,6 +178,8 @@ PAGES = {
         under="/roster",
     ),
 }
+# With no provider set up, these send anyone back to the sign-in page, as signing out does.
+END_AT_SIGN_IN = ("/logout", "/login/sso", "/login/sso/callback")
 ORDER = RECALL | {"squads": "all"}
 BODIES = {
     "responses": {"employee_number": "0701", "status": "coming"},
@@ -256,7 +261,7 @@ def outcome(visitor, method, path, form):
     with visitor.http.stream(method, filled(path), data=form if method == "POST" else None) as answer:
         assert answer.status_code < 500, path
         assert "default-src 'none'" in answer.headers["content-security-policy"]
-        to_sign_in = answer.headers.get("location", "").startswith("/login") and path != "/logout"
+        to_sign_in = answer.headers.get("location", "").startswith("/login") and path not in END_AT_SIGN_IN
         return "refused" if answer.status_code == 403 or to_sign_in else "let in"
 
 

@@ -11,7 +11,9 @@ from callout.store.tables import events
 from services.accounts.users import actor_named
 from services.intake.request import OrderRequest
 from services.intake.templates import save_template
+from tests.support.authenticator import Authenticator
 from tests.support.shifts import set_up_a_schedule
+from tests.support.signing_in import fresh_browser
 from tests.support.users import RECALL
 from tests.web.test_access import OPEN, PAGES
 
@@ -46,7 +48,10 @@ MARK = "Zq7"
 
 
 def busy(make_agency):
-    agency = make_agency(allow_spoken_authority=True, self_test_number="501-555-0177")
+    # It adds forms, none of which asks anything of the provider.
+    provider = {"oidc_issuer": "https://sso.example", "oidc_client_id": "callout", "oidc_client_secret": "secret"}
+    agency = make_agency(allow_spoken_authority=True, self_test_number="501-555-0177", by_name=True, **provider)
+    assert "Recovery codes" in Authenticator().is_added_by(fresh_browser(agency.chief), origin=agency.url).text
     came, rider, unable, gone = agency.people(4)
     agency.enrolls(came)
     recall = agency.chief.recalls(channels=["sms"])
