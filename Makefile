@@ -14,7 +14,7 @@ demo: $(READY)
 # TEST_DATABASE=postgresql runs the same tests on a PostgreSQL that they start themselves.
 SYSTEM := tests/browser tests/deploy tests/faults tests/cli/test_installed.py tests/cli/test_demo_agency.py
 SYSTEM += tests/formats tests/replies/test_examples.py tests/reports/test_demo.py
-SYSTEM += tests/web/test_access.py tests/web/test_every_form.py tests/web/test_page_sizes.py
+SYSTEM += tests/web/test_access.py tests/web/test_any_input.py tests/web/test_every_form.py tests/web/test_page_sizes.py
 SYSTEM += tests/store/test_pgbouncer.py tests/store/test_several_hosts.py tests/workers/test_automatic_promotion.py
 test: $(READY)
 	$(BIN)/pytest -n 4 --dist worksteal $(addprefix --ignore ,$(SYSTEM)) $(ARGS)

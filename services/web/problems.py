@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 from http import HTTPStatus
-from typing import Any
+from typing import Annotated, Any
 
 from fastapi import Response
-from pydantic import BaseModel
+from pydantic import BaseModel, BeforeValidator
 
 from callout.domain import errors
 
@@ -24,16 +24,24 @@ _STATUS = {
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "60"}, 503: {"Retry-After": "2"}}
 
 
+def _printable(text: object) -> str:
+    return str(text).encode(errors="replace").decode()
+
+
+# An error may quote the request, and JSON can carry half of a surrogate pair, which UTF-8 cannot.
+_Quoting = Annotated[str, BeforeValidator(_printable)]
+
+
 class FieldError(BaseModel):
-    field: str
-    message: str
+    field: _Quoting
+    message: _Quoting
 
 
 class Problem(BaseModel):
     type: str = "about:blank"
     title: str
     status: int
-    detail: str
+    detail: _Quoting
     errors: list[FieldError] = []
 
 
@@ -48,15 +56,11 @@ def problem(
     return Response(body.model_dump_json(), status, headers or _HEADERS.get(status), "application/problem+json")
 
 
-def _printable(text: str) -> str:
-    return text.encode(errors="replace").decode()
-
-
 def _field_error(found: Mapping[str, Any], skip: int) -> FieldError:
     if found["type"] == "json_invalid":
         return FieldError(field="body", message=f"This is not valid JSON: {found['ctx']['error']}.")
     field = ".".join(map(str, found["loc"][skip:])) or "body"
-    return FieldError(field=_printable(field), message=errors.explain(found))
+    return FieldError(field=field, message=errors.explain(found))
 
 
 def field_errors(found: Sequence[Any], *, skip: int = 0) -> list[FieldError]:
