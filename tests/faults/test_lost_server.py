@@ -30,6 +30,8 @@ class Building:
         self.url = f"http://{self.machine.address}:8000"
         with self.machine.inside():
             self.postgresql = stack.enter_context(PostgreSQL(address=self.machine.address, standby_of=standby_of))
+        # Here it shares its processors with the other machine and every phone, which would hold its log back.
+        os.setpriority(os.PRIO_PROCESS, self.postgresql.pid, -10)
 
     def run(self, agency, *command):
         own = {"database_url": self.postgresql.url("postgres"), "data_dir": agency.folder / self.machine.address}
@@ -69,6 +71,10 @@ def test_the_call_out_carries_on(network, disaster):
         def texted():
             return sum(bool(phone.texts) for phone in phones)
 
+        def sends():
+            made = twilio.messages.by_sid | twilio.calls.by_sid
+            return {sid: each.request["StatusCallback"] for sid, each in made.items() if each.direction != "inbound"}
+
         agency.http.base_url = primary.url
         incident_id = agency.order(squads="all")
         wait_for(lambda: texted() >= PEOPLE / 2 and any(phone.calls for phone in phones), 120, "the fan-out")
@@ -79,6 +85,7 @@ def test_the_call_out_carries_on(network, disaster):
 
         time.sleep(1)
         began, before = time.monotonic(), len(twilio.api.creates)
+        earlier = sends().keys()
         takeover = standby.run(agency, "takeover")
         wait_for(lambda: len(twilio.api.creates) > before, 30, "sending after the takeover")
         resumed = time.monotonic() - began
@@ -123,6 +130,7 @@ def test_the_call_out_carries_on(network, disaster):
                 assert officer.answer is None or number not in replied or person["opted_out"], person
             else:
                 assert person["status"] == officer.answer, person
+        assert all(sender.startswith(standby.url) for sid, sender in sends().items() if sid not in earlier)
         notices = (sum("RECALL" in text.body for text in phone.texts) for phone in phones)
         duplicates = sum(max(count - 1, 0) for count in (*notices, *(len(phone.calls) for phone in phones)))
         assert duplicates <= PEOPLE / 100
