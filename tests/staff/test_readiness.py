@@ -38,8 +38,7 @@ def test_readiness_says_whom_a_recall_would_miss_and_why(make_agency):
         "Not confirmed lately": "Never.",
     }
     assert risks(agency, sharing)["Shared number"] == f"With {spouse.name}."
-    page = agency.chief.browser().opens("/roster/readiness")
-    assert "CID 1 person 0 0 1 1 1 0 0 Patrol 6 people 1 1 4 1 4 0 0" in page.text
+    assert "CID 1 person 0 0 1 1 1 Patrol 6 people 1 1 4 1 4" in agency.chief.browser().opens("/roster/readiness").text
     agency.wait(hours=181 * 24)
     assert risks(agency, fine) == {"Not confirmed lately": "Last on 03/04/2026."}
 
