@@ -229,6 +229,9 @@ class Texts:
     def after_roll_call(self) -> str:
         return self.not_recorded("For the roll call, reply SAFE if you are. If that was for your order, send it again")
 
+    def after_lost_order(self) -> str:
+        return self.passed_on("Follow the last order that you were sent. You may be asked again")
+
     def send_again(self) -> str:
         return self.not_recorded("If that was your own answer to the order, send it again")
 

@@ -21,6 +21,11 @@ class LastAsked:
     is_last_word: bool
     words: str
 
+    @property
+    def is_lost_order(self) -> bool:
+        """An old primary sent it, and the standby that took over never had it."""
+        return self.purpose is Purpose.NOTICE and self.response_id is None
+
 
 _heard_at = sa.case((attempts.c.channel == Channel.VOICE, attempts.c.picked_up_at), else_=attempts.c.started_at)
 _may_have_gone = attempts.c.state.in_([State.SENDING, State.UNKNOWN, State.SENT, State.DONE])

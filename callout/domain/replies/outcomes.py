@@ -41,6 +41,7 @@ class Flag(StrEnum):
     AFTER_ALERT = "after_alert"
     AFTER_MESSAGE = "after_message"
     AFTER_WELFARE_CHECK = "after_welfare_check"
+    AFTER_LOST_ORDER = "after_lost_order"
     AFTER_CLOSE = "after_close"
     NOTHING_OPEN = "nothing_open"
     STRANGER = "stranger"
@@ -63,6 +64,7 @@ ABOUT_OTHER_THINGS = (
     Flag.AFTER_ALERT,
     Flag.AFTER_MESSAGE,
     Flag.AFTER_WELFARE_CHECK,
+    Flag.AFTER_LOST_ORDER,
 )
 
 
@@ -88,6 +90,7 @@ PLAIN_FLAG = {
     Flag.AFTER_ROLL_CALL: "Sent after a roll call, so it may be about that and not about their order.",
     Flag.AFTER_ALERT: "Sent after an alert about someone else, so it may be about that and not about their order.",
     Flag.AFTER_MESSAGE: "Sent after command's text on a closed incident, so it may not be about their order.",
+    Flag.AFTER_LOST_ORDER: "Sent after an order that was lost in a takeover, so not recorded. Give that order again.",
     Flag.AFTER_CLOSE: "Sent after the incident was closed. If they came in, enter their tour under its Hours.",
     Flag.NOTHING_OPEN: "No call-out was open for this person.",
     Flag.STRANGER: "The number is not on the roster.",

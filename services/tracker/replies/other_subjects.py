@@ -45,6 +45,9 @@ def other_subject(
     if last is None or not is_fresh(last, at):
         return None
     is_yes_or_no = reading.meaning in _YES_OR_NO
+    # A no is believed, since the lost order may only have updated the one that they had said yes to.
+    if last.is_lost_order and is_yes_or_no and not (reading.meaning is Meaning.UNABLE and cases):
+        return OtherSubject(Flag.AFTER_LOST_ORDER, _asked(cases, at))
     if is_yes_or_no and last.purpose is Purpose.APPROVAL:
         return OtherSubject(Flag.NOT_AN_APPROVAL, narrow(cases, reading.meaning, at))
     if was_just_asked(checked_on, last, at) and _may_be_about_welfare(body, reading, _asked(cases, at)):
@@ -108,6 +111,10 @@ def ask_again(tx: sa.Connection, installation: Installation, reply: ReplyRow, su
     )
     texts = installation.texts(drill=drill)
     match subject.flag:
+        case Flag.AFTER_LOST_ORDER:
+            # Not asked for again, since the second yes would be no clearer.
+            send_back(tx, installation, reply.number, texts.after_lost_order(), drill=drill)
+            return
         case Flag.NOT_AN_APPROVAL:
             advice = texts.not_an_approval(called=bool(subject.cases))
         case Flag.AFTER_ROLL_CALL:

@@ -96,7 +96,7 @@ def _plain_answers(
     for person_id, arrival in by_person.items():
         text, last = arrival.text, lasts[arrival.text.number]
         theirs = [case for case in cases if case.response.person_id == person_id]
-        if len(theirs) != 1 or (last and last.purpose is not Purpose.NOTICE):
+        if len(theirs) != 1 or (last and (last.purpose is not Purpose.NOTICE or last.is_lost_order)):
             continue
         (case,) = theirs
         # Whether a head count has room for one depends on the answer before it.

@@ -1,0 +1,28 @@
+"""Where a takeover meets what the standby never had, a restore, commands, and other readers of PostgreSQL's log."""
+
+from tests.faults.test_takeover import loses_data, pair, stack
+
+__all__ = ["pair", "stack"]
+
+
+@loses_data
+def test_a_yes_to_an_order_that_the_standby_never_had_counts_for_no_other(pair):
+    agency, standby = pair()
+    refused, idle, _ = map(agency.person, "ABC")
+    flood = agency.chief.recalls("A")
+    refused.mobile.sends("NO")
+    agency.wait(5)
+    standby.loses_touch()
+    agency.chief.recalls("A", "B", incident="Fire", description="Mill fire")
+    agency.chief.recalls("C", incident="Riot", description="Jail riot")
+    agency.wait(5)
+    refused.mobile.sends("YES")
+
+    warning, *_ = standby.takes_over().warnings
+
+    assert flood.status_of(refused) == "unable" and "lost in a takeover" in str(flood.board())
+    assert "Passed to command" in idle.mobile.sends("YES")[0]
+    agency.wait(5)
+    again = agency.chief.recalls("B", incident="Fire", description="Mill fire")
+    idle.mobile.sends("YES")
+    assert again.status_of(idle) == "coming"
