@@ -33,6 +33,7 @@ log = structlog.get_logger()
 _OVERLAP = timedelta(minutes=2)
 _FOR_THE_LAST_SENDS = timedelta(seconds=1)
 _IF_NEVER_POLLED = timedelta(hours=1)
+_MOST_QUOTED = 6
 
 
 @dataclass(frozen=True)
@@ -198,8 +199,15 @@ def _replies(tx: sa.Connection) -> int:
 
 
 def _loss(unknown: Counter[str]) -> str:
-    ((words, _),) = unknown.most_common(1)
+    """One order's texts differ by squad and by name, so each order is known by its heading and first sentence."""
+    orders: dict[tuple[str, str], str] = {}
+    for words in sorted(unknown, key=lambda each: -unknown[each]):
+        heading, _, rest = words.partition(": ")
+        orders.setdefault((heading.split(" for ")[0], rest.partition(". ")[0]), f'"{words[:200]}"')
+    quotes = list(orders.values())
+    more = f" Twilio's log has {len(quotes) - _MOST_QUOTED} other kinds." if quotes[_MOST_QUOTED:] else ""
     return (
         f"Before the takeover, {unknown.total():,} texts went out that this server has no record of, such as "
-        f'"{words[:200]}" If that order is not on the board, give it again.'
+        f"{' and '.join(quotes[:_MOST_QUOTED])}{more} If {'any such' if quotes[1:] else 'that'} order is not on the "
+        "board, give it again."
     )

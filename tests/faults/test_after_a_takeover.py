@@ -20,6 +20,7 @@ def test_a_yes_to_an_order_that_the_standby_never_had_counts_for_no_other(pair):
 
     warning, *_ = standby.takes_over().warnings
 
+    assert "Mill fire" in warning and "Jail riot" in warning
     assert flood.status_of(refused) == "unable" and "lost in a takeover" in str(flood.board())
     assert "Passed to command" in idle.mobile.sends("YES")[0]
     agency.wait(5)
