@@ -16,6 +16,9 @@ SUCCESSION = "succession"
 _LOSS_SHOWS = timedelta(hours=1)
 # A standby reports every 10 seconds even if nothing happens.
 _SILENT = timedelta(seconds=15)
+# Their ids go out in calls' webhooks and in pushes, and come back in keys, callbacks and taps.
+_NAMED_OUTSIDE = ("attempts", "responses", "recipients", "roll_call_people", "informed", "number_checks")
+_SKIP_IDS = sa.text("SELECT setval(name, nextval(name) + 1000000) FROM pg_get_serial_sequence(:table, 'id') AS name")
 
 # A backup that streams, or an archiver, replays nothing. A role without pg_read_all_stats sees only that a row exists.
 _FOLLOWERS = sa.text(
@@ -109,6 +112,12 @@ def may_promote(tx: sa.Connection) -> bool:
 def promote(tx: sa.Connection) -> bool:
     """Whether it was done within a minute."""
     return bool(tx.exec_driver_sql("SELECT pg_promote(true, 60)").scalar())
+
+
+def skip_ids(tx: sa.Connection) -> None:
+    """After promotion: passes over the ids that the old primary may have given to rows that never arrived."""
+    for table in _NAMED_OUTSIDE:
+        tx.execute(_SKIP_IDS, {"table": table})
 
 
 def standby_trouble(tx: sa.Connection) -> str:

@@ -71,6 +71,7 @@ def take_over(
     with db.write() as tx:
         installation.refresh(tx)
         tx.execute(leases.delete())
+        replication.skip_ids(tx)
         outbox.take_back_lapsed(tx, installation.clock() + outbox.SEND_LEASE)
     plan_due(installation)
     adopted, fetched, unknown, unasked = _reconcile(installation)

@@ -1,5 +1,11 @@
 """Where a takeover meets what the standby never had, a restore, commands, and other readers of PostgreSQL's log."""
 
+import pytest
+import sqlalchemy as sa
+
+from callout.domain.errors import NotFound
+from callout.store.tables import recipients
+from services.tracker.replies.calls import key_pressed
 from tests.faults.test_takeover import loses_data, pair, stack
 
 __all__ = ["pair", "stack"]
@@ -27,3 +33,19 @@ def test_a_yes_to_an_order_that_the_standby_never_had_counts_for_no_other(pair):
     again = agency.chief.recalls("B", incident="Fire", description="Mill fire")
     idle.mobile.sends("YES")
     assert again.status_of(idle) == "coming"
+
+
+@loses_data
+def test_a_key_on_the_old_primarys_call_is_nobody_elses_answer(pair):
+    """With one public URL for both machines, it comes to the standby. PostgreSQL itself skips up to 32 ids."""
+    agency, standby = pair()
+    agency.people(3)
+    agency.pause()
+    standby.loses_touch()
+    agency.chief.recalls()
+    lost = agency.rows(sa.select(recipients))[0]
+    standby.takes_over()
+    agency.chief.recalls()
+
+    with pytest.raises(NotFound):
+        key_pressed(standby.installation, lost.response_id, lost.id, None, "CA1", "1")
