@@ -12,13 +12,13 @@ from sqlalchemy import exc
 
 from callout.domain.errors import Conflict, Invalid
 from callout.installation import Installation
-from callout.store import leases, schema
+from callout.store import leases, replication, schema
 from callout.store.archive import Archive, Manifest, open_archive, stored_tables
 from callout.store.encryption import Identity
 from callout.store.events import record
 from callout.store.incidents import is_open
 from callout.store.sealing_upgrade import seal_older_secrets
-from callout.store.tables import incidents
+from callout.store.tables import documents, incidents
 from services.accounts.access import Actor, Right
 from services.operations.after_restore import stop_unfinished_work
 from services.operations.before_restore import Copy, keep_a_copy
@@ -57,7 +57,10 @@ def restore(
         act = actor.act(installation.clock())
         if db.is_sqlite:
             tx.exec_driver_sql("PRAGMA defer_foreign_keys=ON")
-        for table in reversed(_in_the_way(tx, db.description, act.at, overwrite=overwrite)[0]):
+        in_the_way, _ = _in_the_way(tx, db.description, act.at, overwrite=overwrite)
+        is_readable = not db.is_sqlite and schema.format_of(tx) in schema.formats()
+        before = replication.read_succession(tx) if is_readable and _has_documents(in_the_way) else None
+        for table in reversed(in_the_way):
             table.drop(tx)
         tx.exec_driver_sql("DROP TABLE IF EXISTS alembic_version")
         schema.upgrade(tx, archive.manifest.format)
@@ -69,12 +72,19 @@ def restore(
         installation.vault.catch_up(tx)
         sealed_some = seal_older_secrets(tx, installation.vault)
         unreached = stop_unfinished_work(tx, act)
+        if before and before.term:
+            # The number still shows this server's own takeover, which would otherwise stop it.
+            replication.note_succession(tx, term=before.term, timeline=before.timeline)
         record(tx, act.event("backup.restored", file=path.name, made_at=archive.manifest.made_at))
         still_open = list(tx.scalars(sa.select(incidents.c.name).where(is_open).order_by(incidents.c.id)))
         lost = lost_secrets(tx, installation)
     if sealed_some:
         db.compact()
     return Restored(archive.manifest, still_open, unreached, copy, lost)
+
+
+def _has_documents(tables: list[sa.Table]) -> bool:
+    return any(table.name == documents.name for table in tables)
 
 
 def _in_the_way(tx: sa.Connection, where: str, now: datetime, *, overwrite: bool) -> tuple[list[sa.Table], bool]:

@@ -4,7 +4,11 @@ import pytest
 import sqlalchemy as sa
 
 from callout.domain.errors import NotFound
+from callout.store.system_tables import leases
 from callout.store.tables import recipients
+from services.accounts.access import CONSOLE
+from services.operations.backup import back_up
+from services.operations.restore import restore
 from services.tracker.replies.calls import key_pressed
 from tests.faults.test_takeover import loses_data, pair, stack
 
@@ -49,3 +53,19 @@ def test_a_key_on_the_old_primarys_call_is_nobody_elses_answer(pair):
 
     with pytest.raises(NotFound):
         key_pressed(standby.installation, lost.response_id, lost.id, None, "CA1", "1")
+
+
+@loses_data
+def test_a_restore_onto_the_machine_that_took_over_does_not_stop_it(pair, tmp_path):
+    agency, standby = pair()
+    path, _ = back_up(agency.installation, CONSOLE, tmp_path / "before", None)
+    standby.takes_over()
+    agency.pause()
+    with standby.installation.db.write() as tx:
+        tx.execute(leases.delete())
+
+    restore(standby.installation, CONSOLE, path, overwrite=True)
+    agency.wait(hours=2, step=7200)
+    agency.worker.ask_the_witness()
+
+    assert not standby.installation.superseded
