@@ -100,6 +100,9 @@ def set_webhooks(installation: Installation, actor: Actor) -> list[str]:
                 raise Conflict(f"{shown} is not a number of that Twilio account. Check {carrier.account.prefix}FROM.")
             if succession.term_in(number.name, family) > known.term:
                 raise Conflict(succession.superseded_words("", by_takeover=True))
+            if succession.term_in(number.name, family) < known.term and family and not known.superseded_by:
+                # The takeover could not tell Twilio, and only the mark stops the old primary for good.
+                await inspection.rename_number(carrier, number.sid, succession.marked(number.name, family, known.term))
             await inspection.point_number(carrier, number.sid)
         except CarrierError as error:
             raise Unavailable(f"Twilio did not take the webhooks for {shown} ({error}).") from None

@@ -8,9 +8,12 @@ from callout.store.system_tables import leases
 from callout.store.tables import recipients
 from services.accounts.access import CONSOLE
 from services.operations.backup import back_up
+from services.operations.carrier_checks import set_webhooks
 from services.operations.restore import restore
+from services.operations.takeover import take_over
 from services.tracker.replies.calls import key_pressed
 from tests.faults.test_takeover import loses_data, pair, stack
+from workers.planner import plan_due
 
 __all__ = ["pair", "stack"]
 
@@ -69,3 +72,18 @@ def test_a_restore_onto_the_machine_that_took_over_does_not_stop_it(pair, tmp_pa
     agency.worker.ask_the_witness()
 
     assert not standby.installation.superseded
+
+
+@loses_data
+def test_setting_the_webhooks_adds_the_mark_that_a_takeover_could_not(pair):
+    agency, standby = pair()
+    standby.loses_touch()
+    agency.faults.api_is_away = True
+    take_over(standby.installation, CONSOLE, plan_due, anyway=True, wait=lambda _: None)
+    agency.faults.api_is_away = False
+
+    set_webhooks(standby.installation, CONSOLE)
+    agency.wait(31)
+    agency.worker.ask_the_witness()
+
+    assert "has taken over" in agency.installation.superseded
