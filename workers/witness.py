@@ -121,6 +121,7 @@ class Witness:
         with installation.db.read() as tx:
             names = [each.name for each in numbers if succession.is_marked(each.name)]
             term = max((succession.term_in(name, replication.family(tx)) for name in names), default=0)
+            was_promoted = bool(names) and replication.timeline(tx) > known.timeline
         sites = [succession.other_callout(each.sms.url, installation.settings.public_url) for each in numbers]
         judged = replace(known, is_unsure=not is_vouched_for)
         if term > max(known.term, known.superseded_by):
@@ -132,6 +133,9 @@ class Witness:
             judged = replace(
                 judged, superseded=succession.superseded_words(sites[0], by_takeover=False) if is_elsewhere else ""
             )
+        if judged.superseded_by and was_promoted and not any(sites):
+            # The mark may be its own, and then this is the one database that must not be given up.
+            judged = replace(judged, superseded=succession.UNFINISHED)
         return known if judged == known else self._store(known, judged)
 
     def _store(self, known: Succession, judged: Succession) -> Succession:

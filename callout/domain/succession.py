@@ -10,6 +10,10 @@ from datetime import timedelta
 # How long a look at the number lets a server send. A takeover waits longer than this before it sends.
 PERMIT = timedelta(seconds=3)
 LONGEST_LAG = timedelta(seconds=30)
+UNFINISHED = (
+    "This server has stopped, because the agency's number shows a takeover that was not finished here. Unless "
+    "another machine is sending, run `callout takeover` here."
+)
 
 _MARK = re.compile(r" ?\[Callout (?P<family>[0-9a-f]{8}) #(?P<term>[0-9]{1,9})\]")
 _LONGEST_NAME = 64

@@ -6,6 +6,7 @@ from datetime import datetime
 
 import httpx
 
+from callout.domain.succession import UNFINISHED
 from callout.domain.times import plain_duration
 from callout.installation import Installation
 from callout.outgoing import http_client
@@ -78,7 +79,8 @@ def on_the_primary(installation: Installation) -> Iterator[Finding]:
             replication.standby_trouble(tx),
         )
     if known.superseded:
-        yield problem(_CHECK, known.superseded, "The runbook's way back has the steps.")
+        steps = "part on taking over has the steps" if known.superseded == UNFINISHED else "way back has the steps"
+        yield problem(_CHECK, known.superseded, f"The runbook's {steps}.")
     elif trouble:
         remedy = "Run `callout doctor` on the standby. If it is gone for good, run `callout standby forget` here."
         yield problem(_CHECK, trouble, remedy)

@@ -87,3 +87,24 @@ def test_setting_the_webhooks_adds_the_mark_that_a_takeover_could_not(pair):
     agency.worker.ask_the_witness()
 
     assert "has taken over" in agency.installation.superseded
+
+
+@loses_data
+def test_a_takeover_that_stopped_halfway_says_so_and_is_run_again(pair):
+    agency, standby = pair()
+    old = agency.installation
+
+    def stops(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        take_over(standby.installation, CONSOLE, stops, wait=agency.wait)
+    agency.wait(31)
+    agency.worker.ask_the_witness()
+    standby.starts()
+
+    assert "set this one up as its standby" in old.superseded
+    assert "run `callout takeover` here" in standby.installation.superseded
+    standby.promote()
+    agency.worker.ask_the_witness()
+    assert not standby.installation.superseded

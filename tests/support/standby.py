@@ -55,10 +55,13 @@ class Standby:
         """The old primary's worker has its last look at the number, and only its pages are served after that."""
         agency, result = self._agency, self.promote()
         agency.worker.ask_the_witness()
-        agency.serve_from(self.installation, self._listener, self._redis_url)
-        agency.worker.ask_the_witness()
+        self.starts()
         agency.settle()
         return result
+
+    def starts(self):
+        self._agency.serve_from(self.installation, self._listener, self._redis_url)
+        self._agency.worker.ask_the_witness()
 
     def visitor(self):
         """On the page that a standby serves."""
