@@ -13,11 +13,12 @@ from rich.console import Console
 from rich.table import Table
 
 from callout.clock import system_clock
-from callout.domain.errors import Invalid, TooLarge
+from callout.domain.errors import Conflict, Invalid, TooLarge
 from callout.environment import load_settings
 from callout.files import cannot
 from callout.installation import STORED, Installation, database_url
 from callout.store.database import Database
+from callout.store.replication import is_standby
 from services.accounts.access import CONSOLE, Actor, Role
 from services.accounts.users import actor_named, list_users
 
@@ -75,7 +76,14 @@ def unmigrated() -> Installation:
 
 
 def acting(installation: Installation, name: str | None) -> Actor:
-    """If no user is called "chief", that word means the agency's only chief."""
+    """If no user is called "chief", that word means the agency's only chief.
+
+    It is for a command that changes a call-out, so it refuses on a machine that is not the one that sends.
+    """
+    with installation.db.read() as tx:
+        if is_standby(tx):
+            raise Conflict("This is a standby. Use the primary, or if that is lost, run `callout takeover` first.")
+    installation.require_in_charge()
     if not name:
         return CONSOLE
     if name.casefold() == Role.CHIEF:

@@ -3,10 +3,11 @@
 import pytest
 import sqlalchemy as sa
 
-from callout.domain.errors import NotFound
+from callout.domain.errors import Conflict, NotFound
 from callout.store.system_tables import leases
 from callout.store.tables import recipients
 from services.accounts.access import CONSOLE
+from services.cli.terminal import acting
 from services.operations.backup import back_up
 from services.operations.carrier_checks import set_webhooks
 from services.operations.restore import restore
@@ -87,6 +88,20 @@ def test_setting_the_webhooks_adds_the_mark_that_a_takeover_could_not(pair):
     agency.worker.ask_the_witness()
 
     assert "has taken over" in agency.installation.superseded
+
+
+@loses_data
+def test_commands_record_nothing_on_a_standby_or_an_old_primary(pair):
+    agency, standby = pair()
+    old = agency.installation
+    with pytest.raises(Conflict, match="This is a standby"):
+        acting(standby.installation, None)
+
+    standby.takes_over()
+
+    with pytest.raises(Conflict, match="has taken over"):
+        acting(old, None)
+    assert acting(standby.installation, None) is CONSOLE
 
 
 @loses_data
