@@ -20,16 +20,17 @@ _SILENT = timedelta(seconds=15)
 _NAMED_OUTSIDE = ("attempts", "responses", "recipients", "roll_call_people", "informed", "number_checks")
 _SKIP_IDS = sa.text("SELECT setval(name, nextval(name) + 1000000) FROM pg_get_serial_sequence(:table, 'id') AS name")
 
-# A backup that streams, or an archiver, replays nothing. A role without pg_read_all_stats sees only that a row exists.
+# A backup that streams, or an archiver, replays nothing. A role without pg_read_all_stats sees only their names.
+_NO_BACKUP = "application_name !~ '^(pg_basebackup|pg_receivewal|barman_)'"
 _FOLLOWERS = sa.text(
-    """SELECT replay_lag, pg_wal_lsn_diff(pg_current_wal_lsn(), replay_lsn), clock_timestamp() - reply_time
+    f"""SELECT replay_lag, pg_wal_lsn_diff(pg_current_wal_lsn(), replay_lsn), clock_timestamp() - reply_time
     FROM pg_stat_replication
-    WHERE (state IS NULL OR (state IN ('catchup', 'streaming') AND replay_lsn IS NOT NULL))
+    WHERE (state IS NULL OR (state IN ('catchup', 'streaming') AND replay_lsn IS NOT NULL)) AND {_NO_BACKUP}
     AND pid NOT IN (SELECT active_pid FROM pg_replication_slots WHERE slot_type = 'logical' AND active)"""
 )
 _HAS_RECEIVED = sa.text(
-    "SELECT count(*) FROM pg_stat_replication WHERE state IS NULL "
-    "OR (replay_lsn IS NOT NULL AND write_lsn >= CAST(:position AS pg_lsn))"
+    f"SELECT count(*) FROM pg_stat_replication WHERE {_NO_BACKUP} AND (state IS NULL "
+    "OR (replay_lsn IS NOT NULL AND write_lsn >= CAST(:position AS pg_lsn)))"
 )
 _RECEIVING = sa.text("SELECT status, clock_timestamp() - last_msg_receipt_time FROM pg_stat_wal_receiver")
 

@@ -1,9 +1,12 @@
 """Where a takeover meets what the standby never had, a restore, commands, and other readers of PostgreSQL's log."""
 
+import psycopg
 import pytest
 import sqlalchemy as sa
 
+from benchmarks.postgresql import PostgreSQL
 from callout.domain.errors import Conflict, NotFound
+from callout.store import replication
 from callout.store.system_tables import leases
 from callout.store.tables import recipients
 from services.accounts.access import CONSOLE
@@ -14,6 +17,7 @@ from services.operations.restore import restore
 from services.operations.takeover import take_over
 from services.tracker.replies.calls import key_pressed
 from tests.faults.test_takeover import loses_data, pair, stack
+from tests.support.programs import needs_postgresql
 from workers.planner import plan_due
 
 __all__ = ["pair", "stack"]
@@ -123,3 +127,21 @@ def test_a_takeover_that_stopped_halfway_says_so_and_is_run_again(pair):
     standby.promote()
     agency.worker.ask_the_witness()
     assert not standby.installation.superseded
+
+
+def test_a_nightly_base_backup_is_no_standby(stack):
+    """The role of an agency's own PostgreSQL may see little more than the name of what is connected."""
+    needs_postgresql()
+    server = stack.enter_context(PostgreSQL())
+    server.execute("CREATE ROLE plain LOGIN")
+    engine = sa.create_engine(server.url("postgres").replace("postgresql://callout@", "postgresql+psycopg://plain@"))
+    stack.callback(engine.dispose)
+
+    def follower_beside(name):
+        stack.enter_context(psycopg.connect(server.url("postgres"), replication="true", application_name=name))
+        with engine.connect() as tx:
+            return replication.follower(tx), replication.has_received(tx, "0/0")
+
+    for name in ("pg_basebackup", "pg_receivewal", "barman_receive_wal"):
+        assert follower_beside(name) == (None, False)
+    assert all(follower_beside("walreceiver"))
