@@ -87,6 +87,29 @@ _DUTIES = {
 _REST = timedelta(seconds=5)
 
 
+def plan_due(installation: Installation) -> None:
+    """For a takeover, before any worker runs. Head counts wait, since the replies that it fetches may fill them."""
+    for name in ("ladders", "roll_calls", "information"):
+        _plan_all(installation, _DUTIES[name])
+
+
+def _plan_all(installation: Installation, duty: _Duty) -> None:
+    """A row that fails is left for the dispatcher to set aside."""
+    db, now, tried = installation.db, installation.clock(), set[int]()
+
+    def work(some: Sequence[int]) -> None:
+        with db.write() as tx:
+            duty.work(tx, installation, some, now)
+
+    while True:
+        with db.read() as tx:
+            ids = [row_id for row_id in duty.due(tx, now) if row_id not in tried]
+        if not ids:
+            return
+        tried.update(ids)
+        each_alone(ids, work, lambda _: None)
+
+
 class Dispatcher:
     """`hand_out` gets each batch to a sender. `on_unclaimed` is told when batches are not being picked up."""
 

@@ -8,7 +8,6 @@ from functools import cache, partial
 
 import sqlalchemy as sa
 
-from callout.bad_rows import each_alone
 from callout.domain.attempts import BY_PHONE, Channel
 from callout.domain.causes import Cause
 from callout.domain.ladder import Attempt, Ladder, Step, Unreached, Wait, next_steps
@@ -25,7 +24,6 @@ from callout.domain.speech import JOIN_CONFERENCE
 from callout.installation import Installation
 from callout.settings import Settings
 from callout.store import lanes
-from callout.store.bulk import chunks
 from callout.store.conferences import conferring
 from callout.store.devices import Device, devices_of
 from callout.store.events import Provenance
@@ -85,20 +83,6 @@ _MAILED = sa.select(attempts.c.response_id).where(attempts.c.response_id.in_(_ID
 
 def due_ladders(tx: sa.Connection, now: datetime) -> Sequence[int]:
     return tx.scalars(_DUE_IDS, {"now": now}).all()
-
-
-def plan_due(installation: Installation) -> None:
-    """For a takeover, before any worker runs. A row that fails is left for the dispatcher to set aside."""
-    now = installation.clock()
-    with installation.db.read() as tx:
-        ids = tx.scalars(_DUE_IDS.limit(None), {"now": now}).all()
-
-    def climb(some: Sequence[int]) -> None:
-        with installation.db.write() as tx:
-            climb_ladders(tx, installation, some, now)
-
-    for some in chunks(ids):
-        each_alone(some, climb, lambda _: None)
 
 
 def climb_ladders(tx: sa.Connection, installation: Installation, recipient_ids: Sequence[int], now: datetime) -> None:

@@ -129,7 +129,10 @@ class Witness:
                 judged, superseded=succession.superseded_words(max(sites), by_takeover=True), superseded_by=term
             )
         elif numbers and not known.superseded_by:
-            is_elsewhere = self._has_rival() and all(sites)
+            ours = installation.settings.public_url
+            if ours and any(each.sms.url.startswith(f"{ours}/twilio/") for each in numbers):
+                judged = replace(judged, pointed_at=ours)
+            is_elsewhere = self._has_rival() and all(sites) and known.pointed_at == ours
             judged = replace(
                 judged, superseded=succession.superseded_words(sites[0], by_takeover=False) if is_elsewhere else ""
             )
@@ -144,7 +147,11 @@ class Witness:
             if (stored := replication.read_succession(tx)).term != known.term:
                 return stored
             replication.note_succession(
-                tx, superseded=judged.superseded, superseded_by=judged.superseded_by, is_unsure=judged.is_unsure
+                tx,
+                superseded=judged.superseded,
+                superseded_by=judged.superseded_by,
+                is_unsure=judged.is_unsure,
+                pointed_at=judged.pointed_at,
             )
             if judged.superseded and not stored.superseded:
                 record(tx, Provenance(self._installation.clock()).event("standby.took_over", message=judged.superseded))

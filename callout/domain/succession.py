@@ -32,6 +32,8 @@ class Succession:
     # Why it has stopped, and the term that stopped it, or 0 if only the webhooks show it.
     superseded: str = ""
     superseded_by: int = 0
+    # Its own public URL, once the number has been seen to point there. One that never did has not been moved away.
+    pointed_at: str = ""
     # It can ask neither Twilio nor the standby, and holds everything until it can.
     is_unsure: bool = False
     # What the last takeover found to be missing, and when.

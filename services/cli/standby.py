@@ -33,7 +33,7 @@ def takeover(
 ) -> None:
     """Make this standby the one that sends. A call-out in progress carries on, and the old primary stops."""
     from services.operations.takeover import take_over
-    from workers.planner import plan_due
+    from workers.dispatcher import plan_due
 
     result = take_over(unmigrated(), CONSOLE, plan_due, anyway=anyway)
     print("\n".join(result.done))
@@ -59,7 +59,7 @@ def wait_as_standby(address: tuple[str, int] | None) -> None:
         from services.cli.processes import listen, web_server
         from services.operations.takeover import take_over
         from services.web.standby import create_standby_app
-        from workers.planner import plan_due
+        from workers.dispatcher import plan_due
 
         configure_logging(installation.settings.secrets, as_json=installation.settings.log_format == "json")
         if address:

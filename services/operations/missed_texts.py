@@ -15,7 +15,10 @@ from callout.store.deliveries import record_results
 from callout.store.tables import attempts
 from callout.telephony.carrier import OutboundText
 
-_AN_ORDER = re.compile(r"[^:]* (?:RECALL|STANDBY|HOLD OVER|UPDATE|STAND DOWN|(?P<asks_nothing>INFORMATION))\b[^:]*:")
+_AN_ORDER = re.compile(
+    r"[^:]* (?:RECALL|STANDBY|HOLD OVER|UPDATE|STAND DOWN|ROLL CALL|WELFARE CHECK|(?P<asks_nothing>INFORMATION))"
+    r"\b[^:]*:"
+)
 
 
 def adopt_texts(installation: Installation, account: int, sent: Sequence[OutboundText]) -> tuple[int, Counter[str]]:

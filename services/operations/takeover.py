@@ -140,11 +140,14 @@ def _tell_twilio(
     numbers = for_each_account(installation, look)
     term = 1 + max([known.term, known.superseded_by, *(succession.term_in(e.name, family) for e in numbers if e)])
 
+    renamed: list[int] = []
+
     async def mark(place: int, carrier: Carrier) -> bool:
         if (number := numbers[place]) is None:
             return False
         try:
             await inspection.rename_number(carrier, number.sid, succession.marked(number.name, family, term))
+            renamed.append(place)
             if installation.settings.public_url:
                 await inspection.point_number(carrier, number.sid)
         except CarrierError:
@@ -153,7 +156,8 @@ def _tell_twilio(
 
     shown = [display_number(account.number) for account in installation.settings.accounts]
     marked = dict(zip(shown, for_each_account(installation, mark), strict=True))
-    if not (any(marked.values()) or anyway):
+    # The mark alone stops the old primary for good, so from then on this one must carry on.
+    if not (renamed or anyway):
         raise Unavailable(
             "Twilio could not be told, so the old primary might go on sending. Nothing was promoted.",
             remedy="Try again. Or switch the old machine off, keep it off, and run `callout takeover --anyway`.",

@@ -1,5 +1,7 @@
 """Where a takeover meets what the standby never had, a restore, commands, and other readers of PostgreSQL's log."""
 
+from datetime import timedelta
+
 import psycopg
 import pytest
 import sqlalchemy as sa
@@ -9,6 +11,7 @@ from callout.domain.errors import Conflict, NotFound
 from callout.store import replication
 from callout.store.system_tables import leases
 from callout.store.tables import recipients
+from callout.telephony.carrier import CarrierError
 from services.accounts.access import CONSOLE
 from services.cli.terminal import acting
 from services.operations.backup import back_up
@@ -18,7 +21,7 @@ from services.operations.takeover import take_over
 from services.tracker.replies.calls import key_pressed
 from tests.faults.test_takeover import loses_data, pair, stack
 from tests.support.programs import needs_postgresql
-from workers.planner import plan_due
+from workers.dispatcher import plan_due
 
 __all__ = ["pair", "stack"]
 
@@ -145,3 +148,50 @@ def test_a_nightly_base_backup_is_no_standby(stack):
     for name in ("pg_basebackup", "pg_receivewal", "barman_receive_wal"):
         assert follower_beside(name) == (None, False)
     assert all(follower_beside("walreceiver"))
+
+
+@loses_data
+def test_information_that_had_gone_is_not_lost_and_a_roll_call_that_is_lost_is_quoted(pair):
+    agency, standby = pair()
+    working, told = map(agency.person, "AB")
+    flood = agency.chief.recalls("A")
+    working.mobile.sends("HERE")
+    agency.pause()
+    agency.chief.orders(incident="Flood", kind="information", description="Bridge closed", squads=["B"])
+    standby.loses_touch()
+    agency.resume()
+    flood.post("roll-calls").raise_for_status()
+    agency.pause()
+
+    warning, *_ = standby.takes_over().warnings
+    agency.resume()
+
+    assert "ROLL CALL" in warning and "INFORMATION" not in warning
+    assert sum("INFORMATION" in text for text in told.mobile.texts) == 1
+
+
+def test_a_webhook_stops_the_primary_only_if_it_was_moved_away(pair):
+    agency, _ = pair()
+    ours = agency.installation.settings
+
+    def stops_with(public_url, webhook):
+        agency.installation.settings = ours.model_copy(update={"public_url": public_url})
+        agency.twilio.point_at(webhook)
+        agency.clock.base += timedelta(minutes=1)
+        agency.worker.ask_the_witness()
+        return bool(agency.installation.superseded)
+
+    assert not stops_with("https://renamed.example.gov", agency.url)
+    assert stops_with(agency.url, "https://other.example.gov")
+    assert not stops_with(agency.url, agency.url)
+
+
+def test_a_takeover_that_could_only_mark_the_number_goes_on_and_says_so(pair, monkeypatch):
+    _, standby = pair()
+
+    async def refused(*_):
+        raise CarrierError(TimeoutError())
+
+    monkeypatch.setattr("callout.telephony.inspection.point_number", refused)
+
+    assert "doctor --set-webhooks" in standby.takes_over().warnings[0]

@@ -16,7 +16,7 @@ from tests.support.doctor import findings
 from tests.support.programs import needs_postgresql
 from tests.support.standby import Standby, ask
 from tests.support.users import RECALL
-from workers.planner import plan_due
+from workers.dispatcher import plan_due
 
 PASSWORD = "correct horse battery staple"
 loses_data = pytest.mark.unchecked(reason="the standby lacks what the checker saw happen")

@@ -12,7 +12,7 @@ from services.cli.processes import listen, web_server
 from services.operations.takeover import take_over
 from services.web.standby import create_standby_app
 from tests.support.visitor import Visitor
-from workers.planner import plan_due
+from workers.dispatcher import plan_due
 
 
 def ask(server, query):

@@ -10,7 +10,7 @@ from services.accounts.access import CONSOLE
 from services.operations.takeover import take_over
 from tests.support.hosts import host_of
 from tests.support.programs import needs_postgresql
-from workers.planner import plan_due
+from workers.dispatcher import plan_due
 
 
 @pytest.mark.once
