@@ -28,6 +28,9 @@ def examine(installation: Installation, actor: Actor, unknown_names: Iterable[st
         if standby.is_standby(installation):
             return [*found, *standby.on_the_standby(installation), *_for_a_takeover(installation)]
         installation.db.migrate()
+        if standby.is_old_primary(installation):
+            # Its webhooks and pages are rightly not working, and their usual remedies would mislead.
+            return [*found, *standby.on_the_primary(installation)]
         found += machine_checks.database(installation)
         found += _with_database(installation)
         in_simulator = simulated(installation)

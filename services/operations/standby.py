@@ -49,6 +49,12 @@ def is_standby(installation: Installation) -> bool:
         return replication.is_standby(tx)
 
 
+def is_old_primary(installation: Installation) -> bool:
+    """Whether a takeover has stopped it for good."""
+    with installation.db.read() as tx:
+        return bool(replication.read_succession(tx).superseded_by)
+
+
 def has_taken_over(installation: Installation) -> bool:
     """Promotion starts a new timeline, and a takeover ends by noting it. It also takes up the agency's settings."""
     with installation.db.read() as tx:

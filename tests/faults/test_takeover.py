@@ -47,7 +47,7 @@ def pair(stack, valkey, tmp_path):
 def test_a_call_out_carries_on_and_the_old_primary_stops(pair):
     agency, standby = pair()
     coming, silent, texting, with_app = agency.people(4)
-    app, old_url = agency.enrolls(with_app), agency.url
+    app, old_url, old = agency.enrolls(with_app), agency.url, agency.installation
     recall = agency.chief.recalls()
     coming.mobile.sends("YES")
     standby.catches_up()
@@ -72,6 +72,8 @@ def test_a_call_out_carries_on_and_the_old_primary_stops(pair):
     signed = {"Authorization": f"Bearer {agency.chief.token}"}
     assert agency.http.post(f"{old_url}/api/v1/orders", json=RECALL, headers=signed).status_code == 503
     assert agency.http.get(f"{old_url}/healthz").status_code == 503
+    assert list(findings(old)) == ["Standby"]
+    assert "has taken over" in findings(old)["Standby"].found
     assert "none since the takeover" in findings(standby.installation)["Standby"].found
 
 
