@@ -114,7 +114,7 @@ class Agency:
     def serve_from(self, installation, listener, redis_url):
         """Starts a worker and a web server, which are the agency's from now on."""
         stack, engine, self.installation = self._stack, installation.db.engine, installation
-        self.url = self.http.base_url = f"http://127.0.0.1:{listener.getsockname()[1]}"
+        self.url = self.http.base_url = f"{self.url.rpartition(':')[0]}:{listener.getsockname()[1]}"
         sa.event.listen(engine, "checkin", stir := lambda *_: self._stirred.set())
         stack.callback(sa.event.remove, engine, "checkin", stir)
         # dramatiq has one event loop for the whole process, so an earlier worker cannot stay.
