@@ -16,10 +16,12 @@ SYSTEM := tests/browser tests/deploy tests/faults tests/cli/test_installed.py te
 SYSTEM += tests/formats tests/replies/test_examples.py tests/reports/test_demo.py
 SYSTEM += tests/web/test_access.py tests/web/test_any_input.py tests/web/test_every_form.py tests/web/test_page_sizes.py
 SYSTEM += tests/store/test_pgbouncer.py tests/store/test_several_hosts.py tests/workers/test_automatic_promotion.py
+SYSTEM += tests/history/test_machine.py tests/operations/test_backup.py
+SYSTEM += tests/workers/test_carrier_faults.py tests/workers/test_error_codes.py tests/workers/test_second_account.py
 test: $(READY)
 	$(BIN)/pytest -n 4 --dist worksteal $(addprefix --ignore ,$(SYSTEM)) $(ARGS)
 
-# The slow tests: those that install Callout, kill its processes, drive a browser, or walk every page or format.
+# The slow tests: those that install Callout, kill its processes, drive a browser, or walk every page, format or fault.
 system: $(READY)
 	$(BIN)/pytest -n 4 --dist worksteal $(SYSTEM) --ignore tests/faults/test_automatic_failover.py $(ARGS)
 
