@@ -227,7 +227,9 @@ def test_nobody_is_missed_and_no_reply_is_lost(havoc):
     shown = {mobile(int(person["employee_number"])): person for person in agency.board(incident_id)["people"]}
     texted = {text.sender for text in list(twilio.messages.by_sid.values()) if text.direction == "inbound"}
     assert touched(everyone) == len(shown) == PEOPLE
-    assert all(browser.pushes for browser in havoc.browsers.values())
+    # A push that a fault held up is withdrawn once they have answered some other way.
+    silent = [browser for number, browser in havoc.browsers.items() if shown[number]["status"] == "unreached"]
+    wait_for(lambda: all(browser.pushes for browser in silent), 30, "a push to everyone who did not answer")
     assert {shown.pop(number)["status"] for number in havoc.tappers.numbers} == {"coming"}
     for number, person in shown.items():
         officer = officers.by_number[number]
