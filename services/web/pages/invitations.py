@@ -3,7 +3,6 @@
 from fastapi import APIRouter, Response
 
 from services.accounts.invitations import accept, who_is_invited
-from services.accounts.sessions import sign_out
 from services.accounts.single_sign_on import may_link_by_invitation
 from services.web.forms.faults import FORM_ERRORS
 from services.web.pages.page import Anyone
@@ -25,6 +24,5 @@ def choose_a_password(page: Anyone, token: str) -> Response:
     except FORM_ERRORS as error:
         may_link = may_link_by_invitation(page.installation, invited)
         return page.again("invitation.html", error, invited=invited, may_link=may_link)
-    sign_out(page.installation, page.cookie, page.via)
-    page.cookie = cookie
+    page.replace_session(cookie)
     return page.go("/", f"Your password is set. You sign in as {invited.name}.")

@@ -19,7 +19,7 @@ from callout.installation import Installation
 from callout.simulation import simulated, simulator_notice
 from services.accounts.access import Actor
 from services.accounts.passkeys import Site, site_for
-from services.accounts.sessions import Stage, Visit, find_visit, new_cookie
+from services.accounts.sessions import Stage, Visit, find_visit, new_cookie, sign_out
 from services.web.forms import once
 from services.web.forms.faults import Fault, faults_of
 from services.web.forms.filling import Filling, in_words
@@ -227,6 +227,11 @@ class Page:
             with suppress(Unavailable), self.installation.db.read() as tx:
                 return self_test_alarm(tx, self.installation)
         return []
+
+    def replace_session(self, cookie: str) -> None:
+        """Signs out whoever was signed in at this browser."""
+        sign_out(self.installation, self.cookie, self.via)
+        self.cookie = cookie
 
     def go(self, to: str, say: str = "", *, ok: bool = True) -> Response:
         self._settle(local_path(to) if ok else "", say)

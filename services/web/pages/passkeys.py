@@ -4,7 +4,6 @@ from fastapi import APIRouter, Response
 
 from callout.domain.errors import NotFound, Unauthenticated
 from services.accounts import passkeys
-from services.accounts.sessions import sign_out
 from services.accounts.sign_in import confirm_password
 from services.web.context import Id
 from services.web.pages.account import AddingTwoStep
@@ -32,8 +31,7 @@ def sign_in(page: Anyone) -> Response:
         cookie = passkeys.sign_in_by_passkey(page.installation, _site(page), page.cookie, page["credential"], page.via)
     except Unauthenticated as error:
         return page.again("login.html", error)
-    sign_out(page.installation, page.cookie, page.via)
-    page.cookie = cookie
+    page.replace_session(cookie)
     return page.go(page["next"])
 
 

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Depends, Response
 
-from services.accounts.sessions import Stage, new_cookie, sign_out
+from services.accounts.sessions import Stage, new_cookie
 from services.accounts.sign_in import give_code, sign_in
 from services.web.forms.faults import FORM_ERRORS
 from services.web.pages.page import Anyone, Page, at_stage
@@ -24,8 +24,7 @@ def password(page: Anyone) -> Response:
         cookie = sign_in(page.installation, page["username"], page["password"], page.via)
     except FORM_ERRORS as error:
         return page.again("login.html", error)
-    sign_out(page.installation, page.cookie, page.via)
-    page.cookie = cookie
+    page.replace_session(cookie)
     return page.go(page["next"])
 
 
@@ -45,6 +44,5 @@ def code(page: AwaitingCode) -> Response:
 
 @router.post("/logout")
 def logout(page: Anyone) -> Response:
-    sign_out(page.installation, page.cookie, page.via)
-    page.cookie = new_cookie()
+    page.replace_session(new_cookie())
     return page.go("/login", "You are signed out.")

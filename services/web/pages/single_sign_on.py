@@ -10,7 +10,6 @@ from callout.domain.errors import CalloutError
 from services.accounts import single_sign_on
 from services.accounts.invitations import who_is_invited
 from services.accounts.provider import CALLBACK
-from services.accounts.sessions import sign_out
 from services.web.pages.page import Anyone, Page
 
 router = APIRouter()
@@ -47,6 +46,5 @@ def finish(page: Anyone) -> Response:
         cookie = single_sign_on.finish(page.installation, provider, page.cookie, answer, page.via, invitation)
     except CalloutError as error:
         return page.go("/login", error.message, ok=False)
-    sign_out(page.installation, page.cookie, page.via)
-    page.cookie = cookie
+    page.replace_session(cookie)
     return page.go(then)
